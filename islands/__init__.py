@@ -1,0 +1,3 @@
+"""Epochs, migration and the places where they run. Internal: the public API is `slotwise`."""
+
+__all__: list[str] = []

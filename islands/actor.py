@@ -1,0 +1,29 @@
+"""What runs in a Ray worker."""
+
+import importlib
+import pickle
+from collections.abc import Collection
+from typing import Any
+
+from islands.pool import Outcome, timed
+
+
+class IslandHost:
+    """Runs the epochs of any number of islands. It keeps the shared tables and nothing else."""
+
+    def __init__(self) -> None:
+        self._shared: dict[int, Any] = {}
+
+    def ready(self) -> None:
+        # Importing numba takes a while, which should not fall on the first epoch.
+        importlib.import_module("islands.warmup")
+
+    def run(self, key: int, live: Collection[int], reference: list[Any], call: bytes) -> Outcome:
+        """`reference` comes in a list, or Ray would fetch the tables anew for every call."""
+        import ray
+
+        self._shared = {known: self._shared[known] for known in self._shared if known in live}
+        if key not in self._shared:
+            self._shared[key] = ray.get(reference[0])
+        outcome = timed(pickle.loads(call), self._shared[key])
+        return outcome._replace(value=pickle.dumps(outcome.value, protocol=5), on_ray=True)

@@ -1,0 +1,133 @@
+"""Calls on an embedded Ray or a cluster, reached through a gateway process."""
+
+import contextlib
+import itertools
+import os
+import pickle
+import queue
+import shutil
+import subprocess
+import threading
+from concurrent.futures import Future
+from typing import TYPE_CHECKING, Any
+
+import psutil
+
+from islands.gateway import FAILED, READY, Channel
+from islands.pool import Outcome, Pool, PoolError, unpickling
+from islands.private_ray import private_environment, private_folder
+from islands.processes import child_environment, end_descendants, python_command
+
+if TYPE_CHECKING:
+    from islands.method import Call
+
+_LEAST_STORE_BYTES = 256 * 2**20
+
+
+class GatewayPool(Pool):
+    """Returns at once. Ray starts in the background, and calls wait for it."""
+
+    def __init__(self, address: str, workers: int, timeout: float, table_bytes: int = 0) -> None:
+        self.ready = threading.Event()
+        self._address = address
+        self._folder = private_folder()
+        self._numbers = itertools.count()
+        self._waiting: dict[int, Future[Outcome]] = {}
+        self._failure: str | None = None
+        self._lock = threading.Lock()
+        self._outbox: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
+        environment = private_environment(self._folder) if address == "local" else os.environ
+        arguments = (address, workers, timeout, _LEAST_STORE_BYTES + 3 * table_bytes)
+        with (self._folder / "gateway.log").open("wb") as log:
+            self._process = subprocess.Popen(
+                python_command("islands.gateway", *map(str, arguments)),
+                env=child_environment(environment),
+                cwd=self._folder,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                start_new_session=True,  # Ctrl-C is for the driver alone
+            )
+        assert self._process.stdin and self._process.stdout
+        self._pipes = self._process.stdout, self._process.stdin
+        self._channel = Channel(*self._pipes)
+        self._deadline = threading.Timer(timeout + 5, self._give_up, [timeout])
+        self._threads = [
+            threading.Thread(target=self._listen),
+            threading.Thread(target=self._speak),
+        ]
+        for thread in [*self._threads, self._deadline]:
+            thread.daemon = True
+            thread.start()
+
+    def share(self, key: int, shared: Any) -> None:
+        self._outbox.put(("share", key, pickle.dumps(shared, protocol=5)))
+
+    def release(self, key: int) -> None:
+        self._outbox.put(("release", key))
+
+    def submit(self, key: int, call: "Call") -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        with self._lock:
+            if self._failure:
+                raise PoolError(self._failure)
+            number = next(self._numbers)
+            self._waiting[number] = future
+        self._outbox.put(("submit", key, number, pickle.dumps(call, protocol=5)))
+        return unpickling(future)
+
+    def close(self) -> None:
+        self._deadline.cancel()
+        self._fail("the run has ended")
+        self._outbox.put(None)
+        try:
+            self._process.wait(timeout=1.5)
+        except subprocess.TimeoutExpired:
+            end_descendants(psutil.Process(self._process.pid))
+            self._process.kill()
+            self._process.wait()
+        for thread in self._threads:
+            thread.join(timeout=1)
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _speak(self) -> None:
+        """In a thread, so that a full pipe cannot hold up the driver."""
+        with contextlib.suppress(OSError), self._pipes[1]:
+            for message in iter(self._outbox.get, None):
+                self._channel.send(*message)
+
+    def _listen(self) -> None:
+        with self._pipes[0]:
+            for subject, content in iter(self._channel.receive, None):
+                if subject == READY:
+                    self.ready.set()
+                elif subject == FAILED:
+                    self._fail(f"cannot use Ray at {self._address!r}: {content}")
+                else:
+                    self._answer(subject, content)
+        self._fail(f"lost the connection to Ray at {self._address!r}{self._last_words()}")
+
+    def _answer(self, number: int, content: Outcome | Exception) -> None:
+        with self._lock:
+            future = self._waiting.pop(number, None)
+        if future and isinstance(content, Exception):
+            future.set_exception(content)
+        elif future and isinstance(content, Outcome):
+            future.set_result(content)
+
+    def _give_up(self, timeout: float) -> None:
+        if not self.ready.is_set():
+            self._fail(f"Ray at {self._address!r} gave no worker in {timeout:g} s")
+
+    def _fail(self, cause: str) -> None:
+        with self._lock:
+            self._failure = self._failure or cause
+            waiting, self._waiting = self._waiting, {}
+        for future in waiting.values():
+            future.set_exception(PoolError(self._failure))
+
+    def _last_words(self) -> str:
+        with contextlib.suppress(OSError, IndexError):
+            log = (self._folder / "gateway.log").read_text(errors="replace")
+            return f": {log.strip().splitlines()[-1]}"
+        return ""

@@ -1,0 +1,33 @@
+"""Travel by generation, thinned so that it never outgrows a fixed size."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import Floats, Ints
+
+MOST_ROWS = 2000
+
+
+class History(NamedTuple):
+    generation: Ints
+    best: Floats  # row x island
+    mean: Floats
+    bound: Floats  # NaN where there is none
+
+    def extended(self, best: Floats, mean: Floats, bound: float | None) -> "History":
+        """Adds the next generations. Keeps evenly spaced rows, and always the latest."""
+        first = self.generation[-1] + 1 if len(self.generation) else 0
+        bounds = np.full(len(best), np.nan if bound is None else bound)
+        added = History(np.arange(first, first + len(best)), best, mean, bounds)
+        whole = History._make(map(np.concatenate, zip(self, added, strict=True)))
+        latest, stride = whole.generation[-1], 1
+        while latest > stride * MOST_ROWS:
+            stride *= 2
+        kept = (whole.generation % stride == 0) | (whole.generation == latest)
+        return History(*(column[kept] for column in whole))
+
+
+def empty_history(islands: int) -> History:
+    nothing = np.empty((0, islands))
+    return History(np.empty(0, np.int64), nothing, nothing, np.empty(0))

@@ -1,0 +1,38 @@
+"""What the search loop needs from a method."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from islands.migration import Archipelago
+from islands.state import State
+
+
+class Call(NamedTuple):
+    """`function(shared, *arguments)`, to be run anywhere. It must be pure, as it may be rerun."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    island: int | None = None
+
+
+Spread = Callable[[Sequence[Call]], list[Any]]
+
+
+class Method(Protocol):
+    """A method holds the tables and settings. It is what the workers share, sent once."""
+
+    @property
+    def archipelago(self) -> Archipelago: ...
+
+    def start(self) -> State:
+        """Valid layouts, made quickly and with no kernel but the evaluator."""
+
+    def epoch(self, state: State, generations: int, spread: Spread) -> State:
+        """A pure function of its arguments. `spread` runs calls side by side."""
+
+
+def run_epoch(method: Method, state: State, generations: int) -> State:
+    """One epoch, all of it in this thread."""
+    return method.epoch(
+        state, generations, lambda calls: [call.function(method, *call.arguments) for call in calls]
+    )

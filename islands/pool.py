@@ -1,0 +1,126 @@
+"""Where calls run. Every pool gives the same results; this file has the one without Ray."""
+
+import contextlib
+import itertools
+import pickle
+import queue
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, wait
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+if TYPE_CHECKING:
+    from islands.method import Call
+
+POLL_SECONDS = 0.05
+_keys = itertools.count()
+
+
+class PoolError(RuntimeError):
+    """The workers could not be started, or could not finish a call."""
+
+
+class Outcome(NamedTuple):
+    value: Any
+    seconds: float  # spent in the call itself
+    restarts: int = 0  # workers lost while they ran it
+    on_ray: bool = False
+
+
+class Pool(ABC):
+    """Safe to use from several threads."""
+
+    @abstractmethod
+    def share(self, key: int, shared: Any) -> None: ...
+
+    @abstractmethod
+    def release(self, key: int) -> None:
+        """Forgets what was shared, and drops the calls on it that have not begun."""
+
+    @abstractmethod
+    def submit(self, key: int, call: "Call") -> Future[Outcome]: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @contextlib.contextmanager
+    def sharing(self, shared: Any) -> Iterator[int]:
+        key = next(_keys)
+        self.share(key, shared)
+        try:
+            yield key
+        finally:
+            self.release(key)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class InlinePool(Pool):
+    """One call at a time, in a thread, so that the caller can stop waiting for it."""
+
+    def __init__(self) -> None:
+        self._shared: dict[int, Any] = {}
+        self._calls: queue.SimpleQueue[tuple[int, Call, Future[Outcome]] | None]
+        self._calls = queue.SimpleQueue()
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def share(self, key: int, shared: Any) -> None:
+        self._shared[key] = shared
+
+    def release(self, key: int) -> None:
+        self._shared.pop(key, None)
+
+    def submit(self, key: int, call: "Call") -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        self._calls.put((key, call, future))
+        return future
+
+    def close(self) -> None:
+        self._shared.clear()
+        self._calls.put(None)
+
+    def _serve(self) -> None:
+        for key, call, future in iter(self._calls.get, None):
+            try:
+                future.set_result(timed(call, self._shared[key]))
+            except Exception as error:
+                future.set_exception(error)
+
+
+def timed(call: "Call", shared: Any) -> Outcome:
+    started = time.perf_counter()
+    value = call.function(shared, *call.arguments)
+    return Outcome(value, time.perf_counter() - started)
+
+
+def unpickling(pickled: Future[Outcome]) -> Future[Outcome]:
+    future: Future[Outcome] = Future()
+
+    def finish(_: Future[Outcome]) -> None:
+        try:
+            outcome = pickled.result()
+            future.set_result(outcome._replace(value=pickle.loads(outcome.value)))
+        except Exception as error:
+            future.set_exception(error)
+
+    pickled.add_done_callback(finish)
+    return future
+
+
+def wait_for(
+    futures: Sequence[Future[Outcome]], watch: Callable[[], None] = lambda: None
+) -> list[Outcome]:
+    """The outcomes in order. `watch` is called now and then, and raises to give up."""
+    while True:
+        done, pending = wait(futures, POLL_SECONDS, FIRST_EXCEPTION)
+        for future in done:
+            future.result()
+        if not pending:
+            return [future.result() for future in futures]
+        watch()

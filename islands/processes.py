@@ -1,0 +1,62 @@
+"""Starting Python in a child process, and ending our own children."""
+
+import contextlib
+import ctypes
+import os
+import site
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+import psutil
+
+_PR_SET_CHILD_SUBREAPER = 36
+
+
+def python_command(module: str, *arguments: str) -> list[str]:
+    """Calls `module.main()`. -P keeps a user's own `strategies.py` from shadowing ours."""
+    return [sys.executable, "-P", "-c", f"import {module}; {module}.main()", *arguments]
+
+
+def child_environment(environment: Mapping[str, str]) -> dict[str, str]:
+    """Lets a child in any folder import the very code that this process runs."""
+    paths = [Path(path) for path in environment.get("PYTHONPATH", "").split(os.pathsep) if path]
+    root = Path(__file__).parent.parent
+    if str(root) not in [*site.getsitepackages(), site.getusersitepackages()]:
+        paths.insert(0, root)
+    absolute = os.pathsep.join(str(path.resolve()) for path in paths)
+    # Nothing here uses BLAS, whose idle threads slow every start.
+    return {**environment, "PYTHONPATH": absolute, "OPENBLAS_NUM_THREADS": "1"}
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
+    # A container's quota, where there is one.
+    with contextlib.suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, max(1, round(int(quota) / int(period))))
+    return cores
+
+
+def adopt_orphans() -> None:
+    """Keeps grandchildren among our descendants when their parents die."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def end_descendants(parent: psutil.Process) -> None:
+    # Several rounds, as one of them may have been starting another.
+    for _ in range(10):
+        try:
+            descendants = parent.children(recursive=True)
+        except psutil.Error:
+            return
+        if not descendants:
+            return
+        for process in descendants:
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        psutil.wait_procs(descendants, timeout=0.2)

@@ -1,0 +1,142 @@
+"""Calls on the actors of a Ray that this process is connected to."""
+
+import pickle
+import queue
+import threading
+import time
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import ray
+
+from islands.actor import IslandHost
+from islands.pool import Outcome, Pool, PoolError, unpickling
+
+if TYPE_CHECKING:
+    from islands.method import Call
+
+MOST_ATTEMPTS = 4
+_POLL_SECONDS = 0.25
+
+
+@dataclass
+class _Task:
+    key: int
+    call: bytes
+    future: Future[Outcome]
+    failures: int = 0
+
+
+class RayPool(Pool):
+    """A thread for each actor takes calls from one queue.
+
+    An actor that Ray has no core for takes no calls, so it blocks nothing, and it starts work
+    when a node joins. A call whose actor is lost or silent goes back into the queue.
+    """
+
+    def __init__(self, workers: int, timeout: float) -> None:
+        self._timeout = timeout
+        self._actor_class = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(IslandHost)
+        self._references: dict[int, Any] = {}
+        self._tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
+        self._closed = threading.Event()
+        self._last_seen = time.monotonic()
+        self.ready = threading.Event()
+        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(workers)]
+        for thread in self._threads:
+            thread.start()
+
+    def share(self, key: int, shared: Any) -> None:
+        self._references[key] = ray.put(shared)
+
+    def release(self, key: int) -> None:
+        self._references.pop(key, None)
+
+    def submit(self, key: int, call: "Call") -> Future[Outcome]:
+        return unpickling(self.submit_pickled(key, pickle.dumps(call, protocol=5)))
+
+    def submit_pickled(self, key: int, call: bytes) -> Future[Outcome]:
+        task = _Task(key, call, Future())
+        self._tasks.put(task)
+        return task.future
+
+    def close(self) -> None:
+        self._closed.set()
+        for thread in self._threads:
+            thread.join(timeout=5)
+
+    def _serve(self) -> None:
+        failed_starts = 0
+        while not self._closed.is_set():
+            actor = self._actor_class.remote()
+            try:
+                self._await_start(actor)
+                failed_starts = 0
+                self._work(actor)
+            except ray.exceptions.RayError as error:
+                failed_starts += 1
+                if failed_starts >= MOST_ATTEMPTS and not self.ready.is_set():
+                    self._fail_waiting(f"Ray's workers cannot start Slotwise: {_cause(error)}")
+                self._closed.wait(_POLL_SECONDS)
+            finally:
+                ray.kill(actor)
+
+    def _await_start(self, actor: Any) -> None:
+        started = actor.ready.remote()
+        while not self._closed.is_set():
+            if time.monotonic() - self._last_seen > self._timeout:
+                self._fail_waiting(f"Ray had no free core for {self._timeout:g} s")
+            if ray.wait([started], timeout=_POLL_SECONDS)[0]:
+                ray.get(started)
+                self.ready.set()
+                return
+
+    def _work(self, actor: Any) -> None:
+        """Returns when the pool closes or the actor fails."""
+        while not self._closed.is_set():
+            self._last_seen = time.monotonic()
+            try:
+                task = self._tasks.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            try:
+                task.future.set_result(self._run(actor, task))
+            except PoolError as error:
+                task.future.set_exception(error)
+            except (ray.exceptions.RayError, TimeoutError) as error:
+                task.failures += 1
+                if task.failures < MOST_ATTEMPTS:
+                    self._tasks.put(task)
+                else:
+                    cause = f"an epoch failed {task.failures} times, last with: {_cause(error)}"
+                    task.future.set_exception(PoolError(cause))
+                return
+
+    def _run(self, actor: Any, task: _Task) -> Outcome:
+        references = dict(self._references)
+        if task.key not in references:
+            raise PoolError("the run has ended")
+        result = actor.run.remote(task.key, set(references), [references[task.key]], task.call)
+        deadline = time.monotonic() + self._timeout
+        while not self._closed.is_set():
+            try:
+                return ray.get(result, timeout=_POLL_SECONDS)._replace(restarts=task.failures)
+            except ray.exceptions.GetTimeoutError:
+                self._last_seen = time.monotonic()
+                if self._last_seen > deadline:
+                    raise TimeoutError(f"no answer from a worker in {self._timeout:g} s") from None
+        raise PoolError("the run has ended")
+
+    def _fail_waiting(self, cause: str) -> None:
+        try:
+            while True:
+                self._tasks.get_nowait().future.set_exception(PoolError(cause))
+        except queue.Empty:
+            pass
+
+
+def _cause(error: Exception) -> str:
+    """One line, without the remote traceback."""
+    cause = getattr(error, "cause", None) or error
+    return f"{type(cause).__name__}: {str(cause).strip().splitlines()[0] if str(cause) else ''}"

@@ -1,0 +1,77 @@
+"""All that a search knows between two epochs. The driver owns it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from islands.history import History, empty_history
+from kinematics.arrays import Ints
+from strategies.population import Evolved, Population
+
+
+@dataclass(frozen=True)
+class State:
+    epoch: int
+    generation: int
+    populations: tuple[Population, ...]
+    evaluations: Ints  # by island
+    migrations: Ints  # individuals received, by island
+    history: History
+    layout: Ints  # the best so far
+    travel: float
+    lower_bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """How far the best layout may be above the optimum, as a ratio."""
+        if self.lower_bound is None:
+            return None
+        if self.travel <= self.lower_bound:
+            return 0.0
+        return self.travel / self.lower_bound - 1 if self.lower_bound > 0 else None
+
+
+Decode = Callable[[Ints], Ints]
+
+
+def first_state(
+    populations: Sequence[Population], decode: Decode, lower_bound: float | None = None
+) -> State:
+    travel = np.array([population.travel for population in populations])
+    history = empty_history(len(populations)).extended(
+        travel.min(axis=1)[None], travel.mean(axis=1)[None], lower_bound
+    )
+    evaluations = np.full(len(populations), travel.shape[1])
+    best, best_travel = best_of(populations)
+    return State(
+        0, 0, tuple(populations), evaluations, np.zeros_like(evaluations), history,
+        decode(best), best_travel, lower_bound,
+    )  # fmt: skip
+
+
+def next_state(
+    state: State, evolved: Sequence[Evolved], arrivals: Sequence[Population], decode: Decode
+) -> State:
+    populations = tuple(island.population for island in evolved)
+    best, travel = best_of(populations)
+    if travel < state.travel:
+        state = replace(state, layout=decode(best), travel=travel)
+    return replace(
+        state,
+        epoch=state.epoch + 1,
+        generation=state.generation + len(evolved[0].best),
+        populations=populations,
+        evaluations=state.evaluations + np.array([island.evaluations for island in evolved]),
+        migrations=state.migrations + np.array([len(group.travel) for group in arrivals]),
+        history=state.history.extended(
+            np.column_stack([island.best for island in evolved]),
+            np.column_stack([island.mean for island in evolved]),
+            state.lower_bound,
+        ),
+    )
+
+
+def best_of(populations: Sequence[Population]) -> tuple[Ints, float]:
+    leader = min(populations, key=lambda population: population.travel.min())
+    return leader.members[leader.travel.argmin()], float(leader.travel.min())

@@ -1,0 +1,53 @@
+"""When a search ends."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from islands.state import State
+
+# A bound this close to a layout proves it optimal, as far as float64 sums can.
+OPTIMAL_GAP = 1e-9
+
+
+class Halted(Exception):
+    """Time is up, or the user asked to stop. Whatever is under way is dropped."""
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The first criterion met wins."""
+
+    generations: int | None = None
+    seconds: float | None = None
+    gap: float | None = None  # a ratio
+    started: float = field(default_factory=time.monotonic)
+    interrupted: Callable[[], bool] = lambda: False
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def reached(self, state: State) -> str | None:
+        """The criteria that depend on the state alone, and so repeat from run to run."""
+        if state.gap is not None and state.gap <= OPTIMAL_GAP:
+            return "optimal"
+        if state.gap is not None and self.gap is not None and state.gap <= self.gap:
+            return "gap"
+        if self.generations is not None and state.generation >= self.generations:
+            return "generations"
+        return None
+
+    def watch(self) -> None:
+        """Raises Halted for the criteria that cannot wait for the end of an epoch."""
+        if self.interrupted():
+            raise Halted("interrupted")
+        if self.seconds is not None and self.elapsed() >= self.seconds:
+            raise Halted("time_limit")
+
+    def share_done(self, state: State) -> float:
+        shares = [0.0]
+        if self.generations:
+            shares.append(state.generation / self.generations)
+        if self.seconds:
+            shares.append(self.elapsed() / self.seconds)
+        return min(1.0, max(shares))

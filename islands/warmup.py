@@ -1,0 +1,80 @@
+"""Compiles a method's kernels once, before any worker needs them."""
+
+import contextlib
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from llvmlite.binding import get_host_cpu_name
+
+import strategies
+from islands.method import run_epoch
+from islands.migration import Archipelago
+from islands.paper import PaperIslands
+from islands.pool import POLL_SECONDS
+from islands.processes import child_environment, python_command
+from kinematics.cache import cache_folder, cache_root
+from kinematics.demand import sparse_demand
+from kinematics.problem import Problem, build_problem
+from kinematics.rack import Drive, Points, Rack
+from strategies.copy_rule import paper_copies
+from strategies.paper_ga import PaperSettings, encode
+
+
+def _toy_problem() -> Problem:
+    rack = Rack(3, 4, 1.0, 1.0, Drive(1.0, 1.0), Drive(1.0, 1.0))
+    stations = Points(np.array([1, 1]), np.array([1, 1]), np.array([1, 4]))
+    demand = sparse_demand(np.array([0, 0, 1]), np.array([0, 1, 1]), np.ones(3), 2)
+    return build_problem(rack, stations, demand)
+
+
+def _warm_paper(problem: Problem) -> None:
+    encoding = encode(problem, paper_copies(problem.demand, problem.slot_count))
+    method = PaperIslands(encoding, PaperSettings(), Archipelago(islands=1))
+    run_epoch(method, method.start(), 1)
+
+
+# The parts of one method compile side by side.
+_PARTS: dict[str, list[Callable[[Problem], None]]] = {"paper": [_warm_paper]}
+
+
+def ensure_compiled(
+    method: str, say: Callable[[str], None], watch: Callable[[], None] = lambda: None
+) -> None:
+    """Compiles in child processes, which `watch` can cut short by raising."""
+    marker = cache_folder(Path(strategies.__path__[0])) / f"{method}-{get_host_cpu_name()}.done"
+    if marker.exists():
+        return
+    say("Compiling the kernels. This happens once; later runs load them from the cache.")
+    environment = child_environment(os.environ) | {"NUMBA_CACHE_DIR": str(cache_root())}
+    children = [
+        subprocess.Popen(
+            python_command(__name__, method, str(part)),
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        for part in range(len(_PARTS[method]))
+    ]
+    try:
+        for child in children:
+            while child.returncode is None:
+                watch()
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    child.wait(POLL_SECONDS)
+    finally:
+        for child in children:
+            child.kill()
+            child.wait()
+    # A failure shows itself, with its cause, when the search compiles the kernel instead.
+    if not any(child.returncode for child in children):
+        with contextlib.suppress(OSError):
+            marker.touch()
+
+
+def main() -> None:
+    _PARTS[sys.argv[1]][int(sys.argv[2])](_toy_problem())

@@ -1,0 +1,40 @@
+"""Names for the arrays that the inner packages pass around."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Flags = NDArray[np.bool_]
+
+# A layout is an int32 array with the item in each slot, or EMPTY.
+EMPTY = -1
+# Doubles in one vector. Tables are padded to a multiple of it.
+WIDTH = 8
+_CACHE_LINE = 64
+
+
+def padded(count: int) -> int:
+    return -(-count // WIDTH) * WIDTH
+
+
+def aligned(rows: int, columns: int, fill: float = 0.0) -> Floats:
+    """A table with rows padded to whole vectors, none of which straddles a cache line."""
+    size = rows * padded(columns)
+    buffer = np.full(size + WIDTH, fill)
+    skip = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
+    return buffer[skip : skip + size].reshape(rows, padded(columns))
+
+
+def frozen(array: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
+    """Read-only, as Ray delivers it, so that numba sees one type inline and in workers."""
+    view = np.ascontiguousarray(array, dtype).view()
+    view.flags.writeable = False
+    return view
+
+
+def starts_of(counts: Ints) -> Ints:
+    """Where each run begins, and the last one ends, when runs of these lengths are joined."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)

@@ -1,0 +1,50 @@
+"""Where compiled kernels are kept."""
+
+import functools
+import getpass
+import hashlib
+import importlib.metadata
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+import platformdirs
+
+
+@functools.cache
+def cache_root() -> Path:
+    """A writable folder outside the install, which may be read-only."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    for folder in ([Path(chosen)] if chosen else []) + [platformdirs.user_cache_path("slotwise")]:
+        if _writable(folder):
+            return folder.resolve()
+    owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+    folder = Path(tempfile.gettempdir(), f"slotwise-kernels-{owner}")
+    # The cache holds code, so a folder that someone else prepared is not to be trusted.
+    if _writable(folder) and (isinstance(owner, str) or folder.lstat().st_uid == owner):
+        return folder
+    return Path(tempfile.mkdtemp(prefix="slotwise-kernels-"))
+
+
+@functools.cache
+def cache_folder(package: Path) -> Path:
+    """One folder for each state of the sources: numba alone misses an edit to a callee."""
+    numba_version = importlib.metadata.version("numba")
+    digest = hashlib.sha256(
+        f"{package} {sys.version} {platform.machine()} {numba_version}".encode()
+    )
+    for folder in sorted({Path(__file__).parent, package}):
+        for source in sorted(folder.rglob("*.py")):
+            digest.update(source.read_bytes())
+    return cache_root() / f"{package.name}-{digest.hexdigest()[:16]}"
+
+
+def _writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,42 @@
+"""The usage matrix, kept sparse."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import Floats, Ints, frozen, starts_of
+
+
+class Demand(NamedTuple):
+    """The matrix's positive entries, by item and then by station. An item may have none."""
+
+    start: Ints  # item w owns entries start[w] to start[w + 1]
+    station: Ints
+    trips: Floats  # a month
+
+    @property
+    def item_count(self) -> int:
+        return len(self.start) - 1
+
+    def item_of_entries(self) -> Ints:
+        return np.repeat(np.arange(self.item_count, dtype=np.int32), np.diff(self.start))
+
+    def trips_by_item(self) -> Floats:
+        return sum_by(self.item_of_entries(), self.trips, self.item_count)
+
+
+def sum_by(keys: Ints, values: Floats, count: int) -> Floats:
+    return np.bincount(keys, values, count).astype(np.float64)
+
+
+def sparse_demand(item: Ints, station: Ints, trips: Floats, item_count: int) -> Demand:
+    """Adds up repeated pairs and drops the zeros."""
+    stations = int(station.max(initial=0)) + 1
+    pairs, pair_of_row = np.unique(item.astype(np.int64) * stations + station, return_inverse=True)
+    sums = sum_by(pair_of_row, trips, len(pairs))
+    pairs, sums = pairs[sums > 0], sums[sums > 0]
+    return Demand(
+        frozen(starts_of(np.bincount(pairs // stations, minlength=item_count))),
+        frozen(pairs % stations, np.int32),
+        frozen(sums),
+    )

@@ -1,0 +1,87 @@
+"""The one evaluator: seconds of travel a month (the paper's eq. 3), in float64."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics import lanes
+from kinematics.arrays import EMPTY, Floats, Ints, frozen, starts_of
+from kinematics.compiled import step
+from kinematics.problem import Problem, Tables
+
+
+@step
+def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: Floats) -> None:
+    """Fills `travel[individual]` from `places[individual, copy]`, each copy's position.
+
+    Item w owns copies `copy_start[w]` to `copy_start[w + 1]`, and has at least one.
+    """
+    seconds, block_start, block_station, block_weight = tables
+    last = len(places) - 1
+    # Four individuals at a time share every branch and keep their sums in registers.
+    for a in range(0, len(places), 4):
+        b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+        four = places[a], places[b], places[c], places[d]
+        sum_a = sum_b = sum_c = sum_d = lanes.spread(0.0)
+        for item in range(len(copy_start) - 1):
+            # Unsigned indices spare numba its test for negative ones.
+            first, end = np.uint32(copy_start[item]), np.uint32(copy_start[item + 1])
+            for block in range(np.uint32(block_start[item]), np.uint32(block_start[item + 1])):
+                station = block_station[block]
+                near_a = lanes.load(seconds, four[0][first], station)
+                near_b = lanes.load(seconds, four[1][first], station)
+                near_c = lanes.load(seconds, four[2][first], station)
+                near_d = lanes.load(seconds, four[3][first], station)
+                for copy in range(first + np.uint32(1), end):
+                    near_a = lanes.minimum(near_a, lanes.load(seconds, four[0][copy], station))
+                    near_b = lanes.minimum(near_b, lanes.load(seconds, four[1][copy], station))
+                    near_c = lanes.minimum(near_c, lanes.load(seconds, four[2][copy], station))
+                    near_d = lanes.minimum(near_d, lanes.load(seconds, four[3][copy], station))
+                weight = lanes.load(block_weight, block, 0)
+                sum_a = lanes.add(sum_a, lanes.multiply(near_a, weight))
+                sum_b = lanes.add(sum_b, lanes.multiply(near_b, weight))
+                sum_c = lanes.add(sum_c, lanes.multiply(near_c, weight))
+                sum_d = lanes.add(sum_d, lanes.multiply(near_d, weight))
+        travel[a], travel[b] = lanes.total(sum_a), lanes.total(sum_b)
+        travel[c], travel[d] = lanes.total(sum_c), lanes.total(sum_d)
+
+
+def copies_by_item(layout: Ints, item_count: int) -> tuple[Ints, Ints]:
+    """The occupied slots in order of their items, and where each item's run starts."""
+    occupied = np.flatnonzero(layout != EMPTY)
+    counts = np.bincount(layout[occupied], minlength=item_count)
+    if not counts.all():
+        raise ValueError("every item needs a copy")
+    return occupied[np.argsort(layout[occupied], kind="stable")], frozen(starts_of(counts))
+
+
+def travel_of(problem: Problem, layout: Ints) -> float:
+    slots, copy_start = copies_by_item(layout, problem.item_count)
+    travel = np.empty(1)
+    evaluate_population(problem.tables, copy_start, problem.position[slots][None], travel)
+    return float(travel[0])
+
+
+class Service(NamedTuple):
+    """For each demand entry, the slot that serves it and the travel that this costs a month."""
+
+    slot: Ints
+    travel: Floats
+
+
+def service_of(problem: Problem, layout: Ints) -> Service:
+    """Of copies equally near, the one in the lowest slot serves."""
+    slots, copy_start = copies_by_item(layout, problem.item_count)
+    demand, seconds = problem.demand, problem.tables.seconds
+    item = demand.item_of_entries()
+    serving = slots[copy_start[item]]
+    nearest = seconds[problem.position[serving], demand.station]
+    copies = np.diff(copy_start)[item]
+    entries = np.arange(len(item))
+    for rank in range(1, int(copies.max(initial=0))):
+        entries = entries[copies[entries] > rank]
+        rival = slots[copy_start[item[entries]] + rank]
+        time = seconds[problem.position[rival], demand.station[entries]]
+        wins = time < nearest[entries]
+        serving[entries[wins]], nearest[entries[wins]] = rival[wins], time[wins]
+    return Service(serving, 2 * demand.trips * nearest)

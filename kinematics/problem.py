@@ -1,0 +1,55 @@
+"""A warehouse as plain arrays: what every strategy starts from."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import WIDTH, Floats, Ints, aligned, frozen, padded, starts_of
+from kinematics.demand import Demand
+from kinematics.rack import Points, Rack
+
+
+class Tables(NamedTuple):
+    """What the evaluator reads. Demand is cut into blocks of WIDTH neighbouring stations."""
+
+    seconds: Floats  # one way, position x station
+    block_start: Ints  # item w owns blocks block_start[w] to block_start[w + 1]
+    block_station: Ints  # each block's first station
+    block_weight: Floats  # block x WIDTH: twice the trips, as a trip goes there and back
+
+
+@dataclass(frozen=True)
+class Problem:
+    rack: Rack
+    stations: Points
+    demand: Demand
+    tables: Tables
+    position: Ints  # each slot's row in the time table
+
+    @property
+    def slot_count(self) -> int:
+        return len(self.position)
+
+    @property
+    def item_count(self) -> int:
+        return self.demand.item_count
+
+    @property
+    def station_count(self) -> int:
+        return len(self.stations.aisle)
+
+
+def build_problem(rack: Rack, stations: Points, demand: Demand) -> Problem:
+    blocks_per_item = padded(len(stations.aisle)) // WIDTH
+    keys = demand.item_of_entries().astype(np.int64) * blocks_per_item + demand.station // WIDTH
+    blocks, block_of_entry = np.unique(keys, return_inverse=True)
+    weight = aligned(len(blocks), WIDTH)
+    weight[block_of_entry, demand.station % WIDTH] = 2 * demand.trips
+    tables = Tables(
+        frozen(rack.time_table(stations)),
+        frozen(starts_of(np.bincount(blocks // blocks_per_item, minlength=demand.item_count))),
+        frozen(blocks % blocks_per_item * WIDTH, np.int32),
+        frozen(weight),
+    )
+    return Problem(rack, stations, demand, tables, frozen(rack.position_of_slots()))

@@ -1,0 +1,124 @@
+"""The rack, its cranes and their conveyor, and how long a copy takes to reach a station."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinematics.arrays import Floats, Ints, aligned
+
+
+@dataclass(frozen=True)
+class Drive:
+    """One axis of a crane, in metres and seconds."""
+
+    speed: float
+    acceleration: float
+
+    def seconds(self, metres: NDArray[np.floating[Any]]) -> Floats:
+        """From rest to rest. A short move brakes before it reaches top speed."""
+        metres = np.abs(metres)
+        return np.where(
+            metres < self.speed**2 / self.acceleration,
+            2 * np.sqrt(metres / self.acceleration),
+            metres / self.speed + self.speed / self.acceleration,
+        )
+
+
+@dataclass(frozen=True)
+class Conveyor:
+    """Joins the aisles' I/O points."""
+
+    aisle_pitch: float
+    speed: float
+    handover: float
+
+    def seconds(self, aisles_apart: Ints) -> Floats:
+        return self.handover + np.abs(aisles_apart) * self.aisle_pitch / self.speed
+
+
+class Points(NamedTuple):
+    """Where a crane can stop. All count from 1; the I/O point is level 1, column 0."""
+
+    aisle: Ints
+    level: Ints
+    column: Ints
+
+
+@dataclass(frozen=True)
+class Rack:
+    """Slots are numbered by aisle, side, level and column, the last running fastest.
+
+    The slots that face each other across an aisle share one position.
+    """
+
+    levels: int
+    columns: int
+    level_height: float
+    column_width: float
+    horizontal: Drive
+    vertical: Drive
+    aisles: int = 1
+    sides: int = 1
+    first_storage_level: int = 2
+    conveyor: Conveyor | None = None
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return self.aisles, self.sides, self.levels - self.first_storage_level + 1, self.columns
+
+    @property
+    def slot_count(self) -> int:
+        return int(np.prod(self.shape))
+
+    def address(self, slots: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+        """Aisle, side, level and column, as users count them."""
+        aisle, side, level, column = np.unravel_index(slots, self.shape)
+        return aisle + 1, side + 1, level + self.first_storage_level, column + 1
+
+    def slot_at(self, aisle: Ints, side: Ints, level: Ints, column: Ints) -> Ints:
+        from_zero = (aisle - 1, side - 1, level - self.first_storage_level, column - 1)
+        return np.asarray(np.ravel_multi_index(from_zero, self.shape))
+
+    def positions(self) -> Points:
+        aisles, _, levels, columns = self.shape
+        aisle, level, column = np.indices((aisles, levels, columns)).reshape(3, -1)
+        return Points(aisle + 1, level + self.first_storage_level, column + 1)
+
+    def position_of_slots(self) -> Ints:
+        aisles, _, levels, columns = self.shape
+        numbers = np.arange(aisles * levels * columns, dtype=np.int32)
+        return np.broadcast_to(numbers.reshape(aisles, 1, levels, columns), self.shape).ravel()
+
+    def crane_seconds(self, levels: Ints, columns: Ints) -> Floats:
+        """A move of so many levels and columns. Both axes run at once."""
+        return np.maximum(
+            self.vertical.seconds(levels * self.level_height),
+            self.horizontal.seconds(columns * self.column_width),
+        )
+
+    def io_seconds(self, points: Points) -> Floats:
+        """To the I/O point of the same aisle."""
+        return self.crane_seconds(points.level - 1, points.column)
+
+    def seconds_between(self, start: Points, end: Points) -> Floats:
+        """One way for a copy, by way of the conveyor if the aisles differ."""
+        direct = self.crane_seconds(start.level - end.level, start.column - end.column)
+        if self.conveyor is None:
+            return direct
+        across = self.conveyor.seconds(start.aisle - end.aisle)
+        around = self.io_seconds(start) + across + self.io_seconds(end)
+        return np.where(start.aisle == end.aisle, direct, around)
+
+    def time_table(self, stations: Points) -> Floats:
+        """One-way seconds, position x station, with the stations padded to whole vectors."""
+        positions = self.positions()
+        count = len(stations.aisle)
+        table = aligned(len(positions.aisle), count)
+        # In slices, so that the temporaries stay in the processor's cache.
+        rows = max(1, 2**15 // count)
+        for first in range(0, len(table), rows):
+            some = Points(*(axis[first : first + rows, None] for axis in positions))
+            table[first : first + rows, :count] = self.seconds_between(some, stations)
+        return table

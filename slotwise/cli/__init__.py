@@ -1,0 +1,1 @@
+"""The `slotwise` command. Heavy imports wait inside the commands, to keep `--help` quick."""

@@ -1,0 +1,77 @@
+"""`compare` and `tune`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from slotwise.cli.flags import AsJson, Force, TableFile, WarehouseFile, options_from, search_flags
+from slotwise.cli.process import STARTED
+
+_TUNE_FLAGS = (
+    "seed", "generations", "address", "workers", "worker_timeout", "population", "tournament",
+    "pressure_decay", "swaps", "crowding", "mutation_boost",
+)  # fmt: skip
+
+
+@search_flags()
+def compare(
+    warehouse_file: WarehouseFile,
+    out: TableFile = None,
+    force: Force = False,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Compare random, closest open, ABC, the paper's GA and our best (the paper's table 3)."""
+    from slotwise import experiments
+    from slotwise.cli.progress import progress_display
+    from slotwise.cli.summary import print_comparison
+    from slotwise.cli.terminal import print_json
+    from slotwise.files.table_file import check_table_file, write_rows
+    from slotwise.warehouse import load_warehouse
+
+    warehouse = load_warehouse(warehouse_file)
+    options = options_from(warehouse._spec.search, flags)
+    if out:
+        check_table_file(out, warehouse._files, force)
+    with progress_display() as display:
+        rows = experiments.compare(warehouse, options, STARTED, display)
+    if as_json:
+        print_json({"name": warehouse.name, "strategies": rows})
+    else:
+        print_comparison(rows)
+    if out:
+        write_rows(out, rows)
+
+
+@search_flags(only=_TUNE_FLAGS)
+def tune(
+    warehouse_file: WarehouseFile,
+    seeds: Annotated[int, typer.Option(min=1, max=1000, help="Runs in each cell.")] = 3,
+    out: TableFile = None,
+    force: Force = False,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Run the paper's grid search over its GA's settings (its table 2)."""
+    from slotwise import experiments
+    from slotwise.cli.progress import progress_display
+    from slotwise.cli.summary import print_grid
+    from slotwise.cli.terminal import print_json
+    from slotwise.files.table_file import check_table_file, write_rows
+    from slotwise.warehouse import load_warehouse
+
+    warehouse = load_warehouse(warehouse_file)
+    # The file's own limit is for its main search, which may count other generations.
+    base = warehouse._spec.search.model_copy(update={"generations": None})
+    options = options_from(base, flags)
+    if out:
+        check_table_file(out, warehouse._files, force)
+    with progress_display() as display:
+        rows = experiments.tune(warehouse, options, seeds, display)
+    best = min(rows, key=lambda row: row["mean_travel_s"])
+    if as_json:
+        print_json({"name": warehouse.name, "cells": rows, "best": best})
+    else:
+        print_grid(rows, best)
+    if out:
+        write_rows(out, rows)

@@ -1,0 +1,63 @@
+"""Flags that several commands share, and the search flags, made from `Options`."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from slotwise.errors import bad_input
+from slotwise.options import Options
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+WarehouseFile = Annotated[Path, typer.Argument(metavar="WAREHOUSE", help="The warehouse file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
+TableFile = Annotated[
+    Path | None, typer.Option("--out", help="Also save the table, as .parquet or .csv.")
+]
+
+# Options that are lists, typed with commas between their parts.
+_LISTS: dict[str, Callable[[str], Any]] = {"abc_shares": float}
+
+
+def search_flags(only: Collection[str] | None = None) -> Callable[[Command], Command]:
+    """Gives a command a flag for each search option. They arrive in its `**flags`."""
+
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command)
+        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        added = [_parameter(name) for name in Options.model_fields if only is None or name in only]
+        command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
+        command.__annotations__ |= {parameter.name: parameter.annotation for parameter in added}
+        return command
+
+    return decorate
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    field = Options.model_fields[name]
+    kind: Any = str if name in _LISTS else field.annotation
+    default = field.default
+    if isinstance(default, list):
+        default = ",".join(f"{part:g}" if isinstance(part, float) else part for part in default)
+    text = field.description if default is None else f"{field.description} Default: {default}."
+    option = typer.Option(help=text, show_default=False)
+    annotation = Annotated[kind | None, option]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def options_from(base: Options, flags: Mapping[str, Any]) -> Options:
+    given = dict(flags)
+    for name, convert in _LISTS.items():
+        if given.get(name) is not None:
+            try:
+                given[name] = [convert(part.strip()) for part in given[name].split(",") if part]
+            except ValueError:
+                cause = f"should be numbers with commas between them, not {given[name]!r}"
+                raise bad_input("command line", f"--{name.replace('_', '-')}", cause) from None
+    return base.overridden(given, as_flags=True)

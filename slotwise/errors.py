@@ -1,0 +1,30 @@
+"""The two ways in which a command can fail."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place in it and the cause."""
+
+
+class RunError(RuntimeError):
+    """The input was fine, but the work could not be finished."""
+
+
+def bad_input(source: object, place: str | None, cause: str) -> InputError:
+    return InputError(f"{source}: {place}: {cause}" if place else f"{source}: {cause}")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a sentence about an unknown `word`."""
+    by_folded = {name.casefold(): name for name in known}
+    if near := difflib.get_close_matches(word.casefold(), by_folded, n=1):
+        return f"; did you mean {by_folded[near[0]]!r}?"
+    return f"; known: {some_of(by_folded.values())}"
+
+
+def some_of(names: Iterable[str], most: int = 8) -> str:
+    listed = list(names)
+    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(map(repr, listed[:most])) + more

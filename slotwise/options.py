@@ -1,0 +1,99 @@
+"""The options of a search. Flags, `[search]` and Python keywords are all made from this model."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from slotwise.validation import Location, Section, validate
+
+PAPER_GENERATIONS = 1000
+
+
+def _option(default: Any, text: str, **limits: Any) -> Any:
+    return Field(default, description=text, **limits)
+
+
+class Options(Section):
+    method: Literal["paper"] = _option("paper", "paper is the paper's GA and nothing else.")
+    copies: Literal["paper"] = _option("paper", "Who decides the number of copies.")
+    seed: int = _option(0, "The same seed gives the same layout.", ge=0, lt=2**63)
+
+    generations: int | None = _option(None, "Stop after this many generations.", ge=0)
+    time_limit: float | None = _option(
+        None, "Stop after this many seconds, start-up included.", ge=0
+    )
+
+    islands: int = _option(4, "Populations that evolve side by side.", ge=1, le=1024)
+    topology: Literal["ring", "full", "random"] = _option("ring", "Who sends migrants to whom.")
+    migration_interval: int = _option(250, "Generations between migrations.", ge=1, le=1_000_000)
+    migrants: int = _option(2, "Elites that an island sends to each neighbour.", ge=0)
+
+    address: str = _option("local", "local (an embedded Ray), inline (no Ray), auto or HOST:PORT.")
+    workers: int | None = _option(
+        None, "The most Ray actors to use. Default: as many as can be kept busy.",
+        ge=1, le=1024,
+    )  # fmt: skip
+    worker_timeout: float = _option(
+        300.0, "Seconds to wait for a worker before giving it up.", gt=0, le=1e6
+    )
+
+    population: int = _option(40, "Individuals on an island.", ge=2, le=100_000)
+    tournament: int = _option(2, "Individuals in a tournament.", ge=1, le=100_000)
+    pressure: float = _option(1000.0, "Lambda of the fitness scaling.", ge=0)
+    pressure_decay: float = _option(0.99, "Xi of the fitness scaling.", gt=0, le=1)
+    crossover_min: float = _option(0.4, "The lowest crossover rate.", ge=0, le=1)
+    crossover_max: float = _option(0.9, "The highest crossover rate.", ge=0, le=1)
+    mutation_rate: float = _option(0.1, "The chance that a child mutates.", ge=0, le=1)
+    swaps: int = _option(3, "Swaps in one mutation.", ge=1, le=1_000_000)
+    crowding: float = _option(0.8, "Alpha, which sets off the big mutation.", ge=0, le=1)
+    mutation_boost: float = _option(5.0, "Beta, the big mutation's factor.", ge=1)
+    abc_shares: list[float] = _option(
+        [20.0, 30.0, 50.0], "Percent of the copies in classes A, B and C."
+    )
+
+    @field_validator("address")
+    @classmethod
+    def _known_address(cls, address: str) -> str:
+        remote = re.fullmatch(r"[\w.\-]+:(\d{1,5})|\[[\da-fA-F:]+\]:(\d{1,5})", address)
+        if address in ("local", "inline", "auto") or (
+            remote and int(remote[1] or remote[2]) < 2**16
+        ):
+            return address
+        raise ValueError(f"should be local, inline, auto or HOST:PORT, not {address!r}")
+
+    @field_validator("abc_shares")
+    @classmethod
+    def _three_shares(cls, shares: list[float]) -> list[float]:
+        if len(shares) != 3 or min(shares) < 0 or abs(sum(shares) - 100) > 1e-6:
+            raise ValueError(f"should be three percentages that add up to 100, not {shares}")
+        return shares
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.crossover_min > self.crossover_max:
+            raise ValueError(
+                f"crossover_min ({self.crossover_min}) is above crossover_max "
+                f"({self.crossover_max})"
+            )
+        return self
+
+    def overridden(self, given: Mapping[str, Any], as_flags: bool = False) -> "Options":
+        """`given` wins over these. None means not given."""
+        values = self.model_dump(exclude_unset=True)
+        unknown = given.keys() - Options.model_fields.keys()
+        values |= {k: v for k, v in given.items() if v is not None or k in unknown}
+        if as_flags:
+            return validate(Options, values, "command line", _flag)
+        return validate(Options, values, "options")
+
+    def with_defaults(self) -> "Options":
+        """Fills in the defaults that depend on other options."""
+        if self.generations is None and self.time_limit is None:
+            return self.model_copy(update={"generations": PAPER_GENERATIONS})
+        return self
+
+
+def _flag(location: Location) -> str:
+    return "--" + str(location[0]).replace("_", "-") if location else ""
