@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Collection
 from typing import Any
 
+from islands.lean import start_lean
 from islands.pool import Outcome, timed
 
 
@@ -15,6 +16,7 @@ class IslandHost:
         self._shared: dict[int, Any] = {}
 
     def ready(self) -> None:
+        start_lean()
         # Importing numba takes a while, which should not fall on the first epoch.
         importlib.import_module("islands.warmup")
 

@@ -25,7 +25,6 @@ def child_environment(environment: Mapping[str, str]) -> dict[str, str]:
     if str(root) not in [*site.getsitepackages(), site.getusersitepackages()]:
         paths.insert(0, root)
     absolute = os.pathsep.join(str(path.resolve()) for path in paths)
-    # Nothing here uses BLAS, whose idle threads slow every start.
     return {**environment, "PYTHONPATH": absolute, "OPENBLAS_NUM_THREADS": "1"}
 
 

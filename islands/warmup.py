@@ -11,6 +11,7 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
 import strategies
+from islands.lean import start_lean
 from islands.method import run_epoch
 from islands.migration import Archipelago
 from islands.paper import PaperIslands
@@ -77,4 +78,6 @@ def ensure_compiled(
 
 
 def main() -> None:
+    start_lean()
     _PARTS[sys.argv[1]][int(sys.argv[2])](_toy_problem())
+    os._exit(0)

@@ -1,12 +1,13 @@
 """Puts the commands together, and turns errors into exit statuses."""
 
+import gc
 import io
-import os
 import sys
 from typing import Annotated
 
 import typer
 
+from islands.lean import start_lean
 from slotwise import __version__
 from slotwise.cli import example, experiments, optimize
 from slotwise.errors import InputError, RunError
@@ -42,14 +43,13 @@ def _common(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    # Nothing here uses BLAS, whose idle threads slow the start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
 
 
 def main() -> None:
+    start_lean()
     try:
         app(prog_name="slotwise")
     except (InputError, RunError, MemoryError) as error:
@@ -57,3 +57,6 @@ def main() -> None:
 
         warn(f"error: {'out of memory' if isinstance(error, MemoryError) else error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        # Or the interpreter spends half a second collecting numba's objects on its way out.
+        gc.freeze()

@@ -1,0 +1,12 @@
+"""`python -m benchmarks [NAME...]` runs the named benchmarks, or all of them."""
+
+import importlib
+import sys
+
+NAMES = ("start_up", "paper_ga")
+
+for name in sys.argv[1:] or NAMES:
+    if name not in NAMES:
+        sys.exit(f"unknown benchmark {name!r}; choose from {', '.join(NAMES)}")
+    print(f"\n## {name}\n", flush=True)
+    importlib.import_module(f"benchmarks.{name}").main()

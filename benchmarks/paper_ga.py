@@ -1,0 +1,65 @@
+"""Generations a second of the paper's GA: against DEAP and pymoo, and on one core and two."""
+
+import statistics
+import time
+from dataclasses import replace
+
+from benchmarks.common import instance, one_core, print_table
+from benchmarks.peers import run_deap, run_pymoo
+from islands.gateway_pool import GatewayPool
+from islands.migration import Archipelago
+from islands.paper import PaperIslands
+from islands.pool import InlinePool, Pool
+from islands.search import Search
+from islands.stop import Stop
+from slotwise import load_warehouse
+from slotwise.methods import paper_method
+from slotwise.options import Options
+
+ROUNDS = 7
+
+
+def _rate(method: PaperIslands, pool: Pool, generations: int, **archipelago: int) -> float:
+    method = replace(method, archipelago=Archipelago(**archipelago))
+    started = time.perf_counter()
+    Search(method, Stop(generations), method.start()).run(pool)
+    return archipelago["islands"] * generations / (time.perf_counter() - started)
+
+
+def _against_peers(method: PaperIslands) -> None:
+    rates: dict[str, list[float]] = {"Slotwise": [], "DEAP": [], "pymoo": []}
+    with one_core(), InlinePool() as pool:
+        _rate(method, pool, 1, islands=1)
+        for seed in range(ROUNDS):
+            rates["Slotwise"].append(_rate(method, pool, 1000, islands=1, seed=seed))
+            for name, peer in (("DEAP", run_deap), ("pymoo", run_pymoo)):
+                curve = peer(method.encoding, 1.0, seed)
+                rates[name].append(len(curve) / curve[-1][0])
+    median = {name: statistics.median(values) for name, values in rates.items()}
+    print_table(
+        ("one core", "generations a second", "times DEAP"),
+        [(name, f"{rate:,.0f}", f"{rate / median['DEAP']:.1f}") for name, rate in median.items()],
+    )
+
+
+def _on_two_cores(method: PaperIslands) -> None:
+    rows = []
+    with GatewayPool("local", 2, 120) as pool:
+        _rate(method, pool, 20_000, islands=2)
+        for interval in (Archipelago().migration_interval, 2500):
+            pairs = [
+                [
+                    _rate(method, pool, 10_000, islands=n, migration_interval=interval)
+                    for n in (1, 2)
+                ]
+                for _ in range(ROUNDS)
+            ]
+            one, two = map(statistics.median, zip(*pairs, strict=True))
+            rows.append((interval, f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"))
+    print_table(("migration interval, on Ray", "one island", "two islands", "ratio"), rows)
+
+
+def main() -> None:
+    method = paper_method(load_warehouse(instance("harness"))._problem, Options())
+    _against_peers(method)
+    _on_two_cores(method)

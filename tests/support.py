@@ -1,0 +1,123 @@
+"""Small warehouses, plain NumPy twins, and ways to run the command."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+from kinematics.demand import sparse_demand
+from kinematics.problem import build_problem
+from kinematics.rack import Conveyor, Drive, Points, Rack
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+ALONG, UP = Drive(150 / 60, 0.65), Drive(42 / 60, 0.85)
+COMMAND = [sys.executable, "-P", "-m", "slotwise"]
+
+WAREHOUSE = """\
+name = "small"
+[demand]
+file = "usage.csv"
+[rack]
+levels = 3
+columns = 4
+level_height_m = 0.7
+column_width_m = 0.68
+[crane]
+horizontal = { speed_m_per_min = 150, acceleration_m_per_s2 = 0.65 }
+vertical = { speed_m_per_min = 42, acceleration_m_per_s2 = 0.85 }
+[stations]
+M1 = { column = 1 }
+M2 = { column = 4 }
+"""
+USAGE = "item,station,trips\nA,M1,10\nA,M2,4\nB,M2,6\nC,M1,1\n"
+
+
+def write_warehouse(folder, toml=WAREHOUSE, usage=USAGE):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "usage.csv").write_text(usage, encoding="utf-8")
+    (folder / "warehouse.toml").write_text(toml, encoding="utf-8")
+    return folder / "warehouse.toml"
+
+
+def shared(*parts):
+    if not SHARED.is_dir():
+        pytest.skip("needs the benchmark data in ../shared")
+    return SHARED.joinpath(*parts)
+
+
+def instance(name):
+    return shared("instances", name, "warehouse.toml")
+
+
+def outside_score(warehouse, layout):
+    sys.path.append(str(shared()))
+    import score
+
+    return score.travel_seconds(score.load(Path(warehouse)), score.read_layout(Path(layout)))
+
+
+def slotwise(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+def slotwise_json(*arguments, **options):
+    done = slotwise(*arguments, "--json", **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def start_slotwise(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return psutil.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def eventually(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return value
+
+
+def random_problem(seed, aisles=1, sides=1, levels=4, columns=5, stations=4, items=8, density=0.5):
+    random = np.random.default_rng(seed)
+    rack = Rack(levels, columns, 0.7, 0.68, ALONG, UP, aisles, sides, 2, Conveyor(5.0, 1.0, 4.0))
+    points = Points(
+        random.integers(1, aisles + 1, stations),
+        random.choice([1, 1, 1, levels], stations),
+        random.integers(0, columns + 1, stations),
+    )
+    item, station = np.nonzero(random.random((items, stations)) < density)
+    # Whole numbers make ties.
+    trips = random.integers(1, 4, len(item)) if seed % 2 else random.lognormal(1, 1.5, len(item))
+    return build_problem(rack, points, sparse_demand(item, station, trips.astype(float), items))
+
+
+def dense_trips(problem):
+    trips = np.zeros((problem.item_count, problem.station_count))
+    trips[problem.demand.item_of_entries(), problem.demand.station] = problem.demand.trips
+    return trips
+
+
+def slot_seconds(problem):
+    return problem.tables.seconds[problem.position, : problem.station_count]
+
+
+def plain_travel(problem, layout):
+    seconds, trips = slot_seconds(problem), dense_trips(problem)
+    nearest = [seconds[layout == item].min(axis=0) for item in range(problem.item_count)]
+    return float(2 * (trips * nearest).sum())
+
+
+def any_layout(problem, random):
+    spare = random.integers(-1, problem.item_count, problem.slot_count - problem.item_count)
+    return random.permutation(np.r_[np.arange(problem.item_count), spare]).astype(np.int32)
