@@ -25,9 +25,6 @@ from slotwise.warehouse import Warehouse, WarehouseLike, as_warehouse
 from strategies.baselines import baseline_travel
 from strategies.copy_rule import paper_copies
 
-# From this size on a search outlasts Ray's start, so it begins without waiting for it.
-_HURRY_SLOTS = 5000
-
 
 def optimize(
     warehouse: WarehouseLike,
@@ -59,7 +56,7 @@ def run(
     if out is not None:
         check_folder(out, warehouse, force)
     stop = Stop(options.generations, options.time_limit, None, started, interrupted)
-    hurry = given.time_limit is not None or problem.slot_count >= _HURRY_SLOTS
+    hurry = given.time_limit is not None
     try:
         with pool_for(warehouse, options, options.islands, hurry) as pool:
             method = paper_method(problem, options)
