@@ -60,6 +60,8 @@ def _on_two_cores(method: PaperIslands) -> None:
 
 
 def main() -> None:
-    method = paper_method(load_warehouse(instance("harness"))._problem, Options())
+    method = paper_method(
+        load_warehouse(instance("harness"))._problem, Options(method="paper").with_defaults()
+    )
     _against_peers(method)
     _on_two_cores(method)

@@ -22,7 +22,7 @@ def _seconds(command: list[str]) -> float:
 def main() -> None:
     peer = _seconds([sys.executable, "-c", "import numba"])
     rows = [("`import numba` (the peer)", peer), ("`slotwise --help`", _seconds([*COMMAND, "-h"]))]
-    for method in ("paper",):
+    for method in ("paper", "memetic"):
         with tempfile.TemporaryDirectory() as cache:
             for what, address in (
                 ("first run, compiling", "inline"),

@@ -1,13 +1,14 @@
 """All that a search knows between two epochs. The driver owns it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from islands.history import History, empty_history
 from kinematics.arrays import Ints
-from strategies.population import Evolved, Population
+from strategies.bound.relaxation import Relaxation
+from strategies.population import Evolved, Population, Wins, add_wins
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class State:
     layout: Ints  # the best so far
     travel: float
     lower_bound: float | None = None
+    relaxation: Relaxation | None = None
+    wins: Wins = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:
@@ -62,6 +65,7 @@ def next_state(
         epoch=state.epoch + 1,
         generation=state.generation + len(evolved[0].best),
         populations=populations,
+        wins=add_wins(state.wins, *(island.wins for island in evolved)),
         evaluations=state.evaluations + np.array([island.evaluations for island in evolved]),
         migrations=state.migrations + np.array([len(group.travel) for group in arrivals]),
         history=state.history.extended(

@@ -1,5 +1,6 @@
 """When a search ends."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -50,4 +51,7 @@ class Stop:
             shares.append(state.generation / self.generations)
         if self.seconds:
             shares.append(self.elapsed() / self.seconds)
+        if self.gap and self.gap < 1 and state.gap:
+            # Gaps shrink by factors, so the bar counts the digits from 100%.
+            shares.append(math.log(state.gap) / math.log(self.gap))
         return min(1.0, max(shares))

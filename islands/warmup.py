@@ -21,8 +21,19 @@ from kinematics.cache import cache_folder, cache_root
 from kinematics.demand import sparse_demand
 from kinematics.problem import Problem, build_problem
 from kinematics.rack import Drive, Points, Rack
+from kinematics.rules import no_rules
+from strategies.bound.balancing import balance
+from strategies.bound.plans import blank_plans
+from strategies.bound.pricing import answer_prices
+from strategies.bound.relaxation import first_relaxation
 from strategies.copy_rule import paper_copies
+from strategies.memetic.evolution import OPERATORS, Guide, Island
+from strategies.memetic.ground import build_ground
+from strategies.memetic.merging import merge
+from strategies.memetic.seeding import first_layout
 from strategies.paper_ga import PaperSettings, encode
+from strategies.population import Population
+from strategies.randomness import generator_for, stream_for
 
 
 def _toy_problem() -> Problem:
@@ -38,8 +49,28 @@ def _warm_paper(problem: Problem) -> None:
     run_epoch(method, method.start(), 1)
 
 
+def _warm_pricing(problem: Problem) -> None:
+    ground = build_ground(problem, no_rules(problem.slot_count, problem.item_count))
+    first = first_relaxation(ground.sites, ground.needs)
+    answer_prices(ground.sites, ground.needs, first.site_prices, first.plans, 0.0, stream_for(0))
+
+
+def _warm_evolution(problem: Problem) -> None:
+    ground = build_ground(problem, no_rules(problem.slot_count, problem.item_count))
+    layout, ones = first_layout(ground), np.ones(ground.sites.count)
+    balance(blank_plans(0), ones, ones, ones, ones, 0.0)
+    population = Population(np.array([layout, layout]), np.zeros(2))
+    settings = PaperSettings(crossover_min=1.0, crossover_max=1.0, mutation=1.0)
+    island = Island(ground, settings, set(OPERATORS) - {"rounding"}, population, generator_for(0))
+    island.evolve(Guide(ones, blank_plans(0), 1.0), 0, 1)
+    merge(ground, layout, layout)
+
+
 # The parts of one method compile side by side.
-_PARTS: dict[str, list[Callable[[Problem], None]]] = {"paper": [_warm_paper]}
+_PARTS: dict[str, list[Callable[[Problem], None]]] = {
+    "paper": [_warm_paper],
+    "memetic": [_warm_pricing, _warm_evolution],
+}
 
 
 def ensure_compiled(

@@ -35,6 +35,11 @@ def frozen(array: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
     return view
 
 
+def runs(firsts: Ints, counts: Ints) -> Ints:
+    """The indices of runs that begin at `firsts`, joined."""
+    return np.repeat(firsts - starts_of(counts)[:-1], counts) + np.arange(counts.sum())
+
+
 def starts_of(counts: Ints) -> Ints:
     """Where each run begins, and the last one ends, when runs of these lengths are joined."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)

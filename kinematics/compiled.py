@@ -27,6 +27,11 @@ def step(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
+def helper(function: Function) -> Function:
+    """A step that only kernels call. With no door for Python, it compiles far sooner."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+
+
 def _cached(function: Function, **options: bool) -> Function:
     package = sys.modules[function.__module__.partition(".")[0]]
     callers_folder = numba.config.CACHE_DIR

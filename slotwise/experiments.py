@@ -33,6 +33,8 @@ def compare(
             "islands": 1,
             "generations": PAPER_GENERATIONS,
             "time_limit": None,
+            "gap": None,
+            "population": options.population if options.method == "paper" else None,
             "address": "inline",
         }
     )
@@ -54,6 +56,7 @@ def tune(
     warehouse: Warehouse, options: Options, seeds: int, observer: Observer
 ) -> list[dict[str, Any]]:
     """Table 2, for all three mutation rates."""
+    options = options.model_copy(update={"method": "paper"}).with_defaults()
     method = paper_method(warehouse._problem, options)
     generations = PAPER_GENERATIONS if options.generations is None else options.generations
 

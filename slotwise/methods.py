@@ -1,25 +1,48 @@
-"""Builds a search method from the options."""
+"""Builds a search method from options whose defaults are filled in."""
 
+from islands.memetic import MemeticIslands, shard_count
+from islands.method import Method
 from islands.migration import Archipelago
 from islands.paper import PaperIslands
 from kinematics.problem import Problem
+from kinematics.rules import no_rules
 from slotwise.options import Options
 from strategies.copy_rule import paper_copies
+from strategies.memetic.ground import build_ground
 from strategies.paper_ga import PaperSettings, encode
 
 
+def build_method(problem: Problem, options: Options) -> Method:
+    return (paper_method if options.method == "paper" else memetic_method)(problem, options)
+
+
+def calls_at_a_time(problem: Problem, options: Options) -> int:
+    """How many workers the method can keep busy."""
+    islands = _archipelago(options).islands
+    if options.method == "paper":
+        return islands
+    return max(islands + 1, shard_count(len(problem.demand.trips), islands))
+
+
 def paper_method(problem: Problem, options: Options) -> PaperIslands:
-    settings = PaperSettings(
-        options.population, options.tournament, options.pressure, options.pressure_decay,
-        options.crossover_min, options.crossover_max, options.mutation_rate, options.swaps,
-        options.crowding, options.mutation_boost,
-    )  # fmt: skip
     encoding = encode(problem, paper_copies(problem.demand, problem.slot_count))
-    return PaperIslands(encoding, settings, _archipelago(options))
+    return PaperIslands(encoding, _settings(options), _archipelago(options))
+
+
+def memetic_method(problem: Problem, options: Options) -> MemeticIslands:
+    rules = no_rules(problem.slot_count, problem.item_count)
+    if options.copies == "paper":
+        rules = rules.with_copies(paper_copies(problem.demand, problem.slot_count))
+    ground = build_ground(problem, rules)
+    return MemeticIslands(
+        ground, _settings(options), tuple(options.operators), _archipelago(options)
+    )
+
+
+def _settings(options: Options) -> PaperSettings:
+    values = options.model_dump() | {"mutation": options.mutation_rate}
+    return PaperSettings._make(values[name] for name in PaperSettings._fields)
 
 
 def _archipelago(options: Options) -> Archipelago:
-    return Archipelago(
-        options.islands, options.seed, options.topology, options.migration_interval,
-        options.migrants,
-    )  # fmt: skip
+    return Archipelago(**options.model_dump(include=set(Archipelago.__annotations__)))

@@ -16,7 +16,7 @@ from kinematics.arrays import EMPTY
 from slotwise.errors import RunError
 from slotwise.files.layout import layout_table
 from slotwise.files.run_folder import check_folder, write_run
-from slotwise.methods import paper_method
+from slotwise.methods import build_method, calls_at_a_time
 from slotwise.observer import Observer
 from slotwise.options import Options
 from slotwise.result import Result, history_table
@@ -55,11 +55,14 @@ def run(
     observer, options, problem = observer or Observer(), given.with_defaults(), warehouse._problem
     if out is not None:
         check_folder(out, warehouse, force)
-    stop = Stop(options.generations, options.time_limit, None, started, interrupted)
+    if options.method == "paper" and options.gap is not None:
+        observer.note("The paper's GA computes no bound, so the gap cannot stop it.")
+    gap = None if options.gap is None else options.gap / 100
+    stop = Stop(options.generations, options.time_limit, gap, started, interrupted)
     hurry = given.time_limit is not None
     try:
-        with pool_for(warehouse, options, options.islands, hurry) as pool:
-            method = paper_method(problem, options)
+        with pool_for(warehouse, options, calls_at_a_time(problem, options), hurry) as pool:
+            method = build_method(problem, options)
             # If halted, the search sees the same, and stops with its first layouts.
             with contextlib.suppress(Halted):
                 ensure_compiled(options.method, observer.note, stop.watch)
@@ -84,7 +87,7 @@ def run(
 
 def pool_for(warehouse: Warehouse, options: Options, calls: int, hurry: bool = False) -> Pool:
     """A pool for a search that makes `calls` at a time."""
-    table_bytes = 2 * warehouse._problem.tables.seconds.nbytes
+    table_bytes = 3 * warehouse._problem.tables.seconds.nbytes
     workers = min(calls, options.workers or calls)
     return open_pool(options.address, workers, options.worker_timeout, table_bytes, hurry)
 
@@ -111,5 +114,9 @@ def _summary(
         "slots": warehouse.slots,
         "items": len(warehouse.items),
         "stored_copies": int((state.layout != EMPTY).sum()),
+        "operators": {
+            name: {"wins": wins, "saved_s": seconds}
+            for name, (wins, seconds) in sorted(state.wins.items())
+        },
         "calls_on_ray": search.effort.calls_on_ray,
     }

@@ -2,13 +2,30 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
 from slotwise.validation import Location, Section, validate
 
 PAPER_GENERATIONS = 1000
+Operator = Literal["rounding", "annealing", "reassignment", "crossover", "mutation", "merging"]
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "memetic": {
+        "copies": "optimize",
+        "islands": 2,
+        "migration_interval": 1,
+        "migrants": 1,
+        "population": 4,
+    },
+    "paper": {
+        "copies": "paper",
+        "islands": 4,
+        "migration_interval": 250,
+        "migrants": 2,
+        "population": 40,
+    },
+}
 
 
 def _option(default: Any, text: str, **limits: Any) -> Any:
@@ -16,8 +33,13 @@ def _option(default: Any, text: str, **limits: Any) -> Any:
 
 
 class Options(Section):
-    method: Literal["paper"] = _option("paper", "paper is the paper's GA and nothing else.")
-    copies: Literal["paper"] = _option("paper", "Who decides the number of copies.")
+    method: Literal["memetic", "paper"] = _option(
+        "memetic",
+        "memetic proves how good its layout is; paper is the paper's GA and nothing else.",
+    )
+    copies: Literal["optimize", "paper"] | None = _option(
+        None, "Who decides the number of copies. Default: optimize (paper: paper)."
+    )
     seed: int = _option(0, "The same seed gives the same layout.", ge=0, lt=2**63)
 
     generations: int | None = _option(None, "Stop after this many generations.", ge=0)
@@ -25,10 +47,24 @@ class Options(Section):
         None, "Stop after this many seconds, start-up included.", ge=0
     )
 
-    islands: int = _option(4, "Populations that evolve side by side.", ge=1, le=1024)
+    gap: float | None = _option(
+        None,
+        "Stop when the layout is proven to be within this percentage of the optimum. "
+        "With no stop given: gap 0.1 or 300 s (paper: 1000 generations).",
+        ge=0,
+    )
+
+    islands: int | None = _option(
+        None, "Populations that evolve side by side. Default: 2 (paper: 4).", ge=1, le=1024
+    )
     topology: Literal["ring", "full", "random"] = _option("ring", "Who sends migrants to whom.")
-    migration_interval: int = _option(250, "Generations between migrations.", ge=1, le=1_000_000)
-    migrants: int = _option(2, "Elites that an island sends to each neighbour.", ge=0)
+    migration_interval: int | None = _option(
+        None, "Generations between migrations. Default: 1 (paper: 250).", ge=1, le=1_000_000
+    )
+    migrants: int | None = _option(
+        None, "Elites that an island sends to each neighbour. Default: 1 (paper: 2).", ge=0
+    )
+    operators: list[Operator] = _option(list(get_args(Operator)), "The memetic method's operators.")
 
     address: str = _option("local", "local (an embedded Ray), inline (no Ray), auto or HOST:PORT.")
     workers: int | None = _option(
@@ -39,7 +75,9 @@ class Options(Section):
         300.0, "Seconds to wait for a worker before giving it up.", gt=0, le=1e6
     )
 
-    population: int = _option(40, "Individuals on an island.", ge=2, le=100_000)
+    population: int | None = _option(
+        None, "Individuals on an island. Default: 4 (paper: 40).", ge=2, le=100_000
+    )
     tournament: int = _option(2, "Individuals in a tournament.", ge=1, le=100_000)
     pressure: float = _option(1000.0, "Lambda of the fitness scaling.", ge=0)
     pressure_decay: float = _option(0.99, "Xi of the fitness scaling.", gt=0, le=1)
@@ -77,6 +115,10 @@ class Options(Section):
                 f"crossover_min ({self.crossover_min}) is above crossover_max "
                 f"({self.crossover_max})"
             )
+        if self.method == "paper" and self.copies == "optimize":
+            raise ValueError(
+                "the paper's GA cannot choose the number of copies; use method memetic"
+            )
         return self
 
     def overridden(self, given: Mapping[str, Any], as_flags: bool = False) -> "Options":
@@ -90,9 +132,13 @@ class Options(Section):
 
     def with_defaults(self) -> "Options":
         """Fills in the defaults that depend on other options."""
-        if self.generations is None and self.time_limit is None:
-            return self.model_copy(update={"generations": PAPER_GENERATIONS})
-        return self
+        filled = {k: v for k, v in _DEFAULTS[self.method].items() if getattr(self, k) is None}
+        unlimited = self.generations is None and self.time_limit is None
+        if self.method == "paper":
+            filled |= {"generations": PAPER_GENERATIONS} if unlimited else {}
+        elif unlimited and self.gap is None:
+            filled |= {"gap": 0.1, "time_limit": 300.0}
+        return self.model_copy(update=filled)
 
 
 def _flag(location: Location) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints, frozen, starts_of
-from kinematics.compiled import kernel, step
+from kinematics.compiled import helper, kernel
 from kinematics.evaluator import evaluate_population
 from kinematics.problem import Problem, Tables
 from strategies import operators
@@ -104,7 +104,7 @@ def _evolve(
 _UNKNOWN = -1.0
 
 
-@step
+@helper
 def _breed(
     settings: PaperSettings,
     members: Ints,
@@ -152,7 +152,7 @@ def _breed(
             keeper, donor = donor, keeper
 
 
-@step
+@helper
 def _evaluate_new(
     encoding: Encoding, members: Ints, travel: Floats, places: Ints, scores: Floats
 ) -> int:
@@ -172,7 +172,7 @@ def _evaluate_new(
     return count
 
 
-@step
+@helper
 def _mean(values: Floats) -> float:
     """Summed as offsets from the first, so that equal values give exactly that value."""
     total = 0.0

@@ -19,8 +19,22 @@ class Population(NamedTuple):
         return np.argsort(self.travel, kind="stable")
 
 
+# By operator: how often it improved an island's best, and by how many seconds in all.
+Wins = dict[str, tuple[int, float]]
+
+
+def add_wins(*tallies: Wins | None) -> Wins:
+    total: Wins = {}
+    for tally in tallies:
+        for operator, (count, seconds) in (tally or {}).items():
+            before = total.get(operator, (0, 0.0))
+            total[operator] = (before[0] + count, before[1] + seconds)
+    return total
+
+
 class Evolved(NamedTuple):
     population: Population
     best: Floats  # travel after each generation
     mean: Floats
     evaluations: int
+    wins: Wins | None = None

@@ -20,7 +20,7 @@ TableFile = Annotated[
 ]
 
 # Options that are lists, typed with commas between their parts.
-_LISTS: dict[str, Callable[[str], Any]] = {"abc_shares": float}
+_LISTS: dict[str, Callable[[str], Any]] = {"abc_shares": float, "operators": str}
 
 
 def search_flags(only: Collection[str] | None = None) -> Callable[[Command], Command]:

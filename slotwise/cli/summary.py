@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from slotwise.cli.terminal import hours, print_table, say
+from slotwise.cli.terminal import hours, print_table, rounded_up, say
 from slotwise.evaluation import Evaluation
 from slotwise.experiments import saving_percent
 
@@ -15,6 +15,7 @@ STRATEGY_NAMES = {
     "paper_ga": "the paper's GA",
     "slotwise": "Slotwise",
 }
+_AMONG = {"optimize": "", "paper": " with the paper's numbers of copies"}
 _STOPS = {
     "generations": "at the generation limit",
     "time_limit": "at the time limit",
@@ -27,6 +28,11 @@ _STOPS = {
 def print_run(summary: Mapping[str, Any], folder: Path) -> None:
     travel = summary["travel_s"]
     say(f"{summary['name']}: {hours(travel)} crane hours a month ({travel:,.0f} s).")
+    if (gap := summary["gap_percent"]) is not None:
+        optimal = summary["stop_reason"] == "optimal"
+        say(
+            f"Proven: no layout can be {'' if optimal else f'more than {rounded_up(gap)}% '}better{_AMONG[summary['copies']]}."
+        )
     say(
         f"The layout needs {summary['stored_copies']:,} copies of {summary['items']:,} items, "
         f"in {summary['slots']:,} slots."
@@ -38,6 +44,9 @@ def print_run(summary: Mapping[str, Any], folder: Path) -> None:
             for name, base in summary["baselines"].items()
         ],
     )
+    if won := summary["operators"]:
+        parts = [f"{name} {tally['saved_s']:,.0f} s" for name, tally in won.items()]
+        say(f"Won on the islands by: {', '.join(parts)}.")
     say(
         f"Stopped {_STOPS[summary['stop_reason']]}, after {summary['generations']:,} generations "
         f"and {summary['elapsed_s']:.1f} s."

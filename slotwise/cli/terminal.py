@@ -1,6 +1,7 @@
 """Printing. Users' names are never taken for markup or for terminal controls."""
 
 import json
+import math
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -42,3 +43,11 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 def hours(seconds: float) -> str:
     return f"{seconds / 3600:,.1f}" if seconds >= 36_000 else f"{seconds / 3600:,.2f}"
+
+
+def rounded_up(percent: float) -> str:
+    """Two significant digits, never below the true figure, as it is part of a proof."""
+    if percent <= 0:
+        return "0"
+    decimals = max(0, 1 - math.floor(math.log10(percent)))
+    return f"{math.ceil(percent * 10**decimals) / 10**decimals:.{decimals}f}"

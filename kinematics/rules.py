@@ -1,0 +1,37 @@
+"""What a layout must obey."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import Flags, Ints
+
+FREE, BLOCKED = -1, -2
+
+
+class Rules(NamedTuple):
+    """Items that may use the same slots are of one kind. Counts include pinned copies."""
+
+    fixed: Ints  # by slot: FREE, BLOCKED, or the item that is pinned there
+    kind: Ints  # by item
+    allowed: Flags  # kind x slot
+    least: Ints  # copies, by item
+    most: Ints
+    most_in_all: int
+
+    def with_copies(self, copies: Ints) -> "Rules":
+        return self._replace(least=copies, most=copies)
+
+    def pinned_copies(self) -> Ints:
+        return np.bincount(self.fixed[self.fixed >= 0], minlength=len(self.kind))
+
+
+def no_rules(slots: int, items: int) -> Rules:
+    return Rules(
+        np.full(slots, FREE, np.int32),
+        np.zeros(items, np.int32),
+        np.ones((1, slots), bool),
+        np.ones(items, np.int32),
+        np.full(items, slots, np.int32),
+        slots,
+    )

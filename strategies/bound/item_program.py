@@ -1,0 +1,170 @@
+"""One item's linear program at given prices: which sites to pay for, and whom each one serves.
+
+A column is a site with some of the item's demand entries. The rows cover each entry once, and
+hold the number of copies between its limits. The program only proposes: the bound is computed
+from its multipliers afresh, so an inexact or unfinished solve cannot make the bound wrong.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics import lanes
+from kinematics.arrays import WIDTH, Floats, Ints, aligned
+from kinematics.compiled import helper
+from strategies.randomness import Stream, random_unit
+from strategies.sites import NEVER
+
+# The columns that are not sites. Entry e left uncovered is `_UNCOVERED - e`.
+_SPARE, _IDLE, _SURPLUS, _UNCOVERED = -1, -2, -3, -4
+_PIVOT_TOLERANCE = 1e-7
+NEGLIGIBLE = 1e-4
+
+
+class Program(NamedTuple):
+    """The shortlist of sites, and a revised simplex over it. Rows: entries, most, least."""
+
+    site: Ints  # the shortlist
+    price: Floats  # 1 x shortlist
+    travel: Floats  # entry x shortlist
+    penalty: Floats  # by entry: the cost of leaving it uncovered, which caps its multiplier
+    inverse: Floats
+    basis: Ints
+    level: Floats  # of each basic column
+    multiplier: Floats  # 1 x row
+    direction: Floats
+    support: Ints  # the rows of the entering column
+    values: Floats
+
+
+def new_program(most_entries: int) -> Program:
+    rows, shortlist = most_entries + 2, 64 + 24 * most_entries
+    return Program(
+        np.zeros(shortlist, np.int32), aligned(1, shortlist), aligned(rows, shortlist),
+        np.zeros(rows), aligned(rows, rows), np.zeros(rows, np.int32), np.zeros(rows),
+        aligned(1, rows), np.zeros(rows), np.zeros(rows, np.int32), aligned(1, WIDTH),
+    )  # fmt: skip
+
+
+@helper
+def restart(
+    program: Program, entries: int, least: int, most: int, idle_price: float, stream: Stream
+) -> None:
+    """Everything uncovered. A little noise on the right-hand sides keeps the simplex from stalling."""
+    for row in range(entries + 2):
+        for at in range(0, entries + 2, WIDTH):
+            lanes.store(program.inverse, row, at, lanes.spread(0.0))
+        program.inverse[row, row] = 1.0
+        program.basis[row] = _UNCOVERED - row
+        program.level[row] = 1 + 1e-7 * random_unit(stream)
+        program.multiplier[0, row] = program.penalty[row]
+    program.basis[entries], program.basis[entries + 1] = _SPARE, _IDLE
+    program.level[entries], program.level[entries + 1] = most + 1e-6, max(least - 1e-6, 0.0)
+    program.multiplier[0, entries], program.multiplier[0, entries + 1] = 0.0, idle_price
+
+
+@helper
+def solve(
+    program: Program, entries: int, listed: int, idle_price: float, tolerance: float, pivots: int
+) -> int:
+    """Pivots until no listed column gains `tolerance`. Returns what is left of `pivots`."""
+    for padding in range(listed, (listed + WIDTH - 1) // WIDTH * WIDTH):
+        program.price[0, padding] = NEVER
+    while pivots > 0:
+        column, reduced = _entering(program, entries, listed, idle_price)
+        if reduced > -tolerance:
+            break
+        pivots = pivots - 1 if _pivot(program, entries, column, reduced) else 0
+    return pivots
+
+
+@helper
+def raise_penalty(program: Program, entries: int, row: int, amount: float) -> None:
+    """For the entry that basic `row` leaves uncovered."""
+    program.penalty[_UNCOVERED - program.basis[row]] += amount
+    _add_row(program.multiplier, 0, program.inverse, row, amount, entries + 2)
+
+
+@helper
+def uncovered_entry(program: Program, row: int) -> int:
+    """The entry that basic `row` leaves uncovered, or -1."""
+    if program.basis[row] <= _UNCOVERED and program.level[row] > NEGLIGIBLE:
+        return _UNCOVERED - program.basis[row]
+    return -1
+
+
+@helper
+def _entering(program: Program, entries: int, listed: int, idle_price: float) -> tuple[int, float]:
+    multiplier = program.multiplier[0]
+    at_most, at_least = multiplier[entries], multiplier[entries + 1]
+    column, reduced = np.int64(_SPARE), -at_most
+    if idle_price - at_least < reduced:
+        column, reduced = np.int64(_IDLE), idle_price - at_least
+    if at_least < reduced:
+        column, reduced = np.int64(_SURPLUS), at_least
+    earned = at_most + at_least
+    for entry in range(entries):
+        earned += multiplier[entry]
+        if program.penalty[entry] - multiplier[entry] < reduced:
+            column, reduced = (
+                np.int64(_UNCOVERED - entry),
+                program.penalty[entry] - multiplier[entry],
+            )
+    best_at = -1
+    for at in range(0, listed, WIDTH):
+        value = lanes.subtract(lanes.load(program.price, 0, at), lanes.spread(earned))
+        for entry in range(entries):
+            travel = lanes.load(program.travel, entry, at)
+            value = lanes.add(value, lanes.minimum(travel, lanes.spread(multiplier[entry])))
+        if lanes.least(value) < reduced:
+            best_at, reduced = at, lanes.least(value)
+            lanes.store(program.values, 0, 0, value)
+    if best_at >= 0:
+        column = np.int64(best_at)
+        while program.values[0, column - best_at] != reduced:
+            column += 1
+    return int(column), reduced
+
+
+@helper
+def _pivot(program: Program, entries: int, column: int, reduced: float) -> bool:
+    rows, support, inverse, level = entries + 2, program.support, program.inverse, program.level
+    count = 1
+    if column >= 0:
+        support[0], support[1], count = entries, entries + 1, 2
+        for entry in range(entries):
+            support[count] = entry
+            count += program.travel[entry, column] < program.multiplier[0, entry]
+    elif column <= _UNCOVERED:
+        support[0] = _UNCOVERED - column
+    else:
+        support[0] = entries if column == _SPARE else entries + 1
+    sign = -1.0 if column == _SURPLUS else 1.0
+    leaving, step_size = -1, NEVER
+    for row in range(rows):
+        change = 0.0
+        for index in range(count):
+            change += inverse[row, np.uint32(support[index])]
+        change = program.direction[row] = sign * change
+        if change > _PIVOT_TOLERANCE and level[row] < step_size * change:
+            leaving, step_size = row, level[row] / change
+    if leaving < 0:
+        return False
+    _add_row(inverse, leaving, inverse, leaving, 1 / program.direction[leaving] - 1, rows)
+    for row in range(rows):
+        change = program.direction[row]
+        if row != leaving and abs(change) > 1e-14:
+            _add_row(inverse, row, inverse, leaving, -change, rows)
+            level[row] = max(level[row] - step_size * change, 0.0)
+    _add_row(program.multiplier, 0, inverse, leaving, reduced, rows)
+    level[leaving], program.basis[leaving] = step_size, column
+    return True
+
+
+@helper
+def _add_row(
+    target: Floats, row: int, source: Floats, other: int, factor: float, size: int
+) -> None:
+    for at in range(0, size, WIDTH):
+        scaled = lanes.multiply(lanes.load(source, other, at), lanes.spread(factor))
+        lanes.store(target, row, at, lanes.add(lanes.load(target, row, at), scaled))

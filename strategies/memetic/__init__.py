@@ -1,0 +1,1 @@
+"""The operators of the memetic method. An individual is a layout."""

@@ -1,0 +1,102 @@
+"""Simulated annealing, with each move priced from the two items that it touches."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.compiled import helper, step
+from strategies.memetic.ground import END, Ground, Stock, put, take, take_stock, travel_if
+from strategies.randomness import Stream, random_below, random_unit
+from strategies.sites import NO_SITE, Sites
+
+_COPY_CHANCE = 0.2
+
+
+class Geometry(NamedTuple):
+    sides: int
+    levels: int
+    columns: int
+    station_aisle: Ints  # from 0
+    station_column: Ints
+
+
+def anneal(
+    ground: Ground, layout: Ints, heat: Floats, slots: Ints, moves: int, stream: Stream
+) -> Ints:
+    """Tries `moves` moves that start in `slots`. `heat`, in seconds by site, cools to nothing."""
+    stock, problem = take_stock(ground, layout), ground.problem
+    geometry = Geometry(
+        *problem.rack.shape[1:], problem.stations.aisle - 1, problem.stations.column - 1
+    )
+    spare = ground.needs.most_in_all - int(stock.copies.sum())
+    _anneal(stock, ground.sites, geometry, heat, slots.astype(np.int32), moves, spare, stream)
+    return stock.layout
+
+
+@step
+def _anneal(
+    stock: Stock,
+    sites: Sites,
+    geometry: Geometry,
+    heat: Floats,
+    slots: Ints,
+    moves: int,
+    spare: int,
+    stream: Stream,
+) -> None:
+    needs, nowhere = stock.needs, np.int64(END)
+    for move in range(moves):
+        source = np.int64(slots[random_below(stream, len(slots))])
+        item = np.int64(stock.layout[source])
+        if item == EMPTY:
+            continue
+        target = _propose(stock, geometry, source, item, stream)
+        other, site = np.int64(stock.layout[target]), sites.of_slot[target]
+        if other == item or site == NO_SITE or not sites.allowed[needs.kind[item], site]:
+            continue
+        # Either a new copy takes the other's place, or the two swap.
+        gives_way = spare > 0 if other == EMPTY else stock.copies[other] > needs.least[other]
+        copying = gives_way and stock.copies[item] < needs.most[item]
+        copying = copying and random_unit(stream) < _COPY_CHANCE
+        if not (
+            copying or other == EMPTY or sites.allowed[needs.kind[other], sites.of_slot[source]]
+        ):
+            continue
+        travel, others = travel_if(stock, item, nowhere if copying else source, target), 0.0
+        change = travel - stock.travel[item]
+        if other != EMPTY:
+            others = travel_if(stock, other, target, nowhere if copying else source)
+            change += others - stock.travel[other]
+        # A triangular threshold stands in for the exponential, whose last digit varies by machine.
+        warmth = heat[site] * (1 - move / moves) ** 2
+        if change > warmth * random_unit(stream) * random_unit(stream):
+            continue
+        take(stock, target)
+        if not copying:
+            take(stock, source)
+            put(stock, source, other)
+        put(stock, target, item)
+        stock.travel[item] = travel
+        if other != EMPTY:
+            stock.travel[other] = others
+        spare -= copying and other == EMPTY
+
+
+@helper
+def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: Stream) -> int:
+    """A slot near `source`, or at about its level near one of the item's stations."""
+    sides, levels, columns = geometry.sides, geometry.levels, geometry.columns
+    column, level = source % columns, source // columns % levels
+    aisle = source // (columns * levels * sides)
+    first, entries = stock.needs.start[item], stock.needs.start[item + 1] - stock.needs.start[item]
+    chance = random_unit(stream)
+    if chance < 0.05:
+        return random_below(stream, len(stock.layout))
+    if chance < 0.35 and entries:
+        station = stock.needs.station[first + random_below(stream, np.int64(entries))]
+        aisle, column = geometry.station_aisle[station], geometry.station_column[station]
+    level += random_below(stream, np.int64(3)) - 1
+    column += int(12 * (random_unit(stream) - 0.5) * (0.4 + random_unit(stream)))
+    level, column = min(max(level, 0), levels - 1), min(max(column, 0), columns - 1)
+    return ((aisle * sides + random_below(stream, sides)) * levels + level) * columns + column

@@ -1,0 +1,150 @@
+"""One island's generations under the memetic method."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.evaluator import travel_of
+from strategies import operators
+from strategies.bound.plans import Plans
+from strategies.bound.relaxation import price_scale
+from strategies.memetic import breeding
+from strategies.memetic.annealing import anneal
+from strategies.memetic.ground import Ground, without_idle_copies
+from strategies.memetic.merging import merge
+from strategies.memetic.reassignment import present_duties, reassign
+from strategies.memetic.rounding import draw_duties
+from strategies.paper_ga import PaperSettings
+from strategies.population import Evolved, Population, Wins, add_wins
+
+OPERATORS = ("rounding", "annealing", "reassignment", "crossover", "mutation", "merging")
+MOVES_A_SLOT = 3
+_LEAST_MOVES = 1000
+_PATCH_HEAT = 0.05
+
+
+class Guide(NamedTuple):
+    """What the bound's side of the search has learnt."""
+
+    prices: Floats
+    plans: Plans | None  # None when it is not this island's turn to round them
+    effort: float  # for an assignment; see `match`
+
+
+class Island:
+    """Lives for one epoch."""
+
+    def __init__(
+        self,
+        ground: Ground,
+        settings: PaperSettings,
+        enabled: Collection[str],
+        population: Population,
+        random: np.random.Generator,
+    ) -> None:
+        self._ground, self._settings, self._enabled = ground, settings, enabled
+        self._members, self._travel = population.members.copy(), population.travel.copy()
+        self._random = random
+        self._stream = random.integers(2**63, size=1, dtype=np.uint64)
+        self._wins: Wins = {}
+        self._evaluations = 0
+
+    def welcome(self, arrivals: Population) -> None:
+        for layout in arrivals.members:
+            self._admit(layout, "migration")
+
+    def evolve(self, guide: Guide, done: int, generations: int) -> Evolved:
+        best, mean = np.empty(generations), np.empty(generations)
+        for generation in range(generations):
+            self._generation(guide, done + generation + 1)
+            best[generation], mean[generation] = self._travel.min(), self._travel.mean()
+        population = Population(self._members, self._travel)
+        return Evolved(population, best, mean, self._evaluations, self._wins)
+
+    def _generation(self, guide: Guide, number: int) -> None:
+        """A child from the prices; if that is no gain, one from two parents."""
+        ground, before = self._ground, self._travel.min()
+        if guide.plans is not None and "rounding" in self._enabled:
+            duties = draw_duties(ground, guide.plans, self._random)
+            child = reassign(ground, self._elite, duties, guide.prices, guide.effort, self._stream)
+            self._admit(child, "rounding")
+        else:
+            child = self._elite
+        if "annealing" in self._enabled:
+            child = self._anneal(child, guide, 0.0, ground.sites.slots, MOVES_A_SLOT * len(child))
+            self._admit(child, "annealing")
+        if self._travel.min() < before:
+            return
+        if guide.plans is not None and "reassignment" in self._enabled:
+            duties = present_duties(ground, child)
+            self._admit(
+                reassign(ground, child, duties, guide.prices, guide.effort, self._stream),
+                "reassignment",
+            )
+        self._breed(guide, number)
+
+    def _breed(self, guide: Guide, number: int) -> None:
+        settings, fitness = self._settings, np.empty(len(self._travel))
+        operators.scale_fitness(
+            self._travel, settings.pressure, settings.pressure_decay, number, fitness
+        )
+        keeper, donor = (
+            operators.tournament(fitness, settings.tournament, self._stream) for _ in "ab"
+        )
+        mean, best = float(fitness.mean()), float(fitness.max())
+        crossover = operators.crossover_rate(
+            max(fitness[keeper], fitness[donor]),
+            mean,
+            best,
+            settings.crossover_min,
+            settings.crossover_max,
+        )
+        mutation = operators.mutation_rate(
+            settings.mutation, mean, best, settings.crowding, settings.mutation_boost
+        )
+        patch = breeding.draw_patch(self._ground, self._random)
+        child, operator = self._members[keeper], "annealing"
+        if "crossover" in self._enabled and self._random.random() < crossover:
+            crossed = breeding.cross(child, self._members[donor], patch, self._stream)
+            child, operator = crossed, "crossover" if (crossed != child).any() else operator
+        if "mutation" in self._enabled and self._random.random() < mutation:
+            child, operator = (
+                breeding.mutate(child, patch, settings.swaps, self._stream),
+                "mutation",
+            )
+        if not breeding.is_allowed(self._ground, child, patch):
+            return
+        if "annealing" in self._enabled:
+            child = self._anneal(child, guide, _PATCH_HEAT, patch, 100 * len(patch))
+        self._admit(child, operator)
+
+    def _anneal(self, layout: Ints, guide: Guide, heat: float, slots: Ints, moves: int) -> Ints:
+        warmth = heat * price_scale(self._ground.needs, guide.prices)
+        return anneal(self._ground, layout, warmth, slots, max(moves, _LEAST_MOVES), self._stream)
+
+    @property
+    def _elite(self) -> Ints:
+        return self._members[self._travel.argmin()].copy()
+
+    def _admit(self, child: Ints, operator: str) -> None:
+        if (child != EMPTY).sum() > self._ground.rules.most_in_all:
+            return
+        self._insert(child, operator)
+        if "merging" in self._enabled:
+            for member in self._members[np.argsort(self._travel, kind="stable")[:2]]:
+                if (member != child).any():
+                    self._insert(merge(self._ground, member, child), "merging")
+                    break
+
+    def _insert(self, layout: Ints, operator: str) -> None:
+        """In place of the worst, unless it is worse still or has a twin."""
+        layout = without_idle_copies(self._ground, layout)
+        travel = travel_of(self._ground.problem, layout)
+        self._evaluations += 1
+        if (gain := float(self._travel.min()) - travel) > 1e-13 * travel:
+            self._wins = add_wins(self._wins, {operator: (1, gain)})
+        worst = self._travel.argmax()
+        if travel < self._travel[worst] and travel not in self._travel:
+            self._members[worst], self._travel[worst] = layout, travel

@@ -1,0 +1,49 @@
+"""Takes the best of two layouts, part by part."""
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Ints
+from kinematics.compiled import step
+from kinematics.demand import sum_by
+from strategies.memetic.ground import Ground, take_stock
+
+
+def merge(ground: Ground, own: Ints, other: Ints) -> Ints:
+    """A layout at least as good as either.
+
+    Items that hold the same slot in the two layouts are tied together. A set of tied items can take
+    its places from either layout, whatever the other sets do, and its travel is its own.
+    """
+    items = ground.problem.item_count
+    part = np.arange(items, dtype=np.int32)
+    _tie(own, other, part)
+    ours, theirs = take_stock(ground, own), take_stock(ground, other)
+    gain = sum_by(part, ours.travel - theirs.travel, items)
+    # On a tie the other wins, which lets the search drift over level ground.
+    taken = gain >= 0
+    extra = sum_by(part, (theirs.copies - ours.copies).astype(np.float64), items)
+    excess = ours.copies.sum() + extra[taken].sum() - ground.needs.most_in_all
+    if excess > 0:
+        growing = np.flatnonzero(taken & (extra > 0))
+        growing = growing[np.argsort(gain[growing] / extra[growing], kind="stable")]
+        taken[growing[: np.searchsorted(np.cumsum(extra[growing]), excess) + 1]] = False
+        if gain[taken].sum() < gain.sum():
+            return other
+    return np.where(taken[part[np.maximum(own, other)]], other, own)
+
+
+@step
+def _tie(own: Ints, other: Ints, part: Ints) -> None:
+    """Union-find. Afterwards `part` names the lowest item of each item's set."""
+    for slot in range(len(own)):
+        first, second = own[slot], other[slot]
+        if first != second and first != EMPTY and second != EMPTY:
+            while part[first] != first:
+                part[first] = part[part[first]]
+                first = part[first]
+            while part[second] != second:
+                part[second] = part[part[second]]
+                second = part[second]
+            part[max(first, second)] = min(first, second)
+    for item in range(len(part)):
+        part[item] = part[part[item]]

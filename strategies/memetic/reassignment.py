@@ -1,0 +1,172 @@
+"""Given which copy serves which stations, the best slots for all copies at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, WIDTH, Floats, Ints, starts_of
+from kinematics.compiled import helper, step
+from strategies.bound.plans import PINNED
+from strategies.memetic.ground import END, Ground, Stock, take_stock
+from strategies.memetic.matching import UNMATCHED, match
+from strategies.randomness import Stream, random_below
+from strategies.sites import (
+    NEVER,
+    NO_SITE,
+    Needs,
+    PriceTable,
+    Query,
+    Sites,
+    cheapest_sites,
+    floor_bays,
+    new_query,
+    price_table,
+)
+
+SCANNED = 10
+
+
+class Duties(NamedTuple):
+    """The copies to be placed, item by item, and the demand that each is to serve."""
+
+    start: Ints  # item w has copies start[w] to start[w + 1]
+    serving: Ints  # by demand entry: which of its item's copies, or PINNED
+    hints: Ints  # copy x any: sites worth a look besides the cheapest, or NO_SITE
+
+
+def present_duties(ground: Ground, layout: Ints) -> Duties:
+    stock = take_stock(ground, layout)
+    serving = np.empty(len(ground.needs.station), np.int16)
+    _find_serving(stock, serving)
+    return Duties(starts_of(stock.copies), serving, np.empty((stock.copies.sum(), 0), np.int32))
+
+
+@step
+def _find_serving(stock: Stock, serving: Ints) -> None:
+    needs = stock.needs
+    for item in range(len(stock.first)):
+        for entry in range(needs.start[item], needs.start[item + 1]):
+            serving[entry], nearest, slot = PINNED, needs.ceiling[entry], stock.first[item]
+            for copy in range(stock.copies[item]):
+                travel = (
+                    needs.weight[entry] * stock.seconds[stock.position[slot], needs.station[entry]]
+                )
+                if travel < nearest:
+                    serving[entry], nearest = copy, travel
+                slot = stock.following[slot]
+
+
+class Arcs(NamedTuple):
+    copy: Ints
+    slot: Ints
+    cost: Floats
+    skip_cost: Floats  # by copy
+
+
+def reassign(
+    ground: Ground, layout: Ints, duties: Duties, prices: Floats, effort: float, stream: Stream
+) -> Ints:
+    """The cheapest placement, over each copy's best sites at these prices and its present slot.
+
+    A copy that the rules do not demand is left out where its slot is worth more to another.
+    """
+    sites, needs, stock = ground.sites, ground.needs, take_stock(ground, layout)
+    copies = int(duties.start[-1])
+    room = copies * (2 * (SCANNED + duties.hints.shape[1]) + 2)
+    arcs = Arcs(
+        np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room), np.empty(copies)
+    )
+    count = _list_arcs(
+        sites, stock, duties, price_table(sites, prices), new_query(sites, SCANNED), arcs,
+        np.empty(len(sites.slots) + 1, np.int32), np.full(sites.count, -1, np.int32), stream,
+    )  # fmt: skip
+    slot_prices = np.where(sites.of_slot == NO_SITE, 0.0, prices[sites.of_slot])
+    item = np.repeat(np.arange(len(needs.least), dtype=np.int32), np.diff(duties.start))
+    slots = match(
+        arcs.copy[:count], arcs.slot[:count], arcs.cost[:count], arcs.skip_cost, slot_prices, effort
+    )
+    child = np.where(sites.of_slot == NO_SITE, layout, EMPTY)
+    child[slots[slots != UNMATCHED]] = item[slots != UNMATCHED]
+    return child
+
+
+@step
+def _list_arcs(
+    sites: Sites,
+    stock: Stock,
+    duties: Duties,
+    prices: PriceTable,
+    query: Query,
+    arcs: Arcs,
+    best_site: Ints,
+    listed_for: Ints,
+    stream: Stream,
+) -> int:
+    needs, count = stock.needs, 0
+    for item in range(len(stock.first)):
+        first, kind, anchor = duties.start[item], np.int64(needs.kind[item]), stock.first[item]
+        for copy in range(first, duties.start[item + 1]):
+            terms = np.int64(0)
+            for entry in range(needs.start[item], needs.start[item + 1]):
+                if duties.serving[entry] == copy - first:
+                    query.station[terms], query.cap[terms] = needs.station[entry], NEVER
+                    query.weight[terms] = needs.weight[entry]
+                    terms += 1
+            bay = floor_bays(sites, prices, kind, query, terms)
+            luck = random_below(stream, np.int64(WIDTH))
+            found = cheapest_sites(
+                sites,
+                prices,
+                kind,
+                query,
+                terms,
+                np.int64(SCANNED),
+                NEVER / 2,
+                bay,
+                luck,
+                np.int64(1),
+            )
+            best_site[copy - first] = query.found_site[0]
+            for option in range(-1, found + duties.hints.shape[1]):
+                # With the item's present slots on the list, the copies that it needs always fit.
+                if option < 0:
+                    site = NO_SITE if anchor == END else sites.of_slot[anchor]
+                else:
+                    site = (
+                        query.found_site[option]
+                        if option < found
+                        else duties.hints[copy, option - found]
+                    )
+                if site == NO_SITE or listed_for[site] == copy:
+                    continue
+                listed_for[site], cost = copy, 0.0
+                for term in range(terms):
+                    cost += query.weight[term] * sites.seconds[query.station[term], site]
+                for slot in sites.slots[sites.slot_start[site] : sites.slot_start[site + 1]]:
+                    arcs.copy[count], arcs.slot[count] = copy, slot
+                    # Among equals a copy stays where it is, which keeps changes apart for merging.
+                    arcs.cost[count] = cost * (1 - 1e-11 * (stock.layout[slot] == item))
+                    count += 1
+            anchor = END if anchor == END else stock.following[anchor]
+        _price_skipping(sites, needs, duties, item, best_site, arcs.skip_cost)
+    return count
+
+
+@helper
+def _price_skipping(
+    sites: Sites, needs: Needs, duties: Duties, item: int, best_site: Ints, skip_cost: Floats
+) -> None:
+    """What a copy's demand would cost from the item's other copies; the dearest are needed."""
+    own = skip_cost[duties.start[item] : duties.start[item + 1]]
+    for copy in range(len(own)):
+        own[copy] = 0.0
+    for entry in range(needs.start[item], needs.start[item + 1]):
+        if duties.serving[entry] != PINNED:
+            instead = needs.ceiling[entry]
+            for copy in range(len(own)):
+                if copy != duties.serving[entry]:
+                    seconds = sites.seconds[needs.station[entry], best_site[copy]]
+                    instead = min(instead, needs.weight[entry] * seconds)
+            own[duties.serving[entry]] += instead
+    for copy in range(min(needs.least[item], len(own))):
+        own[copy] = np.inf

@@ -1,0 +1,28 @@
+"""A first layout, in NumPy alone, so that there is one before any kernel is compiled."""
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Ints
+from strategies.memetic.ground import Ground
+
+
+def first_layout(ground: Ground) -> Ints:
+    """Items lie along the rack in the order of their busiest stations, the most used lowest."""
+    problem, needs = ground.problem, ground.needs
+    demand, rack = problem.demand, problem.rack
+    busiest = np.lexsort((demand.trips, demand.item_of_entries()))
+    station = np.zeros(problem.item_count, int)
+    used = np.diff(demand.start) > 0
+    station[used] = demand.station[busiest[demand.start[1:][used] - 1]]
+    along = problem.stations.aisle[station] * (rack.columns + 1) + problem.stations.column[station]
+    items = np.argsort(along, kind="stable")
+    items = np.repeat(items, needs.least[items])
+    aisle, _, level, column = rack.address(ground.sites.slots)
+    order = np.lexsort((column, aisle))
+    stretches = np.array_split(order, problem.station_count)
+    ends = np.cumsum([len(stretch) for stretch in stretches]) * len(items) // max(len(order), 1)
+    use, layout = demand.trips_by_item(), np.maximum(ground.rules.fixed, EMPTY)
+    for stretch, own in zip(stretches, np.split(items, ends[:-1]), strict=True):
+        lowest = stretch[np.argsort(level[stretch], kind="stable")[: len(own)]]
+        layout[ground.sites.slots[lowest]] = own[np.argsort(-use[own], kind="stable")]
+    return layout

@@ -1,0 +1,230 @@
+"""The free slots, grouped into sites, and the search for the sites that suit a copy best.
+
+A site is the one or two free slots at a position that the same items may use. Eight sites in a row
+make a tile, and eight tiles a bay. Their least times and prices let a search skip most of them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics import lanes
+from kinematics.arrays import WIDTH, Flags, Floats, Ints, aligned, frozen
+from kinematics.compiled import helper
+from kinematics.problem import Problem
+from kinematics.rules import FREE, Rules
+
+# Stands for "never", yet keeps sums finite.
+NEVER = 1e200
+NO_SITE = -1
+_ONE = np.uint64(1)
+
+
+class Sites(NamedTuple):
+    seconds: Floats  # station x site
+    tile_seconds: Floats  # station x tile
+    bay_seconds: Floats  # station x bay
+    slot_start: Ints  # site j has slots[slot_start[j] : slot_start[j + 1]]
+    slots: Ints
+    of_slot: Ints  # NO_SITE for a blocked or pinned slot
+    allowed: Flags  # kind x site
+
+    @property
+    def count(self) -> int:
+        return len(self.slot_start) - 1
+
+    @property
+    def capacity(self) -> Floats:
+        return np.diff(self.slot_start).astype(np.float64)
+
+
+class Needs(NamedTuple):
+    """Demand and limits, with the pinned copies taken out."""
+
+    start: Ints  # item w owns entries start[w] to start[w + 1]
+    station: Ints
+    weight: Floats  # twice the trips
+    ceiling: Floats  # an entry's travel from the nearest pinned copy, or NEVER
+    kind: Ints
+    least: Ints
+    most: Ints
+    most_in_all: int
+
+    def of_items(self, first: int, end: int) -> "Needs":
+        start, entries = self.start[first : end + 1], slice(self.start[first], self.start[end])
+        return Needs(
+            frozen(start - start[0]), self.station[entries], self.weight[entries],
+            self.ceiling[entries], self.kind[first:end], self.least[first:end],
+            self.most[first:end], self.most_in_all,
+        )  # fmt: skip
+
+
+class PriceTable(NamedTuple):
+    """Site prices as each kind of item sees them: NEVER where it may not go."""
+
+    site: Floats  # kind x site
+    tile: Floats  # kind x tile
+    bay: Floats  # kind x bay
+
+
+class Query(NamedTuple):
+    """Scratch space for `cheapest_sites`: the terms that go in, and the sites that come out."""
+
+    station: Ints
+    weight: Floats
+    cap: Floats
+    bay_floor: Floats
+    values: Floats
+    found_site: Ints
+    found_value: Floats
+
+
+def build_sites(problem: Problem, rules: Rules) -> Sites:
+    free = np.flatnonzero(rules.fixed == FREE)
+    free = free[np.argsort(problem.position[free], kind="stable")]
+    position, allowed = problem.position[free], rules.allowed[:, free]
+    opens = np.ones(len(free), bool)
+    opens[1:] = (position[1:] != position[:-1]) | (allowed[:, 1:] != allowed[:, :-1]).any(axis=0)
+    of_slot = np.full(problem.slot_count, NO_SITE)
+    of_slot[free] = np.cumsum(opens) - 1
+    rows = position[opens]
+    seconds = aligned(problem.station_count, max(1, len(rows)), NEVER)
+    for first in range(0, len(rows), 512):
+        some = problem.tables.seconds[rows[first : first + 512], : problem.station_count]
+        seconds[:, first : first + len(some)] = some.T
+    tile_seconds = _least_of_eights(seconds)
+    return Sites(
+        frozen(seconds),
+        frozen(tile_seconds),
+        frozen(_least_of_eights(tile_seconds)),
+        frozen(np.append(np.flatnonzero(opens), len(free)), np.int32),
+        frozen(free, np.int32),
+        frozen(of_slot, np.int32),
+        frozen(allowed[:, opens]),
+    )
+
+
+def build_needs(problem: Problem, rules: Rules) -> Needs:
+    demand, pinned = problem.demand, rules.pinned_copies()
+    weight = 2 * demand.trips
+    ceiling = np.full(len(weight), NEVER)
+    for slot in np.flatnonzero(rules.fixed >= 0):
+        own = slice(*demand.start[rules.fixed[slot] : rules.fixed[slot] + 2])
+        seconds = problem.tables.seconds[problem.position[slot], demand.station[own]]
+        ceiling[own] = np.minimum(ceiling[own], weight[own] * seconds)
+    least = np.maximum(rules.least - pinned, 0)
+    room = min(rules.most_in_all - int(pinned.sum()), int((rules.fixed == FREE).sum()))
+    # No item has use for more copies than stations, or room for more than the others leave it.
+    useful = np.minimum(np.diff(demand.start), least + room - least.sum())
+    most = np.minimum(rules.most - pinned, np.maximum(least, useful))
+    return Needs(
+        frozen(demand.start), frozen(demand.station), frozen(weight), frozen(ceiling),
+        frozen(rules.kind, np.int32), frozen(least, np.int32), frozen(most, np.int32), room,
+    )  # fmt: skip
+
+
+def price_table(sites: Sites, prices: Floats) -> PriceTable:
+    table = aligned(len(sites.allowed), max(1, sites.count), NEVER)
+    table[:, : sites.count] = np.where(sites.allowed, prices, NEVER)
+    tiles = _least_of_eights(table)
+    return PriceTable(table, tiles, _least_of_eights(tiles))
+
+
+def new_query(sites: Sites, most_found: int) -> Query:
+    stations = len(sites.seconds)
+    return Query(
+        np.zeros(stations, np.int32), np.zeros(stations), np.zeros(stations),
+        aligned(1, sites.bay_seconds.shape[1]), aligned(2, WIDTH),
+        np.zeros(most_found, np.int32), np.zeros(most_found),
+    )  # fmt: skip
+
+
+def _least_of_eights(table: Floats) -> Floats:
+    tiles = table.shape[1] // WIDTH
+    least = aligned(len(table), tiles, NEVER)
+    least[:, :tiles] = table[:, ::WIDTH]
+    for lane in range(1, WIDTH):
+        np.minimum(least[:, :tiles], table[:, lane::WIDTH], out=least[:, :tiles])
+    return least
+
+
+@helper
+def _priced(
+    seconds: Floats, prices: Floats, kind: int, query: Query, terms: int, at: int
+) -> Floats:
+    value = lanes.load(prices, kind, at)
+    for term in range(terms):
+        travel = lanes.load(seconds, query.station[term], at)
+        travel = lanes.multiply(travel, lanes.spread(query.weight[term]))
+        value = lanes.add(value, lanes.minimum(travel, lanes.spread(query.cap[term])))
+    return value
+
+
+@helper
+def floor_bays(sites: Sites, prices: PriceTable, kind: int, query: Query, terms: int) -> int:
+    """Notes the least value that each bay could have, for `cheapest_sites`. Returns the best bay."""
+    lowest, best = NEVER, 0
+    for at in range(0, query.bay_floor.shape[1], WIDTH):
+        floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, at)
+        lanes.store(query.bay_floor, 0, at, floor)
+        if lanes.least(floor) < lowest:
+            lowest, best = lanes.least(floor), at
+    while query.bay_floor[0, best] > lowest:
+        best += 1
+    return best
+
+
+@helper
+def cheapest_sites(
+    sites: Sites,
+    prices: PriceTable,
+    kind: int,
+    query: Query,
+    terms: int,
+    wanted: int,
+    below: float,
+    first_bay: int,
+    luck: int,
+    sparsity: int,
+) -> int:
+    """Finds up to `wanted` sites with the least `price + sum of min(weight * seconds, cap)`.
+
+    Only values under `below` count, and only one tile in `sparsity`, a power of two. `luck` picks
+    those tiles and breaks ties. Returns how many it found; they are in `query`, best first.
+    """
+    bays = sites.tile_seconds.shape[1] // WIDTH
+    site, value, found = query.found_site, query.found_value, 0
+    for turn in range(bays):
+        bay = np.uint64(first_bay + turn - bays * (first_bay + turn >= bays))
+        if query.bay_floor[0, bay] >= below:
+            continue
+        first_tile = np.int64(bay) * WIDTH
+        lanes.store(
+            query.values,
+            0,
+            0,
+            _priced(sites.tile_seconds, prices.tile, kind, query, terms, first_tile),
+        )
+        for step in range(WIDTH):
+            tile = (step + luck) & (WIDTH - 1)
+            if query.values[0, np.uint64(tile)] >= below or (first_tile + tile + (luck >> 3)) & (
+                sparsity - 1
+            ):
+                continue
+            first_site = (first_tile + tile) * WIDTH
+            values = _priced(sites.seconds, prices.site, kind, query, terms, first_site)
+            if lanes.least(values) >= below:
+                continue
+            lanes.store(query.values, 1, 0, values)
+            for lane in range(WIDTH):
+                candidate = query.values[1, lane]
+                if candidate < below:
+                    found = min(found + 1, wanted)
+                    place = np.uint64(found - 1)
+                    while place > 0 and value[place - _ONE] > candidate:
+                        site[place], value[place] = site[place - _ONE], value[place - _ONE]
+                        place -= _ONE
+                    site[place], value[place] = first_site + lane, candidate
+                    if found == wanted:
+                        below = value[found - 1]
+    return found
