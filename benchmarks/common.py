@@ -11,6 +11,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import psutil
+
+from islands.memetic import MemeticIslands
+from islands.warmup import ensure_compiled
+from slotwise import load_warehouse
+from slotwise.methods import memetic_method
+from slotwise.options import Options
+
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-P", "-m", "slotwise"]
 
@@ -24,12 +32,40 @@ def instance(name: str) -> Path:
 
 
 def optimize(warehouse: Path, *flags: object, **options: Any) -> dict[str, Any]:
-    """The summary of a run, with `wall_s` for its whole process."""
+    """A run's summary, with `wall_s` for its whole process and any one process's `peak_bytes`."""
     with tempfile.TemporaryDirectory() as out:
         command = [*COMMAND, "optimize", warehouse, "--out", out, "--json", *map(str, flags)]
         started = time.perf_counter()
-        printed = subprocess.check_output(command, stderr=subprocess.DEVNULL, **options)
-        return json.loads(printed) | {"wall_s": time.perf_counter() - started}
+        process = psutil.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **options
+        )
+        peak = 0
+        while True:
+            peak = max(peak, *map(_peak_bytes, family_of(process)), 0)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                printed = process.communicate(timeout=0.5)[0]
+                break
+        return json.loads(printed) | {"wall_s": time.perf_counter() - started, "peak_bytes": peak}
+
+
+def family_of(process: psutil.Process) -> list[psutil.Process]:
+    try:
+        return [process, *process.children(recursive=True)]
+    except psutil.Error:
+        return []
+
+
+def _peak_bytes(process: psutil.Process) -> int:
+    with contextlib.suppress(OSError, IndexError):
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return 1024 * int(status.partition("VmHWM:")[2].split()[0])
+    return 0
+
+
+def memetic(name: str, **options: Any) -> MemeticIslands:
+    ensure_compiled("memetic", print)
+    problem = load_warehouse(instance(name))._problem
+    return memetic_method(problem, Options(**options).with_defaults())
 
 
 @contextlib.contextmanager

@@ -116,9 +116,8 @@ class MemeticIslands:
 
     def _guides(self, prices: Floats, plans: Plans, bound: float, epoch: int) -> list[Guide]:
         misfit = relaxation.misfit(self.ground.sites, plans, bound)
-        effort = min(max(0.1 / max(misfit, 1e-9), 2), 200)
         unused = np.empty((0, 0))
-        with_plans = Guide(prices, plans._replace(travel=unused, flow=unused), effort)
+        with_plans = Guide(prices, plans._replace(travel=unused, flow=unused), misfit)
         islands = self.archipelago.islands
         turns = [(epoch - 1 - island * _TURNS // islands) % _TURNS for island in range(islands)]
         without = with_plans._replace(plans=None)

@@ -57,7 +57,7 @@ def _warm_pricing(problem: Problem) -> None:
 
 def _warm_evolution(problem: Problem) -> None:
     ground = build_ground(problem, no_rules(problem.slot_count, problem.item_count))
-    layout, ones = first_layout(ground), np.ones(ground.sites.count)
+    layout, ones = first_layout(ground), np.ones(ground.sites.size)
     balance(blank_plans(0), ones, ones, ones, ones, 0.0)
     population = Population(np.array([layout, layout]), np.zeros(2))
     settings = PaperSettings(crossover_min=1.0, crossover_max=1.0, mutation=1.0)

@@ -9,10 +9,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from kinematics.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Makes a narrow or literal integer a plain one, so that numba compiles a callee only once.
+wide = cast(Callable[[Any], int], np.int64)
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 

@@ -52,7 +52,9 @@ def copies_by_item(layout: Ints, item_count: int) -> tuple[Ints, Ints]:
     counts = np.bincount(layout[occupied], minlength=item_count)
     if not counts.all():
         raise ValueError("every item needs a copy")
-    return occupied[np.argsort(layout[occupied], kind="stable")], frozen(starts_of(counts))
+    # One sort of plain integers is several times quicker than a stable argsort.
+    keys = np.sort(layout[occupied].astype(np.int64) << 32 | occupied)
+    return keys & 0xFFFFFFFF, frozen(starts_of(counts))
 
 
 def travel_of(problem: Problem, layout: Ints) -> float:

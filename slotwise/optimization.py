@@ -22,8 +22,11 @@ from slotwise.options import Options
 from slotwise.result import Result, history_table
 from slotwise.spec import FORMAT_VERSION
 from slotwise.warehouse import Warehouse, WarehouseLike, as_warehouse
-from strategies.baselines import baseline_travel
+from strategies.baselines import Baselines
 from strategies.copy_rule import paper_copies
+
+# With less time left than this, an embedded Ray would only take cores from the search.
+_RAY_START_SECONDS = 4.0
 
 
 def optimize(
@@ -60,6 +63,12 @@ def run(
     gap = None if options.gap is None else options.gap / 100
     stop = Stop(options.generations, options.time_limit, gap, started, interrupted)
     hurry = given.time_limit is not None
+    if (
+        options.address == "local"
+        and (options.time_limit or 0) - stop.elapsed() < _RAY_START_SECONDS
+        and hurry
+    ):
+        options = options.model_copy(update={"address": "inline"})
     try:
         with pool_for(warehouse, options, calls_at_a_time(problem, options), hurry) as pool:
             method = build_method(problem, options)
@@ -68,7 +77,7 @@ def run(
                 ensure_compiled(options.method, observer.note, stop.watch)
             search = Search(method, stop, method.start())
             copies = paper_copies(problem.demand, problem.slot_count)
-            baselines = baseline_travel(problem, copies, options.abc_shares)
+            baselines = Baselines(problem, copies).travel(options.abc_shares)
             observer.epoch(search)
             reason = search.run(pool, observer.epoch)
     except PoolError as error:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -64,7 +64,10 @@ class Options(Section):
     migrants: int | None = _option(
         None, "Elites that an island sends to each neighbour. Default: 1 (paper: 2).", ge=0
     )
-    operators: list[Operator] = _option(list(get_args(Operator)), "The memetic method's operators.")
+    operators: list[Operator] = _option(
+        ["rounding", "annealing", "merging"],
+        "The memetic method's operators. There are also reassignment, crossover and mutation.",
+    )
 
     address: str = _option("local", "local (an embedded Ray), inline (no Ray), auto or HOST:PORT.")
     workers: int | None = _option(

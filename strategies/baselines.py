@@ -1,6 +1,6 @@
 """The three storage policies that the paper compares its GA with."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -13,59 +13,52 @@ ABC_SHARES = (20.0, 30.0, 50.0)
 SEEDS = 20
 
 
-def random_layout(problem: Problem, copies: Ints, random: np.random.Generator) -> Ints:
-    return _fill(problem, _copies_by_use(problem, copies), random.permutation(problem.slot_count))
+class Baselines:
+    """Layouts with the given numbers of copies."""
 
+    def __init__(self, problem: Problem, copies: Ints) -> None:
+        self._problem = problem
+        items = np.argsort(-problem.demand.trips_by_item(), kind="stable")
+        self._copies_by_use = np.repeat(items, copies[items])
+        seconds = problem.rack.io_seconds(problem.rack.positions())
+        self._slots_by_nearness = np.argsort(seconds[problem.position], kind="stable")
 
-def closest_open_layout(problem: Problem, copies: Ints) -> Ints:
-    """The more used an item, the nearer to an I/O point."""
-    return _fill(problem, _copies_by_use(problem, copies), _slots_by_nearness(problem))
+    def random(self, random: np.random.Generator) -> Ints:
+        return self._fill(random.permutation(self._problem.slot_count))
 
+    def closest_open(self) -> Ints:
+        """The more used an item, the nearer to an I/O point."""
+        return self._fill(self._slots_by_nearness)
 
-def abc_layout(
-    problem: Problem, copies: Ints, shares: Sequence[float], random: np.random.Generator
-) -> Ints:
-    """Classes by use go to zones by nearness to an I/O point, at random within a zone.
+    def abc(self, shares: Sequence[float], random: np.random.Generator) -> Ints:
+        """Classes by use go to zones by nearness to an I/O point, at random within a zone.
 
-    `shares` divides the copies, and the spare slots likewise.
-    """
-    items = _copies_by_use(problem, copies)
-    borders = np.cumsum(shares)[:-1] / np.sum(shares)
-    class_ends = np.round(borders * len(items)).astype(int)
-    zone_ends = class_ends + np.round(borders * (problem.slot_count - len(items))).astype(int)
-    zones = np.split(_slots_by_nearness(problem), zone_ends)
-    slots = [
-        random.permutation(zone)[: len(members)]
-        for zone, members in zip(zones, np.split(items, class_ends), strict=True)
-    ]
-    return _fill(problem, items, np.concatenate(slots))
+        `shares` divides the copies, and the spare slots likewise.
+        """
+        copies, borders = len(self._copies_by_use), np.cumsum([0, *shares]) / np.sum(shares)
+        class_ends = np.round(borders * copies).astype(int)
+        spare = len(self._slots_by_nearness) - copies
+        zone_ends = class_ends + np.round(borders * spare).astype(int)
+        zones = [
+            random.permutation(zone) for zone in np.split(self._slots_by_nearness, zone_ends[1:-1])
+        ]
+        sized = list(zip(zones, np.diff(class_ends), strict=True))
+        taken, left = [zone[:size] for zone, size in sized], [zone[size:] for zone, size in sized]
+        return self._fill(np.concatenate(taken + left))
 
+    def travel(self, shares: Sequence[float] = ABC_SHARES) -> dict[str, float]:
+        """The policies that draw lots are means over fixed seeds, so every run quotes the same."""
+        seeds = [generator_for(seed) for seed in range(SEEDS)]
+        return {
+            "random": self._mean_travel(self.random(seed) for seed in seeds),
+            "closest_open": self._mean_travel([self.closest_open()]),
+            "abc": self._mean_travel(self.abc(shares, seed) for seed in seeds),
+        }
 
-def baseline_travel(
-    problem: Problem, copies: Ints, shares: Sequence[float] = ABC_SHARES
-) -> dict[str, float]:
-    """The policies that draw lots are means over fixed seeds, so every run quotes the same."""
-    seeds = [generator_for(seed) for seed in range(SEEDS)]
-    random = [travel_of(problem, random_layout(problem, copies, seed)) for seed in seeds]
-    abc = [travel_of(problem, abc_layout(problem, copies, shares, seed)) for seed in seeds]
-    return {
-        "random": float(np.mean(random)),
-        "closest_open": travel_of(problem, closest_open_layout(problem, copies)),
-        "abc": float(np.mean(abc)),
-    }
+    def _mean_travel(self, layouts: Iterable[Ints]) -> float:
+        return float(np.mean([travel_of(self._problem, layout) for layout in layouts]))
 
-
-def _copies_by_use(problem: Problem, copies: Ints) -> Ints:
-    items = np.argsort(-problem.demand.trips_by_item(), kind="stable")
-    return np.repeat(items, copies[items])
-
-
-def _slots_by_nearness(problem: Problem) -> Ints:
-    seconds = problem.rack.io_seconds(problem.rack.positions())
-    return np.argsort(seconds[problem.position], kind="stable")
-
-
-def _fill(problem: Problem, items: Ints, slots: Ints) -> Ints:
-    layout = np.full(problem.slot_count, EMPTY, np.int32)
-    layout[slots[: len(items)]] = items
-    return layout
+    def _fill(self, slots: Ints) -> Ints:
+        layout = np.full(self._problem.slot_count, EMPTY, np.int32)
+        layout[slots[: len(self._copies_by_use)]] = self._copies_by_use
+        return layout

@@ -10,7 +10,7 @@ import numpy as np
 
 from kinematics import lanes
 from kinematics.arrays import WIDTH, Flags, Floats, Ints, aligned, frozen
-from kinematics.compiled import helper
+from kinematics.compiled import helper, wide
 from kinematics.problem import Problem
 from kinematics.rules import FREE, Rules
 
@@ -30,7 +30,7 @@ class Sites(NamedTuple):
     allowed: Flags  # kind x site
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         return len(self.slot_start) - 1
 
     @property
@@ -124,8 +124,8 @@ def build_needs(problem: Problem, rules: Rules) -> Needs:
 
 
 def price_table(sites: Sites, prices: Floats) -> PriceTable:
-    table = aligned(len(sites.allowed), max(1, sites.count), NEVER)
-    table[:, : sites.count] = np.where(sites.allowed, prices, NEVER)
+    table = aligned(len(sites.allowed), max(1, sites.size), NEVER)
+    table[:, : sites.size] = np.where(sites.allowed, prices, NEVER)
     tiles = _least_of_eights(table)
     return PriceTable(table, tiles, _least_of_eights(tiles))
 
@@ -162,7 +162,7 @@ def _priced(
 
 @helper
 def floor_bays(sites: Sites, prices: PriceTable, kind: int, query: Query, terms: int) -> int:
-    """Notes the least value that each bay could have, for `cheapest_sites`. Returns the best bay."""
+    """Notes the least value that each bay could have, and returns the best bay."""
     lowest, best = NEVER, 0
     for at in range(0, query.bay_floor.shape[1], WIDTH):
         floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, at)
@@ -187,7 +187,7 @@ def cheapest_sites(
     luck: int,
     sparsity: int,
 ) -> int:
-    """Finds up to `wanted` sites with the least `price + sum of min(weight * seconds, cap)`.
+    """Finds up to `wanted` sites with the least `price + sum(min(weight * seconds, cap))`.
 
     Only values under `below` count, and only one tile in `sparsity`, a power of two. `luck` picks
     those tiles and breaks ties. Returns how many it found; they are in `query`, best first.
@@ -198,7 +198,7 @@ def cheapest_sites(
         bay = np.uint64(first_bay + turn - bays * (first_bay + turn >= bays))
         if query.bay_floor[0, bay] >= below:
             continue
-        first_tile = np.int64(bay) * WIDTH
+        first_tile = wide(bay) * WIDTH
         lanes.store(
             query.values,
             0,

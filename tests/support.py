@@ -10,9 +10,17 @@ import numpy as np
 import psutil
 import pytest
 
+from islands.memetic import MemeticIslands
+from islands.method import run_epoch
+from islands.migration import Archipelago
+from islands.stop import Stop
 from kinematics.demand import sparse_demand
 from kinematics.problem import build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
+from kinematics.rules import FREE
+from strategies.memetic.evolution import OPERATORS
+from strategies.memetic.ground import build_ground
+from strategies.paper_ga import PaperSettings
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -121,3 +129,30 @@ def plain_travel(problem, layout):
 def any_layout(problem, random):
     spare = random.integers(-1, problem.item_count, problem.slot_count - problem.item_count)
     return random.permutation(np.r_[np.arange(problem.item_count), spare]).astype(np.int32)
+
+
+def small_problem(seed):
+    """Any of: ties, dense demand, a few items with many copies, spare slots, several aisles."""
+    random = np.random.default_rng(seed)
+    aisles, sides, levels, columns, stations = random.integers([1, 1, 2, 2, 1], [4, 3, 5, 6, 8])
+    slots = aisles * sides * (levels - 1) * columns
+    items = int(np.clip(slots * random.choice([0.1, 0.3, 0.6, 0.85, 1]), 1, 16))
+    density = random.choice([0.2, 0.5, 1])
+    return random_problem(seed, aisles, sides, levels, columns, stations, items, density)
+
+
+def memetic_states(problem, rules, seed, epochs=40):
+    archipelago = Archipelago(2, seed, "ring", 1, 1)
+    method = MemeticIslands(build_ground(problem, rules), PaperSettings(4), OPERATORS, archipelago)
+    yield (state := method.start())
+    while not Stop(epochs).reached(state):
+        yield (state := run_epoch(method, state, 1))
+
+
+def assert_obeys(rules, layout):
+    stored = np.flatnonzero(layout >= 0)
+    copies = np.bincount(layout[stored], minlength=len(rules.kind))
+    assert ((rules.least <= copies) & (copies <= rules.most)).all()
+    assert len(stored) <= rules.most_in_all
+    assert rules.allowed[rules.kind[layout[stored]], stored].all()
+    assert (layout[rules.fixed != FREE] == np.maximum(rules.fixed, -1)[rules.fixed != FREE]).all()

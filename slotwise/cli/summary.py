@@ -29,10 +29,8 @@ def print_run(summary: Mapping[str, Any], folder: Path) -> None:
     travel = summary["travel_s"]
     say(f"{summary['name']}: {hours(travel)} crane hours a month ({travel:,.0f} s).")
     if (gap := summary["gap_percent"]) is not None:
-        optimal = summary["stop_reason"] == "optimal"
-        say(
-            f"Proven: no layout can be {'' if optimal else f'more than {rounded_up(gap)}% '}better{_AMONG[summary['copies']]}."
-        )
+        margin = "" if summary["stop_reason"] == "optimal" else f"more than {rounded_up(gap)}% "
+        say(f"Proven: no layout can be {margin}better{_AMONG[summary['copies']]}.")
     say(
         f"The layout needs {summary['stored_copies']:,} copies of {summary['items']:,} items, "
         f"in {summary['slots']:,} slots."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats, Ints
-from kinematics.compiled import helper, step
+from kinematics.compiled import helper, step, wide
 from strategies.bound.plans import OPTIONS, Plans
 from strategies.sites import NEVER
 
@@ -56,7 +56,7 @@ def _balance(plans: Plans, market: Market, lowest: Floats, highest: Floats, pace
             if market.calm[item] > 1 and (sweep + item) % _CALM_INTERVAL:
                 continue
             moved = False
-            first, end = np.int64(plans.plan_start[item]), np.int64(plans.plan_start[item + 1])
+            first, end = wide(plans.plan_start[item]), wide(plans.plan_start[item + 1])
             for plan in range(first, end):
                 if plans.weight[plan] > 0:
                     for group in range(plans.group_start[plan], plans.group_start[plan + 1]):

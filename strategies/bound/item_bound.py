@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats, Ints
-from kinematics.compiled import helper, step
+from kinematics.compiled import helper, step, wide
 from strategies.bound import item_program
 from strategies.bound.item_program import Program, new_program
 from strategies.bound.plans import OPTIONS, PINNED, Plans
@@ -94,7 +94,7 @@ def _centre_on(desk: Desk, item: int, plans: Plans, plan: int) -> int:
     """Lists the plan's options, and shares each copy's price among its entries by their trips."""
     needs, price = desk.needs, desk.prices.site[desk.needs.kind[item]]
     first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    member, listed = plans.member[plans.member_start[plan] :], np.int64(0)
+    member, listed = plans.member[plans.member_start[plan] :], wide(0)
     for entry in range(entries):
         desk.program.penalty[entry] = desk.share[entry] = needs.ceiling[first + entry]
     for group in range(plans.group_start[plan + 1] - plans.group_start[plan]):
@@ -102,7 +102,7 @@ def _centre_on(desk: Desk, item: int, plans: Plans, plan: int) -> int:
         site, travel = plans.site[row], plans.travel[row]
         for option in range(OPTIONS):
             listed = _list_site(
-                desk.program, needs, desk.sites.seconds, price, item, listed, np.int64(site[option])
+                desk.program, needs, desk.sites.seconds, price, item, listed, wide(site[option])
             )
             if travel[option] + price[site[option]] < travel[best] + price[site[best]]:
                 best = option
@@ -151,8 +151,8 @@ def _floor_at(desk: Desk, item: int, multiplier: Floats) -> tuple[float, int]:
     at least the multipliers' sum plus n times the least of `price - undercuts` over the sites.
     Also returns how many of the best sites are in the query.
     """
-    needs, query, kind = desk.needs, desk.query, np.int64(desk.needs.kind[item])
-    first, entries = needs.start[item], np.int64(needs.start[item + 1] - needs.start[item])
+    needs, query, kind = desk.needs, desk.query, wide(desk.needs.kind[item])
+    first, entries = needs.start[item], wide(needs.start[item + 1] - needs.start[item])
     total = 0.0
     for entry in range(entries):
         query.station[entry], query.weight[entry] = (
@@ -165,8 +165,8 @@ def _floor_at(desk: Desk, item: int, multiplier: Floats) -> tuple[float, int]:
     limit = total + (desk.lowest_price[kind] if needs.least[item] > 1 else 0.0)
     bay = floor_bays(desk.sites, desk.prices, kind, query, entries)
     found = cheapest_sites(
-        desk.sites, desk.prices, kind, query, entries, np.int64(SITES_A_SCAN), limit,
-        bay, np.int64(0), np.int64(1),
+        desk.sites, desk.prices, kind, query, entries, wide(SITES_A_SCAN), limit,
+        bay, wide(0), wide(1),
     )  # fmt: skip
     least = (query.found_value[0] if found else limit) - total
     return total + least * (needs.most[item] if least < 0 else needs.least[item]), found
@@ -182,19 +182,19 @@ def _bound_item(
     costs. They keep the multipliers near that plan, and are raised only where they bind.
     """
     program, needs = desk.program, desk.needs
-    first, entries = needs.start[item], np.int64(needs.start[item + 1] - needs.start[item])
+    first, entries = needs.start[item], wide(needs.start[item + 1] - needs.start[item])
     floor, found = _floor_at(desk, item, program.penalty)
     tolerance = slack * known
     if floor >= known - tolerance:
         return floor, 0
-    least, most = np.int64(needs.least[item]), np.int64(needs.most[item])
+    least, most = wide(needs.least[item]), wide(needs.most[item])
     idle_price = desk.lowest_price[needs.kind[item]] if least > 1 else 0.0
     item_program.restart(program, entries, least, most, idle_price, desk.stream)
     price = desk.prices.site[needs.kind[item]]
     pivots, growth = 200 + 100 * entries, 0.1
     for scan in range(MOST_SCANS):
         for place in range(found):
-            site = np.int64(desk.query.found_site[place])
+            site = wide(desk.query.found_site[place])
             listed = _list_site(program, needs, desk.sites.seconds, price, item, listed, site)
         widened = False
         for row in range(entries + 2 if scan else 0):

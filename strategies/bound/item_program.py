@@ -11,7 +11,7 @@ import numpy as np
 
 from kinematics import lanes
 from kinematics.arrays import WIDTH, Floats, Ints, aligned
-from kinematics.compiled import helper
+from kinematics.compiled import helper, wide
 from strategies.randomness import Stream, random_unit
 from strategies.sites import NEVER
 
@@ -50,7 +50,7 @@ def new_program(most_entries: int) -> Program:
 def restart(
     program: Program, entries: int, least: int, most: int, idle_price: float, stream: Stream
 ) -> None:
-    """Everything uncovered. A little noise on the right-hand sides keeps the simplex from stalling."""
+    """All uncovered. A little noise on the right-hand sides keeps the simplex from stalling."""
     for row in range(entries + 2):
         for at in range(0, entries + 2, WIDTH):
             lanes.store(program.inverse, row, at, lanes.spread(0.0))
@@ -97,17 +97,17 @@ def uncovered_entry(program: Program, row: int) -> int:
 def _entering(program: Program, entries: int, listed: int, idle_price: float) -> tuple[int, float]:
     multiplier = program.multiplier[0]
     at_most, at_least = multiplier[entries], multiplier[entries + 1]
-    column, reduced = np.int64(_SPARE), -at_most
+    column, reduced = wide(_SPARE), -at_most
     if idle_price - at_least < reduced:
-        column, reduced = np.int64(_IDLE), idle_price - at_least
+        column, reduced = wide(_IDLE), idle_price - at_least
     if at_least < reduced:
-        column, reduced = np.int64(_SURPLUS), at_least
+        column, reduced = wide(_SURPLUS), at_least
     earned = at_most + at_least
     for entry in range(entries):
         earned += multiplier[entry]
         if program.penalty[entry] - multiplier[entry] < reduced:
             column, reduced = (
-                np.int64(_UNCOVERED - entry),
+                wide(_UNCOVERED - entry),
                 program.penalty[entry] - multiplier[entry],
             )
     best_at = -1
@@ -120,7 +120,7 @@ def _entering(program: Program, entries: int, listed: int, idle_price: float) ->
             best_at, reduced = at, lanes.least(value)
             lanes.store(program.values, 0, 0, value)
     if best_at >= 0:
-        column = np.int64(best_at)
+        column = wide(best_at)
         while program.values[0, column - best_at] != reduced:
             column += 1
     return int(column), reduced

@@ -32,12 +32,12 @@ def first_relaxation(sites: Sites, needs: Needs) -> Relaxation:
     """Guesses what prices would be if every copy wanted to be near whichever station is nearest."""
     items = len(needs.least)
     use = sum_by(np.repeat(np.arange(items), np.diff(needs.start)), needs.weight, items)
-    prices = np.zeros(sites.count + 1)
-    if sites.count and use.any():
+    prices = np.zeros(sites.size + 1)
+    if sites.size and use.any():
         spare = (needs.most_in_all - needs.least.sum()) * use / use.sum()
         copies = np.minimum(needs.least + np.round(spare).astype(int), needs.most)
         weights = np.sort(np.repeat(use / np.maximum(copies, 1), copies))[::-1]
-        seconds = sites.seconds[:, : sites.count].min(axis=0)
+        seconds = sites.seconds[:, : sites.size].min(axis=0)
         order = np.argsort(seconds, kind="stable")
         taken = np.cumsum(sites.capacity[order]).astype(int) - 1
         weight = np.append(weights, 0.0)[np.minimum(taken, len(weights))]
@@ -50,7 +50,7 @@ def first_relaxation(sites: Sites, needs: Needs) -> Relaxation:
 
 def unhindered_bound(sites: Sites, needs: Needs) -> float:
     """As if every station had a copy of every item in the nearest slot."""
-    nearest = sites.seconds[:, : sites.count].min(axis=1, initial=1e100)
+    nearest = sites.seconds[:, : sites.size].min(axis=1, initial=1e100)
     return float(np.minimum(needs.weight * nearest[needs.station], needs.ceiling).sum()) * (
         1 - _ROUNDING
     )
@@ -89,8 +89,8 @@ def _capacity(sites: Sites, needs: Needs) -> Floats:
 
 
 def misfit(sites: Sites, plans: Plans, bound: float) -> float:
-    """How far the fractional layout is from done: it overfills sites, or its travel is off the bound."""
-    load = np.bincount(plans.site.ravel(), plans.flow.ravel(), sites.count)
+    """The share by which the plans overfill the sites, or their travel is off the bound."""
+    load = np.bincount(plans.site.ravel(), plans.flow.ravel(), sites.size)
     overload = np.maximum(load - sites.capacity, 0).sum() / max(load.sum(), 1)
     travel = (plans.flow * plans.travel).sum() + (plans.weight * plans.pinned_travel).sum()
     return float(max(overload, abs(travel - bound) / travel if travel else 0))

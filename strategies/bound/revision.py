@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats, Ints
-from kinematics.compiled import helper, step
+from kinematics.compiled import helper, step, wide
 from strategies.bound.plans import OPTIONS, PINNED, Plans, blank_plans
 from strategies.randomness import Stream, random_below
 from strategies.sites import (
@@ -65,11 +65,11 @@ def _revise(
     start = pen.needs.start
     for item in range(len(values)):
         first, count = old.plan_start[item], old.plan_start[item + 1] - old.plan_start[item]
-        own = plan = np.int64(new.plan_start[item])
+        own = plan = wide(new.plan_start[item])
         label, known, unused = pen.label[: start[item + 1] - start[item]], NEVER, 0
         # Plans in use, then the proposal, then the unused, which are measured against those.
         for turn in range(2 * count + 1):
-            source = np.int64(-1 if turn == count else first + turn % (count + 1))
+            source = wide(-1 if turn == count else first + turn % (count + 1))
             if source >= 0 and (
                 (old.weight[source] > 0) != (turn < count) or unused == _MOST_UNUSED
             ):
@@ -98,7 +98,7 @@ def _write_plan(pen: Pen, item: int, old: Plans, source: int, new: Plans, plan: 
     """Writes `pen.label` as `plan`, with the flows of `source` if any. Returns its least value."""
     needs, query = pen.needs, pen.query
     first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    groups, value = np.int64(needs.least[item]), 0.0
+    groups, value = wide(needs.least[item]), 0.0
     for entry in range(entries):
         new.member[new.member_start[plan] + entry] = pen.label[entry]
         groups = max(groups, pen.label[entry] + 1)
@@ -108,14 +108,14 @@ def _write_plan(pen: Pen, item: int, old: Plans, source: int, new: Plans, plan: 
     new.member_start[plan + 1] = new.member_start[plan] + entries
     new.group_start[plan + 1] = new.group_start[plan] + groups
     for group in range(groups):
-        terms = np.int64(0)
+        terms = wide(0)
         for entry in range(entries):
             if pen.label[entry] == group:
                 query.station[terms], query.cap[terms] = needs.station[first + entry], NEVER
                 query.weight[terms] = needs.weight[first + entry]
                 terms += 1
-        before = np.int64(old.group_start[source] + group if source >= 0 else -1)
-        kind = np.int64(needs.kind[item])
+        before = wide(old.group_start[source] + group if source >= 0 else -1)
+        kind = wide(needs.kind[item])
         value += _write_options(pen, kind, terms, old, before, new, new.group_start[plan] + group)
     return value
 
@@ -140,16 +140,16 @@ def _write_options(
     bay = floor_bays(sites, prices, kind, query, terms)
     best = NEVER
     for sample in (False, True):
-        sparsity = 2 << random_below(pen.stream, np.int64(5)) if sample else np.int64(1)
+        sparsity = 2 << random_below(pen.stream, wide(5)) if sample else wide(1)
         end = OPTIONS if sample else OPTIONS - _SAMPLED
-        luck = random_below(pen.stream, np.int64(256))
+        luck = random_below(pen.stream, wide(256))
         found = cheapest_sites(
             sites,
             prices,
             kind,
             query,
             terms,
-            np.int64(_SAMPLED + 1 if sample else end),
+            wide(_SAMPLED + 1 if sample else end),
             below,
             bay,
             luck,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
-from kinematics.compiled import helper, step
+from kinematics.compiled import helper, step, wide
 from strategies.memetic.ground import END, Ground, Stock, put, take, take_stock, travel_if
 from strategies.randomness import Stream, random_below, random_unit
 from strategies.sites import NO_SITE, Sites
@@ -45,14 +45,14 @@ def _anneal(
     spare: int,
     stream: Stream,
 ) -> None:
-    needs, nowhere = stock.needs, np.int64(END)
+    needs, nowhere = stock.needs, wide(END)
     for move in range(moves):
-        source = np.int64(slots[random_below(stream, len(slots))])
-        item = np.int64(stock.layout[source])
+        source = wide(slots[random_below(stream, len(slots))])
+        item = wide(stock.layout[source])
         if item == EMPTY:
             continue
         target = _propose(stock, geometry, source, item, stream)
-        other, site = np.int64(stock.layout[target]), sites.of_slot[target]
+        other, site = wide(stock.layout[target]), sites.of_slot[target]
         if other == item or site == NO_SITE or not sites.allowed[needs.kind[item], site]:
             continue
         # Either a new copy takes the other's place, or the two swap.
@@ -94,9 +94,12 @@ def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: S
     if chance < 0.05:
         return random_below(stream, len(stock.layout))
     if chance < 0.35 and entries:
-        station = stock.needs.station[first + random_below(stream, np.int64(entries))]
-        aisle, column = geometry.station_aisle[station], geometry.station_column[station]
-    level += random_below(stream, np.int64(3)) - 1
+        station = stock.needs.station[first + random_below(stream, wide(entries))]
+        aisle, column = (
+            wide(geometry.station_aisle[station]),
+            wide(geometry.station_column[station]),
+        )
+    level += random_below(stream, wide(3)) - 1
     column += int(12 * (random_unit(stream) - 0.5) * (0.4 + random_unit(stream)))
     level, column = min(max(level, 0), levels - 1), min(max(column, 0), columns - 1)
     return ((aisle * sides + random_below(stream, sides)) * levels + level) * columns + column

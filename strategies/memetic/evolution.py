@@ -20,7 +20,8 @@ from strategies.paper_ga import PaperSettings
 from strategies.population import Evolved, Population, Wins, add_wins
 
 OPERATORS = ("rounding", "annealing", "reassignment", "crossover", "mutation", "merging")
-MOVES_A_SLOT = 3
+_MOVES_A_SLOT = 2
+_ROUGHEST, _MENDING_MOVES = 0.1, 400
 _LEAST_MOVES = 1000
 _PATCH_HEAT = 0.05
 
@@ -30,7 +31,12 @@ class Guide(NamedTuple):
 
     prices: Floats
     plans: Plans | None  # None when it is not this island's turn to round them
-    effort: float  # for an assignment; see `match`
+    misfit: float  # how far the plans are from a layout
+
+    @property
+    def effort(self) -> float:
+        """An exact assignment takes long, and gains little, while the plans are far off."""
+        return min(max(0.1 / max(self.misfit, 1e-9), 2), 200)
 
 
 class Island:
@@ -53,7 +59,7 @@ class Island:
 
     def welcome(self, arrivals: Population) -> None:
         for layout in arrivals.members:
-            self._admit(layout, "migration")
+            self._admit(layout, None)
 
     def evolve(self, guide: Guide, done: int, generations: int) -> Evolved:
         best, mean = np.empty(generations), np.empty(generations)
@@ -70,10 +76,13 @@ class Island:
             duties = draw_duties(ground, guide.plans, self._random)
             child = reassign(ground, self._elite, duties, guide.prices, guide.effort, self._stream)
             self._admit(child, "rounding")
+            # Plans that fit badly leave much to mend.
+            roughness = min(guide.misfit, _ROUGHEST)
         else:
-            child = self._elite
+            child, roughness = self._elite, 0.0
         if "annealing" in self._enabled:
-            child = self._anneal(child, guide, 0.0, ground.sites.slots, MOVES_A_SLOT * len(child))
+            moves = int((_MOVES_A_SLOT + _MENDING_MOVES * roughness) * len(child))
+            child = self._anneal(child, guide, 0.0, ground.sites.slots, moves)
             self._admit(child, "annealing")
         if self._travel.min() < before:
             return
@@ -128,7 +137,7 @@ class Island:
     def _elite(self) -> Ints:
         return self._members[self._travel.argmin()].copy()
 
-    def _admit(self, child: Ints, operator: str) -> None:
+    def _admit(self, child: Ints, operator: str | None) -> None:
         if (child != EMPTY).sum() > self._ground.rules.most_in_all:
             return
         self._insert(child, operator)
@@ -138,12 +147,12 @@ class Island:
                     self._insert(merge(self._ground, member, child), "merging")
                     break
 
-    def _insert(self, layout: Ints, operator: str) -> None:
+    def _insert(self, layout: Ints, operator: str | None) -> None:
         """In place of the worst, unless it is worse still or has a twin."""
         layout = without_idle_copies(self._ground, layout)
         travel = travel_of(self._ground.problem, layout)
         self._evaluations += 1
-        if (gain := float(self._travel.min()) - travel) > 1e-13 * travel:
+        if operator and (gain := float(self._travel.min()) - travel) > 1e-13 * travel:
             self._wins = add_wins(self._wins, {operator: (1, gain)})
         worst = self._travel.argmax()
         if travel < self._travel[worst] and travel not in self._travel:

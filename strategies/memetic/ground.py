@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
-from kinematics.compiled import helper, step
+from kinematics.compiled import helper, step, wide
 from kinematics.problem import Problem
 from kinematics.rules import Rules
 from strategies.sites import NEVER, NO_SITE, Needs, Sites, build_needs, build_sites
@@ -53,9 +53,9 @@ def take_stock(ground: Ground, layout: Ints) -> Stock:
 def _index(stock: Stock, site_of_slot: Ints) -> None:
     for slot in range(len(stock.layout)):
         if site_of_slot[slot] != NO_SITE:
-            put(stock, slot, np.int64(stock.layout[slot]))
+            put(stock, slot, wide(stock.layout[slot]))
     for item in range(len(stock.first)):
-        stock.travel[item] = travel_if(stock, item, np.int64(END), np.int64(END))
+        stock.travel[item] = travel_if(stock, item, wide(END), wide(END))
 
 
 @helper
@@ -108,8 +108,8 @@ def without_idle_copies(ground: Ground, layout: Ints) -> Ints:
 @step
 def _drop_idle(stock: Stock, slots: Ints) -> None:
     for index in range(len(slots)):
-        slot = np.int64(slots[index])
-        item = np.int64(stock.layout[slot])
-        if item != EMPTY and stock.copies[item] > stock.needs.least[item]:
-            if travel_if(stock, item, slot, np.int64(END)) <= stock.travel[item]:
-                take(stock, slot)
+        slot = wide(slots[index])
+        item = wide(stock.layout[slot])
+        optional = item != EMPTY and stock.copies[item] > stock.needs.least[item]
+        if optional and travel_if(stock, item, slot, wide(END)) <= stock.travel[item]:
+            take(stock, slot)

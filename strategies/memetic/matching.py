@@ -2,7 +2,7 @@
 
 Rows and columns are treated alike. Each has a dual value with a floor: a row's is minus the cost
 of leaving it out, and a column's is 0. The matching is optimal once every arc has
-`cost + row dual + column dual >= 0`, matched arcs have 0, and whatever is unmatched is on its floor.
+`cost + row dual + column dual >= 0`, matched arcs have 0, and all else is on its floor.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats, Ints, starts_of
-from kinematics.compiled import helper, step
+from kinematics.compiled import helper, step, wide
 
 UNMATCHED = -1
 _FAR = 1e300
@@ -45,7 +45,7 @@ def match(
     """Each row's column, or UNMATCHED. Arcs are sorted by row. Good `prices` only save time.
 
     Rows whose `skip_cost` is infinite must have some way of all being matched. The result is
-    optimal unless that takes more than about `effort` visits to each node; then paths are cut short.
+    optimal unless that takes over `effort` visits to each node; then paths are cut short.
     """
     row_count, column_count = len(skip_cost), len(prices)
     rows = Side(
@@ -101,7 +101,7 @@ def _settle(near: Side, far: Side, frontier: Frontier, visits: int) -> None:
 def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: int) -> int:
     """Follows the cheapest alternating path, to a free far node or a near one that drops out."""
     distance, previous, heap, place, seen = frontier
-    queued = touched = np.int64(0)
+    queued = touched = wide(0)
     node, reached, visits = root, 0.0, 1
     length, dropped, end = _FAR, root, UNMATCHED
     while True:
@@ -111,12 +111,12 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
         for arc in range(np.uint32(near.start[node]), np.uint32(near.start[node + 1])):
             other = np.uint32(near.other[arc])
             through = max(base + near.cost[arc] + far.dual[other], reached)
-            at = np.int64(place[other])
+            at = wide(place[other])
             if through >= length or at == _SETTLED or (at != _NEW and through >= distance[other]):
                 continue
             previous[other] = node
             if far.partner[other] == UNMATCHED:
-                length, end = through, np.int64(other)
+                length, end = through, wide(other)
                 continue
             if at == _NEW:
                 seen[touched], at = other, queued

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, WIDTH, Floats, Ints, starts_of
-from kinematics.compiled import helper, step
+from kinematics.compiled import helper, step, wide
 from strategies.bound.plans import PINNED
 from strategies.memetic.ground import END, Ground, Stock, take_stock
 from strategies.memetic.matching import UNMATCHED, match
@@ -78,7 +78,7 @@ def reassign(
     )
     count = _list_arcs(
         sites, stock, duties, price_table(sites, prices), new_query(sites, SCANNED), arcs,
-        np.empty(len(sites.slots) + 1, np.int32), np.full(sites.count, -1, np.int32), stream,
+        np.empty(len(sites.slots) + 1, np.int32), np.full(sites.size, -1, np.int32), stream,
     )  # fmt: skip
     slot_prices = np.where(sites.of_slot == NO_SITE, 0.0, prices[sites.of_slot])
     item = np.repeat(np.arange(len(needs.least), dtype=np.int32), np.diff(duties.start))
@@ -104,27 +104,27 @@ def _list_arcs(
 ) -> int:
     needs, count = stock.needs, 0
     for item in range(len(stock.first)):
-        first, kind, anchor = duties.start[item], np.int64(needs.kind[item]), stock.first[item]
+        first, kind, anchor = duties.start[item], wide(needs.kind[item]), stock.first[item]
         for copy in range(first, duties.start[item + 1]):
-            terms = np.int64(0)
+            terms = wide(0)
             for entry in range(needs.start[item], needs.start[item + 1]):
                 if duties.serving[entry] == copy - first:
                     query.station[terms], query.cap[terms] = needs.station[entry], NEVER
                     query.weight[terms] = needs.weight[entry]
                     terms += 1
             bay = floor_bays(sites, prices, kind, query, terms)
-            luck = random_below(stream, np.int64(WIDTH))
+            luck = random_below(stream, wide(WIDTH))
             found = cheapest_sites(
                 sites,
                 prices,
                 kind,
                 query,
                 terms,
-                np.int64(SCANNED),
+                wide(SCANNED),
                 NEVER / 2,
                 bay,
                 luck,
-                np.int64(1),
+                wide(1),
             )
             best_site[copy - first] = query.found_site[0]
             for option in range(-1, found + duties.hints.shape[1]):

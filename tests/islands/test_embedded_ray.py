@@ -16,6 +16,8 @@ from islands.pool import InlinePool
 from islands.private_ray import private_environment, private_folder
 from islands.search import Search
 from islands.stop import Stop
+from slotwise.methods import memetic_method
+from slotwise.options import Options
 from strategies.copy_rule import paper_copies
 from strategies.paper_ga import PaperSettings, encode
 from tests.support import eventually, random_problem, start_slotwise
@@ -124,3 +126,14 @@ def test_a_callers_own_ray_is_used_and_left_running(small, ray_home):
     command = [sys.executable, "-c", _OWN_RAY, small]
     printed = subprocess.check_output(command, env=private_environment(ray_home), timeout=120)
     assert json.loads(printed.splitlines()[-1]) == [4, 7]
+
+
+def test_the_memetic_method_gives_the_inline_layout_and_bound(embedded):
+    problem = random_problem(0, aisles=2, columns=60, stations=12, items=300)
+    method = memetic_method(problem, Options(islands=3).with_defaults())
+    on_ray, inline = (Search(method, Stop(generations=8), method.start()) for _ in range(2))
+    on_ray.run(embedded)
+    with InlinePool() as pool:
+        inline.run(pool)
+    assert (on_ray.state.layout == inline.state.layout).all()
+    assert on_ray.state.lower_bound == inline.state.lower_bound

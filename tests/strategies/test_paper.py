@@ -5,7 +5,8 @@ import pytest
 
 from kinematics.demand import sparse_demand
 from kinematics.evaluator import travel_of
-from strategies import baselines, paper_ga
+from strategies import paper_ga
+from strategies.baselines import Baselines
 from strategies.copy_rule import paper_copies
 from strategies.randomness import generator_for, stream_for
 from tests.support import plain_travel, random_problem
@@ -26,7 +27,7 @@ def nearness(problem):
 
 def test_closest_open_puts_the_more_used_nearer():
     problem = random_problem(0, columns=12)
-    layout = baselines.closest_open_layout(problem, paper_copies(problem.demand, 36))
+    layout = Baselines(problem, paper_copies(problem.demand, 36)).closest_open()
     use = np.r_[problem.demand.trips_by_item(), -1][layout]
     assert not ((use[:, None] > use) & (nearness(problem)[:, None] > nearness(problem))).any()
 
@@ -35,7 +36,7 @@ def test_abc_keeps_each_class_in_its_zone_and_shuffles_within_it():
     problem = random_problem(0, levels=3, columns=10, items=10, density=1)
     ranks = np.argsort(np.argsort(-problem.demand.trips_by_item()))
     layouts = [
-        baselines.abc_layout(problem, np.ones(10, int), (20, 30, 50), generator_for(seed))
+        Baselines(problem, np.ones(10, int)).abc((20, 30, 50), generator_for(seed))
         for seed in range(2)
     ]
     assert (layouts[0] != layouts[1]).any()
@@ -48,7 +49,7 @@ def test_abc_keeps_each_class_in_its_zone_and_shuffles_within_it():
 def test_the_random_baseline_is_near_the_expected_travel():
     problem = random_problem(1, columns=40, items=100)
     mean_seconds = problem.tables.seconds.mean(axis=0)[problem.demand.station]
-    found = baselines.baseline_travel(problem, np.ones(100, int))["random"]
+    found = Baselines(problem, np.ones(100, int)).travel()["random"]
     assert found == pytest.approx(2 * problem.demand.trips @ mean_seconds, rel=0.02)
 
 

@@ -1,0 +1,120 @@
+"""Quality against time on `harness` with the paper's copies, each solver on one core."""
+
+import statistics
+import time
+
+import highspy
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import sparse
+
+from benchmarks.common import ROOT, instance, memetic, one_core, optimize, print_table
+from benchmarks.peers import Curve, run_deap, run_pymoo
+from islands.memetic import MemeticIslands
+from islands.method import Method, run_epoch
+from islands.stop import Stop
+from slotwise.methods import paper_method
+from slotwise.options import Options
+
+GAP = 1e-4
+SECONDS = 20.0
+PLOT = ROOT / "docs" / "quality-against-time.png"
+
+
+def _curve(method: Method, generations: int, stop: Stop) -> Curve:
+    run_epoch(method, method.start(), 1)
+    started, state, curve = time.perf_counter(), method.start(), []
+    while not stop.reached(state) and time.perf_counter() - started < SECONDS:
+        state = run_epoch(method, state, generations)
+        curve.append((time.perf_counter() - started, state.travel))
+    return curve
+
+
+def _model(method: MemeticIslands) -> highspy.HighsLp:
+    """Variables: item w is in slot s; and, if w has several copies, entry e is served from s.
+
+    Folding a single copy's travel into its first variables makes the model a third the size.
+    """
+    problem, copies = method.ground.problem, method.ground.rules.least
+    slots, items, owner = problem.slot_count, problem.item_count, problem.demand.item_of_entries()
+    seconds = problem.tables.seconds[problem.position][:, problem.demand.station].T
+    travel, several = 2 * problem.demand.trips[:, None] * seconds, copies[owner] > 1
+    folded = np.zeros((items, slots))
+    np.add.at(folded, owner[~several], travel[~several])
+    entries, along, eye = int(several.sum()), np.ones((1, slots)), sparse.eye
+    owners = eye(items, format="csr")[owner[several]]
+    matrix = sparse.bmat(
+        [
+            [sparse.kron(np.ones((1, items)), eye(slots)), None],
+            [sparse.kron(eye(items), along), None],
+            [None, sparse.kron(eye(entries), along)],
+            [-sparse.kron(owners, eye(slots)), eye(entries * slots)],
+        ],
+        format="csc",
+    )
+    matrix.eliminate_zeros()
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = matrix.shape
+    model.col_cost_ = np.r_[folded.ravel(), travel[several].ravel()]
+    model.col_lower_, model.col_upper_ = np.zeros(matrix.shape[1]), np.ones(matrix.shape[1])
+    model.row_lower_ = np.r_[np.zeros(slots), copies, np.ones(entries), [-np.inf] * entries * slots]
+    model.row_upper_ = np.r_[np.ones(slots), copies, np.ones(entries), np.zeros(entries * slots)]
+    model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
+    model.a_matrix_.value_ = matrix.data
+    kinds = highspy.HighsVarType
+    model.integrality_ = [kinds.kInteger] * folded.size + [kinds.kContinuous] * (entries * slots)
+    return model
+
+
+def _highs(method: MemeticIslands) -> Curve:
+    """Building the model is not counted."""
+    solver, curve = highspy.Highs(), []
+    for option, value in {"output_flag": False, "mip_rel_gap": GAP, "time_limit": 900.0}.items():
+        solver.setOptionValue(option, value)
+    solver.passModel(_model(method))
+    started = time.perf_counter()
+    solver.cbMipImprovingSolution.subscribe(
+        lambda event: curve.append(
+            (time.perf_counter() - started, event.data_out.objective_function_value)
+        )
+    )
+    solver.run()
+    return [*curve, (time.perf_counter() - started, solver.getObjectiveValue())]
+
+
+def _plot(curves: dict[str, Curve]) -> None:
+    best = min(curve[-1][1] for curve in curves.values())
+    figure, axes = plt.subplots(figsize=(7.5, 4), layout="constrained")
+    for name, curve in curves.items():
+        seconds, travel = np.array(curve).T
+        excess = 100 * (travel / best - 1)
+        axes.step(seconds, excess, where="post", label=name, marker="o", markevery=[-1])
+    axes.set(xscale="log", xlabel="seconds of search, one core", ylabel="% above the optimum")
+    axes.set_yscale("symlog", linthresh=0.01)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(ylim=(-0.002, 150), title="harness, with the paper's numbers of copies")
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower center")
+    figure.savefig(PLOT, dpi=110)
+
+
+def main() -> None:
+    ours = memetic("harness", copies="paper")
+    paper = paper_method(ours.ground.problem, Options(method="paper", islands=1).with_defaults())
+    flags = ("--copies", "paper", "--gap", 100 * GAP, "--address", "inline")
+    with one_core():
+        whole = [optimize(instance("harness"), *flags, "--seed", n)["wall_s"] for n in range(5)]
+        curves = {
+            "Slotwise": _curve(ours, 1, Stop(gap=GAP)),
+            "the paper's GA": _curve(paper, 100, Stop()),
+            "DEAP": run_deap(paper.encoding, SECONDS),
+            "pymoo": run_pymoo(paper.encoding, SECONDS),
+            "HiGHS": _highs(ours),
+        }
+    _plot(curves)
+    rows = [(name, f"{curve[-1][1]:,.2f}", f"{curve[-1][0]:.2f}") for name, curve in curves.items()]
+    print_table(("solver", "travel", "seconds of search"), rows)
+    seconds = statistics.median(whole)
+    ratio = curves["HiGHS"][-1][0] / seconds
+    print(f"Whole process: {seconds:.2f} s, {ratio:.0f} times sooner than HiGHS.")

@@ -1,0 +1,142 @@
+"""The memetic method's kernels against plain twins."""
+
+import itertools
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
+
+from kinematics.evaluator import service_of, travel_of
+from kinematics.rules import no_rules
+from strategies import sites as site_search
+from strategies.bound.plans import blank_plans
+from strategies.bound.pricing import answer_prices
+from strategies.memetic import breeding
+from strategies.memetic.annealing import anneal
+from strategies.memetic.ground import build_ground, take_stock, without_idle_copies
+from strategies.memetic.matching import UNMATCHED, match
+from strategies.memetic.merging import merge
+from strategies.memetic.reassignment import present_duties, reassign
+from strategies.randomness import stream_for
+from tests.support import any_layout, dense_trips, plain_travel, random_problem, slot_seconds
+
+seeds = st.integers(0, 10**6)
+
+
+def ground_for(seed, **sizes):
+    problem = random_problem(seed, **sizes)
+    return build_ground(problem, no_rules(problem.slot_count, problem.item_count))
+
+
+@numba.njit
+def cheapest(sites, prices, query, terms, luck):
+    bay = site_search.floor_bays(sites, prices, 0, query, terms)
+    return site_search.cheapest_sites(sites, prices, 0, query, terms, 5, 1e100, bay, luck, 1)
+
+
+@given(seeds)
+def test_skipping_tiles_finds_the_sites_that_a_full_scan_does(seed):
+    sites, random = (
+        ground_for(seed, aisles=3, levels=9, columns=29).sites,
+        np.random.default_rng(seed),
+    )
+    prices, query = random.random(sites.size) * 30, site_search.new_query(sites, 5)
+    query.station[:], query.weight[:], query.cap[:] = range(4), random.random(4) * 9, 100
+    assert cheapest(sites, site_search.price_table(sites, prices), query, 4, seed % 8) == 5
+    values = prices + np.minimum(query.weight[:, None] * sites.seconds[:, : sites.size], 100).sum(0)
+    assert query.found_value == pytest.approx(np.sort(values)[:5])
+    assert query.found_value == pytest.approx(values[query.found_site])
+
+
+@given(seeds, st.integers(1, 3))
+def test_an_items_floor_is_under_its_cheapest_set_of_slots(seed, copies):
+    problem = random_problem(seed, aisles=2, levels=3, columns=3, stations=5, items=4, density=0.8)
+    ground = build_ground(problem, no_rules(12, 4).with_copies(np.full(4, copies)))
+    prices = np.random.default_rng(seed).random(12) * 20
+    floors = answer_prices(
+        ground.sites, ground.needs, prices, blank_plans(4), 1e-12, stream_for(0)
+    ).floors
+    sets = np.array(list(itertools.combinations_with_replacement(range(12), copies)))
+    values = 2 * slot_seconds(problem)[sets].min(axis=1) @ dense_trips(problem).T
+    least = (values + prices[sets].sum(axis=1)[:, None]).min(axis=0)
+    assert (floors <= least * (1 + 1e-12)).all()
+    assert floors == pytest.approx(least, rel=0.02)
+
+
+@given(seeds, st.integers(1, 25), st.integers(1, 25), st.sampled_from([0, 3, 50]))
+def test_matching_is_optimal_from_any_prices(seed, rows, columns, dearest):
+    random = np.random.default_rng(seed)
+    cost = np.where(
+        random.random((rows, columns)) < 0.4, random.integers(0, 9, (rows, columns)), np.inf
+    )
+    skip = random.integers(0, 12, rows).astype(float)
+    for row in range(min(rows, columns) // 2):
+        skip[row], cost[row, row] = np.inf, 20
+    row, column = np.nonzero(np.isfinite(cost))
+    found = match(row, column, cost[row, column], skip, random.random(columns) * dearest, 1e6)
+    padded = np.hstack([cost, np.where(np.eye(rows), skip, np.inf)])
+    assert len(set(found) - {UNMATCHED}) == (found != UNMATCHED).sum()
+    total = np.where(found == UNMATCHED, skip, cost[np.arange(rows), found]).sum()
+    assert total == pytest.approx(padded[linear_sum_assignment(padded)].sum())
+
+
+@given(seeds)
+def test_reassigning_single_copies_is_a_linear_assignment(seed):
+    ground, random = ground_for(seed, levels=3, sides=2, items=15), np.random.default_rng(seed)
+    layout = random.permutation(np.r_[range(15), [-1] * 5]).astype(np.int32)
+    child = reassign(
+        ground, layout, present_duties(ground, layout), np.zeros(10), 1e6, stream_for(0)
+    )
+    cost = 2 * dense_trips(ground.problem) @ slot_seconds(ground.problem).T
+    assert travel_of(ground.problem, child) == pytest.approx(
+        cost[linear_sum_assignment(cost)].sum()
+    )
+
+
+@given(seeds)
+def test_incremental_costs_add_up_and_cold_annealing_never_loses(seed):
+    ground = ground_for(seed, aisles=2, sides=2)
+    layout = any_layout(ground.problem, np.random.default_rng(seed))
+    travel = plain_travel(ground.problem, layout)
+    assert take_stock(ground, layout).travel.sum() == pytest.approx(travel)
+    for moves in (1, 2, 3, 5, 500):
+        layout = anneal(ground, layout, np.zeros(30), ground.sites.slots, moves, stream_for(moves))
+        before, travel = travel, plain_travel(ground.problem, layout)
+        assert travel <= before * (1 + 1e-12)
+
+
+@given(seeds)
+def test_merging_finds_the_best_mix_of_two_layouts(seed):
+    ground, random = ground_for(seed, items=12), np.random.default_rng(seed)
+    own = np.r_[random.permutation(12), -1, -1, -1].astype(np.int32)
+    other = breeding.mutate(own, np.arange(12), 4, stream_for(seed))
+    differing = np.flatnonzero(own != other)
+    mixes = []
+    for choice in itertools.product([False, True], repeat=len(differing)):
+        mix = own.copy()
+        mix[differing] = np.where(choice, other[differing], own[differing])
+        if len(set(mix)) == 13:
+            mixes.append(plain_travel(ground.problem, mix))
+    assert plain_travel(ground.problem, merge(ground, own, other)) == pytest.approx(min(mixes))
+
+
+@given(seeds)
+def test_idle_copies_go_at_no_cost(seed):
+    ground = ground_for(seed, sides=2)
+    layout = any_layout(ground.problem, np.random.default_rng(seed))
+    lean = without_idle_copies(ground, layout)
+    assert travel_of(ground.problem, lean) == travel_of(ground.problem, layout)
+    idle = np.setdiff1d(np.flatnonzero(lean >= 0), service_of(ground.problem, lean).slot)
+    assert (np.bincount(lean[lean >= 0])[lean[idle]] == 1).all()
+
+
+def test_crossover_keeps_the_keepers_copies_and_follows_the_donor():
+    ground, random = ground_for(0, columns=60, items=100), np.random.default_rng(0)
+    keeper, donor = any_layout(ground.problem, random), any_layout(ground.problem, random)
+    patch = breeding.draw_patch(ground, random)
+    child = breeding.cross(keeper, donor, patch, stream_for(0))
+    assert sorted(child) == sorted(keeper)
+    assert set() < set(np.flatnonzero(child != keeper)) <= set(patch)
