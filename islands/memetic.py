@@ -7,7 +7,7 @@ import numpy as np
 
 from islands.method import Call, Spread
 from islands.migration import Archipelago
-from islands.state import State, first_state, next_state
+from islands.state import State, best_of, first_state, next_state
 from kinematics.arrays import Floats, Ints
 from kinematics.evaluator import travel_of
 from strategies.bound import relaxation
@@ -64,7 +64,7 @@ class MemeticIslands:
         moving = Call(MemeticIslands.advance, (old._replace(plans=blank_plans(0)), plans, bound))
         new, *evolved = spread([moving, *calls])
         state = replace(state, relaxation=new, lower_bound=max(state.lower_bound, bound))
-        return self._with_all_gains(next_state(state, evolved, arrivals, np.copy))
+        return next_state(state, self._with_all_gains(evolved), arrivals, np.copy)
 
     def price(self, prices: Floats, first: int, plans: Plans, slack: float, epoch: int) -> Answer:
         stream = stream_for(self.archipelago.seed, epoch, first, 0)
@@ -123,17 +123,28 @@ class MemeticIslands:
         without = with_plans._replace(plans=None)
         return [with_plans if misfit < _CLOSE_FIT or turn == 0 else without for turn in turns]
 
-    def _with_all_gains(self, state: State) -> State:
+    def _with_all_gains(self, evolved: list[Evolved]) -> list[Evolved]:
+        """The leading island's best takes in whatever the other islands have gained."""
         if "merging" not in self.operators:
-            return state
-        layout = state.layout
-        for population in state.populations:
-            layout = merge(self.ground, layout, population.members[population.travel.argmin()])
+            return evolved
+        leader = min(range(len(evolved)), key=lambda island: evolved[island].best[-1])
+        lead = evolved[leader]
+        elite = lead.population.travel.argmin()
+        layout = lead.population.members[elite]
+        for island in evolved[:leader] + evolved[leader + 1 :]:
+            layout = merge(self.ground, layout, best_of([island.population])[0])
         layout = without_idle_copies(self.ground, layout)
-        if (travel := travel_of(self.ground.problem, layout)) >= state.travel:
-            return state
-        wins = add_wins(state.wins, {"merging": (1, state.travel - travel)})
-        return replace(state, layout=layout, travel=travel, wins=wins)
+        if (travel := travel_of(self.ground.problem, layout)) >= lead.best[-1]:
+            return evolved
+        population = Population(lead.population.members.copy(), lead.population.travel.copy())
+        population.members[elite], population.travel[elite] = layout, travel
+        lead = lead._replace(
+            population=population,
+            best=np.append(lead.best[:-1], travel),
+            mean=np.append(lead.mean[:-1], population.travel.mean()),
+            wins=add_wins(lead.wins, {"merging": (1, float(lead.best[-1]) - travel)}),
+        )
+        return [*evolved[:leader], lead, *evolved[leader + 1 :]]
 
 
 def shard_count(entries: int, islands: int) -> int:

@@ -25,6 +25,7 @@ def test_the_default_proves_a_tenth_of_a_percent(name, tmp_path):
     assert min(result.layout["trips"].to_pylist()) > 0
     bounds = result.history["lower_bound_s"].to_pylist()
     assert bounds == sorted(bounds)
+    assert min(result.history["best_travel_s"].to_pylist()) == result.travel_s
     assert result.summary["operators"]["rounding"]["saved_s"] > 0
 
 
