@@ -7,7 +7,7 @@ from typing import Any
 from benchmarks.common import instance, memetic, one_core, optimize, print_table
 from benchmarks.targets import BEST_KNOWN
 from islands.memetic import MemeticIslands
-from islands.method import Call
+from islands.pool import Call
 
 GAP = 1e-3
 

@@ -95,7 +95,7 @@ def _plot(curves: dict[str, Curve]) -> None:
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set(ylim=(-0.002, 150), title="harness, with the paper's numbers of copies")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower center")
+    axes.legend(loc="lower left")
     figure.savefig(PLOT, dpi=110)
 
 

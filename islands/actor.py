@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from islands.lean import start_lean
-from islands.pool import Outcome, timed
+from islands.pool import Outcome
 
 
 class IslandHost:
@@ -27,5 +27,6 @@ class IslandHost:
         self._shared = {known: self._shared[known] for known in self._shared if known in live}
         if key not in self._shared:
             self._shared[key] = ray.get(reference[0])
-        outcome = timed(pickle.loads(call), self._shared[key])
-        return outcome._replace(value=pickle.dumps(outcome.value, protocol=5), on_ray=True)
+        function, arguments, _ = pickle.loads(call)
+        value = function(self._shared[key], *arguments)
+        return Outcome(pickle.dumps(value, protocol=5), on_ray=True)

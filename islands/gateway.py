@@ -22,7 +22,7 @@ from islands.pool import Outcome
 from islands.private_ray import private_resources
 from islands.processes import adopt_orphans, end_descendants
 
-READY, FAILED = "ready", "failed"
+WORKERS, FAILED = "workers", "failed"
 
 
 class Channel:
@@ -91,16 +91,11 @@ def _serve(
 ) -> None:
     from islands.ray_pool import RayPool
 
-    pool = RayPool(workers, timeout)
-
-    def announce() -> None:
-        pool.ready.wait()
-        channel.send(READY, None)
+    pool = RayPool(workers, timeout, functools.partial(channel.send, WORKERS))
 
     def answer(number: int, future: Future[Outcome]) -> None:
         channel.send(number, future.exception() or future.result())
 
-    threading.Thread(target=announce, daemon=True).start()
     while True:
         match requests.get():
             case ("share", key, shared):

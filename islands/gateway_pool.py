@@ -9,17 +9,14 @@ import shutil
 import subprocess
 import threading
 from concurrent.futures import Future
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import psutil
 
-from islands.gateway import FAILED, READY, Channel
-from islands.pool import Outcome, Pool, PoolError, unpickling
+from islands.gateway import FAILED, WORKERS, Channel
+from islands.pool import LEAST_START_SECONDS, Call, Outcome, Pool, PoolError, unpickling
 from islands.private_ray import private_environment, private_folder
 from islands.processes import child_environment, end_descendants, python_command
-
-if TYPE_CHECKING:
-    from islands.method import Call
 
 _LEAST_STORE_BYTES = 256 * 2**20
 
@@ -29,7 +26,7 @@ class GatewayPool(Pool):
 
     def __init__(self, address: str, workers: int, timeout: float, table_bytes: int = 0) -> None:
         self.ready = threading.Event()
-        self._address = address
+        self.workers, self._address = 0, address
         self._folder = private_folder()
         self._numbers = itertools.count()
         self._waiting: dict[int, Future[Outcome]] = {}
@@ -51,7 +48,8 @@ class GatewayPool(Pool):
         assert self._process.stdin and self._process.stdout
         self._pipes = self._process.stdout, self._process.stdin
         self._channel = Channel(*self._pipes)
-        self._deadline = threading.Timer(timeout + 5, self._give_up, [timeout])
+        patience = max(timeout, LEAST_START_SECONDS) + 10
+        self._deadline = threading.Timer(patience, self._give_up, [patience])
         self._threads = [
             threading.Thread(target=self._listen),
             threading.Thread(target=self._speak),
@@ -66,7 +64,7 @@ class GatewayPool(Pool):
     def release(self, key: int) -> None:
         self._outbox.put(("release", key))
 
-    def submit(self, key: int, call: "Call") -> Future[Outcome]:
+    def submit(self, key: int, call: Call) -> Future[Outcome]:
         future: Future[Outcome] = Future()
         with self._lock:
             if self._failure:
@@ -99,7 +97,8 @@ class GatewayPool(Pool):
     def _listen(self) -> None:
         with self._pipes[0]:
             for subject, content in iter(self._channel.receive, None):
-                if subject == READY:
+                if subject == WORKERS:
+                    self.workers = content
                     self.ready.set()
                 elif subject == FAILED:
                     self._fail(f"cannot use Ray at {self._address!r}: {content}")

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from islands.method import Call, Spread
+from islands.method import Spread
 from islands.migration import Archipelago
+from islands.pool import Call
 from islands.state import State, best_of, first_state, next_state
 from kinematics.arrays import Floats, Ints
 from kinematics.evaluator import travel_of

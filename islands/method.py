@@ -1,19 +1,11 @@
 """What the search loop needs from a method."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from islands.migration import Archipelago
+from islands.pool import Call
 from islands.state import State
-
-
-class Call(NamedTuple):
-    """`function(shared, *arguments)`, to be run anywhere. It must be pure, as it may be rerun."""
-
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
-    island: int | None = None
-
 
 Spread = Callable[[Sequence[Call]], list[Any]]
 

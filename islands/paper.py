@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from islands.method import Call, Spread
+from islands.method import Spread
 from islands.migration import Archipelago, replace_worst
+from islands.pool import Call
 from islands.state import State, first_state, next_state
 from kinematics.arrays import Ints
 from strategies import paper_ga

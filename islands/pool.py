@@ -5,16 +5,14 @@ import itertools
 import pickle
 import queue
 import threading
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, wait
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
-
-if TYPE_CHECKING:
-    from islands.method import Call
+from typing import Any, NamedTuple, Self
 
 POLL_SECONDS = 0.05
+# However short the timeout for a call, a worker gets this long to start.
+LEAST_START_SECONDS = 20.0
 _keys = itertools.count()
 
 
@@ -22,15 +20,29 @@ class PoolError(RuntimeError):
     """The workers could not be started, or could not finish a call."""
 
 
+class Call(NamedTuple):
+    """`function(shared, *arguments)`, to be run anywhere. It must be pure, as it may be rerun."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    island: int | None = None
+
+
 class Outcome(NamedTuple):
     value: Any
-    seconds: float  # spent in the call itself
     restarts: int = 0  # workers lost while they ran it
     on_ray: bool = False
 
 
 class Pool(ABC):
     """Safe to use from several threads."""
+
+    workers = 1  # that are up now
+
+    def await_worker(self, watch: Callable[[], None]) -> None:
+        """Returns once a call would start at once, or would fail at once."""
+        with self.sharing(None) as key, contextlib.suppress(PoolError):
+            wait_for([self.submit(key, Call(repr, ()))], watch)
 
     @abstractmethod
     def share(self, key: int, shared: Any) -> None: ...
@@ -40,7 +52,7 @@ class Pool(ABC):
         """Forgets what was shared, and drops the calls on it that have not begun."""
 
     @abstractmethod
-    def submit(self, key: int, call: "Call") -> Future[Outcome]: ...
+    def submit(self, key: int, call: Call) -> Future[Outcome]: ...
 
     @abstractmethod
     def close(self) -> None: ...
@@ -76,7 +88,7 @@ class InlinePool(Pool):
     def release(self, key: int) -> None:
         self._shared.pop(key, None)
 
-    def submit(self, key: int, call: "Call") -> Future[Outcome]:
+    def submit(self, key: int, call: Call) -> Future[Outcome]:
         future: Future[Outcome] = Future()
         self._calls.put((key, call, future))
         return future
@@ -88,15 +100,9 @@ class InlinePool(Pool):
     def _serve(self) -> None:
         for key, call, future in iter(self._calls.get, None):
             try:
-                future.set_result(timed(call, self._shared[key]))
+                future.set_result(Outcome(call.function(self._shared[key], *call.arguments)))
             except Exception as error:
                 future.set_exception(error)
-
-
-def timed(call: "Call", shared: Any) -> Outcome:
-    started = time.perf_counter()
-    value = call.function(shared, *call.arguments)
-    return Outcome(value, time.perf_counter() - started)
 
 
 def unpickling(pickled: Future[Outcome]) -> Future[Outcome]:

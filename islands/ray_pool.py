@@ -4,17 +4,15 @@ import pickle
 import queue
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ray
 
 from islands.actor import IslandHost
-from islands.pool import Outcome, Pool, PoolError, unpickling
-
-if TYPE_CHECKING:
-    from islands.method import Call
+from islands.pool import LEAST_START_SECONDS, Call, Outcome, Pool, PoolError, unpickling
 
 MOST_ATTEMPTS = 4
 _POLL_SECONDS = 0.25
@@ -35,14 +33,16 @@ class RayPool(Pool):
     when a node joins. A call whose actor is lost or silent goes back into the queue.
     """
 
-    def __init__(self, workers: int, timeout: float) -> None:
+    def __init__(
+        self, workers: int, timeout: float, on_workers: Callable[[int], None] = lambda _: None
+    ) -> None:
         self._timeout = timeout
         self._actor_class = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(IslandHost)
         self._references: dict[int, Any] = {}
         self._tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
         self._closed = threading.Event()
         self._last_seen = time.monotonic()
-        self.ready = threading.Event()
+        self.workers, self._on_workers, self._counting = 0, on_workers, threading.Lock()
         self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(workers)]
         for thread in self._threads:
             thread.start()
@@ -53,7 +53,7 @@ class RayPool(Pool):
     def release(self, key: int) -> None:
         self._references.pop(key, None)
 
-    def submit(self, key: int, call: "Call") -> Future[Outcome]:
+    def submit(self, key: int, call: Call) -> Future[Outcome]:
         return unpickling(self.submit_pickled(key, pickle.dumps(call, protocol=5)))
 
     def submit_pickled(self, key: int, call: bytes) -> Future[Outcome]:
@@ -73,23 +73,33 @@ class RayPool(Pool):
             try:
                 self._await_start(actor)
                 failed_starts = 0
-                self._work(actor)
+                self._count(+1)
+                try:
+                    self._work(actor)
+                finally:
+                    self._count(-1)
             except ray.exceptions.RayError as error:
                 failed_starts += 1
-                if failed_starts >= MOST_ATTEMPTS and not self.ready.is_set():
+                if failed_starts >= MOST_ATTEMPTS and not self.workers:
                     self._fail_waiting(f"Ray's workers cannot start Slotwise: {_cause(error)}")
                 self._closed.wait(_POLL_SECONDS)
             finally:
                 ray.kill(actor)
 
+    def _count(self, change: int) -> None:
+        with self._counting:
+            self.workers += change
+            self._on_workers(self.workers)
+
     def _await_start(self, actor: Any) -> None:
         started = actor.ready.remote()
         while not self._closed.is_set():
-            if time.monotonic() - self._last_seen > self._timeout:
-                self._fail_waiting(f"Ray had no free core for {self._timeout:g} s")
+            if time.monotonic() - self._last_seen > max(self._timeout, LEAST_START_SECONDS):
+                self._fail_waiting(
+                    f"Ray had no free core for {time.monotonic() - self._last_seen:.0f} s"
+                )
             if ray.wait([started], timeout=_POLL_SECONDS)[0]:
                 ray.get(started)
-                self.ready.set()
                 return
 
     def _work(self, actor: Any) -> None:

@@ -3,14 +3,11 @@
 import socket
 import sys
 from concurrent.futures import Future
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from islands.gateway_pool import GatewayPool
-from islands.pool import InlinePool, Outcome, Pool, PoolError
+from islands.pool import Call, InlinePool, Outcome, Pool, PoolError
 from islands.processes import usable_cores
-
-if TYPE_CHECKING:
-    from islands.method import Call
 
 
 def open_pool(
@@ -53,7 +50,7 @@ class _HeadStart(Pool):
         self._inline.release(key)
         self._remote.release(key)
 
-    def submit(self, key: int, call: "Call") -> Future[Outcome]:
+    def submit(self, key: int, call: Call) -> Future[Outcome]:
         return (self._remote if self._remote.ready.is_set() else self._inline).submit(key, call)
 
     def close(self) -> None:

@@ -15,6 +15,10 @@ class Halted(Exception):
     """Time is up, or the user asked to stop. Whatever is under way is dropped."""
 
 
+def never() -> bool:
+    return False
+
+
 @dataclass(frozen=True)
 class Stop:
     """The first criterion met wins."""
@@ -23,7 +27,7 @@ class Stop:
     seconds: float | None = None
     gap: float | None = None  # a ratio
     started: float = field(default_factory=time.monotonic)
-    interrupted: Callable[[], bool] = lambda: False
+    interrupted: Callable[[], bool] = never
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
@@ -37,6 +41,9 @@ class Stop:
         if self.generations is not None and state.generation >= self.generations:
             return "generations"
         return None
+
+    def generations_left(self, state: State, most: int) -> int:
+        return most if self.generations is None else min(most, self.generations - state.generation)
 
     def watch(self) -> None:
         """Raises Halted for the criteria that cannot wait for the end of an epoch."""

@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Callable
 from dataclasses import replace
 
-from islands.method import Call, run_epoch
+from islands.method import run_epoch
 from islands.migration import Archipelago
 from islands.paper import PaperIslands
-from islands.pool import Pool, wait_for
+from islands.pool import Call, Pool, wait_for
 from strategies.paper_ga import PaperSettings
 
 MUTATION_RATES = (0.001, 0.01, 0.1)

@@ -1,6 +1,5 @@
 """The paper's two experiments, on any warehouse."""
 
-import time
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from islands.warmup import ensure_compiled
 from slotwise.errors import RunError
 from slotwise.methods import paper_method
 from slotwise.observer import Observer
-from slotwise.optimization import pool_for, run
+from slotwise.optimization import Setting, pool_for, run
 from slotwise.options import PAPER_GENERATIONS, Options
 from slotwise.warehouse import Warehouse
 
@@ -21,11 +20,9 @@ def saving_percent(travel: float, baseline: float) -> float:
     return 100 * (1 - travel / baseline) if baseline else 0.0
 
 
-def compare(
-    warehouse: Warehouse, options: Options, started: float, observer: Observer
-) -> list[dict[str, Any]]:
+def compare(warehouse: Warehouse, options: Options, setting: Setting) -> list[dict[str, Any]]:
     """Table 3. The paper's GA runs as published: one population for 1000 generations."""
-    ours = run(warehouse, options, started, observer=observer)
+    ours = run(warehouse, options.model_copy(update={"resume": False}), setting)
     as_published = options.model_copy(
         update={
             "method": "paper",
@@ -34,12 +31,15 @@ def compare(
             "generations": PAPER_GENERATIONS,
             "time_limit": None,
             "gap": None,
+            "resume": False,
+            "metrics_port": None,
+            "pushgateway": None,
             "population": options.population if options.method == "paper" else None,
             "address": "inline",
         }
     )
-    observer.note("Running the paper's GA as published.")
-    paper = run(warehouse, as_published, time.monotonic())
+    setting.observer.note("Running the paper's GA as published.")
+    paper = run(warehouse, as_published, Setting())
     travel = ours.summary["baselines"] | {"paper_ga": paper.travel_s, "slotwise": ours.travel_s}
     return [
         {
@@ -65,7 +65,8 @@ def tune(
             observer.note(f"{done} of {cells} cells done.")
 
     try:
-        with pool_for(warehouse, options, len(paper_grid(method.settings)) * seeds) as pool:
+        calls = len(paper_grid(method.settings)) * seeds
+        with pool_for(options, calls, method.encoding.tables.seconds.nbytes) as pool:
             ensure_compiled("paper", observer.note)
             trials = range(options.seed, options.seed + seeds)
             grid = search_grid(method, trials, generations, pool, on_cell)

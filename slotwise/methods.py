@@ -7,13 +7,16 @@ from islands.paper import PaperIslands
 from kinematics.problem import Problem
 from kinematics.rules import no_rules
 from slotwise.options import Options
+from slotwise.warehouse import Warehouse
 from strategies.copy_rule import paper_copies
 from strategies.memetic.ground import build_ground
 from strategies.paper_ga import PaperSettings, encode
 
 
-def build_method(problem: Problem, options: Options) -> Method:
-    return (paper_method if options.method == "paper" else memetic_method)(problem, options)
+def build_method(warehouse: Warehouse, options: Options) -> Method:
+    return (paper_method if options.method == "paper" else memetic_method)(
+        warehouse._problem, options
+    )
 
 
 def calls_at_a_time(problem: Problem, options: Options) -> int:

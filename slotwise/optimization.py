@@ -1,131 +1,156 @@
 """The main job, from a warehouse to a result."""
 
 import contextlib
-import os
 import time
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
+from prometheus_client import generate_latest
+
+from islands.metrics import Metrics
 from islands.pool import Pool, PoolError
 from islands.runtime import open_pool
 from islands.search import Search
 from islands.stop import Halted, Stop
 from islands.warmup import ensure_compiled
-from kinematics.arrays import EMPTY
-from slotwise.errors import RunError
-from slotwise.files.layout import layout_table
-from slotwise.files.run_folder import check_folder, write_run
+from slotwise import monitoring
+from slotwise.errors import RunError, bad_input
+from slotwise.files.output import open_output
+from slotwise.files.places import PathLike
 from slotwise.methods import build_method, calls_at_a_time
 from slotwise.observer import Observer
 from slotwise.options import Options
-from slotwise.result import Result, history_table
-from slotwise.spec import FORMAT_VERSION
+from slotwise.outcome import baselines_of, result_of
+from slotwise.result import Result
+from slotwise.resuming import Keeper
 from slotwise.warehouse import Warehouse, WarehouseLike, as_warehouse
-from strategies.baselines import Baselines
-from strategies.copy_rule import paper_copies
 
 # With less time left than this, an embedded Ray would only take cores from the search.
 _RAY_START_SECONDS = 4.0
 
 
+@dataclass(frozen=True)
+class Setting:
+    """What surrounds a run. A batch lends its pool and its metrics to each of its runs."""
+
+    started: float = field(default_factory=time.monotonic)
+    observer: Observer = field(default_factory=Observer)
+    interrupted: Callable[[], bool] = lambda: False
+    pool: Pool | None = None
+    crowded: Callable[[], bool] = lambda: False
+    on_search: Callable[[Search], None] = lambda _: None
+
+
 def optimize(
-    warehouse: WarehouseLike,
-    *,
-    out: str | os.PathLike[str] | None = None,
-    force: bool = False,
-    **options: Any,
+    warehouse: WarehouseLike, *, out: PathLike | None = None, force: bool = False, **options: Any
 ) -> Result:
     """Finds a layout. `options` are those of `slotwise optimize`, with underscores.
 
-    With `out`, also writes the run folder. The time limit counts from this call.
+    With `out`, writes the run folder, even if interrupted. The time limit counts from this call.
     """
-    started = time.monotonic()
+    setting = Setting()
     warehouse = as_warehouse(warehouse)
-    chosen = warehouse._spec.search.overridden(options)
-    return run(warehouse, chosen, started, None if out is None else Path(out), force)
+    return run(warehouse, warehouse._spec.search.overridden(options), setting, out, force)
 
 
 def run(
     warehouse: Warehouse,
     given: Options,
-    started: float,
-    out: Path | None = None,
+    setting: Setting,
+    out: PathLike | None = None,
     force: bool = False,
-    observer: Observer | None = None,
-    interrupted: Callable[[], bool] = lambda: False,
 ) -> Result:
-    observer, options, problem = observer or Observer(), given.with_defaults(), warehouse._problem
-    if out is not None:
-        check_folder(out, warehouse, force)
+    if out is None:
+        if given.resume:
+            raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
+        return run_kept(warehouse, given, setting)
+    with open_output(out) as output:
+        keeper = Keeper(output, warehouse, given, force, setting.observer)
+        return run_kept(warehouse, keeper.options, setting, keeper)
+
+
+def run_kept(
+    warehouse: Warehouse, given: Options, setting: Setting, keeper: Keeper | None = None
+) -> Result:
+    """Searches, and saves what it has found however the search ends."""
+    options, observer, metrics = given.with_defaults(), setting.observer, Metrics()
     if options.method == "paper" and options.gap is not None:
         observer.note("The paper's GA computes no bound, so the gap cannot stop it.")
     gap = None if options.gap is None else options.gap / 100
-    stop = Stop(options.generations, options.time_limit, gap, started, interrupted)
-    hurry = given.time_limit is not None
-    if (
-        options.address == "local"
-        and (options.time_limit or 0) - stop.elapsed() < _RAY_START_SECONDS
-        and hurry
+    stop = Stop(options.generations, options.time_limit, gap, setting.started, setting.interrupted)
+
+    def on_epoch(search: Search) -> None:
+        if keeper:
+            keeper.save_if_due(search.resumable)
+        observer.epoch(search)
+
+    with (
+        monitoring.serving(metrics, options, observer),
+        _pool(warehouse, given, stop, setting) as pool,
     ):
-        options = options.model_copy(update={"address": "inline"})
-    try:
-        with pool_for(warehouse, options, calls_at_a_time(problem, options), hurry) as pool:
-            method = build_method(problem, options)
-            # If halted, the search sees the same, and stops with its first layouts.
-            with contextlib.suppress(Halted):
-                ensure_compiled(options.method, observer.note, stop.watch)
-            search = Search(method, stop, method.start())
-            copies = paper_copies(problem.demand, problem.slot_count)
-            baselines = Baselines(problem, copies).travel(options.abc_shares)
-            observer.epoch(search)
-            reason = search.run(pool, observer.epoch)
-    except PoolError as error:
-        raise RunError(str(error)) from error
-    result = Result(
-        warehouse,
-        layout_table(warehouse, search.state.layout),
-        history_table(search.state.history),
-        _summary(warehouse, options, search, reason, baselines),
-        _options=given,
+        method = build_method(warehouse, options)
+        # If halted, the search sees the same, and stops with its first layouts.
+        with contextlib.suppress(Halted):
+            ensure_compiled(options.method, observer.note, stop.watch)
+        search = Search(method, stop, keeper.state if keeper and keeper.state else method.start())
+        if search.state.epoch:
+            observer.note(f"Resuming at generation {search.state.generation:,}.")
+        metrics.watch(warehouse.name, search)
+        setting.on_search(search)
+        baselines = baselines_of(warehouse, options)
+        reason, failure = _search(search, pool, on_epoch, setting)
+        metrics.end(warehouse.name)
+    result = result_of(
+        warehouse, given, search, reason, baselines, generate_latest(metrics.registry)
     )
-    if out is not None:
-        write_run(out, result)
+    if keeper:
+        keeper.finish(result)
+    monitoring.push(metrics, {"warehouse": warehouse.name}, options, observer)
+    if isinstance(failure, KeyboardInterrupt):
+        raise failure
+    if failure:
+        saved = f"; the best layout and a checkpoint are saved in {keeper.output}" if keeper else ""
+        cause = failure if isinstance(failure, PoolError) else repr(failure)
+        raise RunError(f"{cause}{saved}") from failure
     return result
 
 
-def pool_for(warehouse: Warehouse, options: Options, calls: int, hurry: bool = False) -> Pool:
-    """A pool for a search that makes `calls` at a time."""
-    table_bytes = 3 * warehouse._problem.tables.seconds.nbytes
+def _search(
+    search: Search, pool: Pool, on_epoch: Callable[[Search], None], setting: Setting
+) -> tuple[str, BaseException | None]:
+    try:
+        on_epoch(search)
+        return search.run(pool, on_epoch, setting.crowded), None
+    except KeyboardInterrupt as interrupt:
+        return "interrupted", interrupt
+    except Exception as error:
+        # A supervisor that stops us may have reached Ray's processes a moment sooner.
+        time.sleep(0.1)
+        return ("interrupted", None) if setting.interrupted() else ("failed", error)
+
+
+@contextlib.contextmanager
+def _pool(warehouse: Warehouse, given: Options, stop: Stop, setting: Setting) -> Iterator[Pool]:
+    if setting.pool:
+        yield setting.pool
+        return
+    limit, options = given.time_limit, given.with_defaults()
+    if (
+        limit is not None
+        and given.address == "local"
+        and limit - stop.elapsed() < _RAY_START_SECONDS
+    ):
+        options = options.model_copy(update={"address": "inline"})
+    calls, tables = calls_at_a_time(warehouse._problem, options), warehouse._problem.tables
+    with pool_for(options, calls, 3 * tables.seconds.nbytes, hurry=limit is not None) as pool:
+        yield pool
+
+
+def pool_for(options: Options, calls: int, table_bytes: int, hurry: bool = False) -> Pool:
+    """A pool for work that comes `calls` at a time."""
     workers = min(calls, options.workers or calls)
-    return open_pool(options.address, workers, options.worker_timeout, table_bytes, hurry)
-
-
-def _summary(
-    warehouse: Warehouse, options: Options, search: Search, reason: str, baselines: dict[str, float]
-) -> dict[str, Any]:
-    state = search.state
-    return {
-        "format_version": FORMAT_VERSION,
-        "name": warehouse.name,
-        "method": options.method,
-        "copies": options.copies,
-        "seed": options.seed,
-        "islands": options.islands,
-        "generations": state.generation,
-        "evaluations": int(state.evaluations.sum()),
-        "elapsed_s": round(search.stop.elapsed(), 3),
-        "stop_reason": reason,
-        "travel_s": state.travel,
-        "lower_bound_s": state.lower_bound,
-        "gap_percent": None if state.gap is None else 100 * state.gap,
-        "baselines": baselines,
-        "slots": warehouse.slots,
-        "items": len(warehouse.items),
-        "stored_copies": int((state.layout != EMPTY).sum()),
-        "operators": {
-            name: {"wins": wins, "saved_s": seconds}
-            for name, (wins, seconds) in sorted(state.wins.items())
-        },
-        "calls_on_ray": search.effort.calls_on_ray,
-    }
+    try:
+        return open_pool(options.address, workers, options.worker_timeout, table_bytes, hurry)
+    except (PoolError, OSError) as error:
+        raise RunError(str(error)) from error

@@ -9,6 +9,12 @@ from pydantic import Field, field_validator, model_validator
 from slotwise.validation import Location, Section, validate
 
 PAPER_GENERATIONS = 1000
+STOP_OPTIONS = frozenset({"generations", "time_limit", "gap"})
+# These say where and how a run took place, not what it was.
+LOCAL_OPTIONS = frozenset({
+    "address", "workers", "worker_timeout", "resume", "checkpoint_interval", "metrics_port",
+    "metrics_host", "pushgateway",
+})  # fmt: skip
 Operator = Literal["rounding", "annealing", "reassignment", "crossover", "mutation", "merging"]
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "memetic": {
@@ -78,6 +84,14 @@ class Options(Section):
         300.0, "Seconds to wait for a worker before giving it up.", gt=0, le=1e6
     )
 
+    resume: bool = _option(False, "Go on from the checkpoint in --out.")
+    checkpoint_interval: float = _option(10.0, "Seconds between checkpoints.", ge=0)
+    metrics_port: int | None = _option(
+        None, "Serve Prometheus metrics on this port.", ge=0, lt=2**16
+    )
+    metrics_host: str = _option("127.0.0.1", "The address to serve them on.", min_length=1)
+    pushgateway: str | None = _option(None, "Send the final metrics to this URL.", min_length=1)
+
     population: int | None = _option(
         None, "Individuals on an island. Default: 4 (paper: 40).", ge=2, le=100_000
     )
@@ -132,6 +146,10 @@ class Options(Section):
         if as_flags:
             return validate(Options, values, "command line", _flag)
         return validate(Options, values, "options")
+
+    def portable(self) -> dict[str, Any]:
+        """The given options that belong with the result."""
+        return self.model_dump(exclude_unset=True, exclude_none=True, exclude=set(LOCAL_OPTIONS))
 
     def with_defaults(self) -> "Options":
         """Fills in the defaults that depend on other options."""

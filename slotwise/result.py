@@ -1,16 +1,16 @@
 """What a search gives back."""
 
-import os
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from islands.history import History
-from slotwise.files.run_folder import check_folder, write_run
+from islands.state import State
+from slotwise.files.output import open_output
+from slotwise.files.places import PathLike
+from slotwise.observer import Observer
 from slotwise.options import Options
+from slotwise.resuming import Keeper
 from slotwise.warehouse import Warehouse
 
 
@@ -23,6 +23,8 @@ class Result:
     history: pa.Table
     summary: dict[str, Any]
     _options: Options = field(kw_only=True)
+    _state: State = field(kw_only=True)
+    _metrics: bytes = field(kw_only=True)
 
     @property
     def travel_s(self) -> float:
@@ -38,25 +40,12 @@ class Result:
     def gap_percent(self) -> float | None:
         return self.summary["gap_percent"]
 
-    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
+    def save(self, folder: PathLike, *, force: bool = False) -> None:
         """Writes a run folder. One that holds a run is overwritten only with `force`."""
-        check_folder(Path(folder), self.warehouse, force)
-        write_run(Path(folder), self)
+        with open_output(folder) as output:
+            options = self._options.model_copy(update={"resume": False})
+            Keeper(output, self.warehouse, options, force, Observer()).finish(self)
 
     def __repr__(self) -> str:
         gap = "" if self.gap_percent is None else f", gap {self.gap_percent:.3f}%"
         return f"<Result {self.warehouse.name!r}: {self.travel_s:,.1f} s a month{gap}>"
-
-
-def history_table(history: History) -> pa.Table:
-    rows, islands = history.best.shape
-    bound = np.repeat(history.bound, islands)
-    return pa.table(
-        {
-            "generation": np.repeat(history.generation, islands),
-            "island": np.tile(np.arange(islands), rows),
-            "best_travel_s": history.best.ravel(),
-            "mean_travel_s": history.mean.ravel(),
-            "lower_bound_s": pa.array(bound, mask=np.isnan(bound)),
-        }
-    )

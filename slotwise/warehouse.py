@@ -1,7 +1,7 @@
 """A warehouse and its demand, checked once, here."""
 
+import contextlib
 import functools
-import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,8 +12,10 @@ import pyarrow as pa
 
 from kinematics.problem import Problem, build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
-from slotwise.errors import bad_input
+from slotwise.errors import InputError, bad_input
 from slotwise.files.demand import Usage, read_usage, usage_from_memory
+from slotwise.files.places import PathLike, Place, is_uri, place_of, without_secrets
+from slotwise.options import Options
 from slotwise.spec import FORMAT_VERSION, DriveSpec, WarehouseSpec, check_geometry
 from slotwise.validation import validate
 
@@ -80,30 +82,48 @@ class Warehouse:
         return f"<Warehouse {self.name!r}: {sizes}>"
 
 
-WarehouseLike = Warehouse | str | os.PathLike[str]
+WarehouseLike = Warehouse | PathLike
 
 
-def load_warehouse(path: str | os.PathLike[str]) -> Warehouse:
+def load_warehouse(path: PathLike) -> Warehouse:
     """Reads a warehouse file and the demand that it names. Raises InputError for bad input."""
-    path = Path(path)
-    spec = _checked_spec({"name": path.stem} | _read_toml(path), path)
+    file = place_of(path)
+    spec = _checked_spec({"name": _default_name(file)} | _read_toml(file), file)
     if spec.demand is None:
-        raise bad_input(path, "demand", 'is missing; add [demand] with file = "usage.csv"')
-    usage = read_usage(spec.demand, path, list(spec.stations))
+        raise bad_input(file, "demand", 'is missing; add [demand] with file = "usage.csv"')
+    usage = read_usage(spec.demand, file, list(spec.stations))
     warehouse = Warehouse.__new__(Warehouse)
-    warehouse._settle(spec, usage, path, (path, *usage.files))
+    local = tuple(place.local for place in (file, *usage.files) if place.local)
+    warehouse._settle(spec, usage, file, local)
     return warehouse
+
+
+def peek_warehouse(path: str) -> tuple[str, str, Options]:
+    """The file's label, name and options, as far as they can be read. Never fails."""
+    label = without_secrets(path) if is_uri(path) else path
+    name, options = _default_name(Place(label)), Options.model_validate({})
+    with contextlib.suppress(InputError):
+        tables = _read_toml(place_of(path))
+        name = tables["name"] if isinstance(tables.get("name"), str) else name
+        options = _checked_spec(tables, label).search
+    return label, name, options
+
+
+def _default_name(file: Place) -> str:
+    """A file called warehouse.toml is known by its folder."""
+    path = file.local.resolve() if file.local else Path(file.path)
+    return (path.parent.name if path.stem == "warehouse" else path.stem) or "warehouse"
 
 
 def as_warehouse(warehouse: WarehouseLike) -> Warehouse:
     return warehouse if isinstance(warehouse, Warehouse) else load_warehouse(warehouse)
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def _read_toml(path: Place) -> dict[str, Any]:
+    with path.open() as file, path.reading():
+        content = file.read()
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise bad_input(path, None, f"cannot be read: {error.strerror}") from None
+        return tomllib.loads(content.decode("utf-8-sig"))
     except UnicodeDecodeError as error:
         raise bad_input(path, f"byte {error.start}", "is not UTF-8 text") from None
     except (ValueError, RecursionError) as error:

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 from islands.private_ray import private_folder
+from slotwise.example import ExampleSize, write_example
 from tests.support import write_warehouse
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -20,3 +21,11 @@ def ray_home():
     folder = private_folder()
     yield folder
     shutil.rmtree(folder, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def plant(tmp_path_factory):
+    """A synthetic warehouse that takes the search a few dozen epochs."""
+    folder = tmp_path_factory.mktemp("plant")
+    write_example(folder, ExampleSize(aisles=2, columns=30, orders=20_000), seed=0, force=False)
+    return folder / "warehouse.toml"

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from slotwise.cli.flags import AsJson, Force, TableFile, WarehouseFile, options_from, search_flags
-from slotwise.cli.process import STARTED
+from slotwise.options import Options
 
 _TUNE_FLAGS = (
     "seed", "generations", "address", "workers", "worker_timeout", "population", "tournament",
@@ -13,7 +13,7 @@ _TUNE_FLAGS = (
 )  # fmt: skip
 
 
-@search_flags()
+@search_flags(only=Options.model_fields.keys() - {"resume", "checkpoint_interval"})
 def compare(
     warehouse_file: WarehouseFile,
     out: TableFile = None,
@@ -23,7 +23,7 @@ def compare(
 ) -> None:
     """Compare random, closest open, ABC, the paper's GA and our best (the paper's table 3)."""
     from slotwise import experiments
-    from slotwise.cli.progress import progress_display
+    from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_comparison
     from slotwise.cli.terminal import print_json
     from slotwise.files.table_file import check_table_file, write_rows
@@ -33,8 +33,8 @@ def compare(
     options = options_from(warehouse._spec.search, flags)
     if out:
         check_table_file(out, warehouse._files, force)
-    with progress_display() as display:
-        rows = experiments.compare(warehouse, options, STARTED, display)
+    with run_setting() as setting:
+        rows = experiments.compare(warehouse, options, setting)
     if as_json:
         print_json({"name": warehouse.name, "strategies": rows})
     else:
@@ -54,7 +54,7 @@ def tune(
 ) -> None:
     """Run the paper's grid search over its GA's settings (its table 2)."""
     from slotwise import experiments
-    from slotwise.cli.progress import progress_display
+    from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_grid
     from slotwise.cli.terminal import print_json
     from slotwise.files.table_file import check_table_file, write_rows
@@ -66,8 +66,8 @@ def tune(
     options = options_from(base, flags)
     if out:
         check_table_file(out, warehouse._files, force)
-    with progress_display() as display:
-        rows = experiments.tune(warehouse, options, seeds, display)
+    with run_setting() as setting:
+        rows = experiments.tune(warehouse, options, seeds, setting.observer)
     best = min(rows, key=lambda row: row["mean_travel_s"])
     if as_json:
         print_json({"name": warehouse.name, "cells": rows, "best": best})

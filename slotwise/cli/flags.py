@@ -12,7 +12,9 @@ from slotwise.options import Options
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
-WarehouseFile = Annotated[Path, typer.Argument(metavar="WAREHOUSE", help="The warehouse file.")]
+WarehouseFile = Annotated[
+    str, typer.Argument(metavar="WAREHOUSE", help="The warehouse file, or its URI.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
 TableFile = Annotated[
@@ -43,16 +45,21 @@ def _parameter(name: str) -> inspect.Parameter:
     default = field.default
     if isinstance(default, list):
         default = ",".join(f"{part:g}" if isinstance(part, float) else part for part in default)
-    text = field.description if default is None else f"{field.description} Default: {default}."
-    option = typer.Option(help=text, show_default=False)
+    text = (
+        field.description
+        if default is None or default is False
+        else f"{field.description} Default: {default}."
+    )
+    option = typer.Option(f"--{name.replace('_', '-')}", help=text, show_default=False)
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
 
 
-def options_from(base: Options, flags: Mapping[str, Any]) -> Options:
-    given = dict(flags)
+def given_flags(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The search flags that were given, checked."""
+    given = {name: value for name, value in flags.items() if value is not None}
     for name, convert in _LISTS.items():
         if given.get(name) is not None:
             try:
@@ -60,4 +67,9 @@ def options_from(base: Options, flags: Mapping[str, Any]) -> Options:
             except ValueError:
                 cause = f"should be numbers with commas between them, not {given[name]!r}"
                 raise bad_input("command line", f"--{name.replace('_', '-')}", cause) from None
-    return base.overridden(given, as_flags=True)
+    Options.model_validate({}).overridden(given, as_flags=True)
+    return given
+
+
+def options_from(base: Options, flags: Mapping[str, Any]) -> Options:
+    return base.overridden(given_flags(flags), as_flags=True)

@@ -1,16 +1,12 @@
-"""Puts the commands together, and turns errors into exit statuses."""
+"""Puts the commands together."""
 
-import gc
-import io
-import sys
 from typing import Annotated
 
 import typer
 
-from islands.lean import start_lean
 from slotwise import __version__
-from slotwise.cli import example, experiments, optimize
-from slotwise.errors import InputError, RunError
+from slotwise.cli import example, experiments, jobs, optimize
+from slotwise.cli.process import run_as_command
 
 app = typer.Typer(
     help="Decides where each item should sit in a warehouse so that its cranes travel least.",
@@ -27,8 +23,11 @@ for command in (
     experiments.compare,
     experiments.tune,
     example.example,
+    optimize.batch,
+    jobs.submit,
 ):
     app.command()(command)
+app.add_typer(jobs.jobs_app, name="jobs")
 
 
 def _print_version(asked: bool) -> None:
@@ -43,20 +42,8 @@ def _common(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    """Options that come before the command."""
 
 
 def main() -> None:
-    start_lean()
-    try:
-        app(prog_name="slotwise")
-    except (InputError, RunError, MemoryError) as error:
-        from slotwise.cli.terminal import warn
-
-        warn(f"error: {'out of memory' if isinstance(error, MemoryError) else error}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    finally:
-        # Or the interpreter spends half a second collecting numba's objects on its way out.
-        gc.freeze()
+    run_as_command(lambda: app(prog_name="slotwise"))

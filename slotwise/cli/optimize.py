@@ -1,45 +1,71 @@
 """`optimize` and `evaluate`."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from slotwise.cli.flags import AsJson, Force, WarehouseFile, options_from, search_flags
-from slotwise.cli.process import STARTED, Signals
+from slotwise.cli.flags import AsJson, Force, WarehouseFile, given_flags, options_from, search_flags
+from slotwise.cli.process import Signals
 
 
 @search_flags()
 def optimize(
     warehouse_file: WarehouseFile,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The run folder to write.")],
+    out: Annotated[str, typer.Option(metavar="DIR", help="The run folder to write, or its URI.")],
     force: Force = False,
     as_json: AsJson = False,
     **flags: Any,
 ) -> None:
     """Find a layout and write a run folder."""
-    from slotwise.cli.progress import progress_display
+    signals = Signals()
+    from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_run
     from slotwise.cli.terminal import print_json
+    from slotwise.files.places import place_of
     from slotwise.optimization import run
     from slotwise.warehouse import load_warehouse
 
     warehouse = load_warehouse(warehouse_file)
     options = options_from(warehouse._spec.search, flags)
-    signals = Signals()
-    with progress_display() as display:
-        result = run(warehouse, options, STARTED, out, force, display, signals.received)
+    with run_setting(signals) as setting:
+        result = run(warehouse, options, setting, out, force)
     if as_json:
         print_json(result.summary)
     else:
-        print_run(result.summary, out)
+        print_run(result.summary, str(place_of(out)))
     raise typer.Exit(signals.exit_status())
+
+
+@search_flags()
+def batch(
+    warehouse_files: Annotated[list[str], typer.Argument(metavar="WAREHOUSE...")],
+    out: Annotated[str, typer.Option(metavar="DIR", help="Gets a run folder for each warehouse.")],
+    force: Force = False,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Optimize many warehouses on one Ray."""
+    signals = Signals()
+    from slotwise.batch import entry_for, run_batch
+    from slotwise.cli.progress import run_setting
+    from slotwise.cli.summary import print_batch
+    from slotwise.cli.terminal import print_json
+    from slotwise.files.places import place_of
+
+    entries, given = [entry_for(file) for file in warehouse_files], given_flags(flags)
+    with run_setting(signals) as setting:
+        rows = run_batch(entries, given, out, force, setting)
+    if as_json:
+        print_json({"warehouses": rows})
+    else:
+        print_batch(rows, str(place_of(out)))
+    raise typer.Exit(signals.exit_status() or int(any(row["status"] == "failed" for row in rows)))
 
 
 def evaluate(
     warehouse_file: WarehouseFile,
-    layout: Annotated[Path, typer.Argument(metavar="LAYOUT", help="A stored copy a row.")],
+    layout: Annotated[str, typer.Argument(metavar="LAYOUT", help="A stored copy a row.")],
     as_json: AsJson = False,
 ) -> None:
     """Check any layout and print its travel, in all and by aisle and station."""

@@ -9,8 +9,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from islands.search import Search
+from islands.stop import never
+from slotwise.cli.process import STARTED, Signals
 from slotwise.cli.terminal import harmless, warn
 from slotwise.observer import Observer
+from slotwise.optimization import Setting
 
 _SECONDS_BETWEEN_LINES = 2.0
 
@@ -48,7 +51,7 @@ class _Bar(Observer):
 
 
 @contextlib.contextmanager
-def progress_display() -> Iterator[Observer]:
+def _display() -> Iterator[Observer]:
     console = Console(stderr=True)
     if not sys.stderr.isatty() or console.is_dumb_terminal:
         yield _Lines()
@@ -57,3 +60,9 @@ def progress_display() -> Iterator[Observer]:
     columns = (SpinnerColumn(), BarColumn(bar_width=16), TimeElapsedColumn(), text)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
         yield _Bar(progress)
+
+
+@contextlib.contextmanager
+def run_setting(signals: Signals | None = None) -> Iterator[Setting]:
+    with _display() as display:
+        yield Setting(STARTED, display, signals.received if signals else never)

@@ -1,7 +1,6 @@
 """Results in words for a planner."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from slotwise.cli.terminal import hours, print_table, rounded_up, say
@@ -22,10 +21,11 @@ _STOPS = {
     "gap": "on reaching the gap",
     "optimal": "on proving the optimum",
     "interrupted": "on request",
+    "failed": "by a failure",
 }
 
 
-def print_run(summary: Mapping[str, Any], folder: Path) -> None:
+def print_run(summary: Mapping[str, Any], folder: str) -> None:
     travel = summary["travel_s"]
     say(f"{summary['name']}: {hours(travel)} crane hours a month ({travel:,.0f} s).")
     if (gap := summary["gap_percent"]) is not None:
@@ -49,7 +49,23 @@ def print_run(summary: Mapping[str, Any], folder: Path) -> None:
         f"Stopped {_STOPS[summary['stop_reason']]}, after {summary['generations']:,} generations "
         f"and {summary['elapsed_s']:.1f} s."
     )
-    say(f"The layout is in {folder / 'layout.csv'}, and the rest of the run beside it.")
+    say(f"The layout is in {folder.rstrip('/')}/layout.csv, and the rest of the run beside it.")
+
+
+def print_batch(rows: Sequence[Mapping[str, Any]], folder: str) -> None:
+    print_table(
+        ("Warehouse", "Status", "Hours a month", "Proven gap"),
+        [
+            (
+                row["folder"],
+                row["status"],
+                "" if row["travel_s"] is None else hours(row["travel_s"]),
+                "" if row["gap_percent"] is None else f"{rounded_up(row['gap_percent'])}%",
+            )
+            for row in rows
+        ],
+    )
+    say(f"The runs are in {folder}; batch.parquet there lists them, with any errors.")
 
 
 def print_evaluation(name: str, evaluation: Evaluation) -> None:

@@ -30,7 +30,7 @@ def check_new_file(path: Path, force: bool) -> None:
 
 def write_file(path: Path, content: bytes) -> None:
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    with _reporting(path):
+    with reporting_failure(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             _write_through(partial, content)
@@ -41,18 +41,24 @@ def write_file(path: Path, content: bytes) -> None:
 
 def write_files(folder: Path, files: Mapping[str, bytes], seal: str) -> None:
     """All of `files` or none. The file `seal` is present only while the set is whole."""
-    staging = folder / _STAGING
-    with _reporting(folder):
+    with reporting_failure(folder):
         finish_writing(folder, seal)
+        write_folder(folder / _COMMITTED, files)
+        finish_writing(folder, seal)
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """A new folder, which appears with all its files."""
+    staging = folder.with_name(_STAGING)
+    with reporting_failure(folder):
         shutil.rmtree(staging, ignore_errors=True)
         try:
             staging.mkdir(parents=True)
             for name, content in files.items():
                 _write_through(staging / name, content)
-            staging.rename(folder / _COMMITTED)
+            staging.rename(folder)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
-        finish_writing(folder, seal)
 
 
 def finish_writing(folder: Path, seal: str) -> None:
@@ -75,7 +81,7 @@ def _write_through(path: Path, content: bytes) -> None:
 
 
 @contextlib.contextmanager
-def _reporting(path: Path) -> Iterator[None]:
+def reporting_failure(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

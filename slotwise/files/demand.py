@@ -1,9 +1,7 @@
 """Turns usage tables and order logs into trips a month."""
 
-import glob
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +11,7 @@ import pyarrow.compute as pc
 from kinematics.arrays import Floats, Ints
 from kinematics.demand import Demand, sparse_demand
 from slotwise.errors import bad_input, suggestion
+from slotwise.files.places import Place, without_secrets
 from slotwise.files.table import Table, read_table, table_from_memory
 from slotwise.limits import MOST_TRIPS
 from slotwise.spec import DemandSpec
@@ -25,7 +24,7 @@ class Usage:
     items: list[str]  # sorted
     stations: list[str]
     demand: Demand
-    files: tuple[Path, ...] = ()
+    files: tuple[Place, ...] = ()
 
     def table(self) -> pa.Table:
         """An item without demand has a row of 0 trips, so that it keeps its slot."""
@@ -42,9 +41,9 @@ class Usage:
         )
 
 
-def read_usage(spec: DemandSpec, warehouse_file: Path, stations: list[str]) -> Usage:
+def read_usage(spec: DemandSpec, warehouse_file: Place, stations: list[str]) -> Usage:
     files = [file for pattern in spec.file for file in _matches(pattern, warehouse_file)]
-    files = list(dict.fromkeys(files))
+    files = list({file.path: file for file in files}.values())
     return _usage([read_table(file) for file in files], spec, stations, tuple(files))
 
 
@@ -52,17 +51,14 @@ def usage_from_memory(data: Any, stations: list[str]) -> Usage:
     return _usage([table_from_memory(data, "demand")], DemandSpec(file=["-"]), stations, ())
 
 
-def _matches(pattern: str, warehouse_file: Path) -> list[Path]:
-    folder = warehouse_file.parent
-    if (folder / pattern).exists():
-        return [folder / pattern]
-    if found := sorted(glob.glob(pattern, root_dir=folder)):  # noqa: PTH207 (may be absolute)
-        return [folder / name for name in found]
-    raise bad_input(warehouse_file, "demand.file", f"no such file: {folder / pattern}")
+def _matches(pattern: str, warehouse_file: Place) -> list[Place]:
+    if found := warehouse_file.parent.matches(pattern):
+        return found
+    raise bad_input(warehouse_file, "demand.file", f"no such file: {without_secrets(pattern)}")
 
 
 def _usage(
-    tables: Sequence[Table], spec: DemandSpec, stations: list[str], files: tuple[Path, ...]
+    tables: Sequence[Table], spec: DemandSpec, stations: list[str], files: tuple[Place, ...]
 ) -> Usage:
     names = [table.names(spec.item_column or "item") for table in tables]
     items = sorted({item for column in names for item in column.unique().to_pylist()})

@@ -17,10 +17,10 @@ _VERSION_KEY = b"slotwise.format_version"
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
-def parquet_bytes(table: pa.Table) -> bytes:
+def parquet_bytes(table: pa.Table, **options: bool) -> bytes:
     sink = pa.BufferOutputStream()
     versioned = table.replace_schema_metadata({_VERSION_KEY: str(FORMAT_VERSION)})
-    pyarrow.parquet.write_table(versioned, sink)
+    pyarrow.parquet.write_table(versioned, sink, **options)
     return bytes(sink.getvalue())
 
 

@@ -1,7 +1,6 @@
 """Layouts as tables: a stored copy a row."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from kinematics.evaluator import service_of
 from kinematics.rack import Rack
 from slotwise.errors import bad_input, some_of, suggestion
 from slotwise.files.formats import unguard
+from slotwise.files.places import place_of
 from slotwise.files.table import Table, read_table, table_from_memory
 from slotwise.warehouse import Warehouse
 
@@ -32,7 +32,7 @@ def layout_table(warehouse: Warehouse, layout: Ints) -> pa.Table:
 def read_layout(warehouse: Warehouse, source: Any) -> Ints:
     """From a file, an Arrow table or a data frame. Every item must have a copy."""
     if isinstance(source, str | os.PathLike):
-        table = read_table(Path(source))
+        table = read_table(place_of(source))
     else:
         table = table_from_memory(source, "layout")
     slots, items = _slots(table, warehouse._rack), _items(table, warehouse.items)

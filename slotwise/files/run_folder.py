@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING
 import tomli_w
 
 from slotwise.errors import bad_input, some_of
-from slotwise.files.atomic import check_writable, finish_writing, write_files
+from slotwise.files.atomic import finish_writing, write_files
+from slotwise.files.checkpoints import saved_checkpoints
 from slotwise.files.formats import csv_bytes, json_bytes, parquet_bytes
+from slotwise.files.output import Output
+from slotwise.monitoring import METRICS_FILE
 from slotwise.options import Options
 from slotwise.spec import FORMAT_VERSION
 from slotwise.warehouse import Warehouse
@@ -17,13 +20,11 @@ if TYPE_CHECKING:
     from slotwise.result import Result
 
 SUMMARY, WAREHOUSE, USAGE = "summary.json", "warehouse.toml", "usage.parquet"
-NAMES = (SUMMARY, WAREHOUSE, USAGE, "layout.parquet", "layout.csv", "history.parquet")
-# These say where a run took place, not what it was.
-_LOCAL_OPTIONS = {"address", "workers", "worker_timeout"}
+NAMES = (SUMMARY, WAREHOUSE, USAGE, "layout.parquet", "layout.csv", "history.parquet", METRICS_FILE)
 
 
-def check_folder(folder: Path, warehouse: Warehouse, force: bool) -> None:
-    check_writable(folder)
+def check_folder(output: Output, warehouse: Warehouse, force: bool) -> None:
+    folder = output.folder
     finish_writing(folder, SUMMARY)
     present = [name for name in NAMES if os.path.lexists(folder / name)]
     holds_run = SUMMARY in present
@@ -34,9 +35,13 @@ def check_folder(folder: Path, warehouse: Warehouse, force: bool) -> None:
         if (folder / name).resolve() in inputs and not holds_run:
             cause = "is an input, and the run would overwrite it; choose another --out"
             raise bad_input(folder / name, None, cause)
-    if present and not force:
+    if (present or saved_checkpoints(folder)) and not force:
+        if saved_checkpoints(folder):
+            raise bad_input(
+                output, None, "already holds a run; add --resume, or --force to overwrite"
+            )
         what = "a run" if holds_run else some_of(present)
-        raise bad_input(folder, None, f"already holds {what}; add --force to overwrite")
+        raise bad_input(output, None, f"already holds {what}; add --force to overwrite")
 
 
 def write_run(folder: Path, result: "Result") -> None:
@@ -44,17 +49,21 @@ def write_run(folder: Path, result: "Result") -> None:
         "layout.parquet": parquet_bytes(result.layout),
         "layout.csv": csv_bytes(result.layout),
         "history.parquet": parquet_bytes(result.history),
-        USAGE: parquet_bytes(result.warehouse.usage),
-        WAREHOUSE: _resolved_warehouse(result.warehouse, result._options),
+        **input_files(result.warehouse, result._options),
+        METRICS_FILE: result._metrics,
         SUMMARY: json_bytes(result.summary),
     }
     write_files(folder, files, seal=SUMMARY)
 
 
-def _resolved_warehouse(warehouse: Warehouse, options: Options) -> bytes:
+def input_files(
+    warehouse: Warehouse, options: Options, keep_local: bool = False
+) -> dict[str, bytes]:
+    """A warehouse file and all that it names."""
+    given = options.model_dump(exclude_unset=True, exclude_none=True)
     tables = warehouse._spec.model_dump(exclude_none=True) | {
         "format_version": FORMAT_VERSION,
         "demand": {"file": USAGE},
-        "search": options.model_dump(exclude_unset=True, exclude_none=True, exclude=_LOCAL_OPTIONS),
+        "search": given if keep_local else options.portable(),
     }
-    return tomli_w.dumps(tables).encode()
+    return {USAGE: parquet_bytes(warehouse.usage), WAREHOUSE: tomli_w.dumps(tables).encode()}

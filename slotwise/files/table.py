@@ -1,7 +1,6 @@
 """A table from a file or from memory, whose complaints name the row and the column."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ import pyarrow.parquet
 from kinematics.arrays import Flags, Floats
 from slotwise.errors import InputError, bad_input, some_of
 from slotwise.files.formats import check_version
+from slotwise.files.places import Place
 
 
 @dataclass(frozen=True)
@@ -83,16 +83,18 @@ class Table:
         raise self.error(good, f"{column} {values[good].as_py()!r} {cause}")
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Place) -> Table:
     try:
-        if path.suffix.lower() == ".parquet":
-            columns = pyarrow.parquet.ParquetFile(path).read()
+        if path.name.suffix.lower() == ".parquet":
+            columns = pyarrow.parquet.ParquetFile(path.open()).read()
             check_version(columns.schema, path)
             return Table(columns, path)
-        header = pyarrow.csv.open_csv(path).schema.names
+        header = pyarrow.csv.open_csv(path.open()).schema.names
         as_text = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(header, pa.string()))
         multiline = pyarrow.csv.ParseOptions(newlines_in_values=True)
-        return Table(pyarrow.csv.read_csv(path, None, multiline, as_text), path, header_lines=1)
+        return Table(
+            pyarrow.csv.read_csv(path.open(), None, multiline, as_text), path, header_lines=1
+        )
     except FileNotFoundError:
         raise bad_input(path, None, "no such file") from None
     except (OSError, UnicodeError, pa.ArrowException) as error:

@@ -1,0 +1,118 @@
+"""Ray's Jobs API, with deadlines and plain errors."""
+
+import contextlib
+import logging
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import requests
+from ray.exceptions import AuthenticationError
+from ray.job_submission import JobSubmissionClient
+
+_CONNECT_SECONDS, _ANSWER_SECONDS = 5, 60
+# Ray follows its SIGTERM with a SIGKILL after 3 s, too soon to save a large run.
+STOP_SECONDS = 60
+_MARK = "slotwise_command"
+
+
+class JobsError(RuntimeError):
+    pass
+
+
+class Job(NamedTuple):
+    id: str
+    status: str  # pending, running, succeeded, failed or stopped
+    command: str
+    out: str
+    started: float | None
+    exit_status: int | None
+    message: str
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in ("pending", "running")
+
+
+class _Client(JobSubmissionClient):
+    def _do_request(self, method: str, endpoint: str, **arguments: Any) -> Any:
+        arguments.setdefault("timeout", (_CONNECT_SECONDS, _ANSWER_SECONDS))
+        return super()._do_request(method, endpoint, **arguments)
+
+
+class Jobs:
+    def __init__(self, address: str, token: str | None) -> None:
+        self._address, self._has_token = address, token is not None
+        # Either of these would silently win over the address given.
+        for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"):
+            os.environ.pop(name, None)
+        logging.getLogger("ray").setLevel(logging.ERROR)
+        logging.getLogger("ray.dashboard.modules.dashboard_sdk").setLevel(logging.ERROR)
+        with self._explaining():
+            headers = {"Authorization": f"Bearer {token}"} if token else {}
+            self._client = _Client(address, headers=headers)
+
+    def submit(self, entrypoint: str, folder: Path, command: str, out: str) -> str:
+        """Uploads `folder`, which becomes the job's working directory."""
+        environment = {
+            "working_dir": str(folder),
+            "env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(STOP_SECONDS)},
+        }
+        job_id = f"slotwise-{os.urandom(5).hex()}"
+        with self._explaining():
+            self._client.submit_job(
+                entrypoint=entrypoint,
+                submission_id=job_id,
+                runtime_env=environment,
+                metadata={_MARK: command, "out": out},
+            )
+        return job_id
+
+    def all(self) -> list[Job]:
+        """Slotwise's jobs, oldest first."""
+        with self._explaining():
+            ours = [job for job in self._client.list_jobs() if _MARK in (job.metadata or {})]
+        return sorted(map(_job, ours), key=lambda job: job.started or 0)
+
+    def find(self, job_id: str) -> Job | None:
+        return next((job for job in self.all() if job.id == job_id), None)
+
+    def status(self, job_id: str) -> Job:
+        with self._explaining():
+            return _job(self._client.get_job_info(job_id))
+
+    def log(self, job_id: str) -> str:
+        with self._explaining():
+            return str(self._client.get_job_logs(job_id))
+
+    def stop(self, job_id: str) -> None:
+        with self._explaining():
+            self._client.stop_job(job_id)
+
+    @contextlib.contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except AuthenticationError:
+            cause = "refused the token" if self._has_token else "needs a token"
+            advice = "set RAY_AUTH_TOKEN to the cluster's, or give --token-file"
+            raise JobsError(f"Ray at {self._address} {cause}; {advice}") from None
+        except (ConnectionError, requests.ConnectionError, requests.Timeout):
+            advice = "it should be the head's dashboard, usually on port 8265"
+            raise JobsError(f"no Ray answers at {self._address}; {advice}") from None
+        except (RuntimeError, OSError, ValueError, KeyError) as error:
+            raise JobsError(f"Ray at {self._address} failed: {str(error)[:500]}") from None
+
+
+def _job(details: Any) -> Job:
+    metadata: Mapping[str, str] = details.metadata or {}
+    return Job(
+        details.submission_id,
+        details.status.value.lower(),
+        metadata.get(_MARK, ""),
+        metadata.get("out", ""),
+        details.start_time and details.start_time / 1000,
+        details.driver_exit_code,
+        (details.message or "").partition("\n")[0],
+    )

@@ -1,0 +1,109 @@
+"""Prometheus metrics, read off the searches when someone asks."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+from prometheus_client import CollectorRegistry
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    Metric,
+    SummaryMetricFamily,
+)
+from prometheus_client.registry import Collector
+
+from islands.search import Search
+from strategies.population import Population
+
+# Name, without the prefix: its help text.
+_BY_WAREHOUSE = {
+    "lower_bound_seconds": "Travel a month that no layout can beat.",
+    "gap_ratio": "How far the best layout is above the lower bound.",
+    "running": "1 while the search runs, 0 after it.",
+    "last_progress_timestamp_seconds": "When the search began, or last finished an epoch.",
+}
+_BY_ISLAND = {
+    "best_travel_seconds": "Travel a month of the island's best layout.",
+    "mean_travel_seconds": "Mean travel a month on the island.",
+    "diversity_ratio": "Mean share of slots in which an individual differs from the best.",
+    "generations_total": "Generations run.",
+    "evaluations_total": "Whole layouts evaluated.",
+    "migrations_total": "Migrants received.",
+    "island_restarts_total": "Calls that were rerun after their worker was lost.",
+}
+_EPOCHS = "epoch_duration_seconds"
+
+# By name: the label values after `warehouse`, and the sample.
+_Samples = dict[str, list[tuple[list[str], float]]]
+
+
+class Metrics(Collector):
+    """For the searches of one run or one batch, with a registry of its own."""
+
+    def __init__(self, batch_counts: Callable[[], Mapping[str, int]] | None = None) -> None:
+        self._running: dict[str, Search] = {}
+        self._ended: dict[str, _Samples] = {}
+        self._batch_counts = batch_counts
+        self._lock = threading.Lock()
+        self.registry = CollectorRegistry()
+        self.registry.register(self)
+
+    def watch(self, warehouse: str, search: Search) -> None:
+        with self._lock:
+            self._running[warehouse] = search
+
+    def end(self, warehouse: str) -> None:
+        """Keeps the last values, and lets go of the search and its tables."""
+        with self._lock:
+            if search := self._running.pop(warehouse, None):
+                self._ended[warehouse] = _samples(search, running=False)
+
+    def collect(self) -> Iterator[Metric]:
+        with self._lock:
+            live = {name: _samples(search, running=True) for name, search in self._running.items()}
+            warehouses = self._ended | live
+        for name, text in (_BY_WAREHOUSE | _BY_ISLAND).items():
+            kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
+            labels = ["warehouse", "island"] if name in _BY_ISLAND else ["warehouse"]
+            family = kind(f"slotwise_{name}", text, labels=labels)
+            for warehouse, samples in warehouses.items():
+                for island, value in samples.get(name, []):
+                    family.add_metric([warehouse, *island], value)
+            yield family
+        epochs = SummaryMetricFamily(f"slotwise_{_EPOCHS}", "Time in epochs.", labels=["warehouse"])
+        for warehouse, samples in warehouses.items():
+            (_, count), (_, seconds) = samples[_EPOCHS]
+            epochs.add_metric([warehouse], int(count), seconds)
+        yield epochs
+        if self._batch_counts:
+            text = "Warehouses of the batch, by status."
+            batch = GaugeMetricFamily("slotwise_batch_warehouses", text, labels=["status"])
+            for status, count in self._batch_counts().items():
+                batch.add_metric([status], count)
+            yield batch
+
+
+def _samples(search: Search, running: bool) -> _Samples:
+    state, effort = search.state, search.effort
+    samples: _Samples = defaultdict(list)
+    whole = (state.lower_bound, state.gap, float(running), effort.last_progress)
+    for name, value in zip(_BY_WAREHOUSE, whole, strict=True):
+        samples[name] += [] if value is None else [([], value)]
+    for island, population in enumerate(state.populations):
+        own = (
+            population.travel.min(), population.travel.mean(), _diversity(population),
+            state.generation, state.evaluations[island], state.migrations[island],
+            effort.restarts[island],
+        )  # fmt: skip
+        for name, value in zip(_BY_ISLAND, own, strict=True):
+            samples[name].append(([str(island)], float(value)))
+    samples["island_restarts_total"].append((["shared"], effort.restarts[None]))
+    samples[_EPOCHS] = [([], effort.epochs), ([], effort.epoch_seconds)]
+    return samples
+
+
+def _diversity(population: Population) -> float:
+    differing = np.mean(population.members != population.members[population.travel.argmin()])
+    return float(differing) * len(population.travel) / (len(population.travel) - 1)

@@ -1,0 +1,1 @@
+"""Runs `optimize` and `batch` as Ray jobs."""

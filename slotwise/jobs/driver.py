@@ -1,0 +1,72 @@
+"""What a job runs on the cluster, in the folder that was staged for it."""
+
+import json
+import shutil
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NoReturn
+
+from slotwise.cli.process import Signals, run_as_command
+
+
+def _work() -> None:
+    signals = Signals()
+    from slotwise.errors import InputError
+    from slotwise.jobs.parcel import parcel_line
+    from slotwise.jobs.staging import EARLIER, ORDER
+    from slotwise.spec import FORMAT_VERSION
+
+    order = json.loads(Path(ORDER).read_bytes())
+    if order["format_version"] > FORMAT_VERSION:
+        raise InputError("the job comes from a newer Slotwise than the cluster's")
+    if order["out"]:
+        sys.exit(_run(order, order["out"], signals))
+    out = Path(tempfile.mkdtemp(prefix="slotwise-job-"))
+    if Path(EARLIER).is_dir():
+        shutil.copytree(EARLIER, out, dirs_exist_ok=True)
+    try:
+        sys.exit(_run(order, str(out), signals))
+    finally:
+        if any(out.iterdir()):
+            sys.stderr.flush()
+            print(parcel_line(out), flush=True)
+        shutil.rmtree(out, ignore_errors=True)
+
+
+def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
+    from slotwise.batch import Entry, entry_for, run_batch
+    from slotwise.cli.progress import run_setting
+    from slotwise.errors import InputError
+    from slotwise.optimization import run
+    from slotwise.options import Options
+
+    def entry(given: dict[str, str]) -> Entry:
+        def refuse() -> NoReturn:
+            raise InputError(given["error"])
+
+        if "error" in given:
+            return Entry(given["file"], given["name"], Options.model_validate({}), refuse)
+        staged = entry_for(given["path"])
+        return replace(staged, file=given.get("file", staged.file))
+
+    entries, failed = [entry(given) for given in order["inputs"]], False
+    with run_setting(signals) as setting:
+        if order["command"] == "batch":
+            rows = run_batch(entries, order["flags"], out, order["force"], setting)
+            failed = any(row["status"] == "failed" for row in rows)
+        else:
+            warehouse = entries[0].load()
+            run(
+                warehouse,
+                warehouse._spec.search.overridden(order["flags"]),
+                setting,
+                out,
+                order["force"],
+            )
+    return signals.exit_status() or int(failed)
+
+
+if __name__ == "__main__":
+    run_as_command(_work)

@@ -1,0 +1,103 @@
+"""The user's end of a job: its token, its log and its results."""
+
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from islands.jobs import STOP_SECONDS, Job, Jobs, JobsError
+from slotwise.batch import TABLE
+from slotwise.errors import RunError, bad_input
+from slotwise.files.atomic import check_writable, write_file
+from slotwise.files.checkpoints import CHECKPOINTS
+from slotwise.files.output import download, files_in, locked
+from slotwise.files.places import is_uri, place_of
+from slotwise.files.run_folder import NAMES
+from slotwise.jobs import parcel
+
+ENTRYPOINT = "exec python -P -m slotwise.jobs.driver"
+_POLL_SECONDS, _PATIENCE_SECONDS = 0.5, 30
+
+
+def connect(address: str, token_file: Path | None) -> Jobs:
+    if not address.startswith(("http://", "https://")):
+        cause = f"should be the dashboard's URL, such as http://127.0.0.1:8265, not {address!r}"
+        raise bad_input("command line", "--address", cause)
+    return Jobs(address, _token(token_file))
+
+
+def _token(file: Path | None) -> str | None:
+    """From where Ray's own tools look, unless a file is given."""
+    token = None if file else os.environ.get("RAY_AUTH_TOKEN")
+    usual = Path(os.environ.get("RAY_AUTH_TOKEN_PATH") or Path.home() / ".ray" / "auth_token")
+    if file or (not token and usual.is_file()):
+        with place_of(file or usual).open() as source:
+            token = source.read(4096).decode(errors="replace")
+    if token and not (token.strip().isascii() and token.strip().isprintable()):
+        raise bad_input(file or "the Ray token", None, "should be one line of plain text")
+    return token.strip() if token else None
+
+
+def known_job(jobs: Jobs, job_id: str) -> Job:
+    if job := jobs.find(job_id):
+        return job
+    raise bad_input("command line", job_id, "no such job; `slotwise jobs list` shows them")
+
+
+def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> Job:
+    """Until the job ends. A short break in the connection is sat out."""
+    shown, last_heard = 0, time.monotonic()
+    while True:
+        try:
+            job, lines = jobs.status(job_id), parcel.readable(jobs.log(job_id))
+        except JobsError as error:
+            if time.monotonic() - last_heard > _PATIENCE_SECONDS:
+                raise JobsError(f"{error}. The job, {job_id}, may still be running") from None
+        else:
+            for line in lines[shown:]:
+                show(line)
+            shown, last_heard = max(shown, len(lines)), time.monotonic()
+            if job.ended:
+                return job
+        time.sleep(_POLL_SECONDS)
+
+
+def stop(jobs: Jobs, job_id: str) -> Job:
+    jobs.stop(job_id)
+    deadline = time.monotonic() + STOP_SECONDS + _PATIENCE_SECONDS
+    while not (job := jobs.status(job_id)).ended:
+        if time.monotonic() > deadline:
+            raise RunError(f"{job_id} was told to stop, but is still {job.status}")
+        time.sleep(_POLL_SECONDS)
+    return job
+
+
+def check_destination(folder: Path, overwrite: bool) -> None:
+    check_writable(folder)
+    if not overwrite and any((folder / name).exists() for name in (*NAMES, TABLE, CHECKPOINTS)):
+        raise bad_input(folder, None, "already holds a run or its files; add --force to overwrite")
+
+
+def fetch(jobs: Jobs, job: Job, folder: Path, overwrite: bool) -> bool:
+    """Copies the job's output into `folder`. False if it left none."""
+    with locked(folder), tempfile.TemporaryDirectory() as scratch:
+        check_destination(folder, overwrite)
+        arrived = Path(scratch)
+        if is_uri(job.out) and (source := place_of(job.out)).local:
+            shutil.copytree(source.path, arrived, dirs_exist_ok=True)
+        elif is_uri(job.out):
+            download(source, arrived)
+        else:
+            parcel.unpack(jobs.log(job.id), arrived)
+        files = [file.relative_to(arrived) for file in files_in(arrived)]
+        runs = {file.parent for file in files if file.name in NAMES}
+        old = [file for run in runs for file in (folder / run / CHECKPOINTS).glob("*")]
+        for file in files:
+            write_file(folder / file, (arrived / file).read_bytes())
+        # The checkpoints of a run that was overwritten must not be resumed.
+        for checkpoint in old:
+            if not (arrived / checkpoint.relative_to(folder)).exists():
+                shutil.rmtree(checkpoint, ignore_errors=True)
+        return bool(files)

@@ -1,0 +1,44 @@
+"""An output folder as one line of a job's log, since no API of Ray returns files."""
+
+import base64
+import io
+import zipfile
+from pathlib import Path
+
+from slotwise.errors import RunError
+from slotwise.files.checkpoints import CHECKPOINTS
+from slotwise.files.output import files_in
+
+MARK = "slotwise-parcel:"
+_MOST_WITH_CHECKPOINTS, MOST_BYTES = 32 * 2**20, 200 * 2**20
+
+
+def parcel_line(folder: Path) -> str:
+    files = files_in(folder)
+    if sum(file.stat().st_size for file in files) > _MOST_WITH_CHECKPOINTS:
+        files = [file for file in files if file.parent.parent.name != CHECKPOINTS]
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in files:
+            archive.write(file, file.relative_to(folder))
+    if packed.tell() > MOST_BYTES:
+        raise RunError(f"the results are too large for the log, and stay on the head, in {folder}")
+    return MARK + base64.b64encode(packed.getvalue()).decode()
+
+
+def readable(log: str) -> list[str]:
+    """The log's finished lines, less the parcel."""
+    return [line for line in log.split("\n")[:-1] if not line.startswith(MARK)]
+
+
+def unpack(log: str, folder: Path) -> bool:
+    """False if the log has no parcel."""
+    parcels = [line for line in log.split("\n") if line.startswith(MARK)]
+    if not parcels:
+        return False
+    try:
+        # `extractall` keeps every name inside the folder.
+        zipfile.ZipFile(io.BytesIO(base64.b64decode(parcels[-1][len(MARK) :]))).extractall(folder)
+    except (ValueError, zipfile.BadZipFile) as error:
+        raise RunError(f"the results in the job's log are damaged: {error}") from None
+    return True

@@ -1,0 +1,61 @@
+"""Packs what a job needs into a fresh folder. No text of the user's passes through a shell."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from slotwise.errors import InputError, bad_input
+from slotwise.files.formats import json_bytes
+from slotwise.files.output import LOCK, files_in
+from slotwise.files.places import is_uri
+from slotwise.files.run_folder import WAREHOUSE, input_files
+from slotwise.spec import FORMAT_VERSION
+from slotwise.warehouse import load_warehouse, peek_warehouse
+
+ORDER, EARLIER = "job.json", "earlier"
+_MOST_BYTES = 95 * 2**20
+
+
+def stage(
+    folder: Path,
+    command: str,
+    files: Sequence[str],
+    flags: Mapping[str, Any],
+    out: str,
+    force: bool,
+) -> None:
+    """Local warehouses are checked here, and travel as usage tables. The cluster reads URIs."""
+    inputs = []
+    for number, file in enumerate(files):
+        try:
+            inputs.append(
+                {"path": file} if is_uri(file) else _staged(file, flags, folder, str(number))
+            )
+        except InputError as error:
+            if command != "batch":
+                raise
+            inputs.append({"file": file, "name": peek_warehouse(file)[1], "error": str(error)})
+    if flags.get("resume") and not is_uri(out) and Path(out).is_dir():
+        shutil.copytree(out, folder / EARLIER, ignore=shutil.ignore_patterns(LOCK))
+    order = {
+        "format_version": FORMAT_VERSION,
+        "command": command,
+        "inputs": inputs,
+        "flags": {**flags, "address": "auto"},
+        "out": out if is_uri(out) else None,
+        "force": force,
+    }
+    (folder / ORDER).write_bytes(json_bytes(order))
+    if (size := sum(file.stat().st_size for file in files_in(folder))) > _MOST_BYTES:
+        cause = f"{size / 2**20:.0f} MiB of inputs are more than Ray uploads; give them as URIs"
+        raise bad_input("submit", None, cause)
+
+
+def _staged(file: str, flags: Mapping[str, Any], folder: Path, name: str) -> dict[str, str]:
+    warehouse = load_warehouse(file)
+    options = warehouse._spec.search.overridden(flags)
+    (folder / name).mkdir()
+    for part, content in input_files(warehouse, options, keep_local=True).items():
+        (folder / name / part).write_bytes(content)
+    return {"file": file, "path": f"{name}/{WAREHOUSE}"}

@@ -1,0 +1,109 @@
+import copy
+import importlib.metadata
+import re
+import shlex
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+import typer
+import yaml
+
+from slotwise.cli.flags import given_flags
+from slotwise.cli.jobs import parse_job
+from slotwise.cli.main import app
+from slotwise.options import Options
+from tests.support import ROOT, shared
+
+DEPLOY = ROOT / "deploy"
+
+
+def read(name):
+    return yaml.safe_load((DEPLOY / name).read_text())
+
+
+def forbid_unknown_keys(schema):
+    if "properties" in schema and not schema.get("x-kubernetes-preserve-unknown-fields"):
+        schema["additionalProperties"] = False
+    inner = [
+        *schema.get("properties", {}).values(),
+        schema.get("items"),
+        schema.get("additionalProperties"),
+    ]
+    for part in inner:
+        if isinstance(part, dict):
+            forbid_unknown_keys(part)
+    return schema
+
+
+@pytest.mark.parametrize("kind", ["raycluster", "rayjob"])
+def test_kuberay_manifests_match_their_schemas(kind):
+    text = shared("schemas", f"ray.io_{kind}s.yaml").read_text()
+    versions = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))["spec"]["versions"]
+    schema = next(v for v in versions if v["name"] == "v1")["schema"]["openAPIV3Schema"]
+    validator = jsonschema.Draft7Validator(forbid_unknown_keys(schema))
+    manifest = read(f"kuberay/{kind}.yaml")
+    validator.validate(manifest)
+    cluster = manifest["spec"].get("rayClusterSpec", manifest["spec"])
+    assert cluster["authOptions"] == {"mode": "token"}
+    assert cluster["rayVersion"].split(".")[:2] == importlib.metadata.version("ray").split(".")[:2]
+
+    head, monitor = cluster["headGroupSpec"]["template"], read("kuberay/podmonitor.yaml")["spec"]
+    assert monitor["selector"]["matchLabels"].items() <= head["metadata"]["labels"].items()
+    port = {"name": monitor["podMetricsEndpoints"][0]["port"], "containerPort": 9464}
+    assert port in head["spec"]["containers"][0]["ports"]
+
+    head["spec"]["containres"] = copy.deepcopy(head["spec"]["containers"])
+    assert not validator.is_valid(manifest)
+
+
+def test_the_compose_file_is_valid_private_and_has_no_secret():
+    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
+    subprocess.run([*check, DEPLOY / "compose.yaml"], check=True)
+    for service in read("compose.yaml")["services"].values():
+        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", []))
+        for name, value in service.get("environment", {}).items():
+            assert not re.search("TOKEN|PASSWORD", name) or re.fullmatch(r"\$\{\w+:\?.*\}", value)
+        for volume in service.get("volumes", []):
+            assert not volume.startswith(".") or (DEPLOY / volume.split(":")[0]).exists()
+
+
+def test_the_image_is_not_root_and_keeps_ray_from_the_cloud():
+    dockerfile = (DEPLOY / "Dockerfile").read_text()
+    assert re.findall(r"^USER (\S+)", dockerfile, re.MULTILINE) == ["1000"]
+    assert "ray_bootstrap_config.yaml" in dockerfile.partition("USER")[2]
+
+
+def command_lines():
+    scripts = re.findall(
+        r"^RUN (.*)", (DEPLOY / "Dockerfile").read_text().replace("\\\n", ""), re.MULTILINE
+    )
+    services = read("compose.yaml")["services"]
+    scripts += [services["demo"]["command"][-1], read("kuberay/rayjob.yaml")["spec"]["entrypoint"]]
+    lines = [shlex.split(part) for script in scripts for part in script.split("&&")]
+    return [line for line in lines if line[0] == "slotwise"] + [
+        services["head"]["healthcheck"]["test"][1:]
+    ]
+
+
+def test_every_slotwise_command_line_parses():
+    files = [file.read_text() for file in DEPLOY.rglob("*") if file.is_file()]
+    code = "\n".join(
+        line for text in files for line in text.splitlines() if not line.lstrip().startswith("#")
+    )
+    group = typer.main.get_command(app)
+    mentions = re.findall(rf"\bslotwise,? (?:{'|'.join(group.commands)})\b", code)
+    assert len(command_lines()) == len(mentions)
+    for _, name, *words in command_lines():
+        root, command = typer.Context(group), group.commands[name]
+        if name == "jobs":
+            command = command.commands[words.pop(0)]
+        context = command.make_context(name, words, parent=root)
+        given = (
+            parse_job(context, list(context.params["words"]))
+            if name == "submit"
+            else context.params
+        )
+        if name not in ("jobs", "example"):
+            given_flags({key: given[key] for key in given.keys() & Options.model_fields.keys()})
