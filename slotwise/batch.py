@@ -4,6 +4,7 @@ import contextlib
 import json
 import threading
 import time
+import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -136,7 +137,9 @@ class _Batch:
             status = "interrupted" if summary["stop_reason"] == "interrupted" else "done"
         except Exception as error:
             known = isinstance(error, InputError | RunError)
-            row["error"], status = str(error) if known else repr(error), "failed"
+            row["error"], status = f"{error}" if known else f"{type(error).__name__}: {error}", "failed"
+            if not known:
+                note(traceback.format_exc())
         self.metrics.end(row["folder"])
         with self._lock:
             row["status"] = status

@@ -1,6 +1,7 @@
 """What a job runs on the cluster, in the folder that was staged for it."""
 
 import json
+import os
 import shutil
 import sys
 import tempfile
@@ -18,6 +19,8 @@ def _work() -> None:
     from slotwise.jobs.staging import EARLIER, ORDER
     from slotwise.spec import FORMAT_VERSION
 
+    # The workers need none of the staged files. Nodes that share a disk would even replace them.
+    os.environ.pop("RAY_JOB_CONFIG_JSON_ENV_VAR", None)
     order = json.loads(Path(ORDER).read_bytes())
     if order["format_version"] > FORMAT_VERSION:
         raise InputError("the job comes from a newer Slotwise than the cluster's")

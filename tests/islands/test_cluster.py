@@ -19,7 +19,7 @@ from slotwise.methods import build_method
 from slotwise.optimization import Setting, run
 from slotwise.options import Options
 from tests import support
-from tests.servers import Cluster, free_port
+from tests.servers import Cluster, free_port, get
 from tests.support import eventually, instance, outside_score, write_warehouse
 
 
@@ -63,13 +63,24 @@ def test_a_job_is_followed_fetched_and_scored(cluster, tmp_path, monkeypatch):
 
 def test_a_stopped_batch_job_leaves_its_best_layout(cluster, plant, tmp_path):
     broken = write_warehouse(tmp_path / "broken", usage="item,station,trips\nA,M9,1\n")
-    endless = ("--method", "paper", "--generations", 10**9, "--out", tmp_path / "unused")
+    port = free_port()
+    endless = (
+        "--metrics-port",
+        port,
+        "--method",
+        "paper",
+        "--generations",
+        10**9,
+        "--out",
+        tmp_path / "unused",
+    )
     submitted = support.slotwise(
         "submit", "--address", cluster.url, "--detach", "--", "batch", broken, plant, *endless
     )
     job = submitted.stdout.strip()
     eventually(lambda: "small: failed" in "".join(jobs(cluster, "logs", job)["log"]))
-    eventually(lambda: any("IslandHost.run" in "".join(a.cmdline()) for a in cluster.actors()))
+    metrics = f"http://127.0.0.1:{port}/metrics"
+    eventually(lambda: re.search(r"generations_total\S+ [1-9]", get(metrics) or ""))
     assert jobs(cluster, "stop", job)["status"] == "stopped"
     rows = jobs(cluster, "fetch", job, "--out", tmp_path / "got")["warehouses"]
     assert [row["status"] for row in rows] == ["failed", "interrupted"]
