@@ -3,7 +3,17 @@
 import importlib
 import sys
 
-NAMES = ("start_up", "paper_ga", "targets", "rivals", "islands", "ablation", "batch", "endurance")
+NAMES = (
+    "start_up",
+    "paper_ga",
+    "targets",
+    "rivals",
+    "islands",
+    "ablation",
+    "reading",
+    "batch",
+    "endurance",
+)
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

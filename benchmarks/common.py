@@ -64,8 +64,7 @@ def _peak_bytes(process: psutil.Process) -> int:
 
 def memetic(name: str, **options: Any) -> MemeticIslands:
     ensure_compiled("memetic", print)
-    problem = load_warehouse(instance(name))._problem
-    return memetic_method(problem, Options(**options).with_defaults())
+    return memetic_method(load_warehouse(instance(name)), Options(**options).with_defaults())
 
 
 @contextlib.contextmanager

@@ -61,7 +61,7 @@ def _on_two_cores(method: PaperIslands) -> None:
 
 def main() -> None:
     method = paper_method(
-        load_warehouse(instance("harness"))._problem, Options(method="paper").with_defaults()
+        load_warehouse(instance("harness")), Options(method="paper").with_defaults()
     )
     _against_peers(method)
     _on_two_cores(method)

@@ -13,6 +13,7 @@ from benchmarks.peers import Curve, run_deap, run_pymoo
 from islands.memetic import MemeticIslands
 from islands.method import Method, run_epoch
 from islands.stop import Stop
+from slotwise import load_warehouse
 from slotwise.methods import paper_method
 from slotwise.options import Options
 
@@ -101,7 +102,9 @@ def _plot(curves: dict[str, Curve]) -> None:
 
 def main() -> None:
     ours = memetic("harness", copies="paper")
-    paper = paper_method(ours.ground.problem, Options(method="paper", islands=1).with_defaults())
+    paper = paper_method(
+        load_warehouse(instance("harness")), Options(method="paper", islands=1).with_defaults()
+    )
     flags = ("--copies", "paper", "--gap", 100 * GAP, "--address", "inline")
     with one_core():
         whole = [optimize(instance("harness"), *flags, "--seed", n)["wall_s"] for n in range(5)]

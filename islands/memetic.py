@@ -52,7 +52,7 @@ class MemeticIslands:
         old = state.relaxation
         plans, bound = self._price_all(state, old, spread)
         arrivals = self.archipelago.arrivals(state.populations, state.epoch)
-        guides = self._guides(old.site_prices, plans, bound, state.epoch)
+        guides = self._guides(old.prices[:-1], plans, bound, state.epoch)
         task = (state.epoch, state.generation, generations)
         calls = [
             Call(

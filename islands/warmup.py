@@ -26,7 +26,6 @@ from strategies.bound.balancing import balance
 from strategies.bound.plans import blank_plans
 from strategies.bound.pricing import answer_prices
 from strategies.bound.relaxation import first_relaxation
-from strategies.copy_rule import paper_copies
 from strategies.memetic.evolution import OPERATORS, Guide, Island
 from strategies.memetic.ground import build_ground
 from strategies.memetic.merging import merge
@@ -44,7 +43,7 @@ def _toy_problem() -> Problem:
 
 
 def _warm_paper(problem: Problem) -> None:
-    encoding = encode(problem, paper_copies(problem.demand, problem.slot_count))
+    encoding = encode(problem, np.ones(problem.item_count, np.int32))
     method = PaperIslands(encoding, PaperSettings(), Archipelago(islands=1))
     run_epoch(method, method.start(), 1)
 

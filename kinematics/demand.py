@@ -29,14 +29,24 @@ def sum_by(keys: Ints, values: Floats, count: int) -> Floats:
     return np.bincount(keys, values, count).astype(np.float64)
 
 
-def sparse_demand(item: Ints, station: Ints, trips: Floats, item_count: int) -> Demand:
-    """Adds up repeated pairs and drops the zeros."""
+def sparse_demand(
+    item: Ints, station: Ints, trips: Floats | None, item_count: int, months: float = 1.0
+) -> Demand:
+    """Adds up repeated pairs and drops the zeros. Without `trips`, each row is one."""
     stations = int(station.max(initial=0)) + 1
-    pairs, pair_of_row = np.unique(item.astype(np.int64) * stations + station, return_inverse=True)
-    sums = sum_by(pair_of_row, trips, len(pairs))
+    keys = item.astype(np.int64) * stations
+    keys += station
+    if item_count * stations <= 2 * len(keys):
+        sums = np.bincount(keys, trips)
+        pairs = np.arange(len(sums))
+    elif trips is None:
+        pairs, sums = np.unique(keys, return_counts=True)
+    else:
+        pairs, pair_of_row = np.unique(keys, return_inverse=True)
+        sums = np.bincount(pair_of_row, trips, len(pairs))
     pairs, sums = pairs[sums > 0], sums[sums > 0]
     return Demand(
         frozen(starts_of(np.bincount(pairs // stations, minlength=item_count))),
         frozen(pairs % stations, np.int32),
-        frozen(sums),
+        frozen(sums / months),
     )

@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from slotwise.errors import InputError, RunError
+    from slotwise.errors import InputError, InputWarning, RunError
     from slotwise.evaluation import Evaluation, evaluate
     from slotwise.optimization import optimize
     from slotwise.result import Result
@@ -14,6 +14,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Evaluation",
     "InputError",
+    "InputWarning",
     "Result",
     "RunError",
     "Warehouse",
@@ -25,6 +26,7 @@ __all__ = [
 _HOMES = {
     "Evaluation": "evaluation",
     "InputError": "errors",
+    "InputWarning": "errors",
     "Result": "result",
     "RunError": "errors",
     "Warehouse": "warehouse",

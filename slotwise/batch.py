@@ -137,7 +137,10 @@ class _Batch:
             status = "interrupted" if summary["stop_reason"] == "interrupted" else "done"
         except Exception as error:
             known = isinstance(error, InputError | RunError)
-            row["error"], status = f"{error}" if known else f"{type(error).__name__}: {error}", "failed"
+            row["error"], status = (
+                f"{error}" if known else f"{type(error).__name__}: {error}",
+                "failed",
+            )
             if not known:
                 note(traceback.format_exc())
         self.metrics.end(row["folder"])

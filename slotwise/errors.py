@@ -1,6 +1,7 @@
 """The two ways in which a command can fail."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -12,6 +13,14 @@ class RunError(RuntimeError):
     """The input was fine, but the work could not be finished."""
 
 
+class InputWarning(UserWarning):
+    """Something in the input was skipped or guessed."""
+
+
+def warn(text: str) -> None:
+    warnings.warn(text, InputWarning, stacklevel=2)
+
+
 def bad_input(source: object, place: str | None, cause: str) -> InputError:
     return InputError(f"{source}: {place}: {cause}" if place else f"{source}: {cause}")
 
@@ -21,7 +30,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     if near := difflib.get_close_matches(word.casefold(), by_folded, n=1):
         return f"; did you mean {by_folded[near[0]]!r}?"
-    return f"; known: {some_of(by_folded.values())}"
+    return f"; known: {some_of(by_folded.values())}" if by_folded else ""
 
 
 def some_of(names: Iterable[str], most: int = 8) -> str:

@@ -8,6 +8,8 @@ from kinematics.demand import sum_by
 from kinematics.evaluator import service_of, travel_of
 from slotwise.files.layout import read_layout
 from slotwise.result import Result
+from slotwise.spec import TableSpec
+from slotwise.validation import validate
 from slotwise.warehouse import WarehouseLike, as_warehouse
 
 
@@ -24,10 +26,17 @@ class Evaluation:
         return self.travel_s
 
 
-def evaluate(warehouse: WarehouseLike, layout: Any) -> Evaluation:
-    """Checks and scores a layout: a file, an Arrow table, a data frame or a Result."""
+def evaluate(warehouse: WarehouseLike, layout: Any, **reading: Any) -> Evaluation:
+    """Checks and scores a layout: a file, an Arrow table, a data frame or a Result.
+
+    `reading` may give `item_column`, `sheet`, `encoding` and `decimal`.
+    """
     warehouse = as_warehouse(warehouse)
-    slots = read_layout(warehouse, layout.layout if isinstance(layout, Result) else layout)
+    slots = read_layout(
+        warehouse,
+        layout.layout if isinstance(layout, Result) else layout,
+        validate(TableSpec, reading, "options"),
+    )
     problem = warehouse._problem
     service = service_of(problem, slots)
     aisle = problem.rack.address(service.slot)[0]

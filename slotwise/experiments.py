@@ -38,14 +38,18 @@ def compare(warehouse: Warehouse, options: Options, setting: Setting) -> list[di
             "address": "inline",
         }
     )
-    setting.observer.note("Running the paper's GA as published.")
-    paper = run(warehouse, as_published, Setting())
-    travel = ours.summary["baselines"] | {"paper_ga": paper.travel_s, "slotwise": ours.travel_s}
+    travel, paper = dict(ours.summary["baselines"]), None
+    if rule := warehouse._rule_book.beyond_the_paper():
+        setting.observer.note(f"The paper's GA is left out, as it cannot obey {rule}.")
+    else:
+        setting.observer.note("Running the paper's GA as published.")
+        paper = travel["paper_ga"] = run(warehouse, as_published, Setting()).travel_s
+    travel["slotwise"] = ours.travel_s
     return [
         {
             "strategy": strategy,
             "travel_s": seconds,
-            "paper_ga_saving_percent": saving_percent(paper.travel_s, seconds),
+            "paper_ga_saving_percent": None if paper is None else saving_percent(paper, seconds),
             "slotwise_saving_percent": saving_percent(ours.travel_s, seconds),
         }
         for strategy, seconds in travel.items()
@@ -57,7 +61,7 @@ def tune(
 ) -> list[dict[str, Any]]:
     """Table 2, for all three mutation rates."""
     options = options.model_copy(update={"method": "paper"}).with_defaults()
-    method = paper_method(warehouse._problem, options)
+    method = paper_method(warehouse, options)
     generations = PAPER_GENERATIONS if options.generations is None else options.generations
 
     def on_cell(done: int, cells: int) -> None:

@@ -5,7 +5,8 @@ from islands.method import Method
 from islands.migration import Archipelago
 from islands.paper import PaperIslands
 from kinematics.problem import Problem
-from kinematics.rules import no_rules
+from kinematics.rules import FREE
+from slotwise.errors import bad_input
 from slotwise.options import Options
 from slotwise.warehouse import Warehouse
 from strategies.copy_rule import paper_copies
@@ -13,10 +14,15 @@ from strategies.memetic.ground import build_ground
 from strategies.paper_ga import PaperSettings, encode
 
 
+def check_method(warehouse: Warehouse, options: Options) -> None:
+    if options.method == "paper" and (rule := warehouse._rule_book.beyond_the_paper()):
+        raise bad_input(
+            warehouse._source, rule, "the paper's GA cannot obey this; use --method memetic"
+        )
+
+
 def build_method(warehouse: Warehouse, options: Options) -> Method:
-    return (paper_method if options.method == "paper" else memetic_method)(
-        warehouse._problem, options
-    )
+    return (paper_method if options.method == "paper" else memetic_method)(warehouse, options)
 
 
 def calls_at_a_time(problem: Problem, options: Options) -> int:
@@ -27,15 +33,17 @@ def calls_at_a_time(problem: Problem, options: Options) -> int:
     return max(islands + 1, shard_count(len(problem.demand.trips), islands))
 
 
-def paper_method(problem: Problem, options: Options) -> PaperIslands:
-    encoding = encode(problem, paper_copies(problem.demand, problem.slot_count))
+def paper_method(warehouse: Warehouse, options: Options) -> PaperIslands:
+    check_method(warehouse, options)
+    problem, rules = warehouse._problem, warehouse._rule_book.rules
+    encoding = encode(problem, paper_copies(problem.demand, rules), rules.fixed == FREE)
     return PaperIslands(encoding, _settings(options), _archipelago(options))
 
 
-def memetic_method(problem: Problem, options: Options) -> MemeticIslands:
-    rules = no_rules(problem.slot_count, problem.item_count)
+def memetic_method(warehouse: Warehouse, options: Options) -> MemeticIslands:
+    problem, rules = warehouse._problem, warehouse._rule_book.rules
     if options.copies == "paper":
-        rules = rules.with_copies(paper_copies(problem.demand, problem.slot_count))
+        rules = rules.with_copies(paper_copies(problem.demand, rules))
     ground = build_ground(problem, rules)
     return MemeticIslands(
         ground, _settings(options), tuple(options.operators), _archipelago(options)

@@ -18,7 +18,7 @@ from slotwise import monitoring
 from slotwise.errors import RunError, bad_input
 from slotwise.files.output import open_output
 from slotwise.files.places import PathLike
-from slotwise.methods import build_method, calls_at_a_time
+from slotwise.methods import build_method, calls_at_a_time, check_method
 from slotwise.observer import Observer
 from slotwise.options import Options
 from slotwise.outcome import baselines_of, result_of
@@ -75,6 +75,7 @@ def run_kept(
 ) -> Result:
     """Searches, and saves what it has found however the search ends."""
     options, observer, metrics = given.with_defaults(), setting.observer, Metrics()
+    check_method(warehouse, options)
     if options.method == "paper" and options.gap is not None:
         observer.note("The paper's GA computes no bound, so the gap cannot stop it.")
     gap = None if options.gap is None else options.gap / 100

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from slotwise.validation import Location, Section, validate
+from slotwise.validation import Section, flag, validate
 
 PAPER_GENERATIONS = 1000
 STOP_OPTIONS = frozenset({"generations", "time_limit", "gap"})
@@ -144,7 +144,7 @@ class Options(Section):
         unknown = given.keys() - Options.model_fields.keys()
         values |= {k: v for k, v in given.items() if v is not None or k in unknown}
         if as_flags:
-            return validate(Options, values, "command line", _flag)
+            return validate(Options, values, "command line", flag)
         return validate(Options, values, "options")
 
     def portable(self) -> dict[str, Any]:
@@ -160,7 +160,3 @@ class Options(Section):
         elif unlimited and self.gap is None:
             filled |= {"gap": 0.1, "time_limit": 300.0}
         return self.model_copy(update=filled)
-
-
-def _flag(location: Location) -> str:
-    return "--" + str(location[0]).replace("_", "-") if location else ""

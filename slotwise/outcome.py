@@ -18,9 +18,8 @@ from strategies.copy_rule import paper_copies
 
 
 def baselines_of(warehouse: Warehouse, options: Options) -> dict[str, float]:
-    problem = warehouse._problem
-    copies = paper_copies(problem.demand, problem.slot_count)
-    return Baselines(problem, copies).travel(options.abc_shares)
+    problem, rules = warehouse._problem, warehouse._rule_book.rules
+    return Baselines(problem, rules, paper_copies(problem.demand, rules)).travel(options.abc_shares)
 
 
 def result_of(

@@ -37,6 +37,7 @@ def inputs_of(warehouse: Warehouse, options: Options) -> dict[str, Any]:
         **_flat(tables),
         "the stations": _digest(stations),
         "the demand": _digest(warehouse.items, *warehouse._usage.demand),
+        "the rules": _digest(None, *warehouse._rule_book.rules),
         **settings,
     }
 

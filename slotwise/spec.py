@@ -1,8 +1,9 @@
 """The warehouse file's keys, and the checks on their values."""
 
-from typing import Annotated, Any
+import datetime
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field
 
 from slotwise.errors import bad_input
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS
@@ -16,17 +17,89 @@ Measure = Annotated[float, Field(gt=0, le=1e12), Field(ge=1e-6)]
 Count = Annotated[int, Field(ge=1)]
 
 
-class DemandSpec(Section):
-    file: list[str] = Field(min_length=1)
-    item_column: str | None = None
-    station_column: str | None = None
-    time_column: str | None = None
-    trips_column: str | None = None
+ADDRESS = ("aisle", "side", "level", "column")
 
-    @field_validator("file", mode="before")
-    @classmethod
-    def _one_or_many(cls, file: Any) -> Any:
-        return [file] if isinstance(file, str) else file
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _span(value: Any) -> Any:
+    if isinstance(value, int):
+        return [value, value]
+    if not isinstance(value, list) or len(value) != 2:
+        raise ValueError(f"should be a number or [first, last], not {value!r}")
+    return value
+
+
+def _day(value: Any) -> Any:
+    try:
+        return datetime.date.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        raise ValueError(f"should be a date such as 2026-01-31, not {value!r}") from None
+
+
+Span = Annotated[list[int], BeforeValidator(_span)]
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+
+
+class TableSpec(Section):
+    """How to read a table, where it does not speak for itself."""
+
+    item_column: str | None = Field(default=None, description="The header of the items' column.")
+    sheet: str | None = Field(default=None, description="Default: the first sheet that fits.")
+    encoding: str | None = Field(default=None, description="Such as gb18030 or cp1252.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
+
+
+class ItemsSpec(TableSpec):
+    file: str = ""
+
+
+class DemandSpec(TableSpec):
+    file: Annotated[list[str], BeforeValidator(_listed)] = []
+    station_column: str | None = Field(
+        default=None, description="The header of the stations' column."
+    )
+    time_column: str | None = Field(default=None, description="The header of the dates' column.")
+    trips_column: str | None = Field(
+        default=None, description="The header of a column that counts trips."
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="For 01/02/03."
+    )
+    since: Day | None = Field(default=None, description="The first day to count, as 2026-01-31.")
+    until: Day | None = Field(default=None, description="The last day to count.")
+
+
+class SlotRange(Section):
+    """What is left out means all."""
+
+    aisle: Span | None = None
+    side: Span | None = None
+    level: Span | None = None
+    column: Span | None = None
+
+
+class Pin(SlotRange):
+    item: str
+
+
+class WeightLimit(SlotRange):
+    max_kg: float = Field(ge=0)
+
+
+Copies = Annotated[int, Field(ge=1, le=10**9)]
+
+
+class RulesSpec(Section):
+    blocked: list[SlotRange] = []
+    pinned: list[Pin] = []
+    weight_limits: list[WeightLimit] = []
+    zones: dict[str, Annotated[list[SlotRange], BeforeValidator(_listed)]] = {}
+    min_copies: Copies = 1
+    max_copies: Copies | None = None
+    max_total_copies: Copies | None = None
 
 
 class RackSpec(Section):
@@ -63,8 +136,10 @@ class StationSpec(Section):
 
 class WarehouseSpec(Section):
     format_version: int = FORMAT_VERSION
-    name: str | None = Field(None, min_length=1)
+    name: str | None = Field(default=None, min_length=1)
     demand: DemandSpec | None = None
+    items: ItemsSpec | None = None
+    rules: RulesSpec = Field(default_factory=RulesSpec)
     rack: RackSpec
     crane: CraneSpec
     conveyor: ConveyorSpec | None = None
@@ -82,6 +157,10 @@ def check_geometry(spec: WarehouseSpec, source: object) -> None:
         raise bad_input(source, "conveyor", f"is missing, and {rack.aisles} aisles need one")
     if not spec.stations:
         raise bad_input(source, "stations", "there must be at least one")
+    if len({name.strip() for name in spec.stations} - {""}) < len(spec.stations):
+        raise bad_input(
+            source, "stations", "a name is empty, or differs from another only in spaces"
+        )
     slots = rack.aisles * rack.sides * (rack.levels - rack.first_storage_level + 1) * rack.columns
     for place, what, count, limit in (
         ("rack", "slots", slots, MOST_SLOTS),

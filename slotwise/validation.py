@@ -1,7 +1,7 @@
 """Checks settings with pydantic, and words what it finds for people."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, get_args
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -20,6 +20,10 @@ Location = tuple[str | int, ...]
 
 def dotted(location: Location) -> str:
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
+
+
+def flag(location: Location) -> str:
+    return "--" + str(location[0]).replace("_", "-") if location else ""
 
 
 def validate(
@@ -61,13 +65,19 @@ def _cause(model: type[BaseModel], error: Any) -> str:
 
 
 def _section_at(model: type[BaseModel], location: list[str | int]) -> type[BaseModel]:
-    in_collection = False
+    """Parts of the location that name no field are places in a list, or users' own names."""
+    in_dictionary = False
     for part in location:
-        if in_collection:
-            in_collection = False
-            continue
-        annotation = model.model_fields[str(part)].annotation
-        in_collection = getattr(annotation, "__origin__", None) in (dict, list)
-        kinds = (annotation, *get_args(annotation))
-        model = next(k for k in kinds if isinstance(k, type) and hasattr(k, "model_fields"))
+        if isinstance(part, str) and not in_dictionary:
+            annotation = model.model_fields[part].annotation
+            model, in_dictionary = next(_sections_in(annotation)), get_origin(annotation) is dict
+        else:
+            in_dictionary = False
     return model
+
+
+def _sections_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if hasattr(annotation, "model_fields"):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from _sections_in(inner)

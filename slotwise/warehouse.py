@@ -12,19 +12,31 @@ import pyarrow as pa
 
 from kinematics.problem import Problem, build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
-from slotwise.errors import InputError, bad_input
-from slotwise.files.demand import Usage, read_usage, usage_from_memory
+from slotwise.errors import InputError, bad_input, warn
 from slotwise.files.places import PathLike, Place, is_uri, place_of, without_secrets
+from slotwise.limits import MOST_WAREHOUSE_FILE_BYTES
 from slotwise.options import Options
-from slotwise.spec import FORMAT_VERSION, DriveSpec, WarehouseSpec, check_geometry
+from slotwise.reading.demand import Usage, find_files, read_records, warn_of_case
+from slotwise.reading.encodings import guess_encoding, marked_encoding
+from slotwise.reading.items import ItemFacts, read_items
+from slotwise.reading.sheets import check_size
+from slotwise.rules import RuleBook
+from slotwise.spec import (
+    FORMAT_VERSION,
+    DemandSpec,
+    DriveSpec,
+    ItemsSpec,
+    WarehouseSpec,
+    check_geometry,
+)
 from slotwise.validation import validate
 
 
 class Warehouse:
     """A rack with its cranes, stations and demand.
 
-    The arguments are the warehouse file's tables, as dictionaries, except for `demand`: an Arrow
-    table or a data frame that holds a usage table or an order log.
+    The arguments are the warehouse file's tables, as dictionaries, except for `demand` and `items`,
+    which are Arrow tables or data frames.
     """
 
     def __init__(
@@ -37,19 +49,36 @@ class Warehouse:
         name: str = "warehouse",
         conveyor: Mapping[str, Any] | None = None,
         search: Mapping[str, Any] | None = None,
+        rules: Mapping[str, Any] | None = None,
+        items: Any = None,
     ) -> None:
-        tables = {"name": name, "rack": rack, "crane": crane, "stations": stations}
-        spec = _checked_spec(tables | {"conveyor": conveyor, "search": search or {}}, name)
-        self._settle(spec, usage_from_memory(demand, list(spec.stations)), name, ())
+        tables = {
+            "name": name,
+            "rack": rack,
+            "crane": crane,
+            "stations": stations,
+            "conveyor": conveyor,
+        }
+        spec = _checked_spec(tables | {"search": search or {}, "rules": rules or {}}, name)
+        usage = read_records([demand], DemandSpec(), list(spec.stations)).usage()
+        facts = (
+            {}
+            if items is None
+            else read_items(items, ItemsSpec(), spec.rules.zones, set(usage.items))
+        )
+        self._settle(spec, usage, facts, name, ())
 
     def _settle(
-        self, spec: WarehouseSpec, usage: Usage, source: object, files: tuple[Path, ...]
+        self,
+        spec: WarehouseSpec,
+        usage: Usage,
+        facts: dict[str, ItemFacts],
+        source: object,
+        files: tuple[Path, ...],
     ) -> None:
-        self._spec, self._usage, self._source, self._files = spec, usage, source, files
-        self._rack = _rack_of(spec)
-        if len(usage.items) > self.slots:
-            cause = f"{len(usage.items):,} items need a slot each, but there are {self.slots:,}"
-            raise bad_input(source, "rack", cause)
+        self._spec, self._facts, self._source, self._files = spec, facts, source, files
+        self._usage, self._rack = usage.with_items(facts) if facts else usage, _rack_of(spec)
+        self._rule_book = RuleBook(spec.rules, facts, self._rack, self._usage.items, source)
 
     @property
     def name(self) -> str:
@@ -89,12 +118,21 @@ def load_warehouse(path: PathLike) -> Warehouse:
     """Reads a warehouse file and the demand that it names. Raises InputError for bad input."""
     file = place_of(path)
     spec = _checked_spec({"name": _default_name(file)} | _read_toml(file), file)
-    if spec.demand is None:
-        raise bad_input(file, "demand", 'is missing; add [demand] with file = "usage.csv"')
-    usage = read_usage(spec.demand, file, list(spec.stations))
+    if spec.demand is None or not spec.demand.file:
+        raise bad_input(file, "demand.file", 'is missing; add [demand] with file = "usage.csv"')
+    files = find_files(spec.demand.file, file.parent, file, "demand.file")
+    usage = read_records(files, spec.demand, list(spec.stations)).usage()
+    facts: dict[str, ItemFacts] = {}
+    if spec.items:
+        if not spec.items.file:
+            raise bad_input(file, "items.file", "is missing")
+        for table in find_files([spec.items.file], file.parent, file, "items.file"):
+            facts |= read_items(table, spec.items, spec.rules.zones, set(usage.items))
+            files.append(table)
+        if facts.keys() - set(usage.items):
+            warn_of_case(file, "items", sorted({*usage.items, *facts}))
     warehouse = Warehouse.__new__(Warehouse)
-    local = tuple(place.local for place in (file, *usage.files) if place.local)
-    warehouse._settle(spec, usage, file, local)
+    warehouse._settle(spec, usage, facts, file, tuple(p.local for p in (file, *files) if p.local))
     return warehouse
 
 
@@ -121,11 +159,16 @@ def as_warehouse(warehouse: WarehouseLike) -> Warehouse:
 
 def _read_toml(path: Place) -> dict[str, Any]:
     with path.open() as file, path.reading():
+        check_size(path, file.size(), MOST_WAREHOUSE_FILE_BYTES, "bytes")
         content = file.read()
+    encoding = marked_encoding(content[:4096]) or guess_encoding(content)[0]
+    if not encoding.startswith("utf"):
+        warn(f"{path}: read as {encoding}; save it as UTF-8 if its names come out wrong")
     try:
-        return tomllib.loads(content.decode("utf-8-sig"))
+        text = content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+        return tomllib.loads(text.removesuffix("\x1a"))
     except UnicodeDecodeError as error:
-        raise bad_input(path, f"byte {error.start}", "is not UTF-8 text") from None
+        raise bad_input(path, f"byte {error.start}", f"is not valid {encoding}") from None
     except (ValueError, RecursionError) as error:
         raise bad_input(path, None, f"is not valid TOML: {error}") from None
 

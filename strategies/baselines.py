@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, Ints
+from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
+from kinematics.rules import Rules
+from strategies.placement import Room
 from strategies.randomness import generator_for
 
 ABC_SHARES = (20.0, 30.0, 50.0)
@@ -14,17 +16,19 @@ SEEDS = 20
 
 
 class Baselines:
-    """Layouts with the given numbers of copies."""
+    """Layouts with the given numbers of copies, each as near to its policy as the rules allow."""
 
-    def __init__(self, problem: Problem, copies: Ints) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, rules: Rules, copies: Ints) -> None:
+        self._problem, self._room = problem, Room(rules)
         items = np.argsort(-problem.demand.trips_by_item(), kind="stable")
-        self._copies_by_use = np.repeat(items, copies[items])
+        self._copies_by_use = np.repeat(items, (copies - rules.pinned_copies())[items])
         seconds = problem.rack.io_seconds(problem.rack.positions())
-        self._slots_by_nearness = np.argsort(seconds[problem.position], kind="stable")
+        self._slots_by_nearness = self._room.slots[
+            np.argsort(seconds[problem.position[self._room.slots]], kind="stable")
+        ]
 
     def random(self, random: np.random.Generator) -> Ints:
-        return self._fill(random.permutation(self._problem.slot_count))
+        return self._fill(random.permutation(self._room.slots))
 
     def closest_open(self) -> Ints:
         """The more used an item, the nearer to an I/O point."""
@@ -59,6 +63,4 @@ class Baselines:
         return float(np.mean([travel_of(self._problem, layout) for layout in layouts]))
 
     def _fill(self, slots: Ints) -> Ints:
-        layout = np.full(self._problem.slot_count, EMPTY, np.int32)
-        layout[slots[: len(self._copies_by_use)]] = self._copies_by_use
-        return layout
+        return self._room.place(self._copies_by_use, slots)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, Floats, Ints, frozen, starts_of
+from kinematics.arrays import EMPTY, Flags, Floats, Ints, frozen, starts_of
 from kinematics.compiled import helper, kernel
 from kinematics.evaluator import evaluate_population
 from kinematics.problem import Problem, Tables
@@ -34,16 +34,22 @@ class Encoding(NamedTuple):
 
     tables: Tables
     copy_start: Ints
-    position: Ints
+    position: Ints  # of each usable slot
+    usable: Flags  # by slot
 
 
-def encode(problem: Problem, copies: Ints) -> Encoding:
-    return Encoding(problem.tables, frozen(starts_of(copies)), problem.position)
+def encode(problem: Problem, copies: Ints, usable: Flags | None = None) -> Encoding:
+    usable = np.ones(problem.slot_count, bool) if usable is None else usable
+    return Encoding(
+        problem.tables, frozen(starts_of(copies)), frozen(problem.position[usable]), frozen(usable)
+    )
 
 
 def decode(encoding: Encoding, genes: Ints) -> Ints:
     items = np.searchsorted(encoding.copy_start, genes, side="right") - 1
-    return np.where(genes < encoding.copy_start[-1], items, EMPTY).astype(np.int32)
+    layout = np.full(len(encoding.usable), EMPTY, np.int32)
+    layout[encoding.usable] = np.where(genes < encoding.copy_start[-1], items, EMPTY)
+    return layout
 
 
 def random_population(encoding: Encoding, size: int, random: np.random.Generator) -> Population:

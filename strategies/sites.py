@@ -117,6 +117,8 @@ def build_needs(problem: Problem, rules: Rules) -> Needs:
     # No item has use for more copies than stations, or room for more than the others leave it.
     useful = np.minimum(np.diff(demand.start), least + room - least.sum())
     most = np.minimum(rules.most - pinned, np.maximum(least, useful))
+    # An item that has only its pins is done.
+    most = most * np.take(rules.allowed[:, rules.fixed == FREE].any(axis=1), rules.kind)
     return Needs(
         frozen(demand.start), frozen(demand.station), frozen(weight), frozen(ceiling),
         frozen(rules.kind, np.int32), frozen(least, np.int32), frozen(most, np.int32), room,

@@ -4,11 +4,13 @@ import json
 import subprocess
 import sys
 import time
+import tomllib
 from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
+import tomli_w
 
 from islands.memetic import MemeticIslands
 from islands.method import run_epoch
@@ -17,7 +19,7 @@ from islands.stop import Stop
 from kinematics.demand import sparse_demand
 from kinematics.problem import build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
-from kinematics.rules import FREE
+from kinematics.rules import BLOCKED, FREE, Rules, no_rules
 from strategies.memetic.evolution import OPERATORS
 from strategies.memetic.ground import build_ground
 from strategies.paper_ga import PaperSettings
@@ -110,6 +112,10 @@ def random_problem(seed, aisles=1, sides=1, levels=4, columns=5, stations=4, ite
     return build_problem(rack, points, sparse_demand(item, station, trips.astype(float), items))
 
 
+def free_rack(problem):
+    return no_rules(problem.slot_count, problem.item_count)
+
+
 def dense_trips(problem):
     trips = np.zeros((problem.item_count, problem.station_count))
     trips[problem.demand.item_of_entries(), problem.demand.station] = problem.demand.trips
@@ -156,3 +162,37 @@ def assert_obeys(rules, layout):
     assert len(stored) <= rules.most_in_all
     assert rules.allowed[rules.kind[layout[stored]], stored].all()
     assert (layout[rules.fixed != FREE] == np.maximum(rules.fixed, -1)[rules.fixed != FREE]).all()
+
+
+def export_warehouse(folder, export, columns, stations, levels):
+    """A rack with three columns for each of an export's stations."""
+    tables = tomllib.loads(WAREHOUSE) | {
+        "demand": {"file": str(export), **columns},
+        "stations": {name: {"column": 3 * place + 2} for place, name in enumerate(stations)},
+    }
+    tables["rack"] |= {"levels": levels, "columns": 3 * len(stations)}
+    (folder / "warehouse.toml").write_text(tomli_w.dumps(tables), encoding="utf-8")
+    return folder / "warehouse.toml"
+
+
+def random_rules(problem, seed):
+    """They may be at odds."""
+    random, slots, items = np.random.default_rng(seed), problem.slot_count, problem.item_count
+    fixed = np.where(random.random(slots) < 0.1, BLOCKED, FREE).astype(np.int32)
+    kind = random.integers(3, size=items).astype(np.int32)
+    allowed = random.random((3, slots)) < [[1], [0.7], [0.4]]
+    for slot in random.integers(slots, size=random.integers(3)):
+        fixed[slot] = random.integers(items)
+        allowed[kind[fixed[slot]], slot] = True
+    least = np.maximum(
+        1 + (random.random(items) < 0.15), np.bincount(fixed[fixed >= 0], minlength=items)
+    )
+    most = np.where(random.random(items) < 0.3, least + random.integers(2, size=items), slots)
+    return Rules(
+        fixed,
+        kind,
+        allowed,
+        least,
+        most,
+        int(random.choice([slots, min(slots, least.sum() + random.integers(4))])),
+    )

@@ -23,13 +23,13 @@ def compare(
 ) -> None:
     """Compare random, closest open, ABC, the paper's GA and our best (the paper's table 3)."""
     from slotwise import experiments
+    from slotwise.cli.loading import load_aloud
     from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_comparison
     from slotwise.cli.terminal import print_json
     from slotwise.files.table_file import check_table_file, write_rows
-    from slotwise.warehouse import load_warehouse
 
-    warehouse = load_warehouse(warehouse_file)
+    warehouse = load_aloud(warehouse_file)
     options = options_from(warehouse._spec.search, flags)
     if out:
         check_table_file(out, warehouse._files, force)
@@ -54,13 +54,13 @@ def tune(
 ) -> None:
     """Run the paper's grid search over its GA's settings (its table 2)."""
     from slotwise import experiments
+    from slotwise.cli.loading import load_aloud
     from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_grid
     from slotwise.cli.terminal import print_json
     from slotwise.files.table_file import check_table_file, write_rows
-    from slotwise.warehouse import load_warehouse
 
-    warehouse = load_warehouse(warehouse_file)
+    warehouse = load_aloud(warehouse_file)
     # The file's own limit is for its main search, which may count other generations.
     base = warehouse._spec.search.model_copy(update={"generations": None})
     options = options_from(base, flags)

@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from slotwise.errors import bad_input
 from slotwise.options import Options
+from slotwise.validation import Model, flag, validate
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -26,12 +29,22 @@ _LISTS: dict[str, Callable[[str], Any]] = {"abc_shares": float, "operators": str
 
 
 def search_flags(only: Collection[str] | None = None) -> Callable[[Command], Command]:
-    """Gives a command a flag for each search option. They arrive in its `**flags`."""
+    return model_flags(Options, only)
+
+
+def model_flags(
+    model: type[BaseModel], only: Collection[str] | None = None
+) -> Callable[[Command], Command]:
+    """Gives a command a flag for each of the model's fields. They arrive in its `**flags`."""
 
     def decorate(command: Command) -> Command:
         signature = inspect.signature(command)
         own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-        added = [_parameter(name) for name in Options.model_fields if only is None or name in only]
+        added = [
+            _parameter(name, field)
+            for name, field in model.model_fields.items()
+            if only is None or name in only
+        ]
         command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
         command.__annotations__ |= {parameter.name: parameter.annotation for parameter in added}
         return command
@@ -39,9 +52,8 @@ def search_flags(only: Collection[str] | None = None) -> Callable[[Command], Com
     return decorate
 
 
-def _parameter(name: str) -> inspect.Parameter:
-    field = Options.model_fields[name]
-    kind: Any = str if name in _LISTS else field.annotation
+def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
+    kind: Any = str if name in (*_LISTS, "since", "until") else field.annotation
     default = field.default
     if isinstance(default, list):
         default = ",".join(f"{part:g}" if isinstance(part, float) else part for part in default)
@@ -55,6 +67,11 @@ def _parameter(name: str) -> inspect.Parameter:
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
+
+
+def spec_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
+    given = {name: value for name, value in flags.items() if value is not None}
+    return validate(model, given, "command line", flag)
 
 
 def given_flags(flags: Mapping[str, Any]) -> dict[str, Any]:

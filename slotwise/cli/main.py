@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from slotwise import __version__
-from slotwise.cli import example, experiments, jobs, optimize
+from slotwise.cli import example, experiments, jobs, optimize, usage
 from slotwise.cli.process import run_as_command
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ for command in (
     experiments.compare,
     experiments.tune,
     example.example,
+    usage.usage,
     optimize.batch,
     jobs.submit,
 ):

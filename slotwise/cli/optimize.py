@@ -5,8 +5,18 @@ from typing import Annotated, Any
 
 import typer
 
-from slotwise.cli.flags import AsJson, Force, WarehouseFile, given_flags, options_from, search_flags
+from slotwise.cli.flags import (
+    AsJson,
+    Force,
+    WarehouseFile,
+    given_flags,
+    model_flags,
+    options_from,
+    search_flags,
+    spec_from,
+)
 from slotwise.cli.process import Signals
+from slotwise.spec import TableSpec
 
 
 @search_flags()
@@ -19,14 +29,14 @@ def optimize(
 ) -> None:
     """Find a layout and write a run folder."""
     signals = Signals()
+    from slotwise.cli.loading import load_aloud
     from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_run
     from slotwise.cli.terminal import print_json
     from slotwise.files.places import place_of
     from slotwise.optimization import run
-    from slotwise.warehouse import load_warehouse
 
-    warehouse = load_warehouse(warehouse_file)
+    warehouse = load_aloud(warehouse_file)
     options = options_from(warehouse._spec.search, flags)
     with run_setting(signals) as setting:
         result = run(warehouse, options, setting, out, force)
@@ -63,19 +73,21 @@ def batch(
     raise typer.Exit(signals.exit_status() or int(any(row["status"] == "failed" for row in rows)))
 
 
+@model_flags(TableSpec)
 def evaluate(
     warehouse_file: WarehouseFile,
     layout: Annotated[str, typer.Argument(metavar="LAYOUT", help="A stored copy a row.")],
     as_json: AsJson = False,
+    **flags: Any,
 ) -> None:
     """Check any layout and print its travel, in all and by aisle and station."""
     from slotwise import evaluation
+    from slotwise.cli.loading import load_aloud
     from slotwise.cli.summary import print_evaluation
     from slotwise.cli.terminal import print_json
-    from slotwise.warehouse import load_warehouse
 
-    warehouse = load_warehouse(warehouse_file)
-    found = evaluation.evaluate(warehouse, layout)
+    warehouse = load_aloud(warehouse_file)
+    found = evaluation.evaluate(warehouse, layout, **spec_from(TableSpec, flags).model_dump())
     if as_json:
         print_json({"name": warehouse.name, **asdict(found)})
     else:

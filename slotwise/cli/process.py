@@ -6,11 +6,12 @@ import os
 import signal
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from types import FrameType
 
 from islands.lean import start_lean
-from slotwise.errors import InputError, RunError
+from slotwise.errors import InputError, InputWarning, RunError
 
 # The interpreter's own start-up is all CPU time.
 STARTED = time.monotonic() - time.process_time()
@@ -39,12 +40,20 @@ class Signals:
         return 0 if self.number is None else 128 + self.number
 
 
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    from slotwise.cli.terminal import warn
+
+    warn(f"warning: {message}")
+
+
 def run_as_command(work: Callable[[], object]) -> None:
     """Turns errors into a line on standard error and an exit status."""
     start_lean()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = _show_warning
     try:
         work()
     except (InputError, RunError, MemoryError) as error:

@@ -89,8 +89,8 @@ def print_comparison(rows: Sequence[Mapping[str, Any]]) -> None:
                 STRATEGY_NAMES[row["strategy"]],
                 f"{row['travel_s']:,.0f}",
                 hours(row["travel_s"]),
-                f"{row['paper_ga_saving_percent']:.1f}%" if place < 3 else "",
-                f"{row['slotwise_saving_percent']:.1f}%" if place < 4 else "",
+                f"{row['paper_ga_saving_percent']:.1f}%" if place < 3 and len(rows) > 4 else "",
+                f"{row['slotwise_saving_percent']:.1f}%" if place < len(rows) - 1 else "",
             )
             for place, row in enumerate(rows)
         ],

@@ -4,7 +4,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich import box
@@ -51,3 +51,15 @@ def rounded_up(percent: float) -> str:
         return "0"
     decimals = max(0, 1 - math.floor(math.log10(percent)))
     return f"{math.ceil(percent * 10**decimals) / 10**decimals:.{decimals}f}"
+
+
+def describe_reading(read: Mapping[str, Any]) -> str:
+    files = read["files"][0] if len(read["files"]) == 1 else f"{len(read['files'])} files"
+    period = "no dates, so one month"
+    if read["first_day"]:
+        period = f"{read['first_day']} to {read['last_day']}, {read['months']:.2f} months"
+    skipped = ", ".join(f"{count:,} ({cause})" for cause, count in read["skipped"].items())
+    return (
+        f"Read {files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
+        f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
+    ) + (f" Rows skipped: {skipped}." if skipped else "")

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from collections import Counter
 from typing import Any
 
 import pyarrow as pa
@@ -13,8 +14,14 @@ from slotwise.errors import bad_input
 from slotwise.spec import FORMAT_VERSION
 
 _VERSION_KEY = b"slotwise.format_version"
-# What a spreadsheet would take for a formula, and what would look like one that we guarded.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_FRAGILE = re.compile(
+    r"[=+\-@\t\r].*|[\d\s.,:/%$€£¥()+\-]*\d[\d\s.,:/%$€£¥()+\-]*(e[+-]?\d+|[ap]m?)?|true|false"
+    r"|[\d\s\-/]*(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|march|april|june|july)[\d\s\-/]*",
+    re.IGNORECASE | re.DOTALL,
+)
+# Of those, the ones that keep their value as a number, and so can be known again.
+_RECOVERABLE = re.compile(r"[0-9]{1,11}|[0-9]{1,3}[eE][0-9]")
 
 
 def parquet_bytes(table: pa.Table, **options: bool) -> bytes:
@@ -36,17 +43,26 @@ def csv_bytes(table: pa.Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(table.column_names)
-    for row in zip(*table.to_pydict().values(), strict=True):
-        writer.writerow([_guard(cell) if isinstance(cell, str) else cell for cell in row])
+    columns = [
+        _guarded(c.to_pylist()) if pa.types.is_string(c.type) else c.to_pylist()
+        for c in table.columns
+    ]
+    writer.writerows(zip(*columns, strict=True))
     return text.getvalue().encode("utf-8-sig")
 
 
-def _guard(name: str) -> str:
-    return f"'{name}" if _FORMULA.match(name) else name
+def _guarded(names: list[str | None]) -> list[str | None]:
+    """A leading apostrophe keeps a name as text."""
+    fragile = {name for name in set(names) if name and _FRAGILE.fullmatch(name.lstrip("'"))}
+    values = Counter(float(name) for name in fragile if _RECOVERABLE.fullmatch(name))
+    fragile -= {
+        name for name in fragile if _RECOVERABLE.fullmatch(name) and values[float(name)] == 1
+    }
+    return [f"'{name}" if name in fragile else name for name in names]
 
 
 def unguard(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return cell[1:] if cell.startswith("'") and _FRAGILE.fullmatch(cell.lstrip("'")) else cell
 
 
 def json_bytes(record: Any) -> bytes:

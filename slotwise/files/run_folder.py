@@ -13,14 +13,25 @@ from slotwise.files.formats import csv_bytes, json_bytes, parquet_bytes
 from slotwise.files.output import Output
 from slotwise.monitoring import METRICS_FILE
 from slotwise.options import Options
+from slotwise.reading.items import items_table
 from slotwise.spec import FORMAT_VERSION
 from slotwise.warehouse import Warehouse
 
 if TYPE_CHECKING:
     from slotwise.result import Result
 
+ITEMS = "items.parquet"
 SUMMARY, WAREHOUSE, USAGE = "summary.json", "warehouse.toml", "usage.parquet"
-NAMES = (SUMMARY, WAREHOUSE, USAGE, "layout.parquet", "layout.csv", "history.parquet", METRICS_FILE)
+NAMES = (
+    SUMMARY,
+    WAREHOUSE,
+    USAGE,
+    "layout.parquet",
+    "layout.csv",
+    "history.parquet",
+    ITEMS,
+    METRICS_FILE,
+)
 
 
 def check_folder(output: Output, warehouse: Warehouse, force: bool) -> None:
@@ -64,6 +75,14 @@ def input_files(
     tables = warehouse._spec.model_dump(exclude_none=True) | {
         "format_version": FORMAT_VERSION,
         "demand": {"file": USAGE},
+        "rules": warehouse._spec.rules.model_dump(exclude_defaults=True),
         "search": given if keep_local else options.portable(),
     }
-    return {USAGE: parquet_bytes(warehouse.usage), WAREHOUSE: tomli_w.dumps(tables).encode()}
+    files = {USAGE: parquet_bytes(warehouse.usage)}
+    tables.pop("items", None)
+    if warehouse._facts:
+        tables["items"], files[ITEMS] = (
+            {"file": ITEMS},
+            parquet_bytes(items_table(warehouse._facts)),
+        )
+    return files | {WAREHOUSE: tomli_w.dumps(tables).encode()}

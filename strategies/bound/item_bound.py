@@ -144,6 +144,13 @@ def _list_site(
 
 
 @helper
+def _idle_price(needs: Needs, lowest_price: Floats, item: int) -> float:
+    """What a copy costs that the rules demand and no station does; 0 if there can be none."""
+    served_anyway = needs.ceiling[needs.start[item]] == NEVER
+    return lowest_price[needs.kind[item]] if needs.least[item] > served_anyway else 0.0
+
+
+@helper
 def _floor_at(desk: Desk, item: int, multiplier: Floats) -> tuple[float, int]:
     """A floor that holds for any multipliers, from a pass over all sites.
 
@@ -162,7 +169,7 @@ def _floor_at(desk: Desk, item: int, multiplier: Floats) -> tuple[float, int]:
         query.cap[entry] = min(multiplier[entry], needs.ceiling[first + entry])
         total += query.cap[entry]
     # Some site is always as cheap as this, so finding none below it settles the least value.
-    limit = total + (desk.lowest_price[kind] if needs.least[item] > 1 else 0.0)
+    limit = total + _idle_price(needs, desk.lowest_price, item)
     bay = floor_bays(desk.sites, desk.prices, kind, query, entries)
     found = cheapest_sites(
         desk.sites, desk.prices, kind, query, entries, wide(SITES_A_SCAN), limit,
@@ -188,7 +195,7 @@ def _bound_item(
     if floor >= known - tolerance:
         return floor, 0
     least, most = wide(needs.least[item]), wide(needs.most[item])
-    idle_price = desk.lowest_price[needs.kind[item]] if least > 1 else 0.0
+    idle_price = _idle_price(needs, desk.lowest_price, item)
     item_program.restart(program, entries, least, most, idle_price, desk.stream)
     price = desk.prices.site[needs.kind[item]]
     pivots, growth = 200 + 100 * entries, 0.1

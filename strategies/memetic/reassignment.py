@@ -80,6 +80,8 @@ def reassign(
         sites, stock, duties, price_table(sites, prices), new_query(sites, SCANNED), arcs,
         np.empty(len(sites.slots) + 1, np.int32), np.full(sites.size, -1, np.int32), stream,
     )  # fmt: skip
+    if (excess := copies - needs.most_in_all) > 0:
+        _skip_least_useful(arcs, count, excess)
     slot_prices = np.where(sites.of_slot == NO_SITE, 0.0, prices[sites.of_slot])
     item = np.repeat(np.arange(len(needs.least), dtype=np.int32), np.diff(duties.start))
     slots = match(
@@ -88,6 +90,14 @@ def reassign(
     child = np.where(sites.of_slot == NO_SITE, layout, EMPTY)
     child[slots[slots != UNMATCHED]] = item[slots != UNMATCHED]
     return child
+
+
+def _skip_least_useful(arcs: Arcs, count: int, excess: int) -> None:
+    """Under a cap on all copies, makes it free to leave out those that save least."""
+    cheapest = np.full(len(arcs.skip_cost), np.inf)
+    np.minimum.at(cheapest, arcs.copy[:count], arcs.cost[:count])
+    least_useful = np.argsort(arcs.skip_cost - cheapest, kind="stable")[:excess]
+    arcs.skip_cost[least_useful[np.isfinite(arcs.skip_cost[least_useful])]] = -1.0
 
 
 @step

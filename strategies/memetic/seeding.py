@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, Ints
+from kinematics.arrays import Ints
 from strategies.memetic.ground import Ground
+from strategies.placement import Room
 
 
 def first_layout(ground: Ground) -> Ints:
@@ -21,8 +22,10 @@ def first_layout(ground: Ground) -> Ints:
     order = np.lexsort((column, aisle))
     stretches = np.array_split(order, problem.station_count)
     ends = np.cumsum([len(stretch) for stretch in stretches]) * len(items) // max(len(order), 1)
-    use, layout = demand.trips_by_item(), np.maximum(ground.rules.fixed, EMPTY)
+    use, copies, taken, left = demand.trips_by_item(), [], [], []
     for stretch, own in zip(stretches, np.split(items, ends[:-1]), strict=True):
-        lowest = stretch[np.argsort(level[stretch], kind="stable")[: len(own)]]
-        layout[ground.sites.slots[lowest]] = own[np.argsort(-use[own], kind="stable")]
-    return layout
+        slots = ground.sites.slots[stretch[np.argsort(level[stretch], kind="stable")]]
+        copies.append(own[np.argsort(-use[own], kind="stable")])
+        taken.append(slots[: len(own)])
+        left.append(slots[len(own) :])
+    return Room(ground.rules).place(np.concatenate(copies), np.concatenate(taken + left))

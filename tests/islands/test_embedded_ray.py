@@ -20,7 +20,7 @@ from slotwise.methods import memetic_method
 from slotwise.options import Options
 from strategies.copy_rule import paper_copies
 from strategies.paper_ga import PaperSettings, encode
-from tests.support import eventually, random_problem, start_slotwise
+from tests.support import eventually, free_rack, random_problem, start_slotwise
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +33,7 @@ def embedded():
 @pytest.mark.parametrize("topology", ["ring", "full", "random"])
 def test_more_islands_than_cores_give_the_inline_layout(embedded, topology):
     problem = random_problem(0, columns=30, items=60)
-    encoding = encode(problem, paper_copies(problem.demand, problem.slot_count))
+    encoding = encode(problem, paper_copies(problem.demand, free_rack(problem)))
     method = PaperIslands(encoding, PaperSettings(), Archipelago(5, 3, topology, 7))
     on_ray, inline = (Search(method, Stop(generations=30), method.start()) for _ in range(2))
     on_ray.run(embedded)
@@ -128,9 +128,8 @@ def test_a_callers_own_ray_is_used_and_left_running(small, ray_home):
     assert json.loads(printed.splitlines()[-1]) == [4, 7]
 
 
-def test_the_memetic_method_gives_the_inline_layout_and_bound(embedded):
-    problem = random_problem(0, aisles=2, columns=60, stations=12, items=300)
-    method = memetic_method(problem, Options(islands=3).with_defaults())
+def test_the_memetic_method_gives_the_inline_layout_and_bound(embedded, plant):
+    method = memetic_method(slotwise.load_warehouse(plant), Options(islands=3).with_defaults())
     on_ray, inline = (Search(method, Stop(generations=8), method.start()) for _ in range(2))
     on_ray.run(embedded)
     with InlinePool() as pool:

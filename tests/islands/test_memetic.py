@@ -3,10 +3,9 @@ import pytest
 
 from islands.stop import OPTIMAL_GAP
 from kinematics.evaluator import service_of
-from kinematics.rules import no_rules
 from strategies.copy_rule import paper_copies
 from tests.exact import optimal_layout
-from tests.support import assert_obeys, memetic_states, plain_travel, small_problem
+from tests.support import assert_obeys, free_rack, memetic_states, plain_travel, small_problem
 
 
 @pytest.mark.parametrize("copies", ["optimize", "paper", "any"])
@@ -14,9 +13,9 @@ def test_the_bound_and_the_layout_enclose_the_optimum(copies):
     proven = found = 0
     for seed in range(100):
         problem = small_problem(seed)
-        rules = no_rules(problem.slot_count, problem.item_count)
+        rules = free_rack(problem)
         if copies == "paper":
-            rules = rules.with_copies(paper_copies(problem.demand, problem.slot_count))
+            rules = rules.with_copies(paper_copies(problem.demand, free_rack(problem)))
         elif copies == "any":
             random = np.random.default_rng(seed)
             extra = random.integers(problem.slot_count - problem.item_count + 1)

@@ -21,14 +21,21 @@ from strategies.memetic.matching import UNMATCHED, match
 from strategies.memetic.merging import merge
 from strategies.memetic.reassignment import present_duties, reassign
 from strategies.randomness import stream_for
-from tests.support import any_layout, dense_trips, plain_travel, random_problem, slot_seconds
+from tests.support import (
+    any_layout,
+    dense_trips,
+    free_rack,
+    plain_travel,
+    random_problem,
+    slot_seconds,
+)
 
 seeds = st.integers(0, 10**6)
 
 
 def ground_for(seed, **sizes):
     problem = random_problem(seed, **sizes)
-    return build_ground(problem, no_rules(problem.slot_count, problem.item_count))
+    return build_ground(problem, free_rack(problem))
 
 
 @numba.njit

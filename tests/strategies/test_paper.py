@@ -5,11 +5,12 @@ import pytest
 
 from kinematics.demand import sparse_demand
 from kinematics.evaluator import travel_of
+from kinematics.rules import no_rules
 from strategies import paper_ga
 from strategies.baselines import Baselines
 from strategies.copy_rule import paper_copies
 from strategies.randomness import generator_for, stream_for
-from tests.support import plain_travel, random_problem
+from tests.support import free_rack, plain_travel, random_problem
 
 
 @pytest.mark.parametrize(
@@ -18,7 +19,7 @@ from tests.support import plain_travel, random_problem
 )
 def test_the_largest_entries_earn_copies_and_ties_go_by_item(slots, copies):
     demand = sparse_demand(np.array([0, 1, 1, 2]), np.array([1, 0, 1, 0]), np.r_[5.0, 5, 9, 0], 3)
-    assert paper_copies(demand, slots).tolist() == copies
+    assert paper_copies(demand, no_rules(slots, 3)).tolist() == copies
 
 
 def nearness(problem):
@@ -27,7 +28,9 @@ def nearness(problem):
 
 def test_closest_open_puts_the_more_used_nearer():
     problem = random_problem(0, columns=12)
-    layout = Baselines(problem, paper_copies(problem.demand, 36)).closest_open()
+    layout = Baselines(
+        problem, free_rack(problem), paper_copies(problem.demand, free_rack(problem))
+    ).closest_open()
     use = np.r_[problem.demand.trips_by_item(), -1][layout]
     assert not ((use[:, None] > use) & (nearness(problem)[:, None] > nearness(problem))).any()
 
@@ -36,7 +39,9 @@ def test_abc_keeps_each_class_in_its_zone_and_shuffles_within_it():
     problem = random_problem(0, levels=3, columns=10, items=10, density=1)
     ranks = np.argsort(np.argsort(-problem.demand.trips_by_item()))
     layouts = [
-        Baselines(problem, np.ones(10, int)).abc((20, 30, 50), generator_for(seed))
+        Baselines(problem, free_rack(problem), np.ones(10, int)).abc(
+            (20, 30, 50), generator_for(seed)
+        )
         for seed in range(2)
     ]
     assert (layouts[0] != layouts[1]).any()
@@ -49,7 +54,7 @@ def test_abc_keeps_each_class_in_its_zone_and_shuffles_within_it():
 def test_the_random_baseline_is_near_the_expected_travel():
     problem = random_problem(1, columns=40, items=100)
     mean_seconds = problem.tables.seconds.mean(axis=0)[problem.demand.station]
-    found = Baselines(problem, np.ones(100, int)).travel()["random"]
+    found = Baselines(problem, free_rack(problem), np.ones(100, int)).travel()["random"]
     assert found == pytest.approx(2 * problem.demand.trips @ mean_seconds, rel=0.02)
 
 
@@ -62,7 +67,7 @@ def evolved(problem, copies, generations, **settings):
 @pytest.mark.parametrize("population", [2, 7, 40])
 def test_evolution_keeps_permutations_true_scores_and_its_elite(population):
     problem = random_problem(4, aisles=2, sides=2)
-    copies = paper_copies(problem.demand, problem.slot_count)
+    copies = paper_copies(problem.demand, free_rack(problem))
     encoding, run = evolved(problem, copies, 60, population=population)
     assert (np.diff(run.best) <= 0).all()
     assert run.mean[-1] == pytest.approx(run.population.travel.mean())

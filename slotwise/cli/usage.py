@@ -1,0 +1,34 @@
+"""`usage`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from slotwise.cli.flags import AsJson, Force, model_flags, spec_from
+from slotwise.spec import DemandSpec
+
+
+@model_flags(DemandSpec, DemandSpec.model_fields.keys() - {"file"})
+def usage(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, globs or URIs.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The usage table, .parquet or .csv.")],
+    force: Force = False,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Turn order logs or matrices into a usage table."""
+    from slotwise.cli.terminal import describe_reading, print_json, say
+    from slotwise.files.places import Place
+    from slotwise.files.table_file import check_table_file, write_table
+    from slotwise.reading.demand import find_files, read_records
+
+    spec = spec_from(DemandSpec, flags)
+    found = find_files(files, Place("."), "command line", None)
+    check_table_file(out, [file.local for file in found if file.local], force)
+    read = read_records(found, spec, None).usage()
+    write_table(out, read.table())
+    if as_json:
+        print_json(read.reading | {"out": str(out)})
+    else:
+        say(f"{describe_reading(read.reading)}\nThe usage table is in {out}.")

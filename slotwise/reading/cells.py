@@ -1,0 +1,99 @@
+"""Columns as the reader holds them: each distinct value once, so that each is parsed once."""
+
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from kinematics.arrays import Ints
+
+
+class Column(NamedTuple):
+    codes: Ints  # by row: an index into `values`
+    values: list[Any]
+
+    def each(self, function: Callable[[Any], Any], dtype: Any) -> NDArray[Any]:
+        """`function` of every row's value."""
+        return np.array([function(value) for value in self.values], dtype)[self.codes]
+
+    def at(self, row: int) -> Any:
+        return self.values[self.codes[row]]
+
+    def take(self, rows: NDArray[Any]) -> "Column":
+        """These rows, without the values that only others had."""
+        codes = self.codes[rows]
+        used = np.zeros(len(self.values), bool)
+        used[codes] = True
+        values = [value for value, kept in zip(self.values, used, strict=True) if kept]
+        return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], values)
+
+
+def text_of(cell: Any) -> str:
+    """A cell as it was typed, as far as that can be known, less stray spaces."""
+    if isinstance(cell, str):
+        return cell.strip().strip("\ufeff\u200b").strip()
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace").strip()
+    return str(cell)
+
+
+def columns_of_rows(
+    rows: Iterable[Sequence[Any]], wanted: Sequence[int], by_day: int | None
+) -> list[Column]:
+    known: list[dict[Any, int]] = [{} for _ in wanted]
+    codes = [array("i") for _ in wanted]
+    parts = list(zip(wanted, known, codes, strict=True))
+    for row in rows:
+        for place, values, column in parts:
+            cell = row[place] if place < len(row) else ""
+            if place == by_day and isinstance(cell, str) and ":" in cell:
+                cell = cell.partition(":")[0] + ":00"
+            elif isinstance(cell, bool):
+                cell = text_of(cell)  # or it would be one key with 1.0
+            column.append(values.setdefault(cell, len(values)))
+    return [Column(np.array(column, np.int32), list(values)) for _, values, column in parts]
+
+
+def encoded(values: pa.Array, by_day: bool) -> pa.DictionaryArray:
+    """Where only the day matters, minutes and seconds go, and few distinct values remain."""
+    if pa.types.is_dictionary(values.type):
+        values = values.dictionary_decode()
+    if pa.types.is_null(values.type) or pa.types.is_string_view(values.type):
+        values = values.cast(pa.string())
+    if pa.types.is_timestamp(values.type):
+        local = pc.local_timestamp(values) if values.type.tz and by_day else values
+        values = local.cast(
+            pa.date32() if by_day else pa.timestamp("us", values.type.tz), safe=False
+        )
+    if not by_day or not (pa.types.is_string(values.type) or pa.types.is_large_string(values.type)):
+        return pc.dictionary_encode(values, null_encoding="encode")
+    colons = pc.min_max(pc.find_substring(values, ":")).as_py()
+    if colons["min"] == colons["max"] and (colons["min"] or 0) > 0:
+        heads = pc.binary_slice(values.cast(pa.binary()), 0, colons["min"] + 1).cast(pa.string())
+    else:
+        heads = pc.replace_substring_regex(values, "(?s):.*", ":")
+    short = pc.dictionary_encode(heads, null_encoding="encode")
+    return pa.DictionaryArray.from_arrays(
+        short.indices, pc.replace_substring(short.dictionary, ":", ":00")
+    )
+
+
+def column_of_batches(batches: Sequence[pa.DictionaryArray]) -> Column:
+    if not batches:
+        return Column(np.empty(0, np.int32), [])
+    joined = pc.dictionary_encode(pa.concat_arrays([b.dictionary for b in batches]), "encode")
+    renumbered, offset, codes = joined.indices.to_numpy(), 0, []
+    for batch in batches:
+        codes.append(renumbered[offset:][batch.indices.to_numpy()])
+        offset += len(batch.dictionary)
+    return Column(np.concatenate(codes), joined.dictionary.to_pylist())
