@@ -12,7 +12,8 @@ NAMES = (
     "ablation",
     "reading",
     "batch",
-    "endurance",
+    "kills",
+    "memory",
 )
 
 for name in sys.argv[1:] or NAMES:

@@ -21,6 +21,7 @@ from slotwise.options import Options
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-P", "-m", "slotwise"]
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 def instance(name: str) -> Path:

@@ -37,7 +37,9 @@ class RayPool(Pool):
         self, workers: int, timeout: float, on_workers: Callable[[int], None] = lambda _: None
     ) -> None:
         self._timeout = timeout
-        self._actor_class = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(IslandHost)
+        # Ray's head would otherwise keep a record of every call, and grow for as long as we run.
+        placed = ray.remote(num_cpus=1, scheduling_strategy="SPREAD", enable_task_events=False)
+        self._actor_class = placed(IslandHost)
         self._references: dict[int, Any] = {}
         self._tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
         self._closed = threading.Event()
