@@ -11,6 +11,7 @@ NAMES = (
     "islands",
     "ablation",
     "reading",
+    "shop_floor",
     "batch",
     "kills",
     "memory",

@@ -35,9 +35,11 @@ class MemeticIslands:
     settings: PaperSettings
     operators: tuple[str, ...]
     archipelago: Archipelago
+    today: Ints | None = None  # a layout to start from, which obeys the ground's rules
 
     def start(self) -> State:
-        layout, size = first_layout(self.ground), self.settings.population
+        layout = first_layout(self.ground) if self.today is None else self.today
+        size = self.settings.population
         travel = travel_of(self.ground.problem, layout)
         population = Population(np.tile(layout, (size, 1)), np.full(size, travel))
         sites, needs = self.ground.sites, self.ground.needs
@@ -56,7 +58,7 @@ class MemeticIslands:
         task = (state.epoch, state.generation, generations)
         calls = [
             Call(
-                MemeticIslands.evolve,
+                type(self).evolve,
                 (island, residents, arrivals[island], guides[island], *task),
                 island,
             )

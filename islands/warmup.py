@@ -33,6 +33,8 @@ from strategies.memetic.seeding import first_layout
 from strategies.paper_ga import PaperSettings, encode
 from strategies.population import Population
 from strategies.randomness import generator_for, stream_for
+from strategies.reslotting.budgeted import anneal_within
+from strategies.reslotting.tidying import without_idle_moves
 
 
 def _toy_problem() -> Problem:
@@ -65,10 +67,19 @@ def _warm_evolution(problem: Problem) -> None:
     merge(ground, layout, layout)
 
 
+def _warm_reslotting(problem: Problem) -> None:
+    ground = build_ground(problem, no_rules(problem.slot_count, problem.item_count))
+    today = first_layout(ground)
+    without_idle_moves(
+        ground, today, anneal_within(ground, today, today, [], 3, 1.0, generator_for(0))
+    )
+
+
 # The parts of one method compile side by side.
 _PARTS: dict[str, list[Callable[[Problem], None]]] = {
     "paper": [_warm_paper],
     "memetic": [_warm_pricing, _warm_evolution],
+    "reslotting": [_warm_reslotting],
 }
 
 
@@ -79,7 +90,7 @@ def ensure_compiled(
     marker = cache_folder(Path(strategies.__path__[0])) / f"{method}-{get_host_cpu_name()}.done"
     if marker.exists():
         return
-    say("Compiling the kernels. This happens once; later runs load them from the cache.")
+    say(f"Compiling the {method} kernels. This happens once; later runs load them from the cache.")
     environment = child_environment(os.environ) | {"NUMBA_CACHE_DIR": str(cache_root())}
     children = [
         subprocess.Popen(

@@ -28,6 +28,7 @@ from slotwise.files.run_folder import SUMMARY
 from slotwise.observer import Observer
 from slotwise.optimization import Setting, pool_for, run_kept
 from slotwise.options import Options
+from slotwise.report.page import INDEX, index_page
 from slotwise.resuming import Keeper
 from slotwise.warehouse import Warehouse, load_warehouse, peek_warehouse
 
@@ -173,11 +174,12 @@ class _Batch:
             unwatched = keeper.options.model_copy(
                 update={"metrics_port": None, "pushgateway": None}
             )
-            return run_kept(warehouse, unwatched, setting, keeper).summary
+            return run_kept(keeper.warehouse, unwatched, setting, keeper).summary
 
     def _save(self) -> None:
         folder = self._output.folder
         write_file(folder / monitoring.METRICS_FILE, generate_latest(self.metrics.registry))
+        write_file(folder / INDEX, index_page(self.rows))
         write_file(folder / TABLE, parquet_bytes(pa.Table.from_pylist(self.rows, _SCHEMA)))
         self._output.publish()
 

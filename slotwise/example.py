@@ -1,4 +1,4 @@
-"""A synthetic warehouse and order log. The default sizes are the paper's."""
+"""A synthetic warehouse, order log and current layout. The default sizes are the paper's."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,11 +65,14 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
     ):
         if wrong:
             raise bad_input("command line", flag, cause)
-    warehouse, log = folder / "warehouse.toml", folder / "orders.csv"
-    for path in (warehouse, log):
+    warehouse, log, today = (
+        folder / name for name in ("warehouse.toml", "orders.csv", "today.csv")
+    )
+    for path in (warehouse, log, today):
         check_new_file(path, force)
-    names = _names("M", stations)
-    write_file(log, csv_bytes(_orders(items, names, orders, np.random.default_rng(seed))))
+    names, random = _names("M", stations), np.random.default_rng(seed)
+    write_file(log, csv_bytes(_orders(items, names, orders, random)))
+    write_file(today, csv_bytes(_today(size, items, random)))
     write_file(warehouse, _warehouse_text(size, names).encode())
     sizes = {"slots": slots, "items": items, "stations": stations, "orders": orders}
     return {"warehouse": str(warehouse), **sizes}
@@ -87,6 +90,26 @@ def _warehouse_text(size: ExampleSize, stations: list[str]) -> str:
             lines.append(f"{name} = {{ aisle = {aisle}, column = {column} }}")
     conveyor = _CONVEYOR if size.aisles > 1 else ""
     return _TEMPLATE.format(size=size, conveyor=conveyor, stations="\n".join(lines))
+
+
+def _today(size: ExampleSize, items: int, random: np.random.Generator) -> pa.Table:
+    """Every item somewhere, and a second copy of the most used in half the spare slots."""
+    shape = (size.aisles, size.sides, size.levels - 1, size.columns)
+    slots = int(np.prod(shape))
+    stock = np.concatenate([np.arange(items), np.arange(min(items, (slots - items) // 2))])
+    aisle, side, level, column = np.unravel_index(
+        np.sort(random.permutation(slots)[: len(stock)]), shape
+    )
+    item = pa.array(_names("W", items)).take(random.permutation(stock))
+    return pa.table(
+        {
+            "aisle": aisle + 1,
+            "side": side + 1,
+            "level": level + 2,
+            "column": column + 1,
+            "item": item,
+        }
+    )
 
 
 def _orders(items: int, stations: list[str], count: int, random: np.random.Generator) -> pa.Table:

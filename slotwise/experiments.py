@@ -7,60 +7,65 @@ import numpy as np
 from islands.pool import PoolError
 from islands.tuning import paper_grid, search_grid
 from islands.warmup import ensure_compiled
+from kinematics.evaluator import travel_of
+from kinematics.problem import Problem
 from slotwise.errors import RunError
 from slotwise.methods import paper_method
 from slotwise.observer import Observer
 from slotwise.optimization import Setting, pool_for, run
 from slotwise.options import PAPER_GENERATIONS, Options
+from slotwise.outcome import baselines_of
 from slotwise.warehouse import Warehouse
+from slotwise.wording import saving_percent
+from strategies.paper_ga import PaperSettings
 
 
-def saving_percent(travel: float, baseline: float) -> float:
-    """A true reduction: a share of the baseline."""
-    return 100 * (1 - travel / baseline) if baseline else 0.0
-
-
-def compare(warehouse: Warehouse, options: Options, setting: Setting) -> list[dict[str, Any]]:
-    """Table 3. The paper's GA runs as published: one population for 1000 generations."""
-    ours = run(warehouse, options.model_copy(update={"resume": False}), setting)
-    as_published = options.model_copy(
-        update={
-            "method": "paper",
-            "copies": "paper",
-            "islands": 1,
-            "generations": PAPER_GENERATIONS,
-            "time_limit": None,
-            "gap": None,
-            "resume": False,
-            "metrics_port": None,
-            "pushgateway": None,
-            "population": options.population if options.method == "paper" else None,
-            "address": "inline",
-        }
-    )
-    travel, paper = dict(ours.summary["baselines"]), None
+def compare(
+    warehouse: Warehouse, options: Options, setting: Setting, later: Warehouse | None = None
+) -> list[dict[str, Any]]:
+    """Table 3. With `later`, the same layouts are also scored on its demand."""
+    results = {"slotwise": run(warehouse, options.model_copy(update={"resume": False}), setting)}
     if rule := warehouse._rule_book.beyond_the_paper():
         setting.observer.note(f"The paper's GA is left out, as it cannot obey {rule}.")
     else:
         setting.observer.note("Running the paper's GA as published.")
-        paper = travel["paper_ga"] = run(warehouse, as_published, Setting()).travel_s
-    travel["slotwise"] = ours.travel_s
-    return [
-        {
-            "strategy": strategy,
-            "travel_s": seconds,
-            "paper_ga_saving_percent": None if paper is None else saving_percent(paper, seconds),
-            "slotwise_saving_percent": saving_percent(ours.travel_s, seconds),
+        results = {"paper_ga": run(warehouse, _as_published(options), Setting())} | results
+    layouts = {name: result._slots for name, result in results.items()}
+    if (today := results["slotwise"].warehouse._today) is not None:
+        layouts = {"current": today} | layouts
+
+    def table(problem: Problem, prefix: str) -> dict[str, dict[str, Any]]:
+        travel = baselines_of(warehouse, options, problem)
+        travel |= {name: travel_of(problem, layout) for name, layout in layouts.items()}
+        return {
+            strategy: {f"{prefix}travel_s": seconds}
+            | {
+                f"{prefix}{saver}_saving_percent": saving_percent(travel[saver], seconds)
+                if saver in travel
+                else None
+                for saver in ("paper_ga", "slotwise")
+            }
+            for strategy, seconds in travel.items()
         }
-        for strategy, seconds in travel.items()
+
+    seen, unseen = table(warehouse._problem, ""), table(later._problem, "holdout_") if later else {}
+    return [
+        {"strategy": strategy} | row | unseen.get(strategy, {}) for strategy, row in seen.items()
     ]
+
+
+def _as_published(options: Options) -> Options:
+    """One population for 1000 generations, with the GA's own settings as given."""
+    kept = {*PaperSettings._fields, "mutation_rate", "seed", "abc_shares"}
+    kept -= set() if options.method == "paper" else {"population"}
+    return Options(method="paper", islands=1, address="inline", **options.model_dump(include=kept))
 
 
 def tune(
     warehouse: Warehouse, options: Options, seeds: int, observer: Observer
 ) -> list[dict[str, Any]]:
     """Table 2, for all three mutation rates."""
-    options = options.model_copy(update={"method": "paper"}).with_defaults()
+    options = options.model_copy(update={"method": "paper", "copies": "paper"}).with_defaults()
     method = paper_method(warehouse, options)
     generations = PAPER_GENERATIONS if options.generations is None else options.generations
 

@@ -1,11 +1,15 @@
 """Builds a search method from options whose defaults are filled in."""
 
+import numpy as np
+
 from islands.memetic import MemeticIslands, shard_count
 from islands.method import Method
 from islands.migration import Archipelago
 from islands.paper import PaperIslands
+from islands.reslotting import ReslottingIslands
+from kinematics.arrays import EMPTY, Ints
 from kinematics.problem import Problem
-from kinematics.rules import FREE
+from kinematics.rules import FREE, Rules
 from slotwise.errors import bad_input
 from slotwise.options import Options
 from slotwise.warehouse import Warehouse
@@ -33,20 +37,45 @@ def calls_at_a_time(problem: Problem, options: Options) -> int:
     return max(islands + 1, shard_count(len(problem.demand.trips), islands))
 
 
+def kernels_for(options: Options) -> list[str]:
+    return [options.method, *(["reslotting"] if options.current else [])]
+
+
+def rules_for(warehouse: Warehouse, options: Options) -> Rules:
+    """The rack's rules, with the numbers of copies fixed unless the search is to choose them."""
+    rules, today = warehouse._rule_book.rules, warehouse._today
+    if options.copies == "paper":
+        return rules.with_copies(paper_copies(warehouse._problem.demand, rules))
+    if options.copies == "current" and today is not None:
+        return rules.with_copies(np.bincount(today[today != EMPTY]))
+    return rules
+
+
+def start_within(rules: Rules, today: Ints | None) -> Ints | None:
+    """Today's layout, unless it has other numbers of copies than are asked for."""
+    if today is None:
+        return None
+    copies = np.bincount(today[today != EMPTY])
+    return today if ((rules.least <= copies) & (copies <= rules.most)).all() else None
+
+
 def paper_method(warehouse: Warehouse, options: Options) -> PaperIslands:
     check_method(warehouse, options)
-    problem, rules = warehouse._problem, warehouse._rule_book.rules
-    encoding = encode(problem, paper_copies(problem.demand, rules), rules.fixed == FREE)
+    rules = rules_for(warehouse, options)
+    encoding = encode(warehouse._problem, rules.least, rules.fixed == FREE)
     return PaperIslands(encoding, _settings(options), _archipelago(options))
 
 
 def memetic_method(warehouse: Warehouse, options: Options) -> MemeticIslands:
-    problem, rules = warehouse._problem, warehouse._rule_book.rules
-    if options.copies == "paper":
-        rules = rules.with_copies(paper_copies(problem.demand, rules))
-    ground = build_ground(problem, rules)
-    return MemeticIslands(
-        ground, _settings(options), tuple(options.operators), _archipelago(options)
+    rules = rules_for(warehouse, options)
+    parts = (
+        build_ground(warehouse._problem, rules), _settings(options), tuple(options.operators),
+        _archipelago(options), start_within(rules, warehouse._today),
+    )  # fmt: skip
+    return (
+        MemeticIslands(*parts)
+        if options.max_moves is None
+        else ReslottingIslands(*parts, options.max_moves)
     )
 
 

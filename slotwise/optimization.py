@@ -1,6 +1,7 @@
 """The main job, from a warehouse to a result."""
 
 import contextlib
+import os
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -18,12 +19,13 @@ from slotwise import monitoring
 from slotwise.errors import RunError, bad_input
 from slotwise.files.output import open_output
 from slotwise.files.places import PathLike
-from slotwise.methods import build_method, calls_at_a_time, check_method
+from slotwise.methods import build_method, calls_at_a_time, check_method, kernels_for
 from slotwise.observer import Observer
 from slotwise.options import Options
 from slotwise.outcome import baselines_of, result_of
 from slotwise.result import Result
 from slotwise.resuming import Keeper
+from slotwise.starting import with_today
 from slotwise.warehouse import Warehouse, WarehouseLike, as_warehouse
 
 # With less time left than this, an embedded Ray would only take cores from the search.
@@ -50,8 +52,16 @@ def optimize(
     With `out`, writes the run folder, even if interrupted. The time limit counts from this call.
     """
     setting = Setting()
-    warehouse = as_warehouse(warehouse)
-    return run(warehouse, warehouse._spec.search.overridden(options), setting, out, force)
+    warehouse, current = as_warehouse(warehouse), options.get("current")
+    in_memory = current is not None and not isinstance(current, str | os.PathLike)
+    if current is not None:
+        options["current"] = "a table in memory" if in_memory else os.fspath(current)
+    given = warehouse._spec.search.overridden(options)
+    if in_memory:
+        warehouse = with_today(
+            warehouse, given, current.layout if isinstance(current, Result) else current
+        )
+    return run(warehouse, given, setting, out, force)
 
 
 def run(
@@ -64,10 +74,10 @@ def run(
     if out is None:
         if given.resume:
             raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
-        return run_kept(warehouse, given, setting)
+        return run_kept(with_today(warehouse, given), given, setting)
     with open_output(out) as output:
         keeper = Keeper(output, warehouse, given, force, setting.observer)
-        return run_kept(warehouse, keeper.options, setting, keeper)
+        return run_kept(keeper.warehouse, keeper.options, setting, keeper)
 
 
 def run_kept(
@@ -93,7 +103,8 @@ def run_kept(
         method = build_method(warehouse, options)
         # If halted, the search sees the same, and stops with its first layouts.
         with contextlib.suppress(Halted):
-            ensure_compiled(options.method, observer.note, stop.watch)
+            for kernels in kernels_for(options):
+                ensure_compiled(kernels, observer.note, stop.watch)
         search = Search(method, stop, keeper.state if keeper and keeper.state else method.start())
         if search.state.epoch:
             observer.note(f"Resuming at generation {search.state.generation:,}.")

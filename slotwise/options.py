@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from slotwise.validation import Section, flag, validate
 
 PAPER_GENERATIONS = 1000
+_RESLOTTING_GENERATIONS = 24
 STOP_OPTIONS = frozenset({"generations", "time_limit", "gap"})
 # These say where and how a run took place, not what it was.
 LOCAL_OPTIONS = frozenset({
@@ -43,9 +44,14 @@ class Options(Section):
         "memetic",
         "memetic proves how good its layout is; paper is the paper's GA and nothing else.",
     )
-    copies: Literal["optimize", "paper"] | None = _option(
-        None, "Who decides the number of copies. Default: optimize (paper: paper)."
+    copies: Literal["optimize", "paper", "current"] | None = _option(
+        None,
+        "Who decides the number of copies. Default: optimize; current with --current; paper under paper.",
     )
+    current: str | None = _option(
+        None, "Today's layout, to start from and to plan moves from.", min_length=1
+    )
+    max_moves: int | None = _option(None, "The most crane moves to spend.", ge=0, le=10**8)
     seed: int = _option(0, "The same seed gives the same layout.", ge=0, lt=2**63)
 
     generations: int | None = _option(None, "Stop after this many generations.", ge=0)
@@ -132,6 +138,8 @@ class Options(Section):
                 f"crossover_min ({self.crossover_min}) is above crossover_max "
                 f"({self.crossover_max})"
             )
+        if self.method == "paper" and self.max_moves is not None:
+            raise ValueError("the paper's GA cannot keep to a number of moves; use method memetic")
         if self.method == "paper" and self.copies == "optimize":
             raise ValueError(
                 "the paper's GA cannot choose the number of copies; use method memetic"
@@ -159,4 +167,8 @@ class Options(Section):
             filled |= {"generations": PAPER_GENERATIONS} if unlimited else {}
         elif unlimited and self.gap is None:
             filled |= {"gap": 0.1, "time_limit": 300.0}
+            # The bound ignores a limit on moves, so the gap may never close.
+            filled |= {} if self.max_moves is None else {"generations": _RESLOTTING_GENERATIONS}
+        if self.method != "paper" and self.current is not None and self.copies is None:
+            filled["copies"] = "current"
         return self.model_copy(update=filled)

@@ -1,5 +1,6 @@
 """Turns a finished search into a result."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,19 +8,30 @@ import pyarrow as pa
 
 from islands.history import History
 from islands.search import Search
-from kinematics.arrays import EMPTY
+from islands.state import State
+from kinematics.arrays import EMPTY, Ints
+from kinematics.evaluator import travel_of
+from kinematics.problem import Problem
 from slotwise.files.layout import layout_table
+from slotwise.methods import rules_for, start_within
+from slotwise.move_plan import move_plan
 from slotwise.options import Options
 from slotwise.result import Result
 from slotwise.spec import FORMAT_VERSION
 from slotwise.warehouse import Warehouse
 from strategies.baselines import Baselines
 from strategies.copy_rule import paper_copies
+from strategies.memetic.ground import build_ground
+from strategies.reslotting.tidying import without_idle_moves
 
 
-def baselines_of(warehouse: Warehouse, options: Options) -> dict[str, float]:
+def baselines_of(
+    warehouse: Warehouse, options: Options, scored_on: Problem | None = None
+) -> dict[str, float]:
     problem, rules = warehouse._problem, warehouse._rule_book.rules
-    return Baselines(problem, rules, paper_copies(problem.demand, rules)).travel(options.abc_shares)
+    return Baselines(problem, rules, paper_copies(problem.demand, rules)).travel(
+        options.abc_shares, scored_on
+    )
 
 
 def result_of(
@@ -31,6 +43,10 @@ def result_of(
     metrics: bytes,
 ) -> Result:
     state, options = search.state, given.with_defaults()
+    today, plan = warehouse._today, None
+    if today is not None:
+        state = _tidied(warehouse, options, state, today)
+        plan = move_plan(warehouse, today, state.layout)
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "name": warehouse.name,
@@ -56,10 +72,22 @@ def result_of(
         "calls_on_ray": search.effort.calls_on_ray,
         "restarts": search.effort.restarts.total(),
     }
+    if plan:
+        summary |= plan.summary | {"max_moves": options.max_moves}
     return Result(
         warehouse, layout_table(warehouse, state.layout), _history_table(state.history), summary,
-        _options=given, _state=search.resumable, _metrics=metrics,
+        _options=given, _state=search.resumable, _metrics=metrics, _slots=state.layout, _plan=plan,
     )  # fmt: skip
+
+
+def _tidied(warehouse: Warehouse, options: Options, state: State, today: Ints) -> State:
+    """Without the moves that gain nothing. Under a limit on moves, the islands have seen to that."""
+    rules = rules_for(warehouse, options)
+    # A run that stopped before its first epoch may have no kernels yet.
+    if options.max_moves is not None or not state.epoch or start_within(rules, today) is None:
+        return state
+    layout = without_idle_moves(build_ground(warehouse._problem, rules), today, state.layout)
+    return replace(state, layout=layout, travel=travel_of(warehouse._problem, layout))
 
 
 def _history_table(history: History) -> pa.Table:

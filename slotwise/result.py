@@ -6,8 +6,10 @@ from typing import Any
 import pyarrow as pa
 
 from islands.state import State
+from kinematics.arrays import Ints
 from slotwise.files.output import open_output
 from slotwise.files.places import PathLike
+from slotwise.move_plan import MovePlan
 from slotwise.observer import Observer
 from slotwise.options import Options
 from slotwise.resuming import Keeper
@@ -25,6 +27,13 @@ class Result:
     _options: Options = field(kw_only=True)
     _state: State = field(kw_only=True)
     _metrics: bytes = field(kw_only=True)
+    _slots: Ints = field(kw_only=True)
+    _plan: MovePlan | None = field(kw_only=True)
+
+    @property
+    def moves(self) -> pa.Table | None:
+        """The move plan, if the search started from a current layout."""
+        return self._plan.moves if self._plan else None
 
     @property
     def travel_s(self) -> float:

@@ -17,9 +17,10 @@ from slotwise.files.checkpoints import (
     write_checkpoint,
 )
 from slotwise.files.output import Output
-from slotwise.files.run_folder import SUMMARY, check_folder, write_run
+from slotwise.files.run_folder import CURRENT, SUMMARY, check_folder, write_run
 from slotwise.observer import Observer
 from slotwise.options import LOCAL_OPTIONS, STOP_OPTIONS, Options
+from slotwise.starting import with_today
 from slotwise.warehouse import Warehouse
 
 if TYPE_CHECKING:
@@ -29,15 +30,17 @@ if TYPE_CHECKING:
 def inputs_of(warehouse: Warehouse, options: Options) -> dict[str, Any]:
     """All that shapes the search, flat, so that a difference can be named."""
     tables = warehouse._spec.model_dump(include={"rack", "crane", "conveyor"}, exclude_none=True)
+    del tables["crane"]["fork_s"]
     stations = [[name, *at.model_dump().values()] for name, at in warehouse._spec.stations.items()]
     settings = options.with_defaults().model_dump(
-        exclude={*LOCAL_OPTIONS, *STOP_OPTIONS, "abc_shares"}
+        exclude={*LOCAL_OPTIONS, *STOP_OPTIONS, "abc_shares", "current"}
     )
     return {
         **_flat(tables),
         "the stations": _digest(stations),
         "the demand": _digest(warehouse.items, *warehouse._usage.demand),
         "the rules": _digest(None, *warehouse._rule_book.rules),
+        "the current layout": None if warehouse._today is None else _digest(None, warehouse._today),
         **settings,
     }
 
@@ -48,7 +51,7 @@ class Keeper:
     def __init__(
         self, output: Output, warehouse: Warehouse, given: Options, force: bool, observer: Observer
     ) -> None:
-        self.output, self._warehouse, self._observer = output, warehouse, observer
+        self.output, self.warehouse, self._observer = output, warehouse, observer
         self._latest: Path | None = None
         self._due = 0.0
         self.state: State | None = None
@@ -61,14 +64,20 @@ class Keeper:
                 cause = "has no whole checkpoint to resume; add --force to start again"
                 raise bad_input(output, None, cause)
             observer.note(f"{output} has no checkpoint yet, so the run starts from the beginning.")
+        self.warehouse = with_today(self.warehouse, self.options)
         check_folder(output, warehouse, force or bool(found))
 
     def _adopt(self, checkpoint: Checkpoint, folder: Path) -> None:
         given, earlier = self.options.model_dump(exclude_unset=True), checkpoint.options
+        kept = self.output.folder / CURRENT
+        # The planner may have replaced the file since, and a table in memory is gone.
+        if "current" in earlier and kept.exists() and (self.output.folder / SUMMARY).exists():
+            earlier = earlier | {"current": str(kept)}
         if given.keys() & STOP_OPTIONS:
             earlier = {name: earlier[name] for name in earlier.keys() - STOP_OPTIONS}
         self.options = Options.model_validate({}).overridden(earlier | given)
-        now, then = inputs_of(self._warehouse, self.options), checkpoint.inputs
+        self.warehouse = with_today(self.warehouse, self.options)
+        now, then = inputs_of(self.warehouse, self.options), checkpoint.inputs
         # A setting that a later release adds has no say in an earlier checkpoint.
         if changed := [name for name in then if now.get(name) != then[name]]:
             differences = "; ".join(
@@ -100,7 +109,7 @@ class Keeper:
             self._save(result._state, finished)
 
     def _save(self, state: State, finished: bool = False) -> None:
-        inputs = inputs_of(self._warehouse, self.options)
+        inputs = inputs_of(self.warehouse, self.options)
         checkpoint = Checkpoint(state, inputs, self.options.portable(), finished)
         self._latest = write_checkpoint(self.output.folder, checkpoint, self._latest)
         self.output.publish()

@@ -120,6 +120,7 @@ class DriveSpec(Section):
 class CraneSpec(Section):
     horizontal: DriveSpec
     vertical: DriveSpec
+    fork_s: float = Field(default=0.0, ge=0, le=1e9)
 
 
 class ConveyorSpec(Section):

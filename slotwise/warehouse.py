@@ -1,6 +1,7 @@
 """A warehouse and its demand, checked once, here."""
 
 import contextlib
+import copy
 import functools
 import tomllib
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from kinematics.arrays import Ints
 from kinematics.problem import Problem, build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
 from slotwise.errors import InputError, bad_input, warn
@@ -39,6 +41,10 @@ class Warehouse:
     which are Arrow tables or data frames.
     """
 
+    _demand_source: tuple[list[Any], DemandSpec]
+    _today_file: Place | None = None
+    _today: Ints | None = None  # see `slotwise.starting`
+
     def __init__(
         self,
         *,
@@ -67,6 +73,7 @@ class Warehouse:
             else read_items(items, ItemsSpec(), spec.rules.zones, set(usage.items))
         )
         self._settle(spec, usage, facts, name, ())
+        self._demand_source = [demand], DemandSpec()
 
     def _settle(
         self,
@@ -79,6 +86,12 @@ class Warehouse:
         self._spec, self._facts, self._source, self._files = spec, facts, source, files
         self._usage, self._rack = usage.with_items(facts) if facts else usage, _rack_of(spec)
         self._rule_book = RuleBook(spec.rules, facts, self._rack, self._usage.items, source)
+
+    def _with_usage(self, usage: Usage) -> "Warehouse":
+        other = copy.copy(self)
+        other.__dict__.pop("_problem", None)
+        other._usage = usage.with_items(self._usage.items)
+        return other
 
     @property
     def name(self) -> str:
@@ -123,6 +136,12 @@ def load_warehouse(path: PathLike) -> Warehouse:
     files = find_files(spec.demand.file, file.parent, file, "demand.file")
     usage = read_records(files, spec.demand, list(spec.stations)).usage()
     facts: dict[str, ItemFacts] = {}
+    warehouse = Warehouse.__new__(Warehouse)
+    warehouse._demand_source = list(files), spec.demand
+    if current := spec.search.current:
+        warehouse._today_file = (
+            place_of(current) if is_uri(current) else file.parent.inside(current)
+        )
     if spec.items:
         if not spec.items.file:
             raise bad_input(file, "items.file", "is missing")
@@ -131,7 +150,6 @@ def load_warehouse(path: PathLike) -> Warehouse:
             files.append(table)
         if facts.keys() - set(usage.items):
             warn_of_case(file, "items", sorted({*usage.items, *facts}))
-    warehouse = Warehouse.__new__(Warehouse)
     warehouse._settle(spec, usage, facts, file, tuple(p.local for p in (file, *files) if p.local))
     return warehouse
 

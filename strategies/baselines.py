@@ -50,17 +50,22 @@ class Baselines:
         taken, left = [zone[:size] for zone, size in sized], [zone[size:] for zone, size in sized]
         return self._fill(np.concatenate(taken + left))
 
-    def travel(self, shares: Sequence[float] = ABC_SHARES) -> dict[str, float]:
+    def travel(
+        self, shares: Sequence[float] = ABC_SHARES, scored_on: Problem | None = None
+    ) -> dict[str, float]:
         """The policies that draw lots are means over fixed seeds, so every run quotes the same."""
+
+        def mean(layouts: Iterable[Ints]) -> float:
+            return float(
+                np.mean([travel_of(scored_on or self._problem, layout) for layout in layouts])
+            )
+
         seeds = [generator_for(seed) for seed in range(SEEDS)]
         return {
-            "random": self._mean_travel(self.random(seed) for seed in seeds),
-            "closest_open": self._mean_travel([self.closest_open()]),
-            "abc": self._mean_travel(self.abc(shares, seed) for seed in seeds),
+            "random": mean(self.random(seed) for seed in seeds),
+            "closest_open": mean([self.closest_open()]),
+            "abc": mean(self.abc(shares, seed) for seed in seeds),
         }
-
-    def _mean_travel(self, layouts: Iterable[Ints]) -> float:
-        return float(np.mean([travel_of(self._problem, layout) for layout in layouts]))
 
     def _fill(self, slots: Ints) -> Ints:
         return self._room.place(self._copies_by_use, slots)

@@ -75,7 +75,7 @@ class Room:
             if self.add(int(kind), int(wanted[kind] - self.count[kind].sum())):
                 kinds = self._path(int(kind))[1]
                 items = np.flatnonzero(np.isin(self.rules.kind, kinds) & (loose > 0))
-                usable = self.rules.allowed[np.ix_(kinds, self.slots)].any(axis=0)
+                usable = self.rules.allowed[np.ix_(np.array(kinds), self.slots)].any(axis=0)
                 return Shortage(items, int(loose[items].sum()), self.slots[usable])
         return None
 

@@ -10,7 +10,7 @@ from slotwise.cli.flags import AsJson, Force
 
 
 def example(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the two files.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the files.")],
     aisles: Annotated[int, typer.Option(min=1)] = 1,
     sides: Annotated[int, typer.Option(min=1, max=2)] = 1,
     levels: Annotated[int, typer.Option(min=2, help="With the stations' level.")] = 11,

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from slotwise.cli.flags import AsJson, Force, TableFile, WarehouseFile, options_from, search_flags
+from slotwise.errors import bad_input
 from slotwise.options import Options
 
 _TUNE_FLAGS = (
@@ -16,6 +17,10 @@ _TUNE_FLAGS = (
 @search_flags(only=Options.model_fields.keys() - {"resume", "checkpoint_interval"})
 def compare(
     warehouse_file: WarehouseFile,
+    holdout: Annotated[
+        float | None,
+        typer.Option(help="Optimize without this last share of the orders, and score on it."),
+    ] = None,
     out: TableFile = None,
     force: Force = False,
     as_json: AsJson = False,
@@ -28,17 +33,26 @@ def compare(
     from slotwise.cli.summary import print_comparison
     from slotwise.cli.terminal import print_json
     from slotwise.files.table_file import check_table_file, write_rows
+    from slotwise.orders import split_by_time
 
     warehouse = load_aloud(warehouse_file)
     options = options_from(warehouse._spec.search, flags)
     if out:
         check_table_file(out, warehouse._files, force)
+    later = None
+    counts: dict[str, Any] = {}
+    if holdout is not None:
+        if not 0 < holdout < 1:
+            raise bad_input(
+                "command line", "--holdout", f"should be between 0 and 1, not {holdout}"
+            )
+        warehouse, later, counts = split_by_time(warehouse, holdout)
     with run_setting() as setting:
-        rows = experiments.compare(warehouse, options, setting)
+        rows = experiments.compare(warehouse, options, setting, later)
     if as_json:
-        print_json({"name": warehouse.name, "strategies": rows})
+        print_json({"name": warehouse.name, "strategies": rows, **counts})
     else:
-        print_comparison(rows)
+        print_comparison(rows, counts)
     if out:
         write_rows(out, rows)
 

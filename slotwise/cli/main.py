@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from slotwise import __version__
-from slotwise.cli import example, experiments, jobs, optimize, usage
+from slotwise.cli import example, experiments, jobs, optimize, replay, usage
 from slotwise.cli.process import run_as_command
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ for command in (
     experiments.tune,
     example.example,
     usage.usage,
+    replay.replay,
+    replay.report,
     optimize.batch,
     jobs.submit,
 ):

@@ -3,53 +3,60 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from slotwise.cli.terminal import hours, print_table, rounded_up, say
+from slotwise.cli.terminal import print_table, say
+from slotwise.errors import some_of
 from slotwise.evaluation import Evaluation
-from slotwise.experiments import saving_percent
-
-STRATEGY_NAMES = {
-    "random": "random",
-    "closest_open": "closest open location",
-    "abc": "ABC classes",
-    "paper_ga": "the paper's GA",
-    "slotwise": "Slotwise",
-}
-_AMONG = {"optimize": "", "paper": " with the paper's numbers of copies"}
-_STOPS = {
-    "generations": "at the generation limit",
-    "time_limit": "at the time limit",
-    "gap": "on reaching the gap",
-    "optimal": "on proving the optimum",
-    "interrupted": "on request",
-    "failed": "by a failure",
-}
+from slotwise.wording import STOPS, STRATEGY_NAMES, comparisons, findings, hours, rounded_up
 
 
 def print_run(summary: Mapping[str, Any], folder: str) -> None:
     travel = summary["travel_s"]
     say(f"{summary['name']}: {hours(travel)} crane hours a month ({travel:,.0f} s).")
-    if (gap := summary["gap_percent"]) is not None:
-        margin = "" if summary["stop_reason"] == "optimal" else f"more than {rounded_up(gap)}% "
-        say(f"Proven: no layout can be {margin}better{_AMONG[summary['copies']]}.")
-    say(
-        f"The layout needs {summary['stored_copies']:,} copies of {summary['items']:,} items, "
-        f"in {summary['slots']:,} slots."
-    )
-    print_table(
-        ("Compared with", "Hours a month", "Hours saved", "Saving"),
-        [
-            (STRATEGY_NAMES[name], hours(base), hours(base - travel), _saving(travel, base))
-            for name, base in summary["baselines"].items()
-        ],
-    )
+    say("\n".join(findings(summary)))
+    print_table(("Compared with", "Hours a month", "Hours saved", "Saving"), comparisons(summary))
     if won := summary["operators"]:
         parts = [f"{name} {tally['saved_s']:,.0f} s" for name, tally in won.items()]
         say(f"Won on the islands by: {', '.join(parts)}.")
     say(
-        f"Stopped {_STOPS[summary['stop_reason']]}, after {summary['generations']:,} generations "
+        f"Stopped {STOPS[summary['stop_reason']]}, after {summary['generations']:,} generations "
         f"and {summary['elapsed_s']:.1f} s."
     )
-    say(f"The layout is in {folder.rstrip('/')}/layout.csv, and the rest of the run beside it.")
+    say(
+        f"In {folder}: report.html, layout.csv{', moves.csv' * ('moves' in summary)} and the rest of the run."
+    )
+
+
+def print_replay(played: Mapping[str, Any]) -> None:
+    say(f"{played['name']}: {played['orders']:,} orders over {played['months']:.2f} months.")
+    parts = {
+        "loaded travel": "loaded_travel_s",
+        "empty travel": "empty_travel_s",
+        "forks": "fork_s",
+    }
+    print_table(
+        ("Time in", "Hours", "Hours a month"),
+        [
+            (name, hours(played[key]), hours(played[key] / played["months"]))
+            for name, key in parts.items()
+        ],
+    )
+    print_table(
+        ("Crane", "Busy hours", "Busy"),
+        [
+            (f"aisle {c['aisle']}", hours(c["busy_s"]), f"{c['busy_percent']:.1f}%")
+            for c in played["cranes"]
+        ],
+    )
+    say(
+        f"Waits: mean {played['mean_wait_s']:,.1f} s, 95th percentile {played['p95_wait_s']:,.1f} s."
+    )
+    short = played["shortages"]
+    say(
+        f"{played['orders_without_the_nearest_copy']:,} orders found the nearest copy away, "
+        f"and {sum(short.values()):,} of them every copy."
+    )
+    if short:
+        say(f"Ran short, most often first: {some_of(short)}.")
 
 
 def print_batch(rows: Sequence[Mapping[str, Any]], folder: str) -> None:
@@ -65,7 +72,7 @@ def print_batch(rows: Sequence[Mapping[str, Any]], folder: str) -> None:
             for row in rows
         ],
     )
-    say(f"The runs are in {folder}; batch.parquet there lists them, with any errors.")
+    say(f"The runs are in {folder}; index.html and batch.parquet there list them, with any errors.")
 
 
 def print_evaluation(name: str, evaluation: Evaluation) -> None:
@@ -81,20 +88,33 @@ def print_evaluation(name: str, evaluation: Evaluation) -> None:
         print_table((header, "Seconds a month", "Hours a month"), rows)
 
 
-def print_comparison(rows: Sequence[Mapping[str, Any]]) -> None:
-    print_table(
-        ("Strategy", "Seconds a month", "Hours a month", "Paper's GA saves", "Slotwise saves"),
-        [
-            (
-                STRATEGY_NAMES[row["strategy"]],
-                f"{row['travel_s']:,.0f}",
-                hours(row["travel_s"]),
-                f"{row['paper_ga_saving_percent']:.1f}%" if place < 3 and len(rows) > 4 else "",
-                f"{row['slotwise_saving_percent']:.1f}%" if place < len(rows) - 1 else "",
+def print_comparison(rows: Sequence[Mapping[str, Any]], counts: Mapping[str, int]) -> None:
+    def saving(row: Mapping[str, Any], saver: str, prefix: str) -> str:
+        percent = row[f"{prefix}{saver}_saving_percent"]
+        return (
+            "" if percent is None or row["strategy"] in (saver, "slotwise") else f"{percent:.1f}%"
+        )
+
+    for prefix in ("", "holdout_") if counts else ("",):
+        if prefix:
+            say(f"On the {counts['later_orders']:,} later orders, which no strategy has seen:")
+        elif counts:
+            say(
+                f"On the {counts['earlier_orders']:,} earlier orders, from which the layouts were made:"
             )
-            for place, row in enumerate(rows)
-        ],
-    )
+        print_table(
+            ("Strategy", "Seconds a month", "Hours a month", "Paper's GA saves", "Slotwise saves"),
+            [
+                (
+                    STRATEGY_NAMES[row["strategy"]],
+                    f"{row[f'{prefix}travel_s']:,.0f}",
+                    hours(row[f"{prefix}travel_s"]),
+                    saving(row, "paper_ga", prefix),
+                    saving(row, "slotwise", prefix),
+                )
+                for row in rows
+            ],
+        )
 
 
 def print_grid(rows: Sequence[Mapping[str, Any]], best: Mapping[str, Any]) -> None:
@@ -113,7 +133,3 @@ def print_grid(rows: Sequence[Mapping[str, Any]], best: Mapping[str, Any]) -> No
     settings = ("mutation_rate", "crossover_min", "crossover_max", "pressure")
     flags = " ".join(f"--{name.replace('_', '-')} {best[name]:g}" for name in settings)
     say(f"Lowest mean over {best['seeds']} seeds: --method paper {flags}")
-
-
-def _saving(travel: float, baseline: float) -> str:
-    return f"{saving_percent(travel, baseline):.1f}%"

@@ -1,7 +1,6 @@
 """Printing. Users' names are never taken for markup or for terminal controls."""
 
 import json
-import math
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -39,18 +38,6 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in rows:
         table.add_row(*(Text(harmless(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 160).print(table)
-
-
-def hours(seconds: float) -> str:
-    return f"{seconds / 3600:,.1f}" if seconds >= 36_000 else f"{seconds / 3600:,.2f}"
-
-
-def rounded_up(percent: float) -> str:
-    """Two significant digits, never below the true figure, as it is part of a proof."""
-    if percent <= 0:
-        return "0"
-    decimals = max(0, 1 - math.floor(math.log10(percent)))
-    return f"{math.ceil(percent * 10**decimals) / 10**decimals:.{decimals}f}"
 
 
 def describe_reading(read: Mapping[str, Any]) -> str:

@@ -44,6 +44,11 @@ class Place:
         return None if self.filesystem else Path(self.path)
 
     @property
+    def identity(self) -> object:
+        """Equal for two ways of writing one file."""
+        return self.local.resolve() if self.local else self.path
+
+    @property
     def name(self) -> Path:
         return Path(Path(self.path).name)
 

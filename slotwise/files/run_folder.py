@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
@@ -10,17 +10,19 @@ from slotwise.errors import bad_input, some_of
 from slotwise.files.atomic import finish_writing, write_files
 from slotwise.files.checkpoints import saved_checkpoints
 from slotwise.files.formats import csv_bytes, json_bytes, parquet_bytes
+from slotwise.files.layout import layout_table
 from slotwise.files.output import Output
 from slotwise.monitoring import METRICS_FILE
 from slotwise.options import Options
 from slotwise.reading.items import items_table
+from slotwise.report.page import REPORT, report_page
 from slotwise.spec import FORMAT_VERSION
 from slotwise.warehouse import Warehouse
 
 if TYPE_CHECKING:
     from slotwise.result import Result
 
-ITEMS = "items.parquet"
+ITEMS, CURRENT, MOVES, CYCLES = "items.parquet", "current.parquet", "moves.csv", "cycles.csv"
 SUMMARY, WAREHOUSE, USAGE = "summary.json", "warehouse.toml", "usage.parquet"
 NAMES = (
     SUMMARY,
@@ -30,6 +32,10 @@ NAMES = (
     "layout.csv",
     "history.parquet",
     ITEMS,
+    CURRENT,
+    MOVES,
+    CYCLES,
+    REPORT,
     METRICS_FILE,
 )
 
@@ -64,7 +70,22 @@ def write_run(folder: Path, result: "Result") -> None:
         METRICS_FILE: result._metrics,
         SUMMARY: json_bytes(result.summary),
     }
+    warehouse, plan = result.warehouse, result._plan
+    if plan:
+        files |= {MOVES: csv_bytes(plan.moves), CYCLES: csv_bytes(plan.cycles)}
+    files[REPORT] = report_page(
+        warehouse,
+        result.summary,
+        result.history,
+        result._slots,
+        warehouse._today,
+        plan,
+        result._options.abc_shares,
+    )
     write_files(folder, files, seal=SUMMARY)
+    # An overwritten run's move plan must not be taken for this one's.
+    for name in (MOVES, CYCLES) if plan is None else ():
+        (folder / name).unlink(missing_ok=True)
 
 
 def input_files(
@@ -72,7 +93,7 @@ def input_files(
 ) -> dict[str, bytes]:
     """A warehouse file and all that it names."""
     given = options.model_dump(exclude_unset=True, exclude_none=True)
-    tables = warehouse._spec.model_dump(exclude_none=True) | {
+    tables: dict[str, Any] = warehouse._spec.model_dump(exclude_none=True) | {
         "format_version": FORMAT_VERSION,
         "demand": {"file": USAGE},
         "rules": warehouse._spec.rules.model_dump(exclude_defaults=True),
@@ -85,4 +106,7 @@ def input_files(
             {"file": ITEMS},
             parquet_bytes(items_table(warehouse._facts)),
         )
+    if warehouse._today is not None:
+        tables["search"]["current"] = CURRENT
+        files[CURRENT] = parquet_bytes(layout_table(warehouse, warehouse._today))
     return files | {WAREHOUSE: tomli_w.dumps(tables).encode()}

@@ -11,6 +11,7 @@ from slotwise.files.output import LOCK, files_in
 from slotwise.files.places import is_uri
 from slotwise.files.run_folder import WAREHOUSE, input_files
 from slotwise.spec import FORMAT_VERSION
+from slotwise.starting import with_today
 from slotwise.warehouse import load_warehouse, peek_warehouse
 
 ORDER, EARLIER = "job.json", "earlier"
@@ -42,7 +43,8 @@ def stage(
         "format_version": FORMAT_VERSION,
         "command": command,
         "inputs": inputs,
-        "flags": {**flags, "address": "auto"},
+        "flags": {**flags, "address": "auto"}
+        | ({} if any(map(is_uri, files)) else {"current": None}),
         "out": out if is_uri(out) else None,
         "force": force,
     }
@@ -55,6 +57,7 @@ def stage(
 def _staged(file: str, flags: Mapping[str, Any], folder: Path, name: str) -> dict[str, str]:
     warehouse = load_warehouse(file)
     options = warehouse._spec.search.overridden(flags)
+    warehouse = with_today(warehouse, options)
     (folder / name).mkdir()
     for part, content in input_files(warehouse, options, keep_local=True).items():
         (folder / name / part).write_bytes(content)

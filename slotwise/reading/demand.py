@@ -85,7 +85,7 @@ def find_files(
                 key,
                 f"no such file: {without_secrets(pattern) if '://' in pattern else pattern}",
             )
-        files |= {file.local.resolve() if file.local else file.path: file for file in found}
+        files |= {file.identity: file for file in found}
     return list(files.values())
 
 

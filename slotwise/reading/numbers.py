@@ -3,6 +3,7 @@
 import decimal
 import math
 import re
+import unicodedata
 from typing import Any
 
 from slotwise.reading.cells import text_of
@@ -25,7 +26,9 @@ def number_of(cell: Any, mark: str) -> float:
     """NaN unless the cell is a finite number with this decimal mark."""
     if isinstance(cell, int | float | decimal.Decimal) and not isinstance(cell, bool):
         number = float(cell)
-    elif _PATTERNS[mark].fullmatch(text := text_of(cell).replace("−", "-")):
+    elif _PATTERNS[mark].fullmatch(
+        text := unicodedata.normalize("NFKC", text_of(cell)).replace("−", "-")
+    ):
         try:
             number = float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
         except ValueError:

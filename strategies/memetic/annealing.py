@@ -21,14 +21,16 @@ class Geometry(NamedTuple):
     station_column: Ints
 
 
+def geometry_of(ground: Ground) -> Geometry:
+    stations = ground.problem.stations
+    return Geometry(*ground.problem.rack.shape[1:], stations.aisle - 1, stations.column - 1)
+
+
 def anneal(
     ground: Ground, layout: Ints, heat: Floats, slots: Ints, moves: int, stream: Stream
 ) -> Ints:
     """Tries `moves` moves that start in `slots`. `heat`, in seconds by site, cools to nothing."""
-    stock, problem = take_stock(ground, layout), ground.problem
-    geometry = Geometry(
-        *problem.rack.shape[1:], problem.stations.aisle - 1, problem.stations.column - 1
-    )
+    stock, geometry = take_stock(ground, layout), geometry_of(ground)
     spare = ground.needs.most_in_all - int(stock.copies.sum())
     _anneal(stock, ground.sites, geometry, heat, slots.astype(np.int32), moves, spare, stream)
     return stock.layout

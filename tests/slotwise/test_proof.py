@@ -3,7 +3,7 @@ import os
 import pytest
 
 import slotwise
-from slotwise.cli.terminal import rounded_up
+from slotwise.wording import rounded_up
 from tests import support
 from tests.support import instance, outside_score
 

@@ -1,0 +1,64 @@
+"""`replay` and `report`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from slotwise.cli.flags import AsJson, WarehouseFile, model_flags, spec_from
+from slotwise.errors import bad_input
+from slotwise.spec import DemandSpec
+
+
+@model_flags(DemandSpec, DemandSpec.model_fields.keys() - {"file"})
+def replay(
+    warehouse_file: WarehouseFile,
+    layout: Annotated[str, typer.Argument(metavar="LAYOUT")],
+    orders: Annotated[
+        list[str], typer.Argument(metavar="ORDERS...", help="Order logs with dates.")
+    ],
+    fork_s: Annotated[
+        float | None, typer.Option(help="Seconds to pick up or set down. Default: crane.fork_s.")
+    ] = None,
+    hold_s: Annotated[float, typer.Option(help="Seconds for which a station keeps a copy.")] = 0.0,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Play an order log through the cranes, with empty runs, queues and shortages."""
+    from slotwise.cli.summary import print_replay
+    from slotwise.cli.terminal import describe_reading, print_json, warn
+    from slotwise.files.places import Place
+    from slotwise.orders import replay_orders, timed_records
+    from slotwise.reading.demand import find_files
+    from slotwise.warehouse import load_warehouse
+
+    for flag, seconds in (("--fork-s", fork_s or 0), ("--hold-s", hold_s)):
+        if not 0 <= seconds <= 1e9:
+            raise bad_input("command line", flag, f"should be from 0 to 1e9 seconds, not {seconds}")
+    warehouse, spec = load_warehouse(warehouse_file), spec_from(DemandSpec, flags)
+    files = find_files(orders, Place("."), "command line", None)
+    own_files, own_spec = warehouse._demand_source
+    # The warehouse file says how to read its own log.
+    if {file.identity for file in files} <= {file.identity for file in own_files}:
+        spec = own_spec.model_copy(update=spec.model_dump(exclude_unset=True))
+    records = timed_records(warehouse, files, spec)
+    warn(describe_reading(records.usage().reading))
+    played = replay_orders(
+        warehouse,
+        layout,
+        records,
+        warehouse._spec.crane.fork_s if fork_s is None else fork_s,
+        hold_s,
+    )
+    print_json(played) if as_json else print_replay(played)
+
+
+def report(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="A run folder, or a batch's.")],
+    as_json: AsJson = False,
+) -> None:
+    """Write DIR/report.html again, or a batch's index and reports."""
+    from slotwise.cli.terminal import print_json, say
+    from slotwise.report.rewriting import rewrite
+
+    page = rewrite(folder)
+    print_json({"report": page}) if as_json else say(f"Wrote {page}.")

@@ -1,0 +1,50 @@
+"""Coordinates for the report's figures. The template draws them as SVG."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from kinematics.arrays import Floats
+
+WIDTH, HEIGHT, LEFT, BOTTOM, MARGIN = 860, 280, 64, 40, 14
+# From unused to busiest. It darkens steadily, so it also prints in grey.
+RAMP = ("#fff7e0", "#fdd08a", "#f69150", "#d9483b", "#96174f", "#3d0f4f")
+
+
+def colour(share: float) -> str:
+    stops = np.array([list(bytes.fromhex(stop[1:])) for stop in RAMP])
+    mixed = (np.interp(share, np.linspace(0, 1, len(RAMP)), channel) for channel in stops.T)
+    return "#" + bytes(map(round, mixed)).hex()
+
+
+def line_chart(lines: dict[str, tuple[Floats, Floats]], from_zero: bool = False) -> dict[str, Any]:
+    xs, ys = (np.concatenate(axis) for axis in zip(*lines.values(), strict=True))
+    x_ticks, y_ticks = (
+        _ticks(0, max(xs.max(), 1), whole=True),
+        _ticks(0 if from_zero else ys.min(), ys.max()),
+    )
+
+    def across(x: Any) -> Any:
+        return np.interp(x, x_ticks[[0, -1]], [LEFT, WIDTH - 2 * MARGIN])
+
+    def down(y: Any) -> Any:
+        return np.interp(y, y_ticks[[0, -1]], [HEIGHT - BOTTOM, MARGIN])
+
+    return {
+        "x_ticks": [(f"{across(tick):.1f}", f"{tick:,.8g}") for tick in x_ticks],
+        "y_ticks": [(f"{down(tick):.1f}", f"{tick:,.8g}") for tick in y_ticks],
+        "lines": {
+            name: " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across(x), down(y), strict=True))
+            for name, (x, y) in lines.items()
+        },
+    }
+
+
+def _ticks(low: float, high: float, whole: bool = False) -> Floats:
+    span = max(high - low, 1e-3 * high) or 1.0
+    unit = 10.0 ** math.floor(math.log10(span / 6))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if span / (unit * factor) <= 7)
+    step = max(step, 1.0) if whole else step
+    first = math.floor(low / step)
+    return step * np.arange(first, max(math.ceil(high / step), first + 1) + 1, dtype=np.float64)

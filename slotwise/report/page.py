@@ -1,0 +1,170 @@
+"""Gathers what the report shows, and fills in the templates."""
+
+import base64
+import functools
+import hashlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+import numpy as np
+import pyarrow as pa
+
+from kinematics.arrays import Floats, Ints
+from kinematics.demand import sum_by
+from kinematics.evaluator import service_of
+from kinematics.problem import Problem
+from kinematics.rack import Points
+from kinematics.rules import BLOCKED
+from slotwise import wording
+from slotwise.move_plan import MovePlan
+from slotwise.reading.period import DAYS_A_MONTH
+from slotwise.report import charts
+from slotwise.warehouse import Warehouse
+from strategies.baselines import Baselines
+from strategies.copy_rule import paper_copies
+from strategies.randomness import generator_for
+
+REPORT, INDEX = "report.html", "index.html"
+_TOP_ITEMS, _TOP_STATIONS, _MOST_MOVES = 50, 60, 500
+_HOURS_A_MONTH = 24 * DAYS_A_MONTH
+
+
+def report_page(
+    warehouse: Warehouse,
+    summary: Mapping[str, Any],
+    history: pa.Table,
+    layout: Ints,
+    today: Ints | None,
+    plan: MovePlan | None,
+    abc_shares: Sequence[float],
+) -> bytes:
+    problem, rules = warehouse._problem, warehouse._rule_book.rules
+    policies, lots = (
+        Baselines(problem, rules, paper_copies(problem.demand, rules)),
+        generator_for(0),
+    )
+    layouts = {"slotwise": layout, "current": today, "random": policies.random(lots)}
+    layouts |= {"closest_open": policies.closest_open(), "abc": policies.abc(abc_shares, lots)}
+    travel = {
+        "slotwise": summary["travel_s"],
+        "current": summary.get("current_travel_s"),
+    } | summary["baselines"]
+    strategies = [
+        {
+            "name": wording.STRATEGY_NAMES[name],
+            "hours": wording.hours(travel[name]),
+            **_rack_data(problem, shown),
+        }
+        for name, shown in layouts.items()
+        if shown is not None
+    ]
+    loads = crane_seconds_by_aisle(problem, layout) / 3600
+    data = {
+        "shape": problem.rack.shape,
+        "firstLevel": problem.rack.first_storage_level,
+        "items": warehouse.items,
+        "stations": [
+            [name, at.aisle, at.level, at.column] for name, at in warehouse._spec.stations.items()
+        ],
+        "blocked": _packed(rules.fixed == BLOCKED, "u1"),
+        "ramp": charts.RAMP,
+        "strategies": strategies,
+    }
+    script = (Path(__file__).parent / "racks.js").read_text(encoding="utf-8")
+    return _render(
+        "report.html.jinja", summary=summary, data=data, script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        heat=_heat_map(warehouse), convergence=_convergence(history), loads=loads.tolist(),
+        month=_HOURS_A_MONTH, curve=plan and _curve(plan.cycles),
+        moves=plan.moves.slice(0, _MOST_MOVES).to_pylist() if plan else [],
+    )  # fmt: skip
+
+
+def index_page(rows: Sequence[Mapping[str, Any]]) -> bytes:
+    return _render("index.html.jinja", rows=rows, quote=quote)
+
+
+def crane_seconds_by_aisle(problem: Problem, layout: Ints) -> Floats:
+    """Loaded travel a month. A copy for another aisle takes both cranes; the conveyor is left out."""
+    rack, demand, service = problem.rack, problem.demand, service_of(problem, layout)
+    aisle, _, level, column = rack.address(service.slot)
+    stations = Points(*(axis[demand.station] for axis in problem.stations))
+    crosses = aisle != stations.aisle
+    out = 2 * demand.trips * rack.io_seconds(Points(aisle, level, column))
+    onward = 2 * demand.trips * rack.io_seconds(stations) * crosses
+    own = sum_by(aisle - 1, np.where(crosses, out, service.travel), rack.aisles)
+    return own + sum_by(stations.aisle - 1, onward, rack.aisles)
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    return jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+    )
+
+
+def _render(template: str, **values: Any) -> bytes:
+    return (
+        _templates()
+        .get_template(template)
+        .render(wording=wording, charts=charts, **values)
+        .encode()
+    )
+
+
+def _packed(values: Any, kind: str) -> str:
+    return base64.b64encode(np.asarray(values, kind).tobytes()).decode()
+
+
+def _rack_data(problem: Problem, layout: Ints) -> dict[str, str]:
+    served = sum_by(service_of(problem, layout).slot, problem.demand.trips, len(layout))
+    return {"item": _packed(layout, "<i4"), "trips": _packed(served, "<f4")}
+
+
+def _heat_map(warehouse: Warehouse) -> dict[str, Any]:
+    demand, item_names, station_names = (
+        warehouse._problem.demand,
+        warehouse.items,
+        warehouse.stations,
+    )
+    items = np.argsort(-demand.trips_by_item(), kind="stable")[:_TOP_ITEMS]
+    trips = np.zeros((len(items), len(station_names)))
+    for row, item in zip(trips, items, strict=True):
+        own = slice(*demand.start[item : item + 2])
+        row[demand.station[own]] = demand.trips[own]
+    stations = np.sort(np.argsort(-trips.sum(axis=0), kind="stable")[:_TOP_STATIONS])
+    trips, shades = trips[:, stations], [charts.colour(step / 31) for step in range(32)]
+    return {
+        "item_names": [item_names[item] for item in items],
+        "station_names": [station_names[station] for station in stations],
+        "all_stations": len(stations) == len(station_names),
+        "most": trips.max(),
+        "cells": [
+            (int(y), int(x), trips[y, x], shades[round(31 * (trips[y, x] / trips.max()) ** 0.5)])
+            for y, x in zip(*np.nonzero(trips), strict=True)
+        ],
+    }
+
+
+def _convergence(history: pa.Table) -> dict[str, Any]:
+    generations = np.unique(history["generation"].to_numpy()).astype(np.float64)
+    best, mean, bound = (
+        history[f"{name}_s"].to_numpy().reshape(len(generations), -1) / 3600
+        for name in ("best_travel", "mean_travel", "lower_bound")
+    )
+    lines = {"mean": (generations, mean.mean(axis=1)), "best": (generations, best.min(axis=1))}
+    if not np.isnan(bound).any():
+        lines["bound"] = (generations, bound[:, 0])
+    return charts.line_chart(lines)
+
+
+def _curve(cycles: pa.Table) -> dict[str, Any]:
+    """In steps, as a cycle saves only once it is finished."""
+    moves, saving = (np.append(0.0, cycles[name].to_numpy()) for name in ("moves", "saving_s"))
+    return charts.line_chart(
+        {"best": (np.repeat(moves, 2)[1:], np.repeat(saving / 3600, 2)[:-1])}, from_zero=True
+    )

@@ -1,0 +1,1 @@
+"""From today's layout to a better one, in crane moves."""

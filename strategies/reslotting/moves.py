@@ -1,0 +1,155 @@
+"""The fewest crane moves that turn one layout into another, in an order that can be carried out."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.demand import sum_by
+from kinematics.evaluator import service_of
+from kinematics.problem import Problem
+from kinematics.rack import Points, Rack
+
+# In place of a slot: the I/O point, where a copy is parked, brought in or taken out.
+OUTSIDE = -1
+
+
+class Move(NamedTuple):
+    item: int
+    source: int
+    target: int
+
+
+class Cycle(NamedTuple):
+    """Moves that leave nothing parked. No two cycles share an item or a slot."""
+
+    moves: list[Move]
+    parks: bool  # whether the last move fetches the copy that the first one parked
+    saving: float  # seconds a month
+
+    @property
+    def added_copies(self) -> int:
+        return sum((move.source == OUTSIDE) - (move.target == OUTSIDE) for move in self.moves)
+
+
+def plan_moves(
+    problem: Problem, before: Ints, after: Ints, most_copies: int | None = None
+) -> list[Cycle]:
+    """The cycles that save most for each move come first, as far as `most_copies` allows."""
+    entries = problem.demand.item_of_entries()
+    saved = service_of(problem, before).travel - service_of(problem, after).travel
+    saving = sum_by(entries, saved, problem.item_count)
+    io_seconds = problem.rack.io_seconds(problem.rack.positions())[problem.position]
+    cycles = []
+    for slots in _tied_slots(before, after):
+        slots.sort(key=io_seconds.__getitem__)
+        moves, parks = _moves([(slot, int(before[slot]), int(after[slot])) for slot in slots])
+        cycles.append(Cycle(moves, parks, float(saving[list({move.item for move in moves})].sum())))
+    cycles.sort(key=lambda cycle: -cycle.saving / len(cycle.moves))
+    if most_copies is None:
+        return cycles
+    room, ordered = most_copies - int((before != EMPTY).sum()), []
+    while cycles:
+        ordered.append(
+            cycles.pop(next(n for n, cycle in enumerate(cycles) if cycle.added_copies <= room))
+        )
+        room -= ordered[-1].added_copies
+    return ordered
+
+
+def carry_out(layout: Ints, cycles: list[Cycle]) -> Ints:
+    layout = layout.copy()
+    for item, source, target in (move for cycle in cycles for move in cycle.moves):
+        if source != OUTSIDE:
+            layout[source] = EMPTY
+        if target != OUTSIDE:
+            layout[target] = item
+    return layout
+
+
+def _tied_slots(before: Ints, after: Ints) -> list[list[int]]:
+    """The changed slots, in groups that are linked through their items."""
+    changed = np.flatnonzero(before != after).tolist()
+    slots_of = defaultdict(list)
+    for slot in changed:
+        for item in {int(before[slot]), int(after[slot])} - {EMPTY}:
+            slots_of[item].append(slot)
+    groups, seen = [], set()
+    for first in changed:
+        if first not in seen:
+            seen.add(first)
+            groups.append(group := [first])
+            for slot in group:
+                linked = slots_of.pop(int(before[slot]), []) + slots_of.pop(int(after[slot]), [])
+                group += (new := [other for other in dict.fromkeys(linked) if other not in seen])
+                seen.update(new)
+    return groups
+
+
+def _moves(changes: list[tuple[int, int, int]]) -> tuple[list[Move], bool]:
+    """Each slot is an edge from its old item to its new one, and an Euler tour orders them.
+
+    Between two edges in a row, the item that they share moves from the second's slot to the first's.
+    """
+    wanted: dict[int, int] = defaultdict(int)
+    for _, old, new in changes:
+        wanted[old], wanted[new] = wanted[old] - 1, wanted[new] + 1
+    edges = list(changes)
+    for item, extra in wanted.items():
+        if item != EMPTY:
+            edges += [(OUTSIDE, item, EMPTY)] * extra + [(OUTSIDE, EMPTY, item)] * -extra
+    leaving = defaultdict(list)
+    for edge in reversed(edges):
+        leaving[edge[1]].append(edge)
+    parks = EMPTY not in leaving
+    trail, tour = [(OUTSIDE, EMPTY, changes[0][1] if parks else EMPTY)], []
+    while trail:
+        if onward := leaving[trail[-1][2]]:
+            trail.append(onward.pop())
+        else:
+            tour.append(trail.pop())
+    tour.reverse()
+    sources = [slot for slot, _, _ in tour[1:]] + [OUTSIDE]
+    moves = [
+        Move(item, source, slot) for (slot, _, item), source in zip(tour, sources, strict=True)
+    ]
+    return [move for move in moves if move.item != EMPTY], parks
+
+
+class Route(NamedTuple):
+    """Where each move starts and ends. The I/O point is side 1, level 1, column 0."""
+
+    start: Ints  # move x (aisle, side, level, column)
+    end: Ints
+
+
+def route_of(rack: Rack, cycles: list[Cycle]) -> Route:
+    slots = np.array([move[1:] for cycle in cycles for move in cycle.moves], int).reshape(-1, 2)
+    places = np.stack(rack.address(np.maximum(slots, 0)), axis=-1)
+    outside = slots == OUTSIDE
+    places[outside] = np.maximum(places[:, ::-1][outside] * [1, 0, 0, 0], [0, 1, 1, 0])
+    last = -1
+    for cycle in cycles:
+        first, last = last + 1, last + len(cycle.moves)
+        if cycle.parks:
+            places[last, 0] = places[first, 1]
+    return Route(places[:, 0], places[:, 1])
+
+
+def crane_seconds(rack: Rack, route: Route, fork_seconds: float) -> Floats:
+    """For each move: the empty run to it, the forks, and the loaded run. Cranes start at their I/O points."""
+    start, end = (Points(*places[:, [0, 2, 3]].T) for places in route)
+    crosses = start.aisle != end.aisle
+    empty_runs = []
+    crane_at: dict[int, tuple[int, ...]] = defaultdict(lambda: (1, 0))
+    for (aisle, _, *here), (to_aisle, _, *there) in zip(
+        *(places.tolist() for places in route), strict=True
+    ):
+        to_io = crane_at[to_aisle] if aisle != to_aisle else (1, 0)
+        empty_runs.append([*np.subtract(here, crane_at[aisle]), to_io[0] - 1, to_io[1]])
+        crane_at[aisle] = (1, 0)
+        crane_at[to_aisle] = tuple(there)
+    runs = np.array(empty_runs, int).reshape(-1, 4)
+    empty = rack.crane_seconds(runs[:, 0], runs[:, 1]) + rack.crane_seconds(runs[:, 2], runs[:, 3])
+    return empty + rack.seconds_between(start, end) + 2 * fork_seconds * (1 + crosses)

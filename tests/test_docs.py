@@ -1,0 +1,37 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.support import ROOT
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_the_tutorial_and_the_python_example_run(tmp_path):
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    }
+    script = "\n".join(blocks("tutorial.md", "sh"))
+    subprocess.run(
+        ["sh", "-e", "-c", script], cwd=tmp_path, env=environment, check=True, timeout=240
+    )
+    assert 30 < len((tmp_path / "runs/tonight/moves.csv").read_text().splitlines()) - 1 <= 40
+    subprocess.run(
+        [sys.executable, "-c", *blocks("commands.md", "python")], cwd=tmp_path, check=True
+    )
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+                ]
