@@ -3,7 +3,7 @@
 The bound is the memetic method's, so it is for layouts at any number of moves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from strategies.memetic.reassignment import reassign
 from strategies.memetic.rounding import draw_duties
 from strategies.population import Evolved, Population, Wins, add_wins
 from strategies.randomness import generator_for, stream_for
-from strategies.reslotting.budgeted import anneal_within
+from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.moves import plan_moves
 from strategies.reslotting.tidying import without_idle_moves
 
@@ -26,7 +26,7 @@ _HEATS = (0.5, 1.0, 2.0, 4.0)
 
 @dataclass(frozen=True)
 class ReslottingIslands(MemeticIslands):
-    budget: int = 0
+    budget: Budget = field(kw_only=True)
 
     def evolve(
         self,
@@ -44,9 +44,9 @@ class ReslottingIslands(MemeticIslands):
         best, wins = np.empty(generations), Wins()
         for generation in range(generations):
             heat = _HEATS[(done + generation + number) % len(_HEATS)]
-            cycles = plan_moves(ground.problem, today, layout)
+            moves = self._moves_to(layout)
             children = {
-                "annealing": anneal_within(ground, today, layout, cycles, self.budget, heat, random)
+                "annealing": anneal_within(ground, today, layout, moves, self.budget, heat, random)
             }
             # A generous budget may reach the layout that is best at any number of moves.
             if guide.plans is not None and generation == 0:
@@ -69,12 +69,13 @@ class ReslottingIslands(MemeticIslands):
         )
 
     def _fits(self, layout: Ints) -> bool:
+        near = (layout != self.today).sum() <= 2 * self.budget.moves
+        return bool(near and self._moves_to(layout) <= self.budget.moves)
+
+    def _moves_to(self, layout: Ints) -> int:
         assert self.today is not None
-        if (layout != self.today).sum() > 2 * self.budget:
-            return False
-        return (
-            sum(len(c.moves) for c in plan_moves(self.ground.problem, self.today, layout))
-            <= self.budget
+        return sum(
+            len(cycle.moves) for cycle in plan_moves(self.ground.problem, self.today, layout)
         )
 
     def _with_all_gains(self, evolved: list[Evolved]) -> list[Evolved]:

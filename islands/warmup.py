@@ -33,7 +33,7 @@ from strategies.memetic.seeding import first_layout
 from strategies.paper_ga import PaperSettings, encode
 from strategies.population import Population
 from strategies.randomness import generator_for, stream_for
-from strategies.reslotting.budgeted import anneal_within
+from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.tidying import without_idle_moves
 
 
@@ -71,7 +71,7 @@ def _warm_reslotting(problem: Problem) -> None:
     ground = build_ground(problem, no_rules(problem.slot_count, problem.item_count))
     today = first_layout(ground)
     without_idle_moves(
-        ground, today, anneal_within(ground, today, today, [], 3, 1.0, generator_for(0))
+        ground, today, anneal_within(ground, today, today, 0, Budget(3, 3), 1.0, generator_for(0))
     )
 
 

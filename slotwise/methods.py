@@ -16,6 +16,7 @@ from slotwise.warehouse import Warehouse
 from strategies.copy_rule import paper_copies
 from strategies.memetic.ground import build_ground
 from strategies.paper_ga import PaperSettings, encode
+from strategies.reslotting.budgeted import Budget
 
 
 def check_method(warehouse: Warehouse, options: Options) -> None:
@@ -72,11 +73,11 @@ def memetic_method(warehouse: Warehouse, options: Options) -> MemeticIslands:
         build_ground(warehouse._problem, rules), _settings(options), tuple(options.operators),
         _archipelago(options), start_within(rules, warehouse._today),
     )  # fmt: skip
-    return (
-        MemeticIslands(*parts)
-        if options.max_moves is None
-        else ReslottingIslands(*parts, options.max_moves)
-    )
+    if options.max_moves is None:
+        return MemeticIslands(*parts)
+    # Left free, the search makes one long cycle, and a shift could not stop before its end.
+    cycle = options.max_cycle or max(20, options.max_moves // 8)
+    return ReslottingIslands(*parts, budget=Budget(options.max_moves, cycle))
 
 
 def _settings(options: Options) -> PaperSettings:

@@ -52,6 +52,12 @@ class Options(Section):
         None, "Today's layout, to start from and to plan moves from.", min_length=1
     )
     max_moves: int | None = _option(None, "The most crane moves to spend.", ge=0, le=10**8)
+    max_cycle: int | None = _option(
+        None,
+        "With --max-moves, the most moves in a cycle. Default: 20, or an eighth of all if more.",
+        ge=3,
+        le=10**8,
+    )
     seed: int = _option(0, "The same seed gives the same layout.", ge=0, lt=2**63)
 
     generations: int | None = _option(None, "Stop after this many generations.", ge=0)

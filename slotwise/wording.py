@@ -79,15 +79,12 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
 
 
 def _proof(summary: Mapping[str, Any]) -> str:
-    margin = (
-        ""
-        if summary["stop_reason"] == "optimal"
-        else f"more than {rounded_up(summary['gap_percent'])}% "
-    )
+    room = saving_percent(summary["lower_bound_s"], summary["travel_s"])
+    margin = "" if summary["stop_reason"] == "optimal" else f"more than {rounded_up(room)}% "
     among, budget = _AMONG[summary["copies"]], summary.get("max_moves")
     if budget is None:
         return f"Proven: no layout{among} can be {margin}better."
     return (
         f"With any number of moves, no layout{among} travels less than {hours(summary['lower_bound_s'])} hours; "
-        f"this one is {rounded_up(summary['gap_percent'])}% above that. The gap is not one for {budget:,} moves."
+        f"this one is {rounded_up(summary['gap_percent'])}% above that. That gap does not bound the best plan of {budget:,} moves."
     )

@@ -1,5 +1,6 @@
 """Printing. Users' names are never taken for markup or for terminal controls."""
 
+import contextlib
 import json
 import re
 import sys
@@ -23,7 +24,9 @@ def say(text: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    print(harmless(text), file=sys.stderr, flush=True)
+    # A log that is full, or that nobody reads any more, must not end the run.
+    with contextlib.suppress(OSError):
+        print(harmless(text), file=sys.stderr, flush=True)
 
 
 def print_json(record: Any) -> None:

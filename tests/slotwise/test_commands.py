@@ -6,7 +6,7 @@ import sys
 import pyarrow.parquet as pq
 import pytest
 
-from tests.support import WAREHOUSE, slotwise, slotwise_json, write_warehouse
+from tests.support import WAREHOUSE, slotwise, slotwise_json, start_slotwise, write_warehouse
 
 INLINE = ("--address", "inline")
 
@@ -72,3 +72,11 @@ def test_kernels_compile_once_and_workers_load_them(small, tmp_path):
     assert "Compiling" not in again.stderr
     assert cached
     assert cached == {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.nb?")}
+
+
+def test_a_run_outlives_the_reader_of_its_log(small, tmp_path):
+    driver = start_slotwise("optimize", small, "--out", tmp_path / "run", *INLINE)
+    driver.stderr.close()
+    driver.stdout.read()
+    driver.wait()
+    assert json.loads((tmp_path / "run/summary.json").read_text())["stop_reason"] == "optimal"
