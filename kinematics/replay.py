@@ -48,13 +48,16 @@ def replay(
     )
 
 
+def _both_ways(most: int) -> Ints:
+    """Distances in such an order that a negative one is its own index too."""
+    return np.r_[0 : most + 1, -most:0]
+
+
 class _Floor:
     def __init__(self, problem: Problem, layout: Ints, fork: float, hold: float) -> None:
         rack, self._problem, self._fork, self._hold = problem.rack, problem, fork, hold
-        self._up = rack.vertical.seconds(np.arange(rack.levels + 1) * rack.level_height).tolist()
-        self._along = rack.horizontal.seconds(
-            np.arange(rack.columns + 1) * rack.column_width
-        ).tolist()
+        self._up = rack.vertical.seconds(_both_ways(rack.levels) * rack.level_height).tolist()
+        self._along = rack.horizontal.seconds(_both_ways(rack.columns) * rack.column_width).tolist()
         self._ride = (
             rack.conveyor.seconds(np.arange(rack.aisles)).tolist() if rack.conveyor else [0.0]
         )
@@ -138,8 +141,8 @@ class _Floor:
 
     def _run(self, aisle: int, now: float, start: tuple[int, int], end: tuple[int, int]) -> float:
         up, along, at = self._up, self._along, self._crane_at[aisle]
-        empty = max(up[abs(at[0] - start[0])], along[abs(at[1] - start[1])])
-        loaded = max(up[abs(start[0] - end[0])], along[abs(start[1] - end[1])])
+        empty = max(up[at[0] - start[0]], along[at[1] - start[1]])
+        loaded = max(up[start[0] - end[0]], along[start[1] - end[1]])
         self._empty[aisle] += empty
         self._loaded[aisle] += loaded
         self._forks[aisle] += 2 * self._fork

@@ -126,7 +126,7 @@ def _orders(items: int, stations: list[str], count: int, random: np.random.Gener
     seconds = np.sort(random.integers(_DAYS * 86400, size=count))
     return pa.table(
         {
-            "time": pa.array(_FIRST_DAY + seconds.astype("timedelta64[s]")).cast(pa.string()),
+            "time": pa.array(_FIRST_DAY + seconds.astype("timedelta64[s]")),
             "item": pa.array(_names("W", items)).take(item),
             "station": pa.array(stations).take(station),
         }

@@ -35,7 +35,7 @@ class Column(NamedTuple):
 def text_of(cell: Any) -> str:
     """A cell as it was typed, as far as that can be known, less stray spaces."""
     if isinstance(cell, str):
-        return cell.strip().strip("\ufeff\u200b").strip()
+        return cell.strip() if cell.isascii() else cell.strip().strip("\ufeff\u200b").strip()
     if cell is None or cell != cell:
         return ""
     if isinstance(cell, bool):

@@ -35,10 +35,21 @@ class Moment(NamedTuple):
 
 def moment_of(cell: Any, order: str) -> Moment | None:
     """None if the cell is no date with its parts in this order. An ISO date is one in any order."""
+    # The commonest form, and the one that comes in millions.
+    if isinstance(cell, str) and cell[4:5] == "-" == cell[7:8] and cell[10:11] in " T":
+        try:
+            if (moment := datetime.datetime.fromisoformat(cell)).year in range(1901, 2200):
+                return _of_object(moment)
+        except ValueError:
+            pass
     try:
         if isinstance(cell, datetime.date):
             return _of_object(cell)
         text = text_of(cell)
+        # Days and times of day repeat, so each half is parsed once.
+        date, _, time = text.partition(" ")
+        if time and (seconds := seconds_of_clock(time)) is not None and (day := _day(date, order)):
+            return Moment(*day, seconds)
         if re.fullmatch(r"\d{5}([.,]\d+)?|\d{10}(\.\d+)?|\d{13}", text):
             return _of_count(float(text.replace(",", ".")))
         if compact := re.fullmatch(r"(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?Z?", text):
@@ -52,8 +63,9 @@ def moment_of(cell: Any, order: str) -> Moment | None:
     return Moment(*day, seconds) if day else None
 
 
+@functools.lru_cache(maxsize=2**17)
 def seconds_of_clock(cell: Any) -> float | None:
-    """For a column that holds the time of day alone."""
+    """None unless the cell holds a time of day alone."""
     clock = _CLOCK.fullmatch(text_of(cell))
     return _seconds(clock) if clock and int(clock["hour"]) <= 24 else None
 
@@ -62,9 +74,8 @@ def _of_object(cell: datetime.date) -> Moment:
     if not isinstance(cell, datetime.datetime):
         return Moment(cell.toordinal(), 1, 0.0)
     seconds = 3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6
-    return Moment(
-        cell.toordinal(), 1, seconds - (cell.utcoffset() or datetime.timedelta()).total_seconds()
-    )
+    offset = cell.utcoffset()
+    return Moment(cell.toordinal(), 1, seconds - offset.total_seconds() if offset else seconds)
 
 
 def _of_count(count: float) -> Moment | None:

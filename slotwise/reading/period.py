@@ -1,6 +1,7 @@
 """The dates of an order log: their order of day and month, and the rows and months that count."""
 
 import datetime
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -32,10 +33,9 @@ class Period(NamedTuple):
 def find_period(tables: Sequence[Table], spec: DemandSpec, sequence_matters: bool) -> Period:
     values = [table.columns["time"].values for table in tables]
     readings: dict[str, list[list[Moment | None]]] = {}
-    for order in [spec.date_order] if spec.date_order else ORDERS:
+    doubtful = any(_is_numeric_date(value) for own in values for value in own)
+    for order in [spec.date_order] if spec.date_order else ORDERS if doubtful else ORDERS[:1]:
         readings[order] = [[moment_of(value, order) for value in own] for own in values]
-        if not any(_is_numeric_date(value) for own in values for value in own):
-            break
     faults = {order: sum(own.count(None) for own in read) for order, read in readings.items()}
     best = min(faults, key=faults.__getitem__)
     for table, moments in zip(tables, readings[best], strict=True):
@@ -59,12 +59,15 @@ def find_period(tables: Sequence[Table], spec: DemandSpec, sequence_matters: boo
 
 
 def _is_numeric_date(value: object) -> bool:
-    """Whether the order could matter: it starts with neither a year nor a word."""
-    return isinstance(value, str) and not text_of(value)[:4].isdecimal()
+    """Whether the order could matter, as it does not start with a year."""
+    return isinstance(value, str) and not value.lstrip()[:4].isdecimal()
 
 
 def _period(readings: list[list[Moment | None]], spec: DemandSpec) -> Period | None:
-    parts = [np.array(own, float).reshape(-1, 3) for own in readings]
+    parts = [
+        np.fromiter(itertools.chain.from_iterable(filter(None, own)), float).reshape(-1, 3)
+        for own in readings
+    ]
     since, until = (
         (spec.since or datetime.date.min).toordinal(),
         (spec.until or datetime.date.max).toordinal(),

@@ -57,9 +57,10 @@ class TextSheet:
         with self._file.open() as source, self._file.reading():
             self._size = source.size()
             chunk = start = source.read(2**22)
+            wanted = 0 if marked_encoding(start[:4096]) else _SAMPLE_BYTES
             while chunk:
                 self._quotes += chunk.count(b'"') if b'"' in chunk else 0
-                if len(foreign) < _SAMPLE_BYTES and not chunk.isascii():
+                if len(foreign) < wanted and not chunk.isascii():
                     lines = chunk.splitlines()
                     whole = lines[chunk is not start : None if source.tell() == self._size else -1]
                     kept = itertools.islice((line for line in whole if not line.isascii()), 5000)

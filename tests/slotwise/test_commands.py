@@ -22,6 +22,7 @@ def test_from_an_example_to_a_checked_layout(tmp_path):
     made = slotwise_json("example", tmp_path, "--aisles", 2, "--columns", 12, "--levels", 4)
     assert (made["slots"], made["stations"]) == (72, 8)
     assert slotwise("example", tmp_path).returncode == 2
+    assert "'" not in (tmp_path / "orders.csv").read_text()
     done = slotwise("optimize", made["warehouse"], "--out", tmp_path / "run", *INLINE)
     assert done.returncode == 0
     assert "generation 0: best" in done.stderr
