@@ -101,7 +101,7 @@ def test_a_wrong_token_and_a_dead_address_get_clear_errors(cluster, small, tmp_p
     ):
         done = support.slotwise(*words, env=environment)
         assert done.returncode == 1
-        assert re.fullmatch(f"error: .*{message}.*\n", done.stderr)
+        assert re.fullmatch(f"(Read .*\n)?error: .*{message}.*\n", done.stderr)
     assert not (tmp_path / "run").exists()
 
 

@@ -76,7 +76,7 @@ def test_kernels_compile_once_and_workers_load_them(small, tmp_path):
 
 
 def test_a_run_outlives_the_reader_of_its_log(small, tmp_path):
-    driver = start_slotwise("optimize", small, "--out", tmp_path / "run", *INLINE)
+    driver = start_slotwise("optimize", small, "--out", tmp_path / "run", "--gap", 0, *INLINE)
     driver.stderr.close()
     driver.stdout.read()
     driver.wait()

@@ -56,8 +56,8 @@ def test_a_signal_loses_nothing(plant, tmp_path, number):
         summary = json.loads((tmp_path / "summary.json").read_text())
         assert summary["stop_reason"] == "interrupted"
         assert slotwise.evaluate(plant, tmp_path / "layout.csv").travel_s == summary["travel_s"]
-    resumed = slotwise.optimize(plant, out=tmp_path, resume=True, generations=1500, **INLINE)
-    assert essence(resumed) == essence(slotwise.optimize(plant, generations=1500, **PAPER))
+    resumed = slotwise.optimize(plant, out=tmp_path, resume=True, generations=5000, **INLINE)
+    assert essence(resumed) == essence(slotwise.optimize(plant, generations=5000, **PAPER))
 
 
 @pytest.mark.parametrize("name", ["state.json", "state.parquet"])

@@ -259,6 +259,7 @@ def test_refusals(tmp_path, content, message):
         read(text(tmp_path, content))
 
 
+@pytest.mark.filterwarnings("ignore:.*differ only in case")
 def test_usage_says_what_it_read_and_skipped(tmp_path):
     text(
         tmp_path,
