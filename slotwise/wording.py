@@ -86,5 +86,6 @@ def _proof(summary: Mapping[str, Any]) -> str:
         return f"Proven: no layout{among} can be {margin}better."
     return (
         f"With any number of moves, no layout{among} travels less than {hours(summary['lower_bound_s'])} hours; "
-        f"this one is {rounded_up(summary['gap_percent'])}% above that. That gap does not bound the best plan of {budget:,} moves."
+        f"this one is {rounded_up(summary['gap_percent'])}% above that. "
+        f"That gap does not bound the best plan of {budget:,} moves."
     )
