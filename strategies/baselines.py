@@ -12,7 +12,8 @@ from strategies.placement import Room
 from strategies.randomness import generator_for
 
 ABC_SHARES = (20.0, 30.0, 50.0)
-SEEDS = 20
+# A large rack averages itself out, so it needs fewer draws.
+_MOST_SEEDS, _SLOTS_DRAWN = 20, 500_000
 
 
 class Baselines:
@@ -60,7 +61,8 @@ class Baselines:
                 np.mean([travel_of(scored_on or self._problem, layout) for layout in layouts])
             )
 
-        seeds = [generator_for(seed) for seed in range(SEEDS)]
+        draws = min(max(_SLOTS_DRAWN // self._problem.slot_count, 2), _MOST_SEEDS)
+        seeds = [generator_for(seed) for seed in range(draws)]
         return {
             "random": mean(self.random(seed) for seed in seeds),
             "closest_open": mean([self.closest_open()]),
