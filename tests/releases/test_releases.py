@@ -1,0 +1,110 @@
+"""What each release promised. Its folder here has synthetic inputs, and what it made of them."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+import slotwise
+from tests import support
+from tests.releases.surface import flags_by_command, keys_of, python_names
+
+RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/promises.json"))
+INLINE = {"address": "inline"}
+
+
+def promises(release):
+    return json.loads((Path(__file__).parent / release / "promises.json").read_text())
+
+
+def writable_copy(source, tmp_path):
+    folder = shutil.copytree(source, tmp_path / "release", copy_function=shutil.copyfile)
+    for path in [folder, *folder.rglob("*")]:
+        path.chmod(0o755)
+    return folder
+
+
+@pytest.fixture(params=RELEASES)
+def release(request, tmp_path):
+    return writable_copy(Path(__file__).parent / request.param, tmp_path), promises(request.param)
+
+
+@pytest.mark.parametrize("name", RELEASES)
+def test_commands_flags_and_python_names_remain(name):
+    for kind, today in (("flags", flags_by_command()), ("python", python_names())):
+        for owner, promised in promises(name)[kind].items():
+            assert set(promised) <= set(today[owner]), owner
+
+
+@pytest.mark.parametrize(
+    ("name", "command"), [(name, line) for name in RELEASES for line in promises(name)["json"]]
+)
+def test_json_keys_remain(name, command, tmp_path):
+    folder = writable_copy(Path(__file__).parent / name, tmp_path)
+    printed = support.slotwise_json(*command.split(), cwd=folder)
+    assert set(promises(name)["json"][command]) <= keys_of(printed)
+
+
+def series_in(run):
+    return set(re.findall(r"^slotwise_\S+", (run / "metrics.prom").read_text(), re.MULTILINE))
+
+
+def columns_in(run):
+    columns = {(f.name, name) for f in run.glob("*.parquet") for name in pq.read_schema(f).names}
+    for file in run.glob("*.csv"):
+        columns |= set(enumerate(f"{file.name},{file.read_text().splitlines()[0]}".split(",")))
+    return columns
+
+
+def assert_opens_whole(run):
+    """Its layout keeps its travel, its report is written, and a resume loses nothing."""
+    old = json.loads((run / "summary.json").read_text())
+    series, columns = series_in(run), columns_in(run)
+    for layout in ("layout.csv", "layout.parquet"):
+        scored = slotwise.evaluate(run / "warehouse.toml", run / layout)
+        assert scored.travel_s == pytest.approx(old["travel_s"], rel=1e-12)
+    support.slotwise_json("report", run)
+    assert old["name"] in (run / "report.html").read_text()
+    resumed = slotwise.optimize(
+        run / "warehouse.toml", out=run, resume=True, generations=2 * old["generations"], **INLINE
+    )
+    assert resumed.summary["generations"] > old["generations"]
+    assert resumed.travel_s <= old["travel_s"]
+    assert (resumed.lower_bound_s or 0) >= (old["lower_bound_s"] or 0)
+    assert keys_of(old) <= keys_of(resumed.summary)
+    assert series <= series_in(run)
+    assert columns <= columns_in(run)
+    return resumed
+
+
+@pytest.mark.parametrize("run", ["memetic", "moves", "paper"])
+def test_a_stored_run_opens_whole(release, run):
+    folder, promised = release
+    resumed = assert_opens_whole(folder / "runs" / run)
+    if run == "paper":
+        assert resumed.travel_s == pytest.approx(promised["paper_resumed_s"], rel=1e-13)
+
+
+def test_a_run_resumes_from_the_inputs_that_it_was_made_from(release):
+    folder, _ = release
+    old = json.loads((folder / "runs/memetic/summary.json").read_text())
+    resumed = slotwise.optimize(
+        folder / "plant/rules.toml", out=folder / "runs/memetic", resume=True, **INLINE
+    )
+    assert resumed.travel_s == pytest.approx(old["travel_s"], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("run", "travel"), [("memetic", 2978.961826), ("moves", 5538.608403), ("paper", 3780.733368)]
+)
+def test_the_first_releases_shared_runs_give_their_values(run, travel, tmp_path):
+    folder = writable_copy(support.shared("releases", "857cafc"), tmp_path)
+    today = slotwise.evaluate(folder / "plant/warehouse.toml", folder / "plant/today.csv")
+    assert today.travel_s == pytest.approx(8097.518041, abs=1e-6)
+    resumed = assert_opens_whole(folder / "runs" / run)
+    assert resumed.travel_s <= travel + 1e-6
+    if run == "paper":
+        assert resumed.travel_s == pytest.approx(travel, abs=1e-6)
