@@ -3,11 +3,11 @@
 import time
 
 from benchmarks.common import memetic, print_table
-from islands.memetic import MemeticIslands
 from islands.method import run_epoch
+from islands.methods.memetic import MemeticIslands
 from kinematics.evaluator import travel_of
 from slotwise.options import Options
-from strategies.bound.relaxation import price_scale
+from strategies.bound.lagrangian import price_scale
 from strategies.memetic.annealing import anneal
 from strategies.memetic.evolution import OPERATORS
 from strategies.randomness import stream_for
@@ -30,15 +30,13 @@ def _run(operators: list[str]) -> tuple[list[float], float | None, float]:
 
 def _plain_annealing(method: MemeticIslands, seconds: float) -> float:
     """The best of three temperatures, each of which gets the whole time."""
-    ground, start = method.ground, method.start()
+    space, start = method.space, method.start()
     assert start.relaxation is not None
-    scale = price_scale(ground.needs, start.relaxation.site_prices)
+    scale = price_scale(space.needs, start.relaxation.site_prices)
 
     def run(heat: float, moves: int) -> float:
-        layout = anneal(
-            ground, start.layout, heat * scale, ground.sites.slots, moves, stream_for(0)
-        )
-        return travel_of(ground.problem, layout)
+        layout = anneal(space, start.layout, heat * scale, space.sites.slots, moves, stream_for(0))
+        return travel_of(space.problem, layout)
 
     started = time.perf_counter()
     run(0.3, 10**6)

@@ -13,8 +13,8 @@ from typing import Any
 
 import psutil
 
-from islands.memetic import MemeticIslands
-from islands.warmup import ensure_compiled
+from islands.methods.memetic import MemeticIslands
+from islands.methods.warmup import ensure_compiled
 from slotwise import load_warehouse
 from slotwise.methods import memetic_method
 from slotwise.options import Options

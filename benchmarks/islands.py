@@ -6,8 +6,9 @@ from typing import Any
 
 from benchmarks.common import instance, memetic, one_core, optimize, print_table
 from benchmarks.targets import BEST_KNOWN
-from islands.memetic import MemeticIslands
-from islands.pool import Call
+from islands.methods.column_generation import solve_master
+from islands.methods.memetic import MemeticIslands
+from islands.pools.pool import Call
 
 GAP = 1e-3
 
@@ -35,7 +36,7 @@ def _projection(method: MemeticIslands) -> tuple[object, ...]:
             started = time.perf_counter()
             results.append(call.function(method, *call.arguments))
             seconds.append(time.perf_counter() - started)
-            moving_prices += seconds[-1] * (call.function is MemeticIslands.advance)
+            moving_prices += seconds[-1] * (call.function is solve_master)
         in_calls, longest = in_calls + sum(seconds), longest + max(seconds)
         return results
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from benchmarks.common import instance, one_core, print_table
 from benchmarks.peers import run_deap, run_pymoo
-from islands.gateway_pool import GatewayPool
+from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
-from islands.paper import PaperIslands
-from islands.pool import InlinePool, Pool
+from islands.pools.gateway_pool import GatewayPool
+from islands.pools.pool import InlinePool, Pool
 from islands.search import Search
 from islands.stop import Stop
 from slotwise import load_warehouse

@@ -10,8 +10,8 @@ from scipy import sparse
 
 from benchmarks.common import ROOT, instance, memetic, one_core, optimize, print_table
 from benchmarks.peers import Curve, run_deap, run_pymoo
-from islands.memetic import MemeticIslands
 from islands.method import Method, run_epoch
+from islands.methods.memetic import MemeticIslands
 from islands.stop import Stop
 from slotwise import load_warehouse
 from slotwise.methods import paper_method
@@ -36,7 +36,7 @@ def _model(method: MemeticIslands) -> highspy.HighsLp:
 
     Folding a single copy's travel into its first variables makes the model a third the size.
     """
-    problem, copies = method.ground.problem, method.ground.rules.least
+    problem, copies = method.space.problem, method.space.rules.least
     slots, items, owner = problem.slot_count, problem.item_count, problem.demand.item_of_entries()
     seconds = problem.tables.seconds[problem.position][:, problem.demand.station].T
     travel, several = 2 * problem.demand.trips[:, None] * seconds, copies[owner] > 1

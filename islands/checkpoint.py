@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 
 from islands.history import History
 from islands.state import State
-from strategies.bound.plans import Plans
-from strategies.bound.relaxation import Relaxation
+from strategies.bound.columns import Columns
+from strategies.bound.lagrangian import Relaxation
 from strategies.population import Population
+
+# The stored names stay as the first release wrote them.
+_STORED_COLUMNS = ["plans_plan_start", *(f"plans_{name}" for name in Columns._fields[1:])]
 
 
 def pack(state: State) -> tuple[dict[str, Any], pa.Table]:
@@ -32,15 +35,15 @@ def pack(state: State) -> tuple[dict[str, Any], pa.Table]:
         **{f"history_{name}": array for name, array in state.history._asdict().items()},
     }
     if relaxation := state.relaxation:
-        record |= {"pace": relaxation.pace, "last_bound": relaxation.last_bound}
+        record |= {"pace": relaxation.step_size, "last_bound": relaxation.last_bound}
         arrays["prices"] = relaxation.prices
-        arrays |= {f"plans_{name}": array for name, array in relaxation.plans._asdict().items()}
+        arrays |= dict(zip(_STORED_COLUMNS, relaxation.columns, strict=True))
     record["shapes"] = {name: array.shape for name, array in arrays.items()}
-    columns = {
+    lists = {
         name: pa.LargeListArray.from_arrays([0, array.size], array.ravel())
         for name, array in arrays.items()
     }
-    return json.loads(json.dumps(record)), pa.table(columns)
+    return json.loads(json.dumps(record)), pa.table(lists)
 
 
 def unpack(record: dict[str, Any], table: pa.Table) -> State:
@@ -50,18 +53,18 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
     }
     relaxation = None
     if "prices" in arrays:
-        plans = Plans._make(arrays[f"plans_{name}"] for name in Plans._fields)
-        relaxation = Relaxation(arrays["prices"], plans, record["pace"], record["last_bound"])
+        columns = Columns._make(arrays[name] for name in _STORED_COLUMNS)
+        relaxation = Relaxation(arrays["prices"], columns, record["pace"], record["last_bound"])
     return State(
-        record["epoch"],
-        record["generation"],
-        tuple(map(Population, arrays["members"], arrays["members_travel"])),
-        arrays["evaluations"],
-        arrays["migrations"],
-        History._make(arrays[f"history_{name}"] for name in History._fields),
-        arrays["layout"],
-        record["travel"],
-        record["lower_bound"],
-        relaxation,
-        {operator: (wins, seconds) for operator, (wins, seconds) in record["wins"].items()},
+        epoch=record["epoch"],
+        generation=record["generation"],
+        populations=tuple(map(Population, arrays["members"], arrays["members_travel"])),
+        evaluations=arrays["evaluations"],
+        migrations=arrays["migrations"],
+        history=History._make(arrays[f"history_{name}"] for name in History._fields),
+        layout=arrays["layout"],
+        travel=record["travel"],
+        lower_bound=record["lower_bound"],
+        relaxation=relaxation,
+        wins={operator: (wins, seconds) for operator, (wins, seconds) in record["wins"].items()},
     )

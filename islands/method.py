@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from islands.migration import Archipelago
-from islands.pool import Call
+from islands.pools.pool import Call
 from islands.state import State
 
 Spread = Callable[[Sequence[Call]], list[Any]]

@@ -88,17 +88,26 @@ class Metrics(Collector):
 def _samples(search: Search, running: bool) -> _Samples:
     state, effort = search.state, search.effort
     samples: _Samples = defaultdict(list)
-    whole = (state.lower_bound, state.gap, float(running), effort.last_progress)
-    for name, value in zip(_BY_WAREHOUSE, whole, strict=True):
+    whole = {
+        "lower_bound_seconds": state.lower_bound,
+        "gap_ratio": state.gap,
+        "running": float(running),
+        "last_progress_timestamp_seconds": effort.last_progress,
+    }
+    for name, value in whole.items():
         samples[name] += [] if value is None else [([], value)]
     for island, population in enumerate(state.populations):
-        own = (
-            population.travel.min(), population.travel.mean(), _diversity(population),
-            state.generation, state.evaluations[island], state.migrations[island],
-            effort.restarts[island],
-        )  # fmt: skip
-        for name, value in zip(_BY_ISLAND, own, strict=True):
-            samples[name].append(([str(island)], float(value)))
+        own = {
+            "best_travel_seconds": population.travel.min(),
+            "mean_travel_seconds": population.travel.mean(),
+            "diversity_ratio": _diversity(population),
+            "generations_total": state.generation,
+            "evaluations_total": state.evaluations[island],
+            "migrations_total": state.migrations[island],
+            "island_restarts_total": effort.restarts[island],
+        }
+        for name, sample in own.items():
+            samples[name].append(([str(island)], float(sample)))
     samples["island_restarts_total"].append((["shared"], effort.restarts[None]))
     samples[_EPOCHS] = [([], effort.epochs), ([], effort.epoch_seconds)]
     return samples

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from islands.method import Method, run_epoch
-from islands.pool import Call, Pool, wait_for
+from islands.pools.pool import Call, Pool, wait_for
 from islands.state import State
 from islands.stop import Halted, Stop
 
@@ -70,11 +70,11 @@ class Search:
         self.effort.last_progress = time.time()
 
     def _spread(self, pool: Pool, key: int, calls: Sequence[Call]) -> list[Any]:
-        outcomes = wait_for([pool.submit(key, call) for call in calls], self.stop.watch)
-        for call, outcome in zip(calls, outcomes, strict=True):
-            self.effort.calls_on_ray += outcome.on_ray
-            self.effort.restarts[call.island] += outcome.restarts
-        return [outcome.value for outcome in outcomes]
+        replies = wait_for([pool.submit(key, call) for call in calls], self.stop.watch)
+        for call, reply in zip(calls, replies, strict=True):
+            self.effort.calls_on_ray += reply.on_ray
+            self.effort.restarts[call.island] += reply.restarts
+        return [reply.value for reply in replies]
 
 
 def run_stint(method: Method, state: State, limits: Stop) -> State:

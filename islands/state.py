@@ -7,7 +7,7 @@ import numpy as np
 
 from islands.history import History, empty_history
 from kinematics.arrays import Ints
-from strategies.bound.relaxation import Relaxation
+from strategies.bound.lagrangian import Relaxation
 from strategies.population import Evolved, Population, Wins, add_wins
 
 
@@ -48,9 +48,16 @@ def first_state(
     evaluations = np.full(len(populations), travel.shape[1])
     best, best_travel = best_of(populations)
     return State(
-        0, 0, tuple(populations), evaluations, np.zeros_like(evaluations), history,
-        decode(best), best_travel, lower_bound,
-    )  # fmt: skip
+        epoch=0,
+        generation=0,
+        populations=tuple(populations),
+        evaluations=evaluations,
+        migrations=np.zeros_like(evaluations),
+        history=history,
+        layout=decode(best),
+        travel=best_travel,
+        lower_bound=lower_bound,
+    )
 
 
 def next_state(

@@ -105,14 +105,14 @@ class _Floor:
             else:
                 away[slot] = False
         return Replay(
-            self._loaded,
-            self._empty,
-            self._forks,
-            self._conveyor,
-            waits,
-            not_nearest,
-            shortages,
-            now,
+            loaded=self._loaded,
+            empty=self._empty,
+            forks=self._forks,
+            conveyor=self._conveyor,
+            waits=waits,
+            not_nearest=not_nearest,
+            shortages=shortages,
+            end=now,
         )
 
     def _choices(self, item: int, station: int) -> list[int]:

@@ -28,10 +28,10 @@ class Rules(NamedTuple):
 
 def no_rules(slots: int, items: int) -> Rules:
     return Rules(
-        np.full(slots, FREE, np.int32),
-        np.zeros(items, np.int32),
-        np.ones((1, slots), bool),
-        np.ones(items, np.int32),
-        np.full(items, slots, np.int32),
-        slots,
+        fixed=np.full(slots, FREE, np.int32),
+        kind=np.zeros(items, np.int32),
+        allowed=np.ones((1, slots), bool),
+        least=np.ones(items, np.int32),
+        most=np.full(items, slots, np.int32),
+        most_in_all=slots,
     )

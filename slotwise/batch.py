@@ -12,11 +12,11 @@ from typing import Any
 import pyarrow as pa
 from prometheus_client import generate_latest
 
+from islands.methods.warmup import ensure_compiled
 from islands.metrics import Metrics
-from islands.pool import POLL_SECONDS, Pool
+from islands.pools.pool import POLL_SECONDS, Pool
 from islands.search import Search
 from islands.stop import Halted, Stop
-from islands.warmup import ensure_compiled
 from slotwise import monitoring
 from slotwise.errors import InputError, RunError, bad_input
 from slotwise.files.atomic import write_file

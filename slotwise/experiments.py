@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from islands.pool import PoolError
-from islands.tuning import paper_grid, search_grid
-from islands.warmup import ensure_compiled
+from islands.methods.tuning import paper_grid, search_grid
+from islands.methods.warmup import ensure_compiled
+from islands.pools.pool import PoolError
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
 from slotwise.errors import RunError
@@ -17,7 +17,7 @@ from slotwise.options import PAPER_GENERATIONS, Options
 from slotwise.outcome import baselines_of
 from slotwise.warehouse import Warehouse
 from slotwise.wording import saving_percent
-from strategies.paper_ga import PaperSettings
+from strategies.paper_ga import GeneticParameters
 
 
 def compare(
@@ -56,7 +56,7 @@ def compare(
 
 def _as_published(options: Options) -> Options:
     """One population for 1000 generations, with the GA's own settings as given."""
-    kept = {*PaperSettings._fields, "mutation_rate", "seed", "abc_shares"}
+    kept = {*GeneticParameters._fields, "mutation_rate", "seed", "abc_shares"}
     kept -= set() if options.method == "paper" else {"population"}
     return Options(method="paper", islands=1, address="inline", **options.model_dump(include=kept))
 
@@ -74,7 +74,7 @@ def tune(
             observer.note(f"{done} of {cells} cells done.")
 
     try:
-        calls = len(paper_grid(method.settings)) * seeds
+        calls = len(paper_grid(method.parameters)) * seeds
         with pool_for(options, calls, method.encoding.tables.seconds.nbytes) as pool:
             ensure_compiled("paper", observer.note)
             trials = range(options.seed, options.seed + seeds)

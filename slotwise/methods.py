@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from islands.memetic import MemeticIslands, shard_count
 from islands.method import Method
+from islands.methods.column_generation import shard_count
+from islands.methods.memetic import MemeticIslands
+from islands.methods.paper import PaperIslands
+from islands.methods.reslotting import ReslottingIslands
 from islands.migration import Archipelago
-from islands.paper import PaperIslands
-from islands.reslotting import ReslottingIslands
 from kinematics.arrays import EMPTY, Ints
 from kinematics.problem import Problem
 from kinematics.rules import FREE, Rules
@@ -14,9 +15,9 @@ from slotwise.errors import bad_input
 from slotwise.options import Options
 from slotwise.warehouse import Warehouse
 from strategies.copy_rule import paper_copies
-from strategies.memetic.ground import build_ground
-from strategies.paper_ga import PaperSettings, encode
+from strategies.paper_ga import GeneticParameters, encode
 from strategies.reslotting.budgeted import Budget
+from strategies.search_space import build_space
 
 
 def check_method(warehouse: Warehouse, options: Options) -> None:
@@ -67,22 +68,20 @@ def paper_method(warehouse: Warehouse, options: Options) -> PaperIslands:
     return PaperIslands(encoding, _settings(options), _archipelago(options))
 
 
-def memetic_method(warehouse: Warehouse, options: Options) -> MemeticIslands:
+def memetic_method(warehouse: Warehouse, options: Options) -> MemeticIslands | ReslottingIslands:
     rules = rules_for(warehouse, options)
-    parts = (
-        build_ground(warehouse._problem, rules), _settings(options), tuple(options.operators),
-        _archipelago(options), start_within(rules, warehouse._today),
-    )  # fmt: skip
-    if options.max_moves is None:
-        return MemeticIslands(*parts)
+    space, today = build_space(warehouse._problem, rules), start_within(rules, warehouse._today)
+    parameters, archipelago = _settings(options), _archipelago(options)
+    if options.max_moves is None or today is None:
+        return MemeticIslands(space, parameters, tuple(options.operators), archipelago, today)
     # Left free, the search makes one long cycle, and a shift could not stop before its end.
-    cycle = options.max_cycle or max(20, options.max_moves // 8)
-    return ReslottingIslands(*parts, budget=Budget(options.max_moves, cycle))
+    budget = Budget(options.max_moves, options.max_cycle or max(20, options.max_moves // 8))
+    return ReslottingIslands(space, archipelago, today, budget, parameters.population)
 
 
-def _settings(options: Options) -> PaperSettings:
+def _settings(options: Options) -> GeneticParameters:
     values = options.model_dump() | {"mutation": options.mutation_rate}
-    return PaperSettings._make(values[name] for name in PaperSettings._fields)
+    return GeneticParameters._make(values[name] for name in GeneticParameters._fields)
 
 
 def _archipelago(options: Options) -> Archipelago:

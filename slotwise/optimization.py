@@ -9,12 +9,12 @@ from typing import Any
 
 from prometheus_client import generate_latest
 
+from islands.methods.warmup import ensure_compiled
 from islands.metrics import Metrics
-from islands.pool import Pool, PoolError
-from islands.runtime import open_pool
+from islands.pools.opening import open_pool
+from islands.pools.pool import Pool, PoolError
 from islands.search import Search
 from islands.stop import Halted, Stop
-from islands.warmup import ensure_compiled
 from slotwise import monitoring
 from slotwise.errors import RunError, bad_input
 from slotwise.files.output import open_output

@@ -21,8 +21,8 @@ from slotwise.spec import FORMAT_VERSION
 from slotwise.warehouse import Warehouse
 from strategies.baselines import Baselines
 from strategies.copy_rule import paper_copies
-from strategies.memetic.ground import build_ground
 from strategies.reslotting.tidying import without_idle_moves
+from strategies.search_space import build_space
 
 
 def baselines_of(
@@ -86,7 +86,7 @@ def _tidied(warehouse: Warehouse, options: Options, state: State, today: Ints) -
     # A run that stopped before its first epoch may have no kernels yet.
     if options.max_moves is not None or not state.epoch or start_within(rules, today) is None:
         return state
-    layout = without_idle_moves(build_ground(warehouse._problem, rules), today, state.layout)
+    layout = without_idle_moves(build_space(warehouse._problem, rules), today, state.layout)
     return replace(state, layout=layout, travel=travel_of(warehouse._problem, layout))
 
 

@@ -210,7 +210,14 @@ def _rack_of(spec: WarehouseSpec) -> Rack:
     if belt:
         conveyor = Conveyor(belt.aisle_pitch_m, belt.speed_m_per_min / 60, belt.handover_s)
     return Rack(
-        rack.levels, rack.columns, rack.level_height_m, rack.column_width_m,
-        drive(spec.crane.horizontal), drive(spec.crane.vertical),
-        rack.aisles, rack.sides, rack.first_storage_level, conveyor,
-    )  # fmt: skip
+        levels=rack.levels,
+        columns=rack.columns,
+        level_height=rack.level_height_m,
+        column_width=rack.column_width_m,
+        horizontal=drive(spec.crane.horizontal),
+        vertical=drive(spec.crane.vertical),
+        aisles=rack.aisles,
+        sides=rack.sides,
+        first_storage_level=rack.first_storage_level,
+        conveyor=conveyor,
+    )

@@ -16,7 +16,7 @@ from strategies.population import Evolved, Population
 from strategies.randomness import Stream, random_unit
 
 
-class PaperSettings(NamedTuple):
+class GeneticParameters(NamedTuple):
     population: int = 40
     tournament: int = 2
     pressure: float = 1000.0
@@ -64,7 +64,7 @@ def random_population(encoding: Encoding, size: int, random: np.random.Generator
 
 def evolve(
     encoding: Encoding,
-    settings: PaperSettings,
+    parameters: GeneticParameters,
     population: Population,
     done: int,
     generations: int,
@@ -73,16 +73,22 @@ def evolve(
     """Runs `generations` more after the `done` before. `population` is left as it is."""
     best, mean = np.empty(generations), np.empty(generations)
     members, travel, evaluations = _evolve(
-        encoding, settings, population.members.copy(), population.travel.copy(),
-        done, best, mean, stream,
-    )  # fmt: skip
+        encoding,
+        parameters,
+        population.members.copy(),
+        population.travel.copy(),
+        done,
+        best,
+        mean,
+        stream,
+    )
     return Evolved(Population(members, travel), best, mean, evaluations)
 
 
 @kernel
 def _evolve(
     encoding: Encoding,
-    settings: PaperSettings,
+    parameters: GeneticParameters,
     members: Ints,
     travel: Floats,
     done: int,
@@ -97,9 +103,9 @@ def _evolve(
     evaluations = 0
     for generation in range(len(best)):
         operators.scale_fitness(
-            travel, settings.pressure, settings.pressure_decay, done + generation + 1, fitness
+            travel, parameters.pressure, parameters.pressure_decay, done + generation + 1, fitness
         )
-        _breed(settings, members, travel, fitness, children, child_travel, scratch, stream)
+        _breed(parameters, members, travel, fitness, children, child_travel, scratch, stream)
         evaluations += _evaluate_new(encoding, children, child_travel, places, scores)
         members, children = children, members
         travel, child_travel = child_travel, travel
@@ -112,7 +118,7 @@ _UNKNOWN = -1.0
 
 @helper
 def _breed(
-    settings: PaperSettings,
+    parameters: GeneticParameters,
     members: Ints,
     travel: Floats,
     fitness: Floats,
@@ -129,14 +135,14 @@ def _breed(
     child_travel[0] = travel[elite]
     best, mean = fitness[elite], _mean(fitness)
     mutation = operators.mutation_rate(
-        settings.mutation, mean, best, settings.crowding, settings.mutation_boost
+        parameters.mutation, mean, best, parameters.crowding, parameters.mutation_boost
     )
     for pair in range(1, size, 2):
-        keeper = operators.tournament(fitness, settings.tournament, stream)
-        donor = operators.tournament(fitness, settings.tournament, stream)
+        keeper = operators.tournament(fitness, parameters.tournament, stream)
+        donor = operators.tournament(fitness, parameters.tournament, stream)
         fitter = max(fitness[keeper], fitness[donor])
         crossed = random_unit(stream) < operators.crossover_rate(
-            fitter, mean, best, settings.crossover_min, settings.crossover_max
+            fitter, mean, best, parameters.crossover_min, parameters.crossover_max
         )
         # Twins can only have more twins.
         if crossed and travel[keeper] == travel[donor]:
@@ -152,7 +158,7 @@ def _breed(
             else:
                 operators.copy_genes(members[keeper], genes)
             if random_unit(stream) < mutation:
-                operators.swap_mutation(genes, settings.swaps, stream)
+                operators.swap_mutation(genes, parameters.swaps, stream)
             unchanged = operators.same_genes(genes, members[keeper])
             child_travel[child] = travel[keeper] if unchanged else _UNKNOWN
             keeper, donor = donor, keeper

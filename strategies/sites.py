@@ -53,10 +53,15 @@ class Needs(NamedTuple):
     def of_items(self, first: int, end: int) -> "Needs":
         start, entries = self.start[first : end + 1], slice(self.start[first], self.start[end])
         return Needs(
-            frozen(start - start[0]), self.station[entries], self.weight[entries],
-            self.ceiling[entries], self.kind[first:end], self.least[first:end],
-            self.most[first:end], self.most_in_all,
-        )  # fmt: skip
+            start=frozen(start - start[0]),
+            station=self.station[entries],
+            weight=self.weight[entries],
+            ceiling=self.ceiling[entries],
+            kind=self.kind[first:end],
+            least=self.least[first:end],
+            most=self.most[first:end],
+            most_in_all=self.most_in_all,
+        )
 
 
 class PriceTable(NamedTuple):
@@ -73,7 +78,7 @@ class Query(NamedTuple):
     station: Ints
     weight: Floats
     cap: Floats
-    bay_floor: Floats
+    bay_bound: Floats
     values: Floats
     found_site: Ints
     found_value: Floats
@@ -94,13 +99,13 @@ def build_sites(problem: Problem, rules: Rules) -> Sites:
         seconds[:, first : first + len(some)] = some.T
     tile_seconds = _least_of_eights(seconds)
     return Sites(
-        frozen(seconds),
-        frozen(tile_seconds),
-        frozen(_least_of_eights(tile_seconds)),
-        frozen(np.append(np.flatnonzero(opens), len(free)), np.int32),
-        frozen(free, np.int32),
-        frozen(of_slot, np.int32),
-        frozen(allowed[:, opens]),
+        seconds=frozen(seconds),
+        tile_seconds=frozen(tile_seconds),
+        bay_seconds=frozen(_least_of_eights(tile_seconds)),
+        slot_start=frozen(np.append(np.flatnonzero(opens), len(free)), np.int32),
+        slots=frozen(free, np.int32),
+        of_slot=frozen(of_slot, np.int32),
+        allowed=frozen(allowed[:, opens]),
     )
 
 
@@ -120,9 +125,15 @@ def build_needs(problem: Problem, rules: Rules) -> Needs:
     # An item that has only its pins is done.
     most = most * np.take(rules.allowed[:, rules.fixed == FREE].any(axis=1), rules.kind)
     return Needs(
-        frozen(demand.start), frozen(demand.station), frozen(weight), frozen(ceiling),
-        frozen(rules.kind, np.int32), frozen(least, np.int32), frozen(most, np.int32), room,
-    )  # fmt: skip
+        start=frozen(demand.start),
+        station=frozen(demand.station),
+        weight=frozen(weight),
+        ceiling=frozen(ceiling),
+        kind=frozen(rules.kind, np.int32),
+        least=frozen(least, np.int32),
+        most=frozen(most, np.int32),
+        most_in_all=room,
+    )
 
 
 def price_table(sites: Sites, prices: Floats) -> PriceTable:
@@ -135,10 +146,14 @@ def price_table(sites: Sites, prices: Floats) -> PriceTable:
 def new_query(sites: Sites, most_found: int) -> Query:
     stations = len(sites.seconds)
     return Query(
-        np.zeros(stations, np.int32), np.zeros(stations), np.zeros(stations),
-        aligned(1, sites.bay_seconds.shape[1]), aligned(2, WIDTH),
-        np.zeros(most_found, np.int32), np.zeros(most_found),
-    )  # fmt: skip
+        station=np.zeros(stations, np.int32),
+        weight=np.zeros(stations),
+        cap=np.zeros(stations),
+        bay_bound=aligned(1, sites.bay_seconds.shape[1]),
+        values=aligned(2, WIDTH),
+        found_site=np.zeros(most_found, np.int32),
+        found_value=np.zeros(most_found),
+    )
 
 
 def _least_of_eights(table: Floats) -> Floats:
@@ -163,15 +178,15 @@ def _priced(
 
 
 @helper
-def floor_bays(sites: Sites, prices: PriceTable, kind: int, query: Query, terms: int) -> int:
+def bound_bays(sites: Sites, prices: PriceTable, kind: int, query: Query, terms: int) -> int:
     """Notes the least value that each bay could have, and returns the best bay."""
     lowest, best = NEVER, 0
-    for at in range(0, query.bay_floor.shape[1], WIDTH):
+    for at in range(0, query.bay_bound.shape[1], WIDTH):
         floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, at)
-        lanes.store(query.bay_floor, 0, at, floor)
+        lanes.store(query.bay_bound, 0, at, floor)
         if lanes.least(floor) < lowest:
             lowest, best = lanes.least(floor), at
-    while query.bay_floor[0, best] > lowest:
+    while query.bay_bound[0, best] > lowest:
         best += 1
     return best
 
@@ -198,7 +213,7 @@ def cheapest_sites(
     site, value, found = query.found_site, query.found_value, 0
     for turn in range(bays):
         bay = np.uint64(first_bay + turn - bays * (first_bay + turn >= bays))
-        if query.bay_floor[0, bay] >= below:
+        if query.bay_bound[0, bay] >= below:
             continue
         first_tile = wide(bay) * WIDTH
         lanes.store(

@@ -12,8 +12,8 @@ import urllib.request
 import psutil
 import pytest
 
-from islands.private_ray import private_environment, private_folder, private_resources
-from islands.processes import end_descendants
+from islands.pools.private_ray import private_environment, private_folder, private_resources
+from islands.pools.processes import end_descendants
 from tests.support import ROOT, eventually
 
 
@@ -95,7 +95,7 @@ class Cluster:
 def keep_cluster():
     from ray.cluster_utils import Cluster
 
-    from islands.processes import adopt_orphans
+    from islands.pools.processes import adopt_orphans
 
     def add_node(cores, **arguments):
         cluster.add_node(object_store_memory=10**8, **private_resources(cores), **arguments)

@@ -12,8 +12,8 @@ import psutil
 import pytest
 import tomli_w
 
-from islands.memetic import MemeticIslands
 from islands.method import run_epoch
+from islands.methods.memetic import MemeticIslands
 from islands.migration import Archipelago
 from islands.stop import Stop
 from kinematics.demand import sparse_demand
@@ -21,8 +21,8 @@ from kinematics.problem import build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
 from kinematics.rules import BLOCKED, FREE, Rules, no_rules
 from strategies.memetic.evolution import OPERATORS
-from strategies.memetic.ground import build_ground
-from strategies.paper_ga import PaperSettings
+from strategies.paper_ga import GeneticParameters
+from strategies.search_space import build_space
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -149,7 +149,9 @@ def small_problem(seed):
 
 def memetic_states(problem, rules, seed, epochs=40):
     archipelago = Archipelago(2, seed, "ring", 1, 1)
-    method = MemeticIslands(build_ground(problem, rules), PaperSettings(4), OPERATORS, archipelago)
+    method = MemeticIslands(
+        build_space(problem, rules), GeneticParameters(4), OPERATORS, archipelago
+    )
     yield (state := method.start())
     while not Stop(epochs).reached(state):
         yield (state := run_epoch(method, state, 1))

@@ -15,7 +15,7 @@ from slotwise.cli.flags import AsJson, Force, given_flags
 from slotwise.errors import RunError, bad_input
 
 if TYPE_CHECKING:
-    from islands.jobs import Jobs
+    from islands.pools.jobs import Jobs
 
 Address = Annotated[
     str, typer.Option(metavar="URL", envvar="RAY_API_SERVER_ADDRESS", help="The Ray dashboard.")
@@ -29,7 +29,7 @@ jobs_app = typer.Typer(help="List, follow, stop and fetch jobs.", no_args_is_hel
 
 @contextlib.contextmanager
 def _connected(address: str, token_file: Path | None) -> Iterator["Jobs"]:
-    from islands.jobs import JobsError
+    from islands.pools.jobs import JobsError
     from slotwise.jobs.following import connect
 
     try:

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable
 from types import FrameType
 
-from islands.lean import start_lean
+from islands.pools.lean import start_lean
 from slotwise.errors import InputError, InputWarning, RunError
 
 # The interpreter's own start-up is all CPU time.

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from islands.jobs import STOP_SECONDS, Job, Jobs, JobsError
+from islands.pools.jobs import STOP_SECONDS, Job, Jobs, JobsError
 from slotwise.batch import TABLE
 from slotwise.errors import RunError, bad_input
 from slotwise.files.atomic import check_writable, write_file

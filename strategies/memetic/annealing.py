@@ -6,8 +6,16 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.compiled import helper, step, wide
-from strategies.memetic.ground import END, Ground, Stock, put, take, take_stock, travel_if
+from strategies.memetic.stock import (
+    END,
+    Stock,
+    note_travel,
+    price_exchange,
+    refill,
+    take_stock,
+)
 from strategies.randomness import Stream, random_below, random_unit
+from strategies.search_space import SearchSpace
 from strategies.sites import NO_SITE, Sites
 
 _COPY_CHANCE = 0.2
@@ -21,18 +29,18 @@ class Geometry(NamedTuple):
     station_column: Ints
 
 
-def geometry_of(ground: Ground) -> Geometry:
-    stations = ground.problem.stations
-    return Geometry(*ground.problem.rack.shape[1:], stations.aisle - 1, stations.column - 1)
+def geometry_of(space: SearchSpace) -> Geometry:
+    stations = space.problem.stations
+    return Geometry(*space.problem.rack.shape[1:], stations.aisle - 1, stations.column - 1)
 
 
 def anneal(
-    ground: Ground, layout: Ints, heat: Floats, slots: Ints, moves: int, stream: Stream
+    space: SearchSpace, layout: Ints, heat: Floats, slots: Ints, moves: int, stream: Stream
 ) -> Ints:
     """Tries `moves` moves that start in `slots`. `heat`, in seconds by site, cools to nothing."""
-    stock, geometry = take_stock(ground, layout), geometry_of(ground)
-    spare = ground.needs.most_in_all - int(stock.copies.sum())
-    _anneal(stock, ground.sites, geometry, heat, slots.astype(np.int32), moves, spare, stream)
+    stock, geometry = take_stock(space, layout), geometry_of(space)
+    spare = space.needs.most_in_all - int(stock.copies.sum())
+    _anneal(stock, space.sites, geometry, heat, slots.astype(np.int32), moves, spare, stream)
     return stock.layout
 
 
@@ -65,23 +73,14 @@ def _anneal(
             copying or other == EMPTY or sites.allowed[needs.kind[other], sites.of_slot[source]]
         ):
             continue
-        travel, others = travel_if(stock, item, nowhere if copying else source, target), 0.0
-        change = travel - stock.travel[item]
-        if other != EMPTY:
-            others = travel_if(stock, other, target, nowhere if copying else source)
-            change += others - stock.travel[other]
+        vacated = nowhere if copying else source
+        travel, others, change = price_exchange(stock, item, vacated, target, vacated)
         # A triangular threshold stands in for the exponential, whose last digit varies by machine.
         warmth = heat[site] * (1 - move / moves) ** 2
         if change > warmth * random_unit(stream) * random_unit(stream):
             continue
-        take(stock, target)
-        if not copying:
-            take(stock, source)
-            put(stock, source, other)
-        put(stock, target, item)
-        stock.travel[item] = travel
-        if other != EMPTY:
-            stock.travel[other] = others
+        refill(stock, source, item if copying else other, target, item)
+        note_travel(stock, item, travel, other, others)
         spare -= copying and other == EMPTY
 
 

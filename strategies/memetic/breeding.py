@@ -4,15 +4,15 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
 from strategies import operators
-from strategies.memetic.ground import Ground
 from strategies.randomness import Stream
+from strategies.search_space import SearchSpace
 
 _PATCH_SLOTS = 96
 
 
-def draw_patch(ground: Ground, random: np.random.Generator) -> Ints:
+def draw_patch(space: SearchSpace, random: np.random.Generator) -> Ints:
     """The free slots nearest to one of them. A change within a patch is one that can be judged."""
-    slots, rack = ground.sites.slots, ground.problem.rack
+    slots, rack = space.sites.slots, space.problem.rack
     aisle, _, level, column = rack.address(slots)
     centre = random.integers(len(slots))
     apart = np.maximum(2 * np.abs(level - level[centre]), np.abs(column - column[centre]))
@@ -44,6 +44,6 @@ def mutate(layout: Ints, patch: Ints, swaps: int, stream: Stream) -> Ints:
     return child
 
 
-def is_allowed(ground: Ground, layout: Ints, patch: Ints) -> bool:
+def is_allowed(space: SearchSpace, layout: Ints, patch: Ints) -> bool:
     slots = patch[layout[patch] != EMPTY]
-    return bool(ground.rules.allowed[ground.rules.kind[layout[slots]], slots].all())
+    return bool(space.rules.allowed[space.rules.kind[layout[slots]], slots].all())

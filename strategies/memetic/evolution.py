@@ -8,16 +8,17 @@ import numpy as np
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.evaluator import travel_of
 from strategies import operators
-from strategies.bound.plans import Plans
-from strategies.bound.relaxation import price_scale
+from strategies.bound.columns import Columns
+from strategies.bound.lagrangian import price_scale
 from strategies.memetic import breeding
 from strategies.memetic.annealing import anneal
-from strategies.memetic.ground import Ground, without_idle_copies
 from strategies.memetic.merging import merge
-from strategies.memetic.reassignment import present_duties, reassign
-from strategies.memetic.rounding import draw_duties
-from strategies.paper_ga import PaperSettings
+from strategies.memetic.reassignment import present_allocation, reassign
+from strategies.memetic.rounding import draw_allocation
+from strategies.memetic.stock import without_idle_copies
+from strategies.paper_ga import GeneticParameters
 from strategies.population import Evolved, Population, Wins, add_wins
+from strategies.search_space import SearchSpace
 
 OPERATORS = ("rounding", "annealing", "reassignment", "crossover", "mutation", "merging")
 _MOVES_A_SLOT = 2
@@ -26,17 +27,17 @@ _LEAST_MOVES = 1000
 _PATCH_HEAT = 0.05
 
 
-class Guide(NamedTuple):
-    """What the bound's side of the search has learnt."""
+class RelaxedSolution(NamedTuple):
+    """The relaxation's prices and fractional layout, which an island rounds."""
 
     prices: Floats
-    plans: Plans | None  # None when it is not this island's turn to round them
-    misfit: float  # how far the plans are from a layout
+    columns: Columns | None  # None when it is not this island's turn to round them
+    infeasibility: float  # how far the columns are from a layout
 
     @property
     def effort(self) -> float:
-        """An exact assignment takes long, and gains little, while the plans are far off."""
-        return min(max(0.1 / max(self.misfit, 1e-9), 2), 200)
+        """An exact assignment takes long, and gains little, while the columns are far off."""
+        return min(max(0.1 / max(self.infeasibility, 1e-9), 2), 200)
 
 
 class Island:
@@ -44,13 +45,13 @@ class Island:
 
     def __init__(
         self,
-        ground: Ground,
-        settings: PaperSettings,
+        space: SearchSpace,
+        parameters: GeneticParameters,
         enabled: Collection[str],
         population: Population,
         random: np.random.Generator,
     ) -> None:
-        self._ground, self._settings, self._enabled = ground, settings, enabled
+        self._space, self._parameters, self._enabled = space, parameters, enabled
         self._members, self._travel = population.members.copy(), population.travel.copy()
         self._random = random
         self._stream = random.integers(2**63, size=1, dtype=np.uint64)
@@ -61,96 +62,100 @@ class Island:
         for layout in arrivals.members:
             self._admit(layout, None)
 
-    def evolve(self, guide: Guide, done: int, generations: int) -> Evolved:
+    def evolve(self, relaxed: RelaxedSolution, done: int, generations: int) -> Evolved:
         best, mean = np.empty(generations), np.empty(generations)
         for generation in range(generations):
-            self._generation(guide, done + generation + 1)
+            self._generation(relaxed, done + generation + 1)
             best[generation], mean[generation] = self._travel.min(), self._travel.mean()
         population = Population(self._members, self._travel)
         return Evolved(population, best, mean, self._evaluations, self._wins)
 
-    def _generation(self, guide: Guide, number: int) -> None:
+    def _generation(self, relaxed: RelaxedSolution, number: int) -> None:
         """A child from the prices; if that is no gain, one from two parents."""
-        ground, before = self._ground, self._travel.min()
-        if guide.plans is not None and "rounding" in self._enabled:
-            duties = draw_duties(ground, guide.plans, self._random)
-            child = reassign(ground, self._elite, duties, guide.prices, guide.effort, self._stream)
+        space, before = self._space, self._travel.min()
+        if relaxed.columns is not None and "rounding" in self._enabled:
+            allocation = draw_allocation(space, relaxed.columns, self._random)
+            child = reassign(
+                space, self._elite, allocation, relaxed.prices, relaxed.effort, self._stream
+            )
             self._admit(child, "rounding")
-            # Plans that fit badly leave much to mend.
-            roughness = min(guide.misfit, _ROUGHEST)
+            # Columns that fit badly leave much to mend.
+            roughness = min(relaxed.infeasibility, _ROUGHEST)
         else:
             child, roughness = self._elite, 0.0
         if "annealing" in self._enabled:
             moves = int((_MOVES_A_SLOT + _MENDING_MOVES * roughness) * len(child))
-            child = self._anneal(child, guide, 0.0, ground.sites.slots, moves)
+            child = self._anneal(child, relaxed, 0.0, space.sites.slots, moves)
             self._admit(child, "annealing")
         if self._travel.min() < before:
             return
-        if guide.plans is not None and "reassignment" in self._enabled:
-            duties = present_duties(ground, child)
+        if relaxed.columns is not None and "reassignment" in self._enabled:
+            allocation = present_allocation(space, child)
             self._admit(
-                reassign(ground, child, duties, guide.prices, guide.effort, self._stream),
+                reassign(space, child, allocation, relaxed.prices, relaxed.effort, self._stream),
                 "reassignment",
             )
-        self._breed(guide, number)
+        self._breed(relaxed, number)
 
-    def _breed(self, guide: Guide, number: int) -> None:
-        settings, fitness = self._settings, np.empty(len(self._travel))
+    def _breed(self, relaxed: RelaxedSolution, number: int) -> None:
+        parameters, fitness = self._parameters, np.empty(len(self._travel))
         operators.scale_fitness(
-            self._travel, settings.pressure, settings.pressure_decay, number, fitness
+            self._travel, parameters.pressure, parameters.pressure_decay, number, fitness
         )
         keeper, donor = (
-            operators.tournament(fitness, settings.tournament, self._stream) for _ in "ab"
+            operators.tournament(fitness, parameters.tournament, self._stream) for _ in "ab"
         )
         mean, best = float(fitness.mean()), float(fitness.max())
         crossover = operators.crossover_rate(
             max(fitness[keeper], fitness[donor]),
             mean,
             best,
-            settings.crossover_min,
-            settings.crossover_max,
+            parameters.crossover_min,
+            parameters.crossover_max,
         )
         mutation = operators.mutation_rate(
-            settings.mutation, mean, best, settings.crowding, settings.mutation_boost
+            parameters.mutation, mean, best, parameters.crowding, parameters.mutation_boost
         )
-        patch = breeding.draw_patch(self._ground, self._random)
+        patch = breeding.draw_patch(self._space, self._random)
         child, operator = self._members[keeper], "annealing"
         if "crossover" in self._enabled and self._random.random() < crossover:
             crossed = breeding.cross(child, self._members[donor], patch, self._stream)
             child, operator = crossed, "crossover" if (crossed != child).any() else operator
         if "mutation" in self._enabled and self._random.random() < mutation:
             child, operator = (
-                breeding.mutate(child, patch, settings.swaps, self._stream),
+                breeding.mutate(child, patch, parameters.swaps, self._stream),
                 "mutation",
             )
-        if not breeding.is_allowed(self._ground, child, patch):
+        if not breeding.is_allowed(self._space, child, patch):
             return
         if "annealing" in self._enabled:
-            child = self._anneal(child, guide, _PATCH_HEAT, patch, 100 * len(patch))
+            child = self._anneal(child, relaxed, _PATCH_HEAT, patch, 100 * len(patch))
         self._admit(child, operator)
 
-    def _anneal(self, layout: Ints, guide: Guide, heat: float, slots: Ints, moves: int) -> Ints:
-        warmth = heat * price_scale(self._ground.needs, guide.prices)
-        return anneal(self._ground, layout, warmth, slots, max(moves, _LEAST_MOVES), self._stream)
+    def _anneal(
+        self, layout: Ints, relaxed: RelaxedSolution, heat: float, slots: Ints, moves: int
+    ) -> Ints:
+        warmth = heat * price_scale(self._space.needs, relaxed.prices)
+        return anneal(self._space, layout, warmth, slots, max(moves, _LEAST_MOVES), self._stream)
 
     @property
     def _elite(self) -> Ints:
         return self._members[self._travel.argmin()].copy()
 
     def _admit(self, child: Ints, operator: str | None) -> None:
-        if (child != EMPTY).sum() > self._ground.rules.most_in_all:
+        if (child != EMPTY).sum() > self._space.rules.most_in_all:
             return
         self._insert(child, operator)
         if "merging" in self._enabled:
             for member in self._members[np.argsort(self._travel, kind="stable")[:2]]:
                 if (member != child).any():
-                    self._insert(merge(self._ground, member, child), "merging")
+                    self._insert(merge(self._space, member, child), "merging")
                     break
 
     def _insert(self, layout: Ints, operator: str | None) -> None:
         """In place of the worst, unless it is worse still or has a twin."""
-        layout = without_idle_copies(self._ground, layout)
-        travel = travel_of(self._ground.problem, layout)
+        layout = without_idle_copies(self._space, layout)
+        travel = travel_of(self._space.problem, layout)
         self._evaluations += 1
         if operator and (gain := float(self._travel.min()) - travel) > 1e-13 * travel:
             self._wins = add_wins(self._wins, {operator: (1, gain)})

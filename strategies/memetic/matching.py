@@ -49,14 +49,21 @@ def match(
     """
     row_count, column_count = len(skip_cost), len(prices)
     rows = Side(
-        starts_of(np.bincount(row, minlength=row_count)), column.astype(np.int32), cost,
-        np.empty(row_count), -skip_cost, np.full(row_count, UNMATCHED, np.int32),
-    )  # fmt: skip
+        start=starts_of(np.bincount(row, minlength=row_count)),
+        other=column.astype(np.int32),
+        cost=cost,
+        dual=np.empty(row_count),
+        floor=-skip_cost,
+        partner=np.full(row_count, UNMATCHED, np.int32),
+    )
     columns = Side(
-        starts_of(np.bincount(column, minlength=column_count)), np.empty_like(rows.other),
-        np.empty_like(cost), prices.copy(), np.zeros(column_count),
-        np.full(column_count, UNMATCHED, np.int32),
-    )  # fmt: skip
+        start=starts_of(np.bincount(column, minlength=column_count)),
+        other=np.empty_like(rows.other),
+        cost=np.empty_like(cost),
+        dual=prices.copy(),
+        floor=np.zeros(column_count),
+        partner=np.full(column_count, UNMATCHED, np.int32),
+    )
     size = max(row_count, column_count)
     previous, heap, place, seen = np.full((4, size), _NEW, np.int32)
     frontier = Frontier(np.empty(size), previous, heap, place, seen)

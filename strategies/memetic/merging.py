@@ -5,24 +5,25 @@ import numpy as np
 from kinematics.arrays import EMPTY, Ints
 from kinematics.compiled import step
 from kinematics.demand import sum_by
-from strategies.memetic.ground import Ground, take_stock
+from strategies.memetic.stock import take_stock
+from strategies.search_space import SearchSpace
 
 
-def merge(ground: Ground, own: Ints, other: Ints) -> Ints:
+def merge(space: SearchSpace, own: Ints, other: Ints) -> Ints:
     """A layout at least as good as either.
 
     Items that hold the same slot in the two layouts are tied together. A set of tied items can take
     its places from either layout, whatever the other sets do, and its travel is its own.
     """
-    items = ground.problem.item_count
+    items = space.problem.item_count
     part = np.arange(items, dtype=np.int32)
     _tie(own, other, part)
-    ours, theirs = take_stock(ground, own), take_stock(ground, other)
+    ours, theirs = take_stock(space, own), take_stock(space, other)
     gain = sum_by(part, ours.travel - theirs.travel, items)
-    # On a tie the other wins, which lets the search drift over level ground.
+    # On a tie the other wins, which lets the search drift over plateaus.
     taken = gain >= 0
     extra = sum_by(part, (theirs.copies - ours.copies).astype(np.float64), items)
-    excess = ours.copies.sum() + extra[taken].sum() - ground.needs.most_in_all
+    excess = ours.copies.sum() + extra[taken].sum() - space.needs.most_in_all
     if excess > 0:
         growing = np.flatnonzero(taken & (extra > 0))
         growing = growing[np.argsort(gain[growing] / extra[growing], kind="stable")]

@@ -6,10 +6,11 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, WIDTH, Floats, Ints, starts_of
 from kinematics.compiled import helper, step, wide
-from strategies.bound.plans import PINNED
-from strategies.memetic.ground import END, Ground, Stock, take_stock
+from strategies.bound.columns import PINNED
 from strategies.memetic.matching import UNMATCHED, match
+from strategies.memetic.stock import END, Stock, take_stock
 from strategies.randomness import Stream, random_below
+from strategies.search_space import SearchSpace
 from strategies.sites import (
     NEVER,
     NO_SITE,
@@ -17,8 +18,8 @@ from strategies.sites import (
     PriceTable,
     Query,
     Sites,
+    bound_bays,
     cheapest_sites,
-    floor_bays,
     new_query,
     price_table,
 )
@@ -26,7 +27,7 @@ from strategies.sites import (
 SCANNED = 10
 
 
-class Duties(NamedTuple):
+class Allocation(NamedTuple):
     """The copies to be placed, item by item, and the demand that each is to serve."""
 
     start: Ints  # item w has copies start[w] to start[w + 1]
@@ -34,11 +35,11 @@ class Duties(NamedTuple):
     hints: Ints  # copy x any: sites worth a look besides the cheapest, or NO_SITE
 
 
-def present_duties(ground: Ground, layout: Ints) -> Duties:
-    stock = take_stock(ground, layout)
-    serving = np.empty(len(ground.needs.station), np.int16)
+def present_allocation(space: SearchSpace, layout: Ints) -> Allocation:
+    stock = take_stock(space, layout)
+    serving = np.empty(len(space.needs.station), np.int16)
     _find_serving(stock, serving)
-    return Duties(starts_of(stock.copies), serving, np.empty((stock.copies.sum(), 0), np.int32))
+    return Allocation(starts_of(stock.copies), serving, np.empty((stock.copies.sum(), 0), np.int32))
 
 
 @step
@@ -64,26 +65,41 @@ class Arcs(NamedTuple):
 
 
 def reassign(
-    ground: Ground, layout: Ints, duties: Duties, prices: Floats, effort: float, stream: Stream
+    space: SearchSpace,
+    layout: Ints,
+    allocation: Allocation,
+    prices: Floats,
+    effort: float,
+    stream: Stream,
 ) -> Ints:
     """The cheapest placement, over each copy's best sites at these prices and its present slot.
 
     A copy that the rules do not demand is left out where its slot is worth more to another.
     """
-    sites, needs, stock = ground.sites, ground.needs, take_stock(ground, layout)
-    copies = int(duties.start[-1])
-    room = copies * (2 * (SCANNED + duties.hints.shape[1]) + 2)
+    sites, needs, stock = space.sites, space.needs, take_stock(space, layout)
+    copies = int(allocation.start[-1])
+    room = copies * (2 * (SCANNED + allocation.hints.shape[1]) + 2)
     arcs = Arcs(
-        np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room), np.empty(copies)
+        copy=np.empty(room, np.int32),
+        slot=np.empty(room, np.int32),
+        cost=np.empty(room),
+        skip_cost=np.empty(copies),
     )
     count = _list_arcs(
-        sites, stock, duties, price_table(sites, prices), new_query(sites, SCANNED), arcs,
-        np.empty(len(sites.slots) + 1, np.int32), np.full(sites.size, -1, np.int32), stream,
-    )  # fmt: skip
+        sites,
+        stock,
+        allocation,
+        price_table(sites, prices),
+        new_query(sites, SCANNED),
+        arcs,
+        np.empty(len(sites.slots) + 1, np.int32),
+        np.full(sites.size, -1, np.int32),
+        stream,
+    )
     if (excess := copies - needs.most_in_all) > 0:
         _skip_least_useful(arcs, count, excess)
     slot_prices = np.where(sites.of_slot == NO_SITE, 0.0, prices[sites.of_slot])
-    item = np.repeat(np.arange(len(needs.least), dtype=np.int32), np.diff(duties.start))
+    item = np.repeat(np.arange(len(needs.least), dtype=np.int32), np.diff(allocation.start))
     slots = match(
         arcs.copy[:count], arcs.slot[:count], arcs.cost[:count], arcs.skip_cost, slot_prices, effort
     )
@@ -104,7 +120,7 @@ def _skip_least_useful(arcs: Arcs, count: int, excess: int) -> None:
 def _list_arcs(
     sites: Sites,
     stock: Stock,
-    duties: Duties,
+    allocation: Allocation,
     prices: PriceTable,
     query: Query,
     arcs: Arcs,
@@ -114,15 +130,15 @@ def _list_arcs(
 ) -> int:
     needs, count = stock.needs, 0
     for item in range(len(stock.first)):
-        first, kind, anchor = duties.start[item], wide(needs.kind[item]), stock.first[item]
-        for copy in range(first, duties.start[item + 1]):
+        first, kind, anchor = allocation.start[item], wide(needs.kind[item]), stock.first[item]
+        for copy in range(first, allocation.start[item + 1]):
             terms = wide(0)
             for entry in range(needs.start[item], needs.start[item + 1]):
-                if duties.serving[entry] == copy - first:
+                if allocation.serving[entry] == copy - first:
                     query.station[terms], query.cap[terms] = needs.station[entry], NEVER
                     query.weight[terms] = needs.weight[entry]
                     terms += 1
-            bay = floor_bays(sites, prices, kind, query, terms)
+            bay = bound_bays(sites, prices, kind, query, terms)
             luck = random_below(stream, wide(WIDTH))
             found = cheapest_sites(
                 sites,
@@ -137,7 +153,7 @@ def _list_arcs(
                 wide(1),
             )
             best_site[copy - first] = query.found_site[0]
-            for option in range(-1, found + duties.hints.shape[1]):
+            for option in range(-1, found + allocation.hints.shape[1]):
                 # With the item's present slots on the list, the copies that it needs always fit.
                 if option < 0:
                     site = NO_SITE if anchor == END else sites.of_slot[anchor]
@@ -145,7 +161,7 @@ def _list_arcs(
                     site = (
                         query.found_site[option]
                         if option < found
-                        else duties.hints[copy, option - found]
+                        else allocation.hints[copy, option - found]
                     )
                 if site == NO_SITE or listed_for[site] == copy:
                     continue
@@ -158,25 +174,30 @@ def _list_arcs(
                     arcs.cost[count] = cost * (1 - 1e-11 * (stock.layout[slot] == item))
                     count += 1
             anchor = END if anchor == END else stock.following[anchor]
-        _price_skipping(sites, needs, duties, item, best_site, arcs.skip_cost)
+        _price_skipping(sites, needs, allocation, item, best_site, arcs.skip_cost)
     return count
 
 
 @helper
 def _price_skipping(
-    sites: Sites, needs: Needs, duties: Duties, item: int, best_site: Ints, skip_cost: Floats
+    sites: Sites,
+    needs: Needs,
+    allocation: Allocation,
+    item: int,
+    best_site: Ints,
+    skip_cost: Floats,
 ) -> None:
     """What a copy's demand would cost from the item's other copies; the dearest are needed."""
-    own = skip_cost[duties.start[item] : duties.start[item + 1]]
+    own = skip_cost[allocation.start[item] : allocation.start[item + 1]]
     for copy in range(len(own)):
         own[copy] = 0.0
     for entry in range(needs.start[item], needs.start[item + 1]):
-        if duties.serving[entry] != PINNED:
+        if allocation.serving[entry] != PINNED:
             instead = needs.ceiling[entry]
             for copy in range(len(own)):
-                if copy != duties.serving[entry]:
+                if copy != allocation.serving[entry]:
                     seconds = sites.seconds[needs.station[entry], best_site[copy]]
                     instead = min(instead, needs.weight[entry] * seconds)
-            own[duties.serving[entry]] += instead
+            own[allocation.serving[entry]] += instead
     for copy in range(min(needs.least[item], len(own))):
         own[copy] = np.inf

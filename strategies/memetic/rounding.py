@@ -1,44 +1,46 @@
-"""Draws one plan for each item from the fractional layout."""
+"""Draws one column for each item from the fractional layout."""
 
 import numpy as np
 
 from kinematics.arrays import Floats, Ints, runs, starts_of
 from kinematics.demand import sum_by
-from strategies.bound.plans import Plans
-from strategies.memetic.ground import Ground
-from strategies.memetic.reassignment import Duties
+from strategies.bound.columns import Columns
+from strategies.memetic.reassignment import Allocation
+from strategies.search_space import SearchSpace
 
 _SLIGHT = 1e-3
 
 
-def draw_duties(ground: Ground, plans: Plans, random: np.random.Generator) -> Duties:
-    """Reads neither the plans' travel nor their flows."""
-    items = ground.problem.item_count
-    item = np.repeat(np.arange(items), np.diff(plans.plan_start))
-    chosen = np.lexsort((-plans.weight, item))[plans.plan_start[:-1]]
-    copies = np.diff(plans.group_start)
-    surplus = copies - sum_by(item, plans.weight * copies, items)[item]
+def draw_allocation(
+    space: SearchSpace, columns: Columns, random: np.random.Generator
+) -> Allocation:
+    """Reads neither the columns' travel nor their flows."""
+    items = space.problem.item_count
+    item = np.repeat(np.arange(items), np.diff(columns.column_start))
+    chosen = np.lexsort((-columns.weight, item))[columns.column_start[:-1]]
+    copies = np.diff(columns.group_start)
+    surplus = copies - sum_by(item, columns.weight * copies, items)[item]
     # The rounding error is carried along the rack, so that each part gets its share of copies.
     carried = random.random() - 0.5
     for undecided in _along_the_rack(
-        plans, np.flatnonzero(plans.weight[chosen] < 1 - _SLIGHT), surplus
+        columns, np.flatnonzero(columns.weight[chosen] < 1 - _SLIGHT), surplus
     ):
-        own = np.arange(*plans.plan_start[undecided : undecided + 2])
-        own = own[plans.weight[own] > _SLIGHT]
-        luck = 0.3 * plans.weight[own] * random.random(len(own))
+        own = np.arange(*columns.column_start[undecided : undecided + 2])
+        own = own[columns.weight[own] > _SLIGHT]
+        luck = 0.3 * columns.weight[own] * random.random(len(own))
         chosen[undecided] = own[np.argmin(np.abs(surplus[own] + carried) - luck)]
         carried += surplus[chosen[undecided]]
-    return Duties(
+    return Allocation(
         starts_of(copies[chosen]),
-        plans.member[runs(plans.member_start[chosen], np.diff(ground.needs.start))],
-        plans.site[runs(plans.group_start[chosen], copies[chosen])],
+        columns.member[runs(columns.member_start[chosen], np.diff(space.needs.start))],
+        columns.site[runs(columns.group_start[chosen], copies[chosen])],
     )
 
 
-def _along_the_rack(plans: Plans, items: Ints, surplus: Floats) -> Ints:
-    """Orders items by roughly where their larger plans have the extra copy."""
-    sums = np.concatenate([[0], np.cumsum(plans.site[:, 0], dtype=np.int64)])
-    lean = plans.weight * surplus
-    place = np.add.reduceat(lean * np.diff(sums[plans.group_start]), plans.plan_start[:-1])
-    spread = np.add.reduceat(lean * surplus, plans.plan_start[:-1])
+def _along_the_rack(columns: Columns, items: Ints, surplus: Floats) -> Ints:
+    """Orders items by roughly where their larger columns have the extra copy."""
+    sums = np.concatenate([[0], np.cumsum(columns.site[:, 0], dtype=np.int64)])
+    lean = columns.weight * surplus
+    place = np.add.reduceat(lean * np.diff(sums[columns.group_start]), columns.column_start[:-1])
+    spread = np.add.reduceat(lean * surplus, columns.column_start[:-1])
     return items[np.argsort(place[items] / np.maximum(spread[items], 1e-12), kind="stable")]

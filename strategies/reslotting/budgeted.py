@@ -14,8 +14,16 @@ from kinematics.compiled import helper, step, wide
 from kinematics.demand import sum_by
 from kinematics.evaluator import copies_by_item
 from strategies.memetic.annealing import Geometry, geometry_of
-from strategies.memetic.ground import END, Ground, Stock, put, take, take_stock, travel_if
+from strategies.memetic.stock import (
+    END,
+    Stock,
+    note_travel,
+    price_exchange,
+    refill,
+    take_stock,
+)
 from strategies.randomness import Stream, random_below, random_unit
+from strategies.search_space import SearchSpace
 from strategies.sites import NO_SITE, Sites
 
 _FAVOURITES = 8192
@@ -27,7 +35,9 @@ class Budget(NamedTuple):
     cycle: int  # the most moves in one cycle
 
 
-class Walk(NamedTuple):
+class MoveLedger(NamedTuple):
+    """What the annealing needs to count its moves from today's layout, and its best so far."""
+
     today: Ints
     home_start: Ints  # item w is in homes[home_start[w] : home_start[w + 1]] today
     homes: Ints
@@ -39,7 +49,7 @@ class Walk(NamedTuple):
 
 
 def anneal_within(
-    ground: Ground,
+    space: SearchSpace,
     today: Ints,
     layout: Ints,
     moves: int,
@@ -48,19 +58,25 @@ def anneal_within(
     random: np.random.Generator,
 ) -> Ints:
     """Starts from `layout`, which is `moves` from today's. `heat` is in prices of a move."""
-    stock, needs, items = take_stock(ground, layout), ground.needs, ground.problem.item_count
-    nearest = ground.sites.seconds[:, : ground.sites.size].min(axis=1)[needs.station]
-    ideal = sum_by(ground.problem.demand.item_of_entries(), needs.weight * nearest, items)
-    regret = np.maximum(take_stock(ground, today).travel - ideal, 0) + 1e-9
+    stock, needs, items = take_stock(space, layout), space.needs, space.problem.item_count
+    nearest = space.sites.seconds[:, : space.sites.size].min(axis=1)[needs.station]
+    ideal = sum_by(space.problem.demand.item_of_entries(), needs.weight * nearest, items)
+    regret = np.maximum(take_stock(space, today).travel - ideal, 0) + 1e-9
     favourites = random.choice(items, _FAVOURITES, p=regret**1.5 / (regret**1.5).sum())
     changed, (homes, home_start) = np.flatnonzero(layout != today), copies_by_item(today, items)
     touched = np.resize(
-        changed if len(changed) else ground.sites.slots, 4 * min(budget.moves, len(today)) + 16
+        changed if len(changed) else space.sites.slots, 4 * min(budget.moves, len(today)) + 16
     )
-    walk = Walk(
-        today.copy(), home_start, homes, touched.astype(np.int32), favourites, layout.copy(),
-        np.empty(items, np.int32), np.zeros(items, np.int32),
-    )  # fmt: skip
+    ledger = MoveLedger(
+        today=today.copy(),
+        home_start=home_start,
+        homes=homes,
+        touched=touched.astype(np.int32),
+        favourites=favourites,
+        best=layout.copy(),
+        queue=np.empty(items, np.int32),
+        queued=np.zeros(items, np.int32),
+    )
     price = float(np.sort(regret)[-min(budget.moves // 2 + 1, items)]) / 4
     spare, steps = (
         needs.most_in_all - int(stock.copies.sum()),
@@ -69,9 +85,9 @@ def anneal_within(
     stream = random.integers(2**63, size=1, dtype=np.uint64)
     _anneal_within(
         stock,
-        ground.sites,
-        geometry_of(ground),
-        walk,
+        space.sites,
+        geometry_of(space),
+        ledger,
         moves,
         budget,
         spare,
@@ -80,7 +96,7 @@ def anneal_within(
         steps,
         stream,
     )
-    return walk.best
+    return ledger.best
 
 
 @step
@@ -88,7 +104,7 @@ def _anneal_within(
     stock: Stock,
     sites: Sites,
     geometry: Geometry,
-    walk: Walk,
+    ledger: MoveLedger,
     moves: int,
     budget: Budget,
     spare: int,
@@ -103,7 +119,7 @@ def _anneal_within(
     for turn in range(steps):
         if turn % 128 == 0:
             price = price * 1.01 if moves > budget.moves else max(price / 1.01, lowest_price)
-        source, target = _propose(stock, geometry, walk, stream)
+        source, target = _propose(stock, geometry, ledger, stream)
         item, other = wide(stock.layout[source]), wide(stock.layout[target])
         if item in (EMPTY, other) or min(sites.of_slot[source], sites.of_slot[target]) == NO_SITE:
             continue
@@ -117,51 +133,39 @@ def _anneal_within(
             continue
         if swapping and not sites.allowed[kind[other], sites.of_slot[source]]:
             continue
-        travel, others = travel_if(stock, item, nowhere if copying else source, target), 0.0
-        change = travel - stock.travel[item]
-        if other != EMPTY:
-            others = travel_if(stock, other, target, source if swapping else nowhere)
-            change += others - stock.travel[other]
+        travel, others, change = price_exchange(
+            stock, item, nowhere if copying else source, target, source if swapping else nowhere
+        )
         allowance = price * heat * (1 - turn / steps) * random_unit(stream) * random_unit(stream)
         # Most steps fail even if they save all the moves that they could, and need no count.
         left = item if copying else other if swapping else wide(EMPTY)
-        homecomings = int(walk.today[target] == item) + int(walk.today[source] == left)
+        homecomings = int(ledger.today[target] == item) + int(ledger.today[source] == left)
         if change - (1 + homecomings) * price > allowance:
             continue
-        involved = (item, other, wide(walk.today[source]), wide(walk.today[target]))
-        before = _count_moves(stock, walk, involved, budget.cycle)
-        _refill(stock, source, left, target, item)
-        after = _count_moves(stock, walk, involved, budget.cycle)
+        involved = (item, other, wide(ledger.today[source]), wide(ledger.today[target]))
+        before = _count_moves(stock, ledger, involved, budget.cycle)
+        refill(stock, source, left, target, item)
+        after = _count_moves(stock, ledger, involved, budget.cycle)
         if _TOO_LONG in (before, after) or change + price * (after - before) > allowance:
-            _refill(stock, source, item, target, other)
+            refill(stock, source, item, target, other)
             continue
-        stock.travel[item] = travel
-        if other != EMPTY:
-            stock.travel[other] = others
+        note_travel(stock, item, travel, other, others)
         moves, gained, spare = moves + after - before, gained - change, spare + dropping - copying
         for slot in (source, target):
-            walk.touched[noted % len(walk.touched)] = slot
+            ledger.touched[noted % len(ledger.touched)] = slot
             noted += 1
         if moves <= budget.moves and gained > most_gained:
             most_gained = gained
-            for slot in range(len(walk.best)):
-                walk.best[slot] = stock.layout[slot]
-
-
-@helper
-def _refill(stock: Stock, first: int, first_item: int, second: int, second_item: int) -> None:
-    take(stock, first)
-    take(stock, second)
-    put(stock, first, first_item)
-    put(stock, second, second_item)
+            for slot in range(len(ledger.best)):
+                ledger.best[slot] = stock.layout[slot]
 
 
 @helper
 def _count_moves(
-    stock: Stock, walk: Walk, involved: tuple[int, int, int, int], longest: int
+    stock: Stock, ledger: MoveLedger, involved: tuple[int, int, int, int], longest: int
 ) -> int:
     """The moves in these items' cycles, as `plan_moves` would make them, or _TOO_LONG."""
-    queue, queued = walk.queue, walk.queued
+    queue, queued = ledger.queue, ledger.queued
     total = done = end = 0
     for first in involved:
         if first == EMPTY or queued[first] or total == _TOO_LONG:
@@ -171,13 +175,13 @@ def _count_moves(
         while done < end and moves <= longest:
             item, done = queue[done], done + 1
             arrivals = departures = 0
-            slot, home = stock.first[item], walk.home_start[item]
-            while slot != END or home < walk.home_start[item + 1]:
+            slot, home = stock.first[item], ledger.home_start[item]
+            while slot != END or home < ledger.home_start[item + 1]:
                 if slot != END:
-                    linked, slot = walk.today[slot], stock.following[slot]
+                    linked, slot = ledger.today[slot], stock.following[slot]
                     arrivals += linked != item
                 else:
-                    linked, home = stock.layout[walk.homes[home]], home + 1
+                    linked, home = stock.layout[ledger.homes[home]], home + 1
                     departures += linked != item
                 if linked == EMPTY:
                     closed = False
@@ -192,11 +196,13 @@ def _count_moves(
 
 
 @helper
-def _propose(stock: Stock, geometry: Geometry, walk: Walk, stream: Stream) -> tuple[int, int]:
+def _propose(
+    stock: Stock, geometry: Geometry, ledger: MoveLedger, stream: Stream
+) -> tuple[int, int]:
     """A copy that has moved or has much to gain; and a slot in play, its home, or one by its stations."""
-    source = wide(walk.touched[random_below(stream, len(walk.touched))])
+    source = wide(ledger.touched[random_below(stream, len(ledger.touched))])
     if random_unit(stream) < 0.45:
-        item = walk.favourites[random_below(stream, len(walk.favourites))]
+        item = ledger.favourites[random_below(stream, len(ledger.favourites))]
         slot = stock.first[item]
         for _ in range(random_below(stream, wide(stock.copies[item]))):
             slot = stock.following[slot]
@@ -204,10 +210,10 @@ def _propose(stock: Stock, geometry: Geometry, walk: Walk, stream: Stream) -> tu
     item, chance = stock.layout[source], random_unit(stream)
     entries = 0 if item == EMPTY else stock.needs.start[item + 1] - stock.needs.start[item]
     if chance < 0.1 and item != EMPTY:
-        homes = wide(walk.home_start[item + 1] - walk.home_start[item])
-        return source, wide(walk.homes[walk.home_start[item] + random_below(stream, homes)])
+        homes = wide(ledger.home_start[item + 1] - ledger.home_start[item])
+        return source, wide(ledger.homes[ledger.home_start[item] + random_below(stream, homes)])
     if chance < 0.5 or not entries:
-        return source, wide(walk.touched[random_below(stream, len(walk.touched))])
+        return source, wide(ledger.touched[random_below(stream, len(ledger.touched))])
     station = stock.needs.station[stock.needs.start[item] + random_below(stream, wide(entries))]
     sides, levels, columns = geometry.sides, geometry.levels, geometry.columns
     level = int(levels * random_unit(stream) * random_unit(stream))

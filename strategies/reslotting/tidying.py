@@ -2,16 +2,24 @@
 
 from kinematics.arrays import EMPTY, Ints
 from kinematics.compiled import step, wide
-from strategies.memetic.ground import END, Ground, Stock, put, take, take_stock, travel_if
 from strategies.memetic.merging import merge
+from strategies.memetic.stock import (
+    END,
+    Stock,
+    note_travel,
+    price_exchange,
+    refill,
+    take_stock,
+)
+from strategies.search_space import SearchSpace
 from strategies.sites import NO_SITE, Sites
 
 
-def without_idle_moves(ground: Ground, today: Ints, layout: Ints) -> Ints:
+def without_idle_moves(space: SearchSpace, today: Ints, layout: Ints) -> Ints:
     """As good as `layout` at least, and nearer to `today`, which must obey the same rules."""
     while True:
-        stock = take_stock(ground, merge(ground, layout, today))
-        _send_home(stock, ground.sites, today.copy())
+        stock = take_stock(space, merge(space, layout, today))
+        _send_home(stock, space.sites, today.copy())
         if (stock.layout != today).sum() >= (layout != today).sum():
             return layout
         layout = stock.layout
@@ -28,16 +36,10 @@ def _send_home(stock: Stock, sites: Sites, today: Ints) -> None:
         while slot != END:
             allowed = other == EMPTY or sites.allowed[stock.needs.kind[other], sites.of_slot[slot]]
             if today[slot] != item and allowed:
-                travel = travel_if(stock, item, slot, home)
-                others = 0.0 if other == EMPTY else travel_if(stock, other, home, slot)
+                travel, others, _ = price_exchange(stock, item, slot, home, slot)
                 before = stock.travel[item] + (0.0 if other == EMPTY else stock.travel[other])
                 if travel + others <= before:
-                    take(stock, home)
-                    take(stock, slot)
-                    put(stock, home, item)
-                    put(stock, slot, other)
-                    stock.travel[item] = travel
-                    if other != EMPTY:
-                        stock.travel[other] = others
+                    refill(stock, home, item, slot, other)
+                    note_travel(stock, item, travel, other, others)
                     break
             slot = wide(stock.following[slot])

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import slotwise
-from islands.gateway_pool import GatewayPool
-from islands.pool import Call, InlinePool, PoolError, wait_for
+from islands.pools.gateway_pool import GatewayPool
+from islands.pools.pool import Call, InlinePool, PoolError, wait_for
 from islands.search import Search
 from islands.stop import Stop
 from slotwise.methods import build_method

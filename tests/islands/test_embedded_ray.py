@@ -9,17 +9,17 @@ import psutil
 import pytest
 
 import slotwise
-from islands.gateway_pool import GatewayPool
+from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
-from islands.paper import PaperIslands
-from islands.pool import InlinePool
-from islands.private_ray import private_environment, private_folder
+from islands.pools.gateway_pool import GatewayPool
+from islands.pools.pool import InlinePool
+from islands.pools.private_ray import private_environment, private_folder
 from islands.search import Search
 from islands.stop import Stop
 from slotwise.methods import memetic_method
 from slotwise.options import Options
 from strategies.copy_rule import paper_copies
-from strategies.paper_ga import PaperSettings, encode
+from strategies.paper_ga import GeneticParameters, encode
 from tests.support import eventually, free_rack, random_problem, start_slotwise
 
 
@@ -34,7 +34,7 @@ def embedded():
 def test_more_islands_than_cores_give_the_inline_layout(embedded, topology):
     problem = random_problem(0, columns=30, items=60)
     encoding = encode(problem, paper_copies(problem.demand, free_rack(problem)))
-    method = PaperIslands(encoding, PaperSettings(), Archipelago(5, 3, topology, 7))
+    method = PaperIslands(encoding, GeneticParameters(), Archipelago(5, 3, topology, 7))
     on_ray, inline = (Search(method, Stop(generations=30), method.start()) for _ in range(2))
     on_ray.run(embedded)
     with InlinePool() as pool:
@@ -114,7 +114,7 @@ def alive(process):
 
 _OWN_RAY = """
 import json, sys, ray, slotwise
-from islands.private_ray import private_resources
+from islands.pools.private_ray import private_resources
 node = private_resources(2) | {"object_store_memory": 10**8}
 ray.init(address="local", include_dashboard=False, **node)
 result = slotwise.optimize(sys.argv[1], method="paper", generations=10)

@@ -12,15 +12,16 @@ from scipy.optimize import linear_sum_assignment
 from kinematics.evaluator import service_of, travel_of
 from kinematics.rules import no_rules
 from strategies import sites as site_search
-from strategies.bound.plans import blank_plans
-from strategies.bound.pricing import answer_prices
+from strategies.bound.columns import blank_columns
+from strategies.bound.pricing import price_items
 from strategies.memetic import breeding
 from strategies.memetic.annealing import anneal
-from strategies.memetic.ground import build_ground, take_stock, without_idle_copies
 from strategies.memetic.matching import UNMATCHED, match
 from strategies.memetic.merging import merge
-from strategies.memetic.reassignment import present_duties, reassign
+from strategies.memetic.reassignment import present_allocation, reassign
+from strategies.memetic.stock import take_stock, without_idle_copies
 from strategies.randomness import stream_for
+from strategies.search_space import build_space
 from tests.support import (
     any_layout,
     dense_trips,
@@ -33,21 +34,21 @@ from tests.support import (
 seeds = st.integers(0, 10**6)
 
 
-def ground_for(seed, **sizes):
+def space_for(seed, **sizes):
     problem = random_problem(seed, **sizes)
-    return build_ground(problem, free_rack(problem))
+    return build_space(problem, free_rack(problem))
 
 
 @numba.njit
 def cheapest(sites, prices, query, terms, luck):
-    bay = site_search.floor_bays(sites, prices, 0, query, terms)
+    bay = site_search.bound_bays(sites, prices, 0, query, terms)
     return site_search.cheapest_sites(sites, prices, 0, query, terms, 5, 1e100, bay, luck, 1)
 
 
 @given(seeds)
 def test_skipping_tiles_finds_the_sites_that_a_full_scan_does(seed):
     sites, random = (
-        ground_for(seed, aisles=3, levels=9, columns=29).sites,
+        space_for(seed, aisles=3, levels=9, columns=29).sites,
         np.random.default_rng(seed),
     )
     prices, query = random.random(sites.size) * 30, site_search.new_query(sites, 5)
@@ -61,16 +62,16 @@ def test_skipping_tiles_finds_the_sites_that_a_full_scan_does(seed):
 @given(seeds, st.integers(1, 3))
 def test_an_items_floor_is_under_its_cheapest_set_of_slots(seed, copies):
     problem = random_problem(seed, aisles=2, levels=3, columns=3, stations=5, items=4, density=0.8)
-    ground = build_ground(problem, no_rules(12, 4).with_copies(np.full(4, copies)))
+    space = build_space(problem, no_rules(12, 4).with_copies(np.full(4, copies)))
     prices = np.random.default_rng(seed).random(12) * 20
-    floors = answer_prices(
-        ground.sites, ground.needs, prices, blank_plans(4), 1e-12, stream_for(0)
-    ).floors
+    item_bounds = price_items(
+        space.sites, space.needs, prices, blank_columns(4), 1e-12, stream_for(0)
+    ).item_bounds
     sets = np.array(list(itertools.combinations_with_replacement(range(12), copies)))
     values = 2 * slot_seconds(problem)[sets].min(axis=1) @ dense_trips(problem).T
     least = (values + prices[sets].sum(axis=1)[:, None]).min(axis=0)
-    assert (floors <= least * (1 + 1e-12)).all()
-    assert floors == pytest.approx(least, rel=0.02)
+    assert (item_bounds <= least * (1 + 1e-12)).all()
+    assert item_bounds == pytest.approx(least, rel=0.02)
 
 
 @given(seeds, st.integers(1, 25), st.integers(1, 25), st.sampled_from([0, 3, 50]))
@@ -92,32 +93,30 @@ def test_matching_is_optimal_from_any_prices(seed, rows, columns, dearest):
 
 @given(seeds)
 def test_reassigning_single_copies_is_a_linear_assignment(seed):
-    ground, random = ground_for(seed, levels=3, sides=2, items=15), np.random.default_rng(seed)
+    space, random = space_for(seed, levels=3, sides=2, items=15), np.random.default_rng(seed)
     layout = random.permutation(np.r_[range(15), [-1] * 5]).astype(np.int32)
     child = reassign(
-        ground, layout, present_duties(ground, layout), np.zeros(10), 1e6, stream_for(0)
+        space, layout, present_allocation(space, layout), np.zeros(10), 1e6, stream_for(0)
     )
-    cost = 2 * dense_trips(ground.problem) @ slot_seconds(ground.problem).T
-    assert travel_of(ground.problem, child) == pytest.approx(
-        cost[linear_sum_assignment(cost)].sum()
-    )
+    cost = 2 * dense_trips(space.problem) @ slot_seconds(space.problem).T
+    assert travel_of(space.problem, child) == pytest.approx(cost[linear_sum_assignment(cost)].sum())
 
 
 @given(seeds)
 def test_incremental_costs_add_up_and_cold_annealing_never_loses(seed):
-    ground = ground_for(seed, aisles=2, sides=2)
-    layout = any_layout(ground.problem, np.random.default_rng(seed))
-    travel = plain_travel(ground.problem, layout)
-    assert take_stock(ground, layout).travel.sum() == pytest.approx(travel)
+    space = space_for(seed, aisles=2, sides=2)
+    layout = any_layout(space.problem, np.random.default_rng(seed))
+    travel = plain_travel(space.problem, layout)
+    assert take_stock(space, layout).travel.sum() == pytest.approx(travel)
     for moves in (1, 2, 3, 5, 500):
-        layout = anneal(ground, layout, np.zeros(30), ground.sites.slots, moves, stream_for(moves))
-        before, travel = travel, plain_travel(ground.problem, layout)
+        layout = anneal(space, layout, np.zeros(30), space.sites.slots, moves, stream_for(moves))
+        before, travel = travel, plain_travel(space.problem, layout)
         assert travel <= before * (1 + 1e-12)
 
 
 @given(seeds)
 def test_merging_finds_the_best_mix_of_two_layouts(seed):
-    ground, random = ground_for(seed, items=12), np.random.default_rng(seed)
+    space, random = space_for(seed, items=12), np.random.default_rng(seed)
     own = np.r_[random.permutation(12), -1, -1, -1].astype(np.int32)
     other = breeding.mutate(own, np.arange(12), 4, stream_for(seed))
     differing = np.flatnonzero(own != other)
@@ -126,24 +125,24 @@ def test_merging_finds_the_best_mix_of_two_layouts(seed):
         mix = own.copy()
         mix[differing] = np.where(choice, other[differing], own[differing])
         if len(set(mix)) == 13:
-            mixes.append(plain_travel(ground.problem, mix))
-    assert plain_travel(ground.problem, merge(ground, own, other)) == pytest.approx(min(mixes))
+            mixes.append(plain_travel(space.problem, mix))
+    assert plain_travel(space.problem, merge(space, own, other)) == pytest.approx(min(mixes))
 
 
 @given(seeds)
 def test_idle_copies_go_at_no_cost(seed):
-    ground = ground_for(seed, sides=2)
-    layout = any_layout(ground.problem, np.random.default_rng(seed))
-    lean = without_idle_copies(ground, layout)
-    assert travel_of(ground.problem, lean) == travel_of(ground.problem, layout)
-    idle = np.setdiff1d(np.flatnonzero(lean >= 0), service_of(ground.problem, lean).slot)
+    space = space_for(seed, sides=2)
+    layout = any_layout(space.problem, np.random.default_rng(seed))
+    lean = without_idle_copies(space, layout)
+    assert travel_of(space.problem, lean) == travel_of(space.problem, layout)
+    idle = np.setdiff1d(np.flatnonzero(lean >= 0), service_of(space.problem, lean).slot)
     assert (np.bincount(lean[lean >= 0])[lean[idle]] == 1).all()
 
 
 def test_crossover_keeps_the_keepers_copies_and_follows_the_donor():
-    ground, random = ground_for(0, columns=60, items=100), np.random.default_rng(0)
-    keeper, donor = any_layout(ground.problem, random), any_layout(ground.problem, random)
-    patch = breeding.draw_patch(ground, random)
+    space, random = space_for(0, columns=60, items=100), np.random.default_rng(0)
+    keeper, donor = any_layout(space.problem, random), any_layout(space.problem, random)
+    patch = breeding.draw_patch(space, random)
     child = breeding.cross(keeper, donor, patch, stream_for(0))
     assert sorted(child) == sorted(keeper)
     assert set() < set(np.flatnonzero(child != keeper)) <= set(patch)

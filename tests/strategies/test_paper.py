@@ -59,7 +59,7 @@ def test_the_random_baseline_is_near_the_expected_travel():
 
 
 def evolved(problem, copies, generations, **settings):
-    encoding, settings = paper_ga.encode(problem, copies), paper_ga.PaperSettings(**settings)
+    encoding, settings = paper_ga.encode(problem, copies), paper_ga.GeneticParameters(**settings)
     first = paper_ga.random_population(encoding, settings.population, generator_for(0))
     return encoding, paper_ga.evolve(encoding, settings, first, 0, generations, stream_for(1))
 

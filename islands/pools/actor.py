@@ -5,8 +5,8 @@ import pickle
 from collections.abc import Collection
 from typing import Any
 
-from islands.lean import start_lean
-from islands.pool import Outcome
+from islands.pools.lean import start_lean
+from islands.pools.pool import Reply
 
 
 class IslandHost:
@@ -18,9 +18,9 @@ class IslandHost:
     def ready(self) -> None:
         start_lean()
         # Importing numba takes a while, which should not fall on the first epoch.
-        importlib.import_module("islands.warmup")
+        importlib.import_module("kinematics.evaluator")
 
-    def run(self, key: int, live: Collection[int], reference: list[Any], call: bytes) -> Outcome:
+    def run(self, key: int, live: Collection[int], reference: list[Any], call: bytes) -> Reply:
         """`reference` comes in a list, or Ray would fetch the tables anew for every call."""
         import ray
 
@@ -29,4 +29,4 @@ class IslandHost:
             self._shared[key] = ray.get(reference[0])
         function, arguments, _ = pickle.loads(call)
         value = function(self._shared[key], *arguments)
-        return Outcome(pickle.dumps(value, protocol=5), on_ray=True)
+        return Reply(pickle.dumps(value, protocol=5), on_ray=True)

@@ -1,4 +1,4 @@
-"""The tables that the memetic operators share, and a layout indexed for quick edits."""
+"""A layout indexed for quick edits, and what an edit would cost."""
 
 from typing import NamedTuple
 
@@ -6,22 +6,10 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.compiled import helper, step, wide
-from kinematics.problem import Problem
-from kinematics.rules import Rules
-from strategies.sites import NEVER, NO_SITE, Needs, Sites, build_needs, build_sites
+from strategies.search_space import SearchSpace
+from strategies.sites import NEVER, NO_SITE, Needs
 
 END = -1
-
-
-class Ground(NamedTuple):
-    problem: Problem
-    rules: Rules
-    sites: Sites
-    needs: Needs
-
-
-def build_ground(problem: Problem, rules: Rules) -> Ground:
-    return Ground(problem, rules, build_sites(problem, rules), build_needs(problem, rules))
 
 
 class Stock(NamedTuple):
@@ -37,15 +25,20 @@ class Stock(NamedTuple):
     position: Ints
 
 
-def take_stock(ground: Ground, layout: Ints) -> Stock:
+def take_stock(space: SearchSpace, layout: Ints) -> Stock:
     """Works on a copy of `layout`."""
-    items, problem = ground.problem.item_count, ground.problem
+    items, problem = space.problem.item_count, space.problem
     stock = Stock(
-        layout.copy(), np.full(items, END, np.int32), np.empty_like(layout),
-        np.zeros(items, np.int32), np.empty(items), ground.needs, problem.tables.seconds,
-        problem.position,
-    )  # fmt: skip
-    _index(stock, ground.sites.of_slot)
+        layout=layout.copy(),
+        first=np.full(items, END, np.int32),
+        following=np.empty_like(layout),
+        copies=np.zeros(items, np.int32),
+        travel=np.empty(items),
+        needs=space.needs,
+        seconds=problem.tables.seconds,
+        position=problem.position,
+    )
+    _index(stock, space.sites.of_slot)
     return stock
 
 
@@ -98,10 +91,42 @@ def travel_if(stock: Stock, item: int, without: int, added: int) -> float:
     return total
 
 
-def without_idle_copies(ground: Ground, layout: Ints) -> Ints:
+@helper
+def price_exchange(
+    stock: Stock, item: int, source: int, target: int, back: int
+) -> tuple[float, float, float]:
+    """If `item` went from `source` to `target`, and the copy there to `back`; END for outside.
+
+    Returns the travel of the item, that of the other, and the change in all.
+    """
+    other = wide(stock.layout[target])
+    travel, others = travel_if(stock, item, source, target), 0.0
+    change = travel - stock.travel[item]
+    if other != EMPTY:
+        others = travel_if(stock, other, target, back)
+        change += others - stock.travel[other]
+    return travel, others, change
+
+
+@helper
+def refill(stock: Stock, first: int, first_item: int, second: int, second_item: int) -> None:
+    take(stock, first)
+    take(stock, second)
+    put(stock, first, first_item)
+    put(stock, second, second_item)
+
+
+@helper
+def note_travel(stock: Stock, item: int, travel: float, other: int, others: float) -> None:
+    stock.travel[item] = travel
+    if other != EMPTY:
+        stock.travel[other] = others
+
+
+def without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
     """Drops the copies that save nothing, as far as the rules allow."""
-    stock = take_stock(ground, layout)
-    _drop_idle(stock, ground.sites.slots)
+    stock = take_stock(space, layout)
+    _drop_idle(stock, space.sites.slots)
     return stock.layout
 
 

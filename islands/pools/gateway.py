@@ -18,9 +18,9 @@ from typing import IO, Any, NoReturn
 
 import psutil
 
-from islands.pool import Outcome
-from islands.private_ray import private_resources
-from islands.processes import adopt_orphans, end_descendants
+from islands.pools.pool import Reply
+from islands.pools.private_ray import private_resources
+from islands.pools.processes import adopt_orphans, end_descendants
 
 WORKERS, FAILED = "workers", "failed"
 
@@ -89,11 +89,11 @@ def _connect(address: str, workers: int, store_bytes: int, folder: Path) -> None
 def _serve(
     channel: Channel, requests: "queue.SimpleQueue[Any]", workers: int, timeout: float
 ) -> None:
-    from islands.ray_pool import RayPool
+    from islands.pools.ray_pool import RayPool
 
     pool = RayPool(workers, timeout, functools.partial(channel.send, WORKERS))
 
-    def answer(number: int, future: Future[Outcome]) -> None:
+    def answer(number: int, future: Future[Reply]) -> None:
         channel.send(number, future.exception() or future.result())
 
     while True:

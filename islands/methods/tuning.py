@@ -5,17 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from islands.method import run_epoch
+from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
-from islands.paper import PaperIslands
-from islands.pool import Call, Pool, wait_for
-from strategies.paper_ga import PaperSettings
+from islands.pools.pool import Call, Pool, wait_for
+from strategies.paper_ga import GeneticParameters
 
 MUTATION_RATES = (0.001, 0.01, 0.1)
 CROSSOVER_RATES = ((0.4, 0.9), (0.5, 0.8), (0.6, 0.7))
 PRESSURES = (0.0, 1000.0, 4000.0)
 
 
-def paper_grid(base: PaperSettings) -> list[PaperSettings]:
+def paper_grid(base: GeneticParameters) -> list[GeneticParameters]:
     cells = itertools.product(MUTATION_RATES, CROSSOVER_RATES, PRESSURES)
     return [
         base._replace(mutation=mutation, crossover_min=least, crossover_max=most, pressure=pressure)
@@ -29,24 +29,26 @@ def search_grid(
     generations: int,
     pool: Pool,
     on_cell: Callable[[int, int], None],
-) -> dict[PaperSettings, list[float]]:
+) -> dict[GeneticParameters, list[float]]:
     """The best travel of one population, for each cell and seed."""
-    grid = paper_grid(method.settings)
-    travel: dict[PaperSettings, list[float]] = {}
+    grid = paper_grid(method.parameters)
+    travel: dict[GeneticParameters, list[float]] = {}
     with pool.sharing(method) as key:
         futures = {
             cell: [pool.submit(key, Call(trial, (cell, seed, generations))) for seed in seeds]
             for cell in grid
         }
         for cell, trials in futures.items():
-            travel[cell] = [outcome.value for outcome in wait_for(trials)]
+            travel[cell] = [reply.value for reply in wait_for(trials)]
             on_cell(len(travel), len(grid))
     return travel
 
 
-def trial(method: PaperIslands, settings: PaperSettings, seed: int, generations: int) -> float:
+def trial(
+    method: PaperIslands, parameters: GeneticParameters, seed: int, generations: int
+) -> float:
     """What `optimize` finds with one island and this seed."""
-    method = replace(method, settings=settings, archipelago=Archipelago(islands=1, seed=seed))
+    method = replace(method, parameters=parameters, archipelago=Archipelago(islands=1, seed=seed))
     state = method.start()
     while remaining := generations - state.generation:
         state = run_epoch(method, state, min(remaining, method.archipelago.migration_interval))

@@ -1,4 +1,4 @@
-"""The search for the prices that give the highest bound."""
+"""The Lagrangian dual: the search for the slot prices that give the highest bound."""
 
 from typing import NamedTuple
 
@@ -6,21 +6,21 @@ import numpy as np
 
 from kinematics.arrays import Floats
 from kinematics.demand import sum_by
-from strategies.bound.balancing import balance
-from strategies.bound.plans import Plans, blank_plans
+from strategies.bound.columns import Columns, blank_columns
+from strategies.bound.master import solve_master
 from strategies.sites import Needs, Sites
 
-_STIFFNESS = 0.1
-_REACH = 0.5
-_FIRST_PACE, _SLOWEST, _FASTEST = 0.01, 0.003, 0.1
+_PENALTY = 0.1
+_TRUST_RADIUS = 0.5
+_FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.01, 0.003, 0.1
 # Each of the terms comes from a few thousand float64 operations at most, each off by 1.1e-16.
 _ROUNDING = 1e-12
 
 
 class Relaxation(NamedTuple):
     prices: Floats  # by site, and last the price of a copy under a cap on all copies
-    plans: Plans
-    pace: float = _FIRST_PACE
+    columns: Columns
+    step_size: float = _FIRST_STEP
     last_bound: float = 0.0
 
     @property
@@ -45,10 +45,10 @@ def first_relaxation(sites: Sites, needs: Needs) -> Relaxation:
         # Even the farthest slot is worth what one more copy would save, while any item wants one.
         wanted = max(0.0, 1 - len(weights) / len(needs.weight))
         prices[order] = np.cumsum(steps[::-1])[::-1] + 2 * weight.mean() * wanted
-    return Relaxation(prices, blank_plans(items))
+    return Relaxation(prices, blank_columns(items))
 
 
-def unhindered_bound(sites: Sites, needs: Needs) -> float:
+def trivial_bound(sites: Sites, needs: Needs) -> float:
     """As if every station had a copy of every item in the nearest slot."""
     nearest = sites.seconds[:, : sites.size].min(axis=1, initial=1e100)
     return float(np.minimum(needs.weight * nearest[needs.station], needs.ceiling).sum()) * (
@@ -56,26 +56,32 @@ def unhindered_bound(sites: Sites, needs: Needs) -> float:
     )
 
 
-def proven_bound(sites: Sites, needs: Needs, prices: Floats, floors: Floats) -> float:
+def lagrangian_bound(sites: Sites, needs: Needs, prices: Floats, item_bounds: Floats) -> float:
     """What the items pay at least, less what the slots can take in, less any rounding error."""
     income = float((prices * _capacity(sites, needs)).sum())
-    return float(floors.sum()) - income - _ROUNDING * (float(np.abs(floors).sum()) + income)
+    return (
+        float(item_bounds.sum()) - income - _ROUNDING * (float(np.abs(item_bounds).sum()) + income)
+    )
 
 
-def advance(sites: Sites, needs: Needs, old: Relaxation, plans: Plans, bound: float) -> Relaxation:
-    """The next prices, from the plans and the bound that the old ones gave."""
-    pace = (
-        min(old.pace * 1.3, _FASTEST) if bound >= old.last_bound else max(old.pace * 0.6, _SLOWEST)
+def next_relaxation(
+    sites: Sites, needs: Needs, old: Relaxation, columns: Columns, bound: float
+) -> Relaxation:
+    """The next prices, from the columns and the bound that the old ones gave."""
+    step_size = (
+        min(old.step_size * 1.3, _MOST_STEP)
+        if bound >= old.last_bound
+        else max(old.step_size * 0.6, _LEAST_STEP)
     )
     scale = price_scale(needs, old.site_prices)
     scale = np.append(scale, scale.mean() if needs.most_in_all < len(sites.slots) else 0.0)
-    stiffness = _STIFFNESS * scale
+    penalty = _PENALTY * scale
     # Every copy presses on the cap.
-    stiffness[-1] /= np.sqrt(needs.most_in_all + 1)
-    plans, prices = balance(
-        plans, old.prices, _capacity(sites, needs), stiffness, _REACH * scale, pace
+    penalty[-1] /= np.sqrt(needs.most_in_all + 1)
+    columns, prices = solve_master(
+        columns, old.prices, _capacity(sites, needs), penalty, _TRUST_RADIUS * scale, step_size
     )
-    return Relaxation(prices, plans, pace, bound)
+    return Relaxation(prices, columns, step_size, bound)
 
 
 def price_scale(needs: Needs, site_prices: Floats) -> Floats:
@@ -88,9 +94,9 @@ def _capacity(sites: Sites, needs: Needs) -> Floats:
     return np.append(sites.capacity, needs.most_in_all)
 
 
-def misfit(sites: Sites, plans: Plans, bound: float) -> float:
-    """The share by which the plans overfill the sites, or their travel is off the bound."""
-    load = np.bincount(plans.site.ravel(), plans.flow.ravel(), sites.size)
+def infeasibility(sites: Sites, columns: Columns, bound: float) -> float:
+    """The share by which the columns overfill the sites, or their travel is off the bound."""
+    load = np.bincount(columns.site.ravel(), columns.flow.ravel(), sites.size)
     overload = np.maximum(load - sites.capacity, 0).sum() / max(load.sum(), 1)
-    travel = (plans.flow * plans.travel).sum() + (plans.weight * plans.pinned_travel).sum()
+    travel = (columns.flow * columns.travel).sum() + (columns.weight * columns.pinned_travel).sum()
     return float(max(overload, abs(travel - bound) / travel if travel else 0))

@@ -21,7 +21,7 @@ def python_command(module: str, *arguments: str) -> list[str]:
 def child_environment(environment: Mapping[str, str]) -> dict[str, str]:
     """Lets a child in any folder import the very code that this process runs."""
     paths = [Path(path) for path in environment.get("PYTHONPATH", "").split(os.pathsep) if path]
-    root = Path(__file__).parent.parent
+    root = Path(__file__).parents[2]
     if str(root) not in [*site.getsitepackages(), site.getusersitepackages()]:
         paths.insert(0, root)
     absolute = os.pathsep.join(str(path.resolve()) for path in paths)

@@ -3,60 +3,75 @@
 The bound is the memetic method's, so it is for layouts at any number of moves.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from islands.memetic import MemeticIslands
-from islands.migration import join
-from islands.state import best_of
+from islands.method import Spread
+from islands.methods.column_generation import bound_and_evolve, first_bounded_state
+from islands.migration import Archipelago, join
+from islands.state import State, best_of, next_state
 from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
-from strategies.memetic.evolution import Guide
+from strategies.memetic.evolution import RelaxedSolution
 from strategies.memetic.reassignment import reassign
-from strategies.memetic.rounding import draw_duties
+from strategies.memetic.rounding import draw_allocation
 from strategies.population import Evolved, Population, Wins, add_wins
 from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.moves import plan_moves
 from strategies.reslotting.tidying import without_idle_moves
+from strategies.search_space import SearchSpace
 
 _HEATS = (0.5, 1.0, 2.0, 4.0)
 
 
 @dataclass(frozen=True)
-class ReslottingIslands(MemeticIslands):
-    budget: Budget = field(kw_only=True)
+class ReslottingIslands:
+    """An island holds one layout. Two islands' gains are not merged: that would overrun the budget."""
+
+    space: SearchSpace
+    archipelago: Archipelago
+    today: Ints
+    budget: Budget
+    population: int
+
+    def start(self) -> State:
+        return first_bounded_state(self, self.today, self.population)
+
+    def epoch(self, state: State, generations: int, spread: Spread) -> State:
+        arrivals = self.archipelago.arrivals(state.populations, state.epoch)
+        state, evolved = bound_and_evolve(self, state, arrivals, generations, spread)
+        return next_state(state, evolved, arrivals, np.copy)
 
     def evolve(
         self,
         number: int,
         residents: Population,
         arrivals: Population,
-        guide: Guide,
+        relaxed: RelaxedSolution,
         epoch: int,
         done: int,
         generations: int,
     ) -> Evolved:
-        assert self.today is not None
-        ground, today, key = self.ground, self.today, (self.archipelago.seed, number, epoch + 1)
+        space, today, key = self.space, self.today, (self.archipelago.seed, number, epoch + 1)
         random, (layout, travel) = generator_for(*key), best_of([join([residents, arrivals])])
         best, wins = np.empty(generations), Wins()
         for generation in range(generations):
             heat = _HEATS[(done + generation + number) % len(_HEATS)]
             moves = self._moves_to(layout)
             children = {
-                "annealing": anneal_within(ground, today, layout, moves, self.budget, heat, random)
+                "annealing": anneal_within(space, today, layout, moves, self.budget, heat, random)
             }
             # A generous budget may reach the layout that is best at any number of moves.
-            if guide.plans is not None and generation == 0:
-                duties = draw_duties(ground, guide.plans, random)
+            if relaxed.columns is not None and generation == 0:
+                allocation = draw_allocation(space, relaxed.columns, random)
                 children["rounding"] = reassign(
-                    ground, today, duties, guide.prices, guide.effort, stream_for(*key, 0)
+                    space, today, allocation, relaxed.prices, relaxed.effort, stream_for(*key, 0)
                 )
             for operator, child in children.items():
-                child = without_idle_moves(ground, today, child)
-                if (own := travel_of(ground.problem, child)) < travel and self._fits(child):
+                child = without_idle_moves(space, today, child)
+                if (own := travel_of(space.problem, child)) < travel and self._fits(child):
                     layout, travel, wins = child, own, add_wins(wins, {operator: (1, travel - own)})
             best[generation] = travel
         size = len(residents.travel)
@@ -73,11 +88,4 @@ class ReslottingIslands(MemeticIslands):
         return bool(near and self._moves_to(layout) <= self.budget.moves)
 
     def _moves_to(self, layout: Ints) -> int:
-        assert self.today is not None
-        return sum(
-            len(cycle.moves) for cycle in plan_moves(self.ground.problem, self.today, layout)
-        )
-
-    def _with_all_gains(self, evolved: list[Evolved]) -> list[Evolved]:
-        """Two islands' gains together would overrun the budget."""
-        return evolved
+        return sum(len(cycle.moves) for cycle in plan_moves(self.space.problem, self.today, layout))

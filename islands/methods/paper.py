@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from islands.method import Spread
 from islands.migration import Archipelago, replace_worst
-from islands.pool import Call
+from islands.pools.pool import Call
 from islands.state import State, first_state, next_state
 from kinematics.arrays import Ints
 from strategies import paper_ga
@@ -15,13 +15,15 @@ from strategies.randomness import generator_for, stream_for
 @dataclass(frozen=True)
 class PaperIslands:
     encoding: paper_ga.Encoding
-    settings: paper_ga.PaperSettings
+    parameters: paper_ga.GeneticParameters
     archipelago: Archipelago
 
     def start(self) -> State:
         populations = [
             paper_ga.random_population(
-                self.encoding, self.settings.population, generator_for(self.archipelago.seed, n, 0)
+                self.encoding,
+                self.parameters.population,
+                generator_for(self.archipelago.seed, n, 0),
             )
             for n in range(self.archipelago.islands)
         ]
@@ -47,7 +49,9 @@ class PaperIslands:
     ) -> Evolved:
         stream = stream_for(self.archipelago.seed, island, epoch + 1)
         population = replace_worst(residents, arrivals)
-        return paper_ga.evolve(self.encoding, self.settings, population, done, generations, stream)
+        return paper_ga.evolve(
+            self.encoding, self.parameters, population, done, generations, stream
+        )
 
     def _decode(self, genes: Ints) -> Ints:
         return paper_ga.decode(self.encoding, genes)

@@ -11,30 +11,30 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
 import strategies
-from islands.lean import start_lean
 from islands.method import run_epoch
+from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
-from islands.paper import PaperIslands
-from islands.pool import POLL_SECONDS
-from islands.processes import child_environment, python_command
+from islands.pools.lean import start_lean
+from islands.pools.pool import POLL_SECONDS
+from islands.pools.processes import child_environment, python_command
 from kinematics.cache import cache_folder, cache_root
 from kinematics.demand import sparse_demand
 from kinematics.problem import Problem, build_problem
 from kinematics.rack import Drive, Points, Rack
 from kinematics.rules import no_rules
-from strategies.bound.balancing import balance
-from strategies.bound.plans import blank_plans
-from strategies.bound.pricing import answer_prices
-from strategies.bound.relaxation import first_relaxation
-from strategies.memetic.evolution import OPERATORS, Guide, Island
-from strategies.memetic.ground import build_ground
+from strategies.bound.columns import blank_columns
+from strategies.bound.lagrangian import first_relaxation
+from strategies.bound.master import solve_master
+from strategies.bound.pricing import price_items
+from strategies.memetic.evolution import OPERATORS, Island, RelaxedSolution
 from strategies.memetic.merging import merge
 from strategies.memetic.seeding import first_layout
-from strategies.paper_ga import PaperSettings, encode
+from strategies.paper_ga import GeneticParameters, encode
 from strategies.population import Population
 from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.tidying import without_idle_moves
+from strategies.search_space import build_space
 
 
 def _toy_problem() -> Problem:
@@ -46,32 +46,32 @@ def _toy_problem() -> Problem:
 
 def _warm_paper(problem: Problem) -> None:
     encoding = encode(problem, np.ones(problem.item_count, np.int32))
-    method = PaperIslands(encoding, PaperSettings(), Archipelago(islands=1))
+    method = PaperIslands(encoding, GeneticParameters(), Archipelago(islands=1))
     run_epoch(method, method.start(), 1)
 
 
 def _warm_pricing(problem: Problem) -> None:
-    ground = build_ground(problem, no_rules(problem.slot_count, problem.item_count))
-    first = first_relaxation(ground.sites, ground.needs)
-    answer_prices(ground.sites, ground.needs, first.site_prices, first.plans, 0.0, stream_for(0))
+    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+    first = first_relaxation(space.sites, space.needs)
+    price_items(space.sites, space.needs, first.site_prices, first.columns, 0.0, stream_for(0))
 
 
 def _warm_evolution(problem: Problem) -> None:
-    ground = build_ground(problem, no_rules(problem.slot_count, problem.item_count))
-    layout, ones = first_layout(ground), np.ones(ground.sites.size)
-    balance(blank_plans(0), ones, ones, ones, ones, 0.0)
+    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+    layout, ones = first_layout(space), np.ones(space.sites.size)
+    solve_master(blank_columns(0), ones, ones, ones, ones, 0.0)
     population = Population(np.array([layout, layout]), np.zeros(2))
-    settings = PaperSettings(crossover_min=1.0, crossover_max=1.0, mutation=1.0)
-    island = Island(ground, settings, set(OPERATORS) - {"rounding"}, population, generator_for(0))
-    island.evolve(Guide(ones, blank_plans(0), 1.0), 0, 1)
-    merge(ground, layout, layout)
+    parameters = GeneticParameters(crossover_min=1.0, crossover_max=1.0, mutation=1.0)
+    island = Island(space, parameters, set(OPERATORS) - {"rounding"}, population, generator_for(0))
+    island.evolve(RelaxedSolution(ones, blank_columns(0), 1.0), 0, 1)
+    merge(space, layout, layout)
 
 
 def _warm_reslotting(problem: Problem) -> None:
-    ground = build_ground(problem, no_rules(problem.slot_count, problem.item_count))
-    today = first_layout(ground)
+    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+    today = first_layout(space)
     without_idle_moves(
-        ground, today, anneal_within(ground, today, today, 0, Budget(3, 3), 1.0, generator_for(0))
+        space, today, anneal_within(space, today, today, 0, Budget(3, 3), 1.0, generator_for(0))
     )
 
 

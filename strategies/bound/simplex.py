@@ -1,7 +1,7 @@
-"""One item's linear program at given prices: which sites to pay for, and whom each one serves.
+"""The LP relaxation of a subproblem: which sites to pay for, and whom each one serves.
 
 A column is a site with some of the item's demand entries. The rows cover each entry once, and
-hold the number of copies between its limits. The program only proposes: the bound is computed
+hold the number of copies between its limits. The LP only proposes: the bound is computed
 from its multipliers afresh, so an inexact or unfinished solve cannot make the bound wrong.
 """
 
@@ -21,7 +21,7 @@ _PIVOT_TOLERANCE = 1e-7
 NEGLIGIBLE = 1e-4
 
 
-class Program(NamedTuple):
+class Simplex(NamedTuple):
     """The shortlist of sites, and a revised simplex over it. Rows: entries, most, least."""
 
     site: Ints  # the shortlist
@@ -37,65 +37,73 @@ class Program(NamedTuple):
     values: Floats
 
 
-def new_program(most_entries: int) -> Program:
+def new_simplex(most_entries: int) -> Simplex:
     rows, shortlist = most_entries + 2, 64 + 24 * most_entries
-    return Program(
-        np.zeros(shortlist, np.int32), aligned(1, shortlist), aligned(rows, shortlist),
-        np.zeros(rows), aligned(rows, rows), np.zeros(rows, np.int32), np.zeros(rows),
-        aligned(1, rows), np.zeros(rows), np.zeros(rows, np.int32), aligned(1, WIDTH),
-    )  # fmt: skip
+    return Simplex(
+        site=np.zeros(shortlist, np.int32),
+        price=aligned(1, shortlist),
+        travel=aligned(rows, shortlist),
+        penalty=np.zeros(rows),
+        inverse=aligned(rows, rows),
+        basis=np.zeros(rows, np.int32),
+        level=np.zeros(rows),
+        multiplier=aligned(1, rows),
+        direction=np.zeros(rows),
+        support=np.zeros(rows, np.int32),
+        values=aligned(1, WIDTH),
+    )
 
 
 @helper
 def restart(
-    program: Program, entries: int, least: int, most: int, idle_price: float, stream: Stream
+    lp: Simplex, entries: int, least: int, most: int, idle_price: float, stream: Stream
 ) -> None:
     """All uncovered. A little noise on the right-hand sides keeps the simplex from stalling."""
     for row in range(entries + 2):
         for at in range(0, entries + 2, WIDTH):
-            lanes.store(program.inverse, row, at, lanes.spread(0.0))
-        program.inverse[row, row] = 1.0
-        program.basis[row] = _UNCOVERED - row
-        program.level[row] = 1 + 1e-7 * random_unit(stream)
-        program.multiplier[0, row] = program.penalty[row]
-    program.basis[entries], program.basis[entries + 1] = _SPARE, _IDLE
-    program.level[entries], program.level[entries + 1] = most + 1e-6, max(least - 1e-6, 0.0)
-    program.multiplier[0, entries], program.multiplier[0, entries + 1] = 0.0, idle_price
+            lanes.store(lp.inverse, row, at, lanes.spread(0.0))
+        lp.inverse[row, row] = 1.0
+        lp.basis[row] = _UNCOVERED - row
+        lp.level[row] = 1 + 1e-7 * random_unit(stream)
+        lp.multiplier[0, row] = lp.penalty[row]
+    lp.basis[entries], lp.basis[entries + 1] = _SPARE, _IDLE
+    lp.level[entries], lp.level[entries + 1] = most + 1e-6, max(least - 1e-6, 0.0)
+    lp.multiplier[0, entries], lp.multiplier[0, entries + 1] = 0.0, idle_price
 
 
 @helper
 def solve(
-    program: Program, entries: int, listed: int, idle_price: float, tolerance: float, pivots: int
+    lp: Simplex, entries: int, listed: int, idle_price: float, tolerance: float, pivots: int
 ) -> int:
     """Pivots until no listed column gains `tolerance`. Returns what is left of `pivots`."""
     for padding in range(listed, (listed + WIDTH - 1) // WIDTH * WIDTH):
-        program.price[0, padding] = NEVER
+        lp.price[0, padding] = NEVER
     while pivots > 0:
-        column, reduced = _entering(program, entries, listed, idle_price)
+        column, reduced = _entering(lp, entries, listed, idle_price)
         if reduced > -tolerance:
             break
-        pivots = pivots - 1 if _pivot(program, entries, column, reduced) else 0
+        pivots = pivots - 1 if _pivot(lp, entries, column, reduced) else 0
     return pivots
 
 
 @helper
-def raise_penalty(program: Program, entries: int, row: int, amount: float) -> None:
+def raise_penalty(lp: Simplex, entries: int, row: int, amount: float) -> None:
     """For the entry that basic `row` leaves uncovered."""
-    program.penalty[_UNCOVERED - program.basis[row]] += amount
-    _add_row(program.multiplier, 0, program.inverse, row, amount, entries + 2)
+    lp.penalty[_UNCOVERED - lp.basis[row]] += amount
+    _add_row(lp.multiplier, 0, lp.inverse, row, amount, entries + 2)
 
 
 @helper
-def uncovered_entry(program: Program, row: int) -> int:
+def uncovered_entry(lp: Simplex, row: int) -> int:
     """The entry that basic `row` leaves uncovered, or -1."""
-    if program.basis[row] <= _UNCOVERED and program.level[row] > NEGLIGIBLE:
-        return _UNCOVERED - program.basis[row]
+    if lp.basis[row] <= _UNCOVERED and lp.level[row] > NEGLIGIBLE:
+        return _UNCOVERED - lp.basis[row]
     return -1
 
 
 @helper
-def _entering(program: Program, entries: int, listed: int, idle_price: float) -> tuple[int, float]:
-    multiplier = program.multiplier[0]
+def _entering(lp: Simplex, entries: int, listed: int, idle_price: float) -> tuple[int, float]:
+    multiplier = lp.multiplier[0]
     at_most, at_least = multiplier[entries], multiplier[entries + 1]
     column, reduced = wide(_SPARE), -at_most
     if idle_price - at_least < reduced:
@@ -105,36 +113,36 @@ def _entering(program: Program, entries: int, listed: int, idle_price: float) ->
     earned = at_most + at_least
     for entry in range(entries):
         earned += multiplier[entry]
-        if program.penalty[entry] - multiplier[entry] < reduced:
+        if lp.penalty[entry] - multiplier[entry] < reduced:
             column, reduced = (
                 wide(_UNCOVERED - entry),
-                program.penalty[entry] - multiplier[entry],
+                lp.penalty[entry] - multiplier[entry],
             )
     best_at = -1
     for at in range(0, listed, WIDTH):
-        value = lanes.subtract(lanes.load(program.price, 0, at), lanes.spread(earned))
+        value = lanes.subtract(lanes.load(lp.price, 0, at), lanes.spread(earned))
         for entry in range(entries):
-            travel = lanes.load(program.travel, entry, at)
+            travel = lanes.load(lp.travel, entry, at)
             value = lanes.add(value, lanes.minimum(travel, lanes.spread(multiplier[entry])))
         if lanes.least(value) < reduced:
             best_at, reduced = at, lanes.least(value)
-            lanes.store(program.values, 0, 0, value)
+            lanes.store(lp.values, 0, 0, value)
     if best_at >= 0:
         column = wide(best_at)
-        while program.values[0, column - best_at] != reduced:
+        while lp.values[0, column - best_at] != reduced:
             column += 1
     return int(column), reduced
 
 
 @helper
-def _pivot(program: Program, entries: int, column: int, reduced: float) -> bool:
-    rows, support, inverse, level = entries + 2, program.support, program.inverse, program.level
+def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
+    rows, support, inverse, level = entries + 2, lp.support, lp.inverse, lp.level
     count = 1
     if column >= 0:
         support[0], support[1], count = entries, entries + 1, 2
         for entry in range(entries):
             support[count] = entry
-            count += program.travel[entry, column] < program.multiplier[0, entry]
+            count += lp.travel[entry, column] < lp.multiplier[0, entry]
     elif column <= _UNCOVERED:
         support[0] = _UNCOVERED - column
     else:
@@ -145,19 +153,19 @@ def _pivot(program: Program, entries: int, column: int, reduced: float) -> bool:
         change = 0.0
         for index in range(count):
             change += inverse[row, np.uint32(support[index])]
-        change = program.direction[row] = sign * change
+        change = lp.direction[row] = sign * change
         if change > _PIVOT_TOLERANCE and level[row] < step_size * change:
             leaving, step_size = row, level[row] / change
     if leaving < 0:
         return False
-    _add_row(inverse, leaving, inverse, leaving, 1 / program.direction[leaving] - 1, rows)
+    _add_row(inverse, leaving, inverse, leaving, 1 / lp.direction[leaving] - 1, rows)
     for row in range(rows):
-        change = program.direction[row]
+        change = lp.direction[row]
         if row != leaving and abs(change) > 1e-14:
             _add_row(inverse, row, inverse, leaving, -change, rows)
             level[row] = max(level[row] - step_size * change, 0.0)
-    _add_row(program.multiplier, 0, inverse, leaving, reduced, rows)
-    level[leaving], program.basis[leaving] = step_size, column
+    _add_row(lp.multiplier, 0, inverse, leaving, reduced, rows)
+    level[leaving], lp.basis[leaving] = step_size, column
     return True
 
 

@@ -1,4 +1,4 @@
-"""Brings the items' plans up to date with the prices: new options in, hopeless plans out."""
+"""Brings the items' columns up to date with the prices: new options in, hopeless columns out."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from kinematics.arrays import Floats, Ints
 from kinematics.compiled import helper, step, wide
-from strategies.bound.plans import OPTIONS, PINNED, Plans, blank_plans
+from strategies.bound.columns import OPTIONS, PINNED, Columns, blank_columns
 from strategies.randomness import Stream, random_below
 from strategies.sites import (
     NEVER,
@@ -14,8 +14,8 @@ from strategies.sites import (
     PriceTable,
     Query,
     Sites,
+    bound_bays,
     cheapest_sites,
-    floor_bays,
     new_query,
 )
 
@@ -23,13 +23,13 @@ NO_PROPOSAL = -2
 # A group keeps this many of the options that carry flow, and so always has room for new ones.
 _MOST_KEPT = 5
 _SAMPLED = 2
-# An unused plan stays while it is within this share of the best.
+# An unused column stays while it is within this share of the best.
 _NEAR = 0.02
 _MOST_UNUSED = 2
 
 
-class Pen(NamedTuple):
-    """The tables, and the plan that is being written."""
+class ColumnWorkspace(NamedTuple):
+    """The tables, and the column that is being written."""
 
     sites: Sites
     needs: Needs
@@ -39,35 +39,49 @@ class Pen(NamedTuple):
     label: Ints  # by entry of the item: its group
 
 
-def revise_plans(
-    sites: Sites, needs: Needs, prices: PriceTable, old: Plans, proposals: Ints, stream: Stream
-) -> tuple[Plans, Floats]:
+def update_columns(
+    sites: Sites, needs: Needs, prices: PriceTable, old: Columns, proposals: Ints, stream: Stream
+) -> tuple[Columns, Floats]:
     """Also returns each item's best value. `proposals` has a group for each entry.
 
-    An item with no plan yet takes its proposal.
+    An item with no column yet takes its proposal.
     """
     items = len(needs.least)
-    new = blank_plans(
-        items, len(old.weight) + items, len(old.site) + int(needs.most.sum()),
-        len(old.member) + len(proposals),
-    )  # fmt: skip
+    new = blank_columns(
+        items,
+        columns=len(old.weight) + items,
+        groups=len(old.site) + int(needs.most.sum()),
+        members=len(old.member) + len(proposals),
+    )
     label, renamed = np.zeros((2, len(sites.seconds)), np.int16)
     values = np.empty(items)
-    pen = Pen(sites, needs, prices, new_query(sites, OPTIONS), stream, label)
-    _revise(pen, old, new, proposals, values, renamed)
+    work = ColumnWorkspace(
+        sites=sites,
+        needs=needs,
+        prices=prices,
+        query=new_query(sites, OPTIONS),
+        stream=stream,
+        label=label,
+    )
+    _update(work, old, new, proposals, values, renamed)
     return new.of_items(0, items), values
 
 
 @step
-def _revise(
-    pen: Pen, old: Plans, new: Plans, proposals: Ints, values: Floats, renamed: Ints
+def _update(
+    work: ColumnWorkspace,
+    old: Columns,
+    new: Columns,
+    proposals: Ints,
+    values: Floats,
+    renamed: Ints,
 ) -> None:
-    start = pen.needs.start
+    start = work.needs.start
     for item in range(len(values)):
-        first, count = old.plan_start[item], old.plan_start[item + 1] - old.plan_start[item]
-        own = plan = wide(new.plan_start[item])
-        label, known, unused = pen.label[: start[item + 1] - start[item]], NEVER, 0
-        # Plans in use, then the proposal, then the unused, which are measured against those.
+        first, count = old.column_start[item], old.column_start[item + 1] - old.column_start[item]
+        own = column = wide(new.column_start[item])
+        label, known, unused = work.label[: start[item + 1] - start[item]], NEVER, 0
+        # Columns in use, then the proposal, then the unused, which are measured against those.
         for turn in range(2 * count + 1):
             source = wide(-1 if turn == count else first + turn % (count + 1))
             if source >= 0 and (
@@ -80,55 +94,68 @@ def _revise(
             for entry in range(len(label)):
                 label[entry] = given[entry]
             if (len(label) and label[0] == NO_PROPOSAL) or not _is_new(
-                label, renamed, new, own, plan
+                label, renamed, new, own, column
             ):
                 continue
-            value = _write_plan(pen, item, old, source, new, plan)
+            value = _write_column(work, item, old, source, new, column)
             if turn < count or value < known * (1 + _NEAR):
-                plan, unused, known = plan + 1, unused + (turn > count), min(known, value)
+                column, unused, known = column + 1, unused + (turn > count), min(known, value)
         if count == 0:
             new.weight[own] = 1.0
             for group in range(new.group_start[own], new.group_start[own + 1]):
                 new.flow[group, 0] = 1.0
-        new.plan_start[item + 1], values[item] = plan, known
+        new.column_start[item + 1], values[item] = column, known
 
 
 @helper
-def _write_plan(pen: Pen, item: int, old: Plans, source: int, new: Plans, plan: int) -> float:
-    """Writes `pen.label` as `plan`, with the flows of `source` if any. Returns its least value."""
-    needs, query = pen.needs, pen.query
+def _write_column(
+    work: ColumnWorkspace, item: int, old: Columns, source: int, new: Columns, column: int
+) -> float:
+    """Writes `work.label` as `column`, with the flows of `source` if any. Returns its least value."""
+    needs, query = work.needs, work.query
     first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
     groups, value = wide(needs.least[item]), 0.0
     for entry in range(entries):
-        new.member[new.member_start[plan] + entry] = pen.label[entry]
-        groups = max(groups, pen.label[entry] + 1)
-        if pen.label[entry] == PINNED:
+        new.member[new.member_start[column] + entry] = work.label[entry]
+        groups = max(groups, work.label[entry] + 1)
+        if work.label[entry] == PINNED:
             value += needs.ceiling[first + entry]
-    new.pinned_travel[plan], new.weight[plan] = value, old.weight[source] if source >= 0 else 0.0
-    new.member_start[plan + 1] = new.member_start[plan] + entries
-    new.group_start[plan + 1] = new.group_start[plan] + groups
+    new.pinned_travel[column], new.weight[column] = (
+        value,
+        old.weight[source] if source >= 0 else 0.0,
+    )
+    new.member_start[column + 1] = new.member_start[column] + entries
+    new.group_start[column + 1] = new.group_start[column] + groups
     for group in range(groups):
         terms = wide(0)
         for entry in range(entries):
-            if pen.label[entry] == group:
+            if work.label[entry] == group:
                 query.station[terms], query.cap[terms] = needs.station[first + entry], NEVER
                 query.weight[terms] = needs.weight[first + entry]
                 terms += 1
         before = wide(old.group_start[source] + group if source >= 0 else -1)
         kind = wide(needs.kind[item])
-        value += _write_options(pen, kind, terms, old, before, new, new.group_start[plan] + group)
+        value += _write_options(
+            work, kind, terms, old, before, new, new.group_start[column] + group
+        )
     return value
 
 
 @helper
 def _write_options(
-    pen: Pen, kind: int, terms: int, old: Plans, before: int, new: Plans, group: int
+    work: ColumnWorkspace,
+    kind: int,
+    terms: int,
+    old: Columns,
+    before: int,
+    new: Columns,
+    group: int,
 ) -> float:
     """The options in use, the best sites, and a sample. Returns the best site's value.
 
     Without the sample, like items would all crowd onto the same few sites.
     """
-    sites, prices, query = pen.sites, pen.prices, pen.query
+    sites, prices, query = work.sites, work.prices, work.query
     site, flow = new.site[group], new.flow[group]
     count, below = 0, NEVER / 2
     for option in range(OPTIONS if before >= 0 else 0):
@@ -137,12 +164,12 @@ def _write_options(
         elif old.flow[before, option] > 0:
             site[count], flow[count] = old.site[before, option], old.flow[before, option]
             count += 1
-    bay = floor_bays(sites, prices, kind, query, terms)
+    bay = bound_bays(sites, prices, kind, query, terms)
     best = NEVER
     for sample in (False, True):
-        sparsity = 2 << random_below(pen.stream, wide(5)) if sample else wide(1)
+        sparsity = 2 << random_below(work.stream, wide(5)) if sample else wide(1)
         end = OPTIONS if sample else OPTIONS - _SAMPLED
-        luck = random_below(pen.stream, wide(256))
+        luck = random_below(work.stream, wide(256))
         found = cheapest_sites(
             sites,
             prices,
@@ -174,8 +201,10 @@ def _write_options(
 
 
 @helper
-def _is_new(label: Ints, renamed: Ints, plans: Plans, first_plan: int, end_plan: int) -> bool:
-    """Numbers the groups in order of appearance, so that equal plans look equal."""
+def _is_new(
+    label: Ints, renamed: Ints, columns: Columns, first_column: int, end_column: int
+) -> bool:
+    """Numbers the groups in order of appearance, so that equal columns look equal."""
     for group in range(len(label)):
         renamed[group] = PINNED
     groups = 0
@@ -185,10 +214,10 @@ def _is_new(label: Ints, renamed: Ints, plans: Plans, first_plan: int, end_plan:
                 renamed[label[entry]] = groups
                 groups += 1
             label[entry] = renamed[label[entry]]
-    for plan in range(first_plan, end_plan):
+    for column in range(first_column, end_column):
         same = True
         for entry in range(len(label)):
-            same &= plans.member[plans.member_start[plan] + entry] == label[entry]
+            same &= columns.member[columns.member_start[column] + entry] == label[entry]
         if same:
             return False
     return True

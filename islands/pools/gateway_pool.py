@@ -13,10 +13,10 @@ from typing import Any
 
 import psutil
 
-from islands.gateway import FAILED, WORKERS, Channel
-from islands.pool import LEAST_START_SECONDS, Call, Outcome, Pool, PoolError, unpickling
-from islands.private_ray import private_environment, private_folder
-from islands.processes import child_environment, end_descendants, python_command
+from islands.pools.gateway import FAILED, WORKERS, Channel
+from islands.pools.pool import LEAST_START_SECONDS, Call, Pool, PoolError, Reply, unpickling
+from islands.pools.private_ray import private_environment, private_folder
+from islands.pools.processes import child_environment, end_descendants, python_command
 
 _LEAST_STORE_BYTES = 256 * 2**20
 
@@ -29,7 +29,7 @@ class GatewayPool(Pool):
         self.workers, self._address = 0, address
         self._folder = private_folder()
         self._numbers = itertools.count()
-        self._waiting: dict[int, Future[Outcome]] = {}
+        self._waiting: dict[int, Future[Reply]] = {}
         self._failure: str | None = None
         self._lock = threading.Lock()
         self._outbox: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
@@ -37,7 +37,7 @@ class GatewayPool(Pool):
         arguments = (address, workers, timeout, _LEAST_STORE_BYTES + 3 * table_bytes)
         with (self._folder / "gateway.log").open("wb") as log:
             self._process = subprocess.Popen(
-                python_command("islands.gateway", *map(str, arguments)),
+                python_command("islands.pools.gateway", *map(str, arguments)),
                 env=child_environment(environment),
                 cwd=self._folder,
                 stdin=subprocess.PIPE,
@@ -64,8 +64,8 @@ class GatewayPool(Pool):
     def release(self, key: int) -> None:
         self._outbox.put(("release", key))
 
-    def submit(self, key: int, call: Call) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
+    def submit(self, key: int, call: Call) -> Future[Reply]:
+        future: Future[Reply] = Future()
         with self._lock:
             if self._failure:
                 raise PoolError(self._failure)
@@ -106,12 +106,12 @@ class GatewayPool(Pool):
                     self._answer(subject, content)
         self._fail(f"lost the connection to Ray at {self._address!r}{self._last_words()}")
 
-    def _answer(self, number: int, content: Outcome | Exception) -> None:
+    def _answer(self, number: int, content: Reply | Exception) -> None:
         with self._lock:
             future = self._waiting.pop(number, None)
         if future and isinstance(content, Exception):
             future.set_exception(content)
-        elif future and isinstance(content, Outcome):
+        elif future and isinstance(content, Reply):
             future.set_result(content)
 
     def _give_up(self, timeout: float) -> None:

@@ -28,7 +28,7 @@ class Call(NamedTuple):
     island: int | None = None
 
 
-class Outcome(NamedTuple):
+class Reply(NamedTuple):
     value: Any
     restarts: int = 0  # workers lost while they ran it
     on_ray: bool = False
@@ -52,7 +52,7 @@ class Pool(ABC):
         """Forgets what was shared, and drops the calls on it that have not begun."""
 
     @abstractmethod
-    def submit(self, key: int, call: Call) -> Future[Outcome]: ...
+    def submit(self, key: int, call: Call) -> Future[Reply]: ...
 
     @abstractmethod
     def close(self) -> None: ...
@@ -78,7 +78,7 @@ class InlinePool(Pool):
 
     def __init__(self) -> None:
         self._shared: dict[int, Any] = {}
-        self._calls: queue.SimpleQueue[tuple[int, Call, Future[Outcome]] | None]
+        self._calls: queue.SimpleQueue[tuple[int, Call, Future[Reply]] | None]
         self._calls = queue.SimpleQueue()
         threading.Thread(target=self._serve, daemon=True).start()
 
@@ -88,8 +88,8 @@ class InlinePool(Pool):
     def release(self, key: int) -> None:
         self._shared.pop(key, None)
 
-    def submit(self, key: int, call: Call) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
+    def submit(self, key: int, call: Call) -> Future[Reply]:
+        future: Future[Reply] = Future()
         self._calls.put((key, call, future))
         return future
 
@@ -100,18 +100,18 @@ class InlinePool(Pool):
     def _serve(self) -> None:
         for key, call, future in iter(self._calls.get, None):
             try:
-                future.set_result(Outcome(call.function(self._shared[key], *call.arguments)))
+                future.set_result(Reply(call.function(self._shared[key], *call.arguments)))
             except Exception as error:
                 future.set_exception(error)
 
 
-def unpickling(pickled: Future[Outcome]) -> Future[Outcome]:
-    future: Future[Outcome] = Future()
+def unpickling(pickled: Future[Reply]) -> Future[Reply]:
+    future: Future[Reply] = Future()
 
-    def finish(_: Future[Outcome]) -> None:
+    def finish(_: Future[Reply]) -> None:
         try:
-            outcome = pickled.result()
-            future.set_result(outcome._replace(value=pickle.loads(outcome.value)))
+            reply = pickled.result()
+            future.set_result(reply._replace(value=pickle.loads(reply.value)))
         except Exception as error:
             future.set_exception(error)
 
@@ -120,9 +120,9 @@ def unpickling(pickled: Future[Outcome]) -> Future[Outcome]:
 
 
 def wait_for(
-    futures: Sequence[Future[Outcome]], watch: Callable[[], None] = lambda: None
-) -> list[Outcome]:
-    """The outcomes in order. `watch` is called now and then, and raises to give up."""
+    futures: Sequence[Future[Reply]], watch: Callable[[], None] = lambda: None
+) -> list[Reply]:
+    """The replies in order. `watch` is called now and then, and raises to give up."""
     while True:
         done, pending = wait(futures, POLL_SECONDS, FIRST_EXCEPTION)
         for future in done:

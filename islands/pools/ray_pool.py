@@ -11,8 +11,8 @@ from typing import Any
 
 import ray
 
-from islands.actor import IslandHost
-from islands.pool import LEAST_START_SECONDS, Call, Outcome, Pool, PoolError, unpickling
+from islands.pools.actor import IslandHost
+from islands.pools.pool import LEAST_START_SECONDS, Call, Pool, PoolError, Reply, unpickling
 
 MOST_ATTEMPTS = 4
 _POLL_SECONDS = 0.25
@@ -22,7 +22,7 @@ _POLL_SECONDS = 0.25
 class _Task:
     key: int
     call: bytes
-    future: Future[Outcome]
+    future: Future[Reply]
     failures: int = 0
 
 
@@ -55,10 +55,10 @@ class RayPool(Pool):
     def release(self, key: int) -> None:
         self._references.pop(key, None)
 
-    def submit(self, key: int, call: Call) -> Future[Outcome]:
+    def submit(self, key: int, call: Call) -> Future[Reply]:
         return unpickling(self.submit_pickled(key, pickle.dumps(call, protocol=5)))
 
-    def submit_pickled(self, key: int, call: bytes) -> Future[Outcome]:
+    def submit_pickled(self, key: int, call: bytes) -> Future[Reply]:
         task = _Task(key, call, Future())
         self._tasks.put(task)
         return task.future
@@ -125,7 +125,7 @@ class RayPool(Pool):
                     task.future.set_exception(PoolError(cause))
                 return
 
-    def _run(self, actor: Any, task: _Task) -> Outcome:
+    def _run(self, actor: Any, task: _Task) -> Reply:
         references = dict(self._references)
         if task.key not in references:
             raise PoolError("the run has ended")

@@ -5,9 +5,9 @@ import sys
 from concurrent.futures import Future
 from typing import Any
 
-from islands.gateway_pool import GatewayPool
-from islands.pool import Call, InlinePool, Outcome, Pool, PoolError
-from islands.processes import usable_cores
+from islands.pools.gateway_pool import GatewayPool
+from islands.pools.pool import Call, InlinePool, Pool, PoolError, Reply
+from islands.pools.processes import usable_cores
 
 
 def open_pool(
@@ -18,7 +18,7 @@ def open_pool(
         return InlinePool()
     ray = sys.modules.get("ray")
     if ray is not None and ray.is_initialized():
-        from islands.ray_pool import RayPool
+        from islands.pools.ray_pool import RayPool
 
         return RayPool(min(workers, max(1, int(ray.cluster_resources().get("CPU", 0)))), timeout)
     if address == "local":
@@ -50,7 +50,7 @@ class _HeadStart(Pool):
         self._inline.release(key)
         self._remote.release(key)
 
-    def submit(self, key: int, call: Call) -> Future[Outcome]:
+    def submit(self, key: int, call: Call) -> Future[Reply]:
         return (self._remote if self._remote.ready.is_set() else self._inline).submit(key, call)
 
     def close(self) -> None:

@@ -1,0 +1,138 @@
+"""The half of an epoch that tightens the bound, shared by the methods that prove one."""
+
+import itertools
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from islands.method import Spread
+from islands.migration import Archipelago
+from islands.pools.pool import Call
+from islands.state import State, first_state
+from kinematics.arrays import Floats, Ints
+from kinematics.evaluator import travel_of
+from strategies.bound import lagrangian
+from strategies.bound.columns import Columns, blank_columns, join_columns
+from strategies.bound.lagrangian import Relaxation
+from strategies.bound.pricing import Priced, price_items
+from strategies.memetic.evolution import RelaxedSolution
+from strategies.population import Evolved, Population
+from strategies.randomness import stream_for
+from strategies.search_space import SearchSpace
+
+_ENTRIES_A_SHARD = 8000
+_MOST_SHARDS = 32
+# Rounding is slow, and soon outdone, until the columns nearly fit. Till then islands take turns.
+_CLOSE_FIT, _TURNS = 0.01, 8
+
+
+class BoundedMethod(Protocol):
+    @property
+    def space(self) -> SearchSpace: ...
+
+    @property
+    def archipelago(self) -> Archipelago: ...
+
+    def evolve(
+        self,
+        number: int,
+        residents: Population,
+        arrivals: Population,
+        relaxed: RelaxedSolution,
+        epoch: int,
+        done: int,
+        generations: int,
+    ) -> Evolved: ...
+
+
+def first_bounded_state(method: BoundedMethod, layout: Ints, size: int) -> State:
+    """Every island starts with `size` individuals, all of them `layout`."""
+    problem, _, sites, needs = method.space
+    travel = travel_of(problem, layout)
+    population = Population(np.tile(layout, (size, 1)), np.full(size, travel))
+    # Where no copy can be placed, there is but one layout.
+    bound = lagrangian.trivial_bound(sites, needs) if needs.most.any() else travel
+    state = first_state([population] * method.archipelago.islands, np.copy, bound)
+    return replace(state, relaxation=lagrangian.first_relaxation(sites, needs))
+
+
+def bound_and_evolve(
+    method: BoundedMethod,
+    state: State,
+    arrivals: list[Population],
+    generations: int,
+    spread: Spread,
+) -> tuple[State, list[Evolved]]:
+    """Prices every item, and then solves the master while the islands evolve."""
+    assert state.relaxation is not None and state.lower_bound is not None
+    old = state.relaxation
+    columns, bound = _price_all(method, state, old, spread)
+    relaxed = _relaxed_by_island(method, old.prices[:-1], columns, bound, state.epoch)
+    span = (state.epoch, state.generation, generations)
+    calls = [
+        Call(type(method).evolve, (n, residents, arrivals[n], relaxed[n], *span), n)
+        for n, residents in enumerate(state.populations)
+    ]
+    master = Call(solve_master, (old._replace(columns=blank_columns(0)), columns, bound))
+    new, *evolved = spread([master, *calls])
+    return replace(state, relaxation=new, lower_bound=max(state.lower_bound, bound)), evolved
+
+
+def price_shard(
+    method: BoundedMethod, prices: Floats, first: int, columns: Columns, slack: float, epoch: int
+) -> Priced:
+    stream = stream_for(method.archipelago.seed, epoch, first, 0)
+    needs = method.space.needs.of_items(first, first + len(columns.column_start) - 1)
+    return price_items(method.space.sites, needs, prices, columns, slack, stream)
+
+
+def solve_master(
+    method: BoundedMethod, old: Relaxation, columns: Columns, bound: float
+) -> Relaxation:
+    return lagrangian.next_relaxation(method.space.sites, method.space.needs, old, columns, bound)
+
+
+def shard_count(entries: int, islands: int) -> int:
+    """How many calls price the items. It follows from the inputs, never from the cores."""
+    if entries < _ENTRIES_A_SHARD:
+        return 1 if entries < _ENTRIES_A_SHARD // 8 else 2
+    return max(islands, min(entries // _ENTRIES_A_SHARD // 2 * 2, _MOST_SHARDS), 2)
+
+
+def _price_all(
+    method: BoundedMethod, state: State, old: Relaxation, spread: Spread
+) -> tuple[Columns, float]:
+    # Early on, the items' bounds need not be much more exact than the gap.
+    slack = min(max(0.005 * (state.gap or 1.0), 1e-12), 1e-3)
+    prices, (_, _, sites, needs) = old.site_prices, method.space
+    shards = spread(
+        [
+            Call(price_shard, (prices, first, old.columns.of_items(first, end), slack, state.epoch))
+            for first, end in itertools.pairwise(_shard_borders(method).tolist())
+        ]
+    )
+    item_bounds = np.concatenate([shard.item_bounds for shard in shards])
+    bound = lagrangian.lagrangian_bound(sites, needs, old.prices, item_bounds)
+    return join_columns([shard.columns for shard in shards]), bound
+
+
+def _shard_borders(method: BoundedMethod) -> Ints:
+    """Runs of items that take about equally long."""
+    entries = np.diff(method.space.needs.start).astype(np.int64)
+    work = np.cumsum(4 + entries * (4 + entries))
+    shards = shard_count(int(entries.sum()), method.archipelago.islands)
+    inner = np.searchsorted(work, np.arange(1, shards) * work[-1] // shards)
+    return np.unique([0, *inner, len(entries)])
+
+
+def _relaxed_by_island(
+    method: BoundedMethod, prices: Floats, columns: Columns, bound: float, epoch: int
+) -> list[RelaxedSolution]:
+    infeasibility = lagrangian.infeasibility(method.space.sites, columns, bound)
+    unused = np.empty((0, 0))
+    whole = RelaxedSolution(prices, columns._replace(travel=unused, flow=unused), infeasibility)
+    islands = method.archipelago.islands
+    turns = [(epoch - 1 - island * _TURNS // islands) % _TURNS for island in range(islands)]
+    bare = whole._replace(columns=None)
+    return [whole if infeasibility < _CLOSE_FIT or turn == 0 else bare for turn in turns]

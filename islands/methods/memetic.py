@@ -1,0 +1,76 @@
+"""The memetic method on islands, with the bound tightened in the same epochs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from islands.method import Spread
+from islands.methods.column_generation import bound_and_evolve, first_bounded_state
+from islands.migration import Archipelago
+from islands.state import State, best_of, next_state
+from kinematics.arrays import Ints
+from kinematics.evaluator import travel_of
+from strategies.memetic.evolution import Island, RelaxedSolution
+from strategies.memetic.merging import merge
+from strategies.memetic.seeding import first_layout
+from strategies.memetic.stock import without_idle_copies
+from strategies.paper_ga import GeneticParameters
+from strategies.population import Evolved, Population, add_wins
+from strategies.randomness import generator_for
+from strategies.search_space import SearchSpace
+
+
+@dataclass(frozen=True)
+class MemeticIslands:
+    space: SearchSpace
+    parameters: GeneticParameters
+    operators: tuple[str, ...]
+    archipelago: Archipelago
+    today: Ints | None = None  # a layout to start from, which obeys the space's rules
+
+    def start(self) -> State:
+        layout = first_layout(self.space) if self.today is None else self.today
+        return first_bounded_state(self, layout, self.parameters.population)
+
+    def epoch(self, state: State, generations: int, spread: Spread) -> State:
+        arrivals = self.archipelago.arrivals(state.populations, state.epoch)
+        state, evolved = bound_and_evolve(self, state, arrivals, generations, spread)
+        return next_state(state, self._with_all_gains(evolved), arrivals, np.copy)
+
+    def evolve(
+        self,
+        number: int,
+        residents: Population,
+        arrivals: Population,
+        relaxed: RelaxedSolution,
+        epoch: int,
+        done: int,
+        generations: int,
+    ) -> Evolved:
+        random = generator_for(self.archipelago.seed, number, epoch + 1)
+        island = Island(self.space, self.parameters, self.operators, residents, random)
+        island.welcome(arrivals)
+        return island.evolve(relaxed, done, generations)
+
+    def _with_all_gains(self, evolved: list[Evolved]) -> list[Evolved]:
+        """The leading island's best takes in whatever the other islands have gained."""
+        if "merging" not in self.operators:
+            return evolved
+        leader = min(range(len(evolved)), key=lambda island: evolved[island].best[-1])
+        lead = evolved[leader]
+        elite = lead.population.travel.argmin()
+        layout = lead.population.members[elite]
+        for island in evolved[:leader] + evolved[leader + 1 :]:
+            layout = merge(self.space, layout, best_of([island.population])[0])
+        layout = without_idle_copies(self.space, layout)
+        if (travel := travel_of(self.space.problem, layout)) >= lead.best[-1]:
+            return evolved
+        population = Population(lead.population.members.copy(), lead.population.travel.copy())
+        population.members[elite], population.travel[elite] = layout, travel
+        lead = lead._replace(
+            population=population,
+            best=np.append(lead.best[:-1], travel),
+            mean=np.append(lead.mean[:-1], population.travel.mean()),
+            wins=add_wins(lead.wins, {"merging": (1, float(lead.best[-1]) - travel)}),
+        )
+        return [*evolved[:leader], lead, *evolved[leader + 1 :]]

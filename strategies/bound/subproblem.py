@@ -1,0 +1,276 @@
+"""The pricing subproblem of one item: a proven bound on its cost, and a column near that."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import Floats, Ints
+from kinematics.compiled import helper, step, wide
+from strategies.bound import simplex
+from strategies.bound.column_update import NO_PROPOSAL
+from strategies.bound.columns import OPTIONS, PINNED, Columns
+from strategies.bound.simplex import Simplex, new_simplex
+from strategies.randomness import Stream
+from strategies.sites import (
+    NEVER,
+    Needs,
+    PriceTable,
+    Query,
+    Sites,
+    bound_bays,
+    cheapest_sites,
+    new_query,
+)
+
+MOST_SCANS = 200
+SITES_A_SCAN = 8
+
+
+class SubproblemWorkspace(NamedTuple):
+    """The tables, and the scratch space for working on one item."""
+
+    sites: Sites
+    needs: Needs
+    prices: PriceTable
+    lowest_price: Floats  # by kind
+    query: Query
+    lp: Simplex
+    stream: Stream
+    share: Floats  # by entry: its part of its copy's price
+    opened: Floats  # by listed site
+
+
+def solve_subproblems(
+    sites: Sites, needs: Needs, prices: PriceTable, columns: Columns, slack: float, stream: Stream
+) -> tuple[Floats, Ints]:
+    """Each item's bound, NaN if it has one possible column; and a proposed group for each entry."""
+    widest = int(np.diff(needs.start).max(initial=0))
+    lp = new_simplex(widest)
+    work = SubproblemWorkspace(
+        sites=sites,
+        needs=needs,
+        prices=prices,
+        lowest_price=prices.tile.min(axis=1),
+        query=new_query(sites, SITES_A_SCAN),
+        lp=lp,
+        stream=stream,
+        share=np.zeros(widest),
+        opened=np.zeros(len(lp.site)),
+    )
+    item_bounds = np.full(len(needs.least), np.nan)
+    proposals = np.full(len(needs.station), NO_PROPOSAL, np.int16)
+    _solve_subproblems(work, columns, slack, item_bounds, proposals)
+    return item_bounds, proposals
+
+
+@step
+def _solve_subproblems(
+    work: SubproblemWorkspace, columns: Columns, slack: float, item_bounds: Floats, proposals: Ints
+) -> None:
+    needs = work.needs
+    for item in range(len(item_bounds)):
+        first, end = needs.start[item], needs.start[item + 1]
+        if end > first and needs.most[item] > (needs.ceiling[first] == NEVER):
+            price = work.prices.site[needs.kind[item]]
+            column, known = _best_column(columns, item, price)
+            listed = _centre_on(work, item, columns, column)
+            item_bounds[item], listed = _solve_subproblem(work, item, listed, known, slack)
+            if listed:
+                _round_lp(
+                    work.lp, needs, item, listed, work.opened, work.share, proposals[first:end]
+                )
+
+
+@helper
+def _best_column(columns: Columns, item: int, price: Floats) -> tuple[int, float]:
+    best, lowest = 0, NEVER
+    for column in range(columns.column_start[item], columns.column_start[item + 1]):
+        value = columns.pinned_travel[column]
+        for group in range(columns.group_start[column], columns.group_start[column + 1]):
+            cheapest = NEVER
+            for option in range(OPTIONS):
+                cheapest = min(
+                    cheapest, columns.travel[group, option] + price[columns.site[group, option]]
+                )
+            value += cheapest
+        if value < lowest:
+            best, lowest = column, value
+    return best, lowest
+
+
+@helper
+def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: int) -> int:
+    """Lists the column's options, and shares each copy's price among its entries by their trips."""
+    needs, price = work.needs, work.prices.site[work.needs.kind[item]]
+    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
+    member, listed = columns.member[columns.member_start[column] :], wide(0)
+    for entry in range(entries):
+        work.lp.penalty[entry] = work.share[entry] = needs.ceiling[first + entry]
+    for group in range(columns.group_start[column + 1] - columns.group_start[column]):
+        row, best, weight = columns.group_start[column] + group, 0, 0.0
+        site, travel = columns.site[row], columns.travel[row]
+        for option in range(OPTIONS):
+            listed = _list_site(
+                work.lp, needs, work.sites.seconds, price, item, listed, wide(site[option])
+            )
+            if travel[option] + price[site[option]] < travel[best] + price[site[best]]:
+                best = option
+        for entry in range(entries):
+            weight += needs.weight[first + entry] * (member[entry] == group)
+        for entry in range(entries):
+            if member[entry] == group:
+                own = needs.weight[first + entry]
+                cost = own * work.sites.seconds[needs.station[first + entry], site[best]]
+                share = price[site[best]] * own / weight
+                work.lp.penalty[entry] = min(cost + share, needs.ceiling[first + entry])
+                work.share[entry] = share + 0.1 * (cost + own)
+    return listed
+
+
+@helper
+def _list_site(
+    lp: Simplex,
+    needs: Needs,
+    seconds: Floats,
+    price: Floats,
+    item: int,
+    listed: int,
+    site: int,
+) -> int:
+    """Puts a site on the LP's shortlist, and returns the list's new length."""
+    known = listed == len(lp.site)
+    for place in range(listed):
+        known |= lp.site[place] == site
+    if known:
+        return listed
+    lp.site[listed], lp.price[0, listed] = site, price[site]
+    first = needs.start[item]
+    for entry in range(first, needs.start[item + 1]):
+        lp.travel[entry - first, listed] = needs.weight[entry] * seconds[needs.station[entry], site]
+    return listed + 1
+
+
+@helper
+def _idle_price(needs: Needs, lowest_price: Floats, item: int) -> float:
+    """What a copy costs that the rules demand and no station does; 0 if there can be none."""
+    served_anyway = needs.ceiling[needs.start[item]] == NEVER
+    return lowest_price[needs.kind[item]] if needs.least[item] > served_anyway else 0.0
+
+
+@helper
+def _dual_bound(work: SubproblemWorkspace, item: int, multiplier: Floats) -> tuple[float, int]:
+    """A bound that holds for any multipliers, from a pass over all sites.
+
+    An entry costs at least its multiplier less what each copy undercuts it by. So n copies cost
+    at least the multipliers' sum plus n times the least of `price - undercuts` over the sites.
+    Also returns how many of the best sites are in the query.
+    """
+    needs, query, kind = work.needs, work.query, wide(work.needs.kind[item])
+    first, entries = needs.start[item], wide(needs.start[item + 1] - needs.start[item])
+    total = 0.0
+    for entry in range(entries):
+        query.station[entry], query.weight[entry] = (
+            needs.station[first + entry],
+            needs.weight[first + entry],
+        )
+        query.cap[entry] = min(multiplier[entry], needs.ceiling[first + entry])
+        total += query.cap[entry]
+    # Some site is always as cheap as this, so finding none below it settles the least value.
+    limit = total + _idle_price(needs, work.lowest_price, item)
+    bay = bound_bays(work.sites, work.prices, kind, query, entries)
+    found = cheapest_sites(
+        work.sites,
+        work.prices,
+        kind,
+        query,
+        entries,
+        wide(SITES_A_SCAN),
+        limit,
+        bay,
+        wide(0),
+        wide(1),
+    )
+    least = (query.found_value[0] if found else limit) - total
+    return total + least * (needs.most[item] if least < 0 else needs.least[item]), found
+
+
+@helper
+def _solve_subproblem(
+    work: SubproblemWorkspace, item: int, listed: int, known: float, slack: float
+) -> tuple[float, int]:
+    """Returns the bound, and the shortlist's length if the LP may beat `known`, else 0.
+
+    `known` is the value of the best column so far, and the LP's penalties start as its entries'
+    costs. They keep the multipliers near that column, and are raised only where they bind.
+    """
+    lp, needs = work.lp, work.needs
+    first, entries = needs.start[item], wide(needs.start[item + 1] - needs.start[item])
+    bound, found = _dual_bound(work, item, lp.penalty)
+    tolerance = slack * known
+    if bound >= known - tolerance:
+        return bound, 0
+    least, most = wide(needs.least[item]), wide(needs.most[item])
+    idle_price = _idle_price(needs, work.lowest_price, item)
+    simplex.restart(lp, entries, least, most, idle_price, work.stream)
+    price = work.prices.site[needs.kind[item]]
+    pivots, growth = 200 + 100 * entries, 0.1
+    for scan in range(MOST_SCANS):
+        for place in range(found):
+            site = wide(work.query.found_site[place])
+            listed = _list_site(lp, needs, work.sites.seconds, price, item, listed, site)
+        widened = False
+        for row in range(entries + 2 if scan else 0):
+            entry = simplex.uncovered_entry(lp, row)
+            if entry >= 0 and lp.penalty[entry] < needs.ceiling[first + entry]:
+                room = needs.ceiling[first + entry] - lp.penalty[entry]
+                amount = min(growth * work.share[entry], room)
+                simplex.raise_penalty(lp, entries, row, amount)
+                widened = True
+        growth *= 2 if widened else 1
+        left = simplex.solve(lp, entries, listed, idle_price, tolerance / most, pivots)
+        if scan and left == pivots and not widened:
+            break
+        pivots = left
+        new_bound, found = _dual_bound(work, item, lp.multiplier[0])
+        bound = max(bound, new_bound)
+        if bound >= known - tolerance:
+            return bound, 0
+    return bound, listed
+
+
+@helper
+def _round_lp(
+    lp: Simplex,
+    needs: Needs,
+    item: int,
+    listed: int,
+    opened: Floats,
+    nearest: Floats,
+    label: Ints,
+) -> None:
+    """Opens the LP's sites, the fullest first, for as long as they pay."""
+    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
+    for place in range(listed):
+        opened[place] = 0.0
+    for row in range(entries + 2):
+        if lp.basis[row] >= 0:
+            opened[lp.basis[row]] += lp.level[row]
+    for entry in range(entries):
+        nearest[entry], label[entry] = needs.ceiling[first + entry], PINNED
+    copies = 0
+    while copies < needs.most[item]:
+        fullest = 0
+        for place in range(listed):
+            if opened[place] > opened[fullest]:
+                fullest = place
+        if opened[fullest] < simplex.NEGLIGIBLE and nearest[0] < NEVER:
+            break
+        gain = 0.0
+        for entry in range(entries):
+            gain += max(nearest[entry] - lp.travel[entry, fullest], 0.0)
+        if gain > lp.price[0, fullest] or opened[fullest] > 0.75 or copies < needs.least[item]:
+            for entry in range(entries):
+                if lp.travel[entry, fullest] < nearest[entry]:
+                    nearest[entry], label[entry] = lp.travel[entry, fullest], copies
+            copies += 1
+        opened[fullest] = 0.0
