@@ -5,6 +5,7 @@ import sys
 
 NAMES = (
     "start_up",
+    "release",
     "paper_ga",
     "targets",
     "rivals",

@@ -6,7 +6,7 @@ from benchmarks.common import memetic, print_table
 from islands.method import run_epoch
 from islands.methods.memetic import MemeticIslands
 from kinematics.evaluator import travel_of
-from slotwise.options import Options
+from slotwise.inputs.search_options import SearchOptions
 from strategies.bound.lagrangian import price_scale
 from strategies.memetic.annealing import anneal
 from strategies.memetic.evolution import OPERATORS
@@ -45,7 +45,7 @@ def _plain_annealing(method: MemeticIslands, seconds: float) -> float:
 
 
 def main() -> None:
-    default = Options().operators
+    default = SearchOptions().operators
     variants = {"the default": default}
     for operator in OPERATORS:
         label = f"{'without' if operator in default else 'with'} {operator}"

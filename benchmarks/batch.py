@@ -8,7 +8,7 @@ from pathlib import Path
 import slotwise
 from benchmarks.common import COMMAND, optimize, print_table
 from islands.pools.processes import usable_cores
-from slotwise.example import ExampleSize, write_example
+from slotwise.studies.example import ExampleSize, write_example
 
 WAREHOUSES = 20
 

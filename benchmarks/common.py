@@ -1,8 +1,10 @@
 """What the benchmarks share."""
 
 import contextlib
+import hashlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -15,11 +17,13 @@ import psutil
 
 from islands.methods.memetic import MemeticIslands
 from islands.methods.warmup import ensure_compiled
-from slotwise import load_warehouse
-from slotwise.methods import memetic_method
-from slotwise.options import Options
+from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.runs.methods import memetic_method
+from slotwise.runs.request import RunRequest
 
 ROOT = Path(__file__).parent.parent
+FIRST_RELEASE = "857cafc"
 COMMAND = [sys.executable, "-P", "-m", "slotwise"]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
@@ -46,7 +50,22 @@ def optimize(warehouse: Path, *flags: object, **options: Any) -> dict[str, Any]:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 printed = process.communicate(timeout=0.5)[0]
                 break
-        return json.loads(printed) | {"wall_s": time.perf_counter() - started, "peak_bytes": peak}
+        measured = {"wall_s": time.perf_counter() - started, "peak_bytes": peak}
+        layout = hashlib.sha256(Path(out, "layout.csv").read_bytes()).hexdigest()
+        return json.loads(printed) | measured | {"layout_hash": layout}
+
+
+@contextlib.contextmanager
+def first_release() -> Iterator[dict[str, str]]:
+    """An environment in which `optimize` runs the first release, from this clone's history."""
+    folder = Path(tempfile.gettempdir(), f"slotwise-{FIRST_RELEASE}-{os.getuid()}")
+    folder.mkdir(mode=0o700)
+    try:
+        packed = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=packed, check=True)
+        yield os.environ | {"PYTHONPATH": str(folder)}
+    finally:
+        shutil.rmtree(folder)
 
 
 def family_of(process: psutil.Process) -> list[psutil.Process]:
@@ -65,7 +84,7 @@ def _peak_bytes(process: psutil.Process) -> int:
 
 def memetic(name: str, **options: Any) -> MemeticIslands:
     ensure_compiled("memetic", print)
-    return memetic_method(load_warehouse(instance(name)), Options(**options).with_defaults())
+    return memetic_method(RunRequest(read_warehouse(instance(name)), SearchOptions(**options)))
 
 
 @contextlib.contextmanager

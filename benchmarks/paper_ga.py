@@ -12,9 +12,10 @@ from islands.pools.gateway_pool import GatewayPool
 from islands.pools.pool import InlinePool, Pool
 from islands.search import Search
 from islands.stop import Stop
-from slotwise import load_warehouse
-from slotwise.methods import paper_method
-from slotwise.options import Options
+from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.runs.methods import paper_method
+from slotwise.runs.request import RunRequest
 
 ROUNDS = 7
 
@@ -61,7 +62,7 @@ def _on_two_cores(method: PaperIslands) -> None:
 
 def main() -> None:
     method = paper_method(
-        load_warehouse(instance("harness")), Options(method="paper").with_defaults()
+        RunRequest(read_warehouse(instance("harness")), SearchOptions(method="paper"))
     )
     _against_peers(method)
     _on_two_cores(method)

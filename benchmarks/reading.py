@@ -15,9 +15,9 @@ from benchmarks.common import print_table
 
 _MEASURE = """
 import json, re, sys, time, pathlib, pyarrow.csv, pyarrow.compute
-from slotwise.reading.demand import read_records
-from slotwise.spec import DemandSpec
-spec, started = DemandSpec(), time.perf_counter()
+from slotwise.inputs.demand import read_records
+from slotwise.inputs.description import DemandSection
+spec, started = DemandSection(), time.perf_counter()
 read_records([sys.argv[2]], spec, None).usage() if sys.argv[1] == "ours" else pyarrow.csv.read_csv(sys.argv[2])
 seconds, status = time.perf_counter() - started, pathlib.Path("/proc/self/status").read_text()
 print(json.dumps([seconds, int(re.search(r"VmHWM:\\s*(\\d+)", status)[1]) / 1024]))

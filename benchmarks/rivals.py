@@ -13,9 +13,10 @@ from benchmarks.peers import Curve, run_deap, run_pymoo
 from islands.method import Method, run_epoch
 from islands.methods.memetic import MemeticIslands
 from islands.stop import Stop
-from slotwise import load_warehouse
-from slotwise.methods import paper_method
-from slotwise.options import Options
+from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.runs.methods import paper_method
+from slotwise.runs.request import RunRequest
 
 GAP = 1e-4
 SECONDS = 20.0
@@ -103,7 +104,7 @@ def _plot(curves: dict[str, Curve]) -> None:
 def main() -> None:
     ours = memetic("harness", copies="paper")
     paper = paper_method(
-        load_warehouse(instance("harness")), Options(method="paper", islands=1).with_defaults()
+        RunRequest(read_warehouse(instance("harness")), SearchOptions(method="paper", islands=1))
     )
     flags = ("--copies", "paper", "--gap", 100 * GAP, "--address", "inline")
     with one_core():

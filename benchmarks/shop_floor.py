@@ -11,9 +11,9 @@ from typing import Any
 import tomli_w
 
 from benchmarks.common import COMMAND, instance, optimize, print_table
-from slotwise.example import ExampleSize, write_example
-from slotwise.reading.demand import read_records
-from slotwise.spec import DemandSpec
+from slotwise.inputs.demand import read_records
+from slotwise.inputs.description import DemandSection
+from slotwise.studies.example import ExampleSize, write_example
 
 # Where taking the best swap again and again gets from harness/today.csv.
 BEST_SWAPS = {39: 288_463, 198: 255_807}
@@ -56,7 +56,7 @@ def _holdout(folder: Path) -> None:
         "time_column": "Delivered to Client Date",
     }
     tables = tomllib.loads(instance("scms").read_text())
-    countries = read_records([export], DemandSpec(**columns), None).stations
+    countries = read_records([export], DemandSection(**columns), None).stations
     tables["stations"] = dict(zip(countries, tables["stations"].values(), strict=True))
     (folder / "scms.toml").write_text(
         tomli_w.dumps(tables | {"demand": {"file": str(export), **columns}})

@@ -43,3 +43,8 @@ def runs(firsts: Ints, counts: Ints) -> Ints:
 def starts_of(counts: Ints) -> Ints:
     """Where each run begins, and the last one ends, when runs of these lengths are joined."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
+
+
+def copy_counts(layout: Ints, item_count: int) -> Ints:
+    """How many slots each item has. Other negative marks count as empty too."""
+    return np.bincount(layout[layout >= 0], minlength=item_count)

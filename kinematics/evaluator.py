@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics import lanes
-from kinematics.arrays import EMPTY, Floats, Ints, frozen, starts_of
+from kinematics.arrays import EMPTY, Floats, Ints, copy_counts, frozen, starts_of
 from kinematics.compiled import step
 from kinematics.problem import Problem, Tables
 
@@ -49,7 +49,7 @@ def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: 
 def copies_by_item(layout: Ints, item_count: int) -> tuple[Ints, Ints]:
     """The occupied slots in order of their items, and where each item's run starts."""
     occupied = np.flatnonzero(layout != EMPTY)
-    counts = np.bincount(layout[occupied], minlength=item_count)
+    counts = copy_counts(layout, item_count)
     if not counts.all():
         raise ValueError("every item needs a copy")
     # One sort of plain integers is several times quicker than a stable argsort.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Flags, Ints
+from kinematics.arrays import Flags, Ints, copy_counts
 
 FREE, BLOCKED = -1, -2
 
@@ -23,7 +23,7 @@ class Rules(NamedTuple):
         return self._replace(least=copies, most=copies)
 
     def pinned_copies(self) -> Ints:
-        return np.bincount(self.fixed[self.fixed >= 0], minlength=len(self.kind))
+        return copy_counts(self.fixed, len(self.kind))
 
 
 def no_rules(slots: int, items: int) -> Rules:

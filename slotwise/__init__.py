@@ -4,11 +4,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from slotwise.api.functions import evaluate, optimize
+    from slotwise.api.result import Result
+    from slotwise.api.warehouse import Warehouse, load_warehouse
     from slotwise.errors import InputError, InputWarning, RunError
-    from slotwise.evaluation import Evaluation, evaluate
-    from slotwise.optimization import optimize
-    from slotwise.result import Result
-    from slotwise.warehouse import Warehouse, load_warehouse
+    from slotwise.studies.evaluation import Evaluation
 
 __version__ = "0.1.0"
 __all__ = [
@@ -24,15 +24,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Evaluation": "evaluation",
+    "Evaluation": "studies.evaluation",
     "InputError": "errors",
     "InputWarning": "errors",
-    "Result": "result",
+    "Result": "api.result",
     "RunError": "errors",
-    "Warehouse": "warehouse",
-    "evaluate": "evaluation",
-    "load_warehouse": "warehouse",
-    "optimize": "optimization",
+    "Warehouse": "api.warehouse",
+    "evaluate": "api.functions",
+    "load_warehouse": "api.warehouse",
+    "optimize": "api.functions",
 }
 
 

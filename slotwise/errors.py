@@ -1,8 +1,9 @@
 """The two ways in which a command can fail."""
 
+import contextlib
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class InputError(ValueError):
@@ -37,3 +38,14 @@ def some_of(names: Iterable[str], most: int = 8) -> str:
     listed = list(names)
     more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
     return ", ".join(map(repr, listed[:most])) + more
+
+
+@contextlib.contextmanager
+def refusing_damage(source: object) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    # The parsers fail in many ways, and a panic in calamine is not even an Exception.
+    except BaseException as error:
+        raise bad_input(source, None, f"is damaged or cannot be read: {error}") from None

@@ -1,5 +1,7 @@
 """Sizes past which input is refused at once, before it can exhaust the memory."""
 
+from slotwise.errors import bad_input
+
 MOST_SLOTS = 1_000_000
 MOST_STATIONS = 2_000
 MOST_SLOT_STATION_PAIRS = 250_000_000
@@ -10,3 +12,8 @@ MOST_UNPACKED_WORKBOOK_BYTES = 2**29
 MOST_CELLS = 30_000_000  # of a sheet or a matrix, the empty ones included
 MOST_WAREHOUSE_FILE_BYTES = 2**25
 MOST_KIND_SLOT_PAIRS = 100_000_000
+
+
+def check_size(source: object, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise bad_input(source, None, f"{count:,} {what} are over the limit of {limit:,}")

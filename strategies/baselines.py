@@ -51,6 +51,15 @@ class Baselines:
         taken, left = [zone[:size] for zone, size in sized], [zone[size:] for zone, size in sized]
         return self._fill(np.concatenate(taken + left))
 
+    def samples(self, shares: Sequence[float]) -> dict[str, Ints]:
+        """One layout of each policy, the same in every run."""
+        lots = generator_for(0)
+        return {
+            "random": self.random(lots),
+            "closest_open": self.closest_open(),
+            "abc": self.abc(shares, lots),
+        }
+
     def travel(
         self, shares: Sequence[float] = ABC_SHARES, scored_on: Problem | None = None
     ) -> dict[str, float]:

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 
 from islands.pools.private_ray import private_folder
-from slotwise.example import ExampleSize, write_example
+from slotwise.studies.example import ExampleSize, write_example
 from tests.support import write_warehouse
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)

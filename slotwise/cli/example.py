@@ -25,8 +25,8 @@ def example(
     as_json: AsJson = False,
 ) -> None:
     """Write a synthetic warehouse and order log, to try or to copy. The default is the paper's."""
-    from slotwise.cli.terminal import print_json, say
-    from slotwise.example import ExampleSize, write_example
+    from slotwise.console.terminal import print_json, say
+    from slotwise.studies.example import ExampleSize, write_example
 
     size = ExampleSize(aisles, sides, levels, columns, stations, items, orders)
     made = write_example(folder, size, seed, force)

@@ -6,7 +6,7 @@ import typer
 
 from slotwise.cli.flags import AsJson, Force, TableFile, WarehouseFile, options_from, search_flags
 from slotwise.errors import bad_input
-from slotwise.options import Options
+from slotwise.inputs.search_options import SearchOptions
 
 _TUNE_FLAGS = (
     "seed", "generations", "address", "workers", "worker_timeout", "population", "tournament",
@@ -14,7 +14,7 @@ _TUNE_FLAGS = (
 )  # fmt: skip
 
 
-@search_flags(only=Options.model_fields.keys() - {"resume", "checkpoint_interval"})
+@search_flags(only=SearchOptions.model_fields.keys() - {"resume", "checkpoint_interval"})
 def compare(
     warehouse_file: WarehouseFile,
     holdout: Annotated[
@@ -27,18 +27,18 @@ def compare(
     **flags: Any,
 ) -> None:
     """Compare random, closest open, ABC, the paper's GA and our best (the paper's table 3)."""
-    from slotwise import experiments
     from slotwise.cli.loading import load_aloud
-    from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_comparison
-    from slotwise.cli.terminal import print_json
-    from slotwise.files.table_file import check_table_file, write_rows
-    from slotwise.orders import split_by_time
+    from slotwise.console.progress import run_context
+    from slotwise.console.terminal import print_json
+    from slotwise.storage.table_file import check_table_file, write_rows
+    from slotwise.studies import experiments
+    from slotwise.studies.replay import split_by_time
 
     warehouse = load_aloud(warehouse_file)
-    options = options_from(warehouse._spec.search, flags)
+    options = options_from(warehouse.description.search, flags)
     if out:
-        check_table_file(out, warehouse._files, force)
+        check_table_file(out, warehouse.files, force)
     later = None
     counts: dict[str, Any] = {}
     if holdout is not None:
@@ -47,8 +47,8 @@ def compare(
                 "command line", "--holdout", f"should be between 0 and 1, not {holdout}"
             )
         warehouse, later, counts = split_by_time(warehouse, holdout)
-    with run_setting() as setting:
-        rows = experiments.compare(warehouse, options, setting, later)
+    with run_context() as context:
+        rows = experiments.compare(warehouse, options, context, later)
     if as_json:
         print_json({"name": warehouse.name, "strategies": rows, **counts})
     else:
@@ -67,21 +67,21 @@ def tune(
     **flags: Any,
 ) -> None:
     """Run the paper's grid search over its GA's settings (its table 2)."""
-    from slotwise import experiments
     from slotwise.cli.loading import load_aloud
-    from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_grid
-    from slotwise.cli.terminal import print_json
-    from slotwise.files.table_file import check_table_file, write_rows
+    from slotwise.console.progress import run_context
+    from slotwise.console.terminal import print_json
+    from slotwise.storage.table_file import check_table_file, write_rows
+    from slotwise.studies import experiments
 
     warehouse = load_aloud(warehouse_file)
     # The file's own limit is for its main search, which may count other generations.
-    base = warehouse._spec.search.model_copy(update={"generations": None})
+    base = warehouse.description.search.model_copy(update={"generations": None})
     options = options_from(base, flags)
     if out:
-        check_table_file(out, warehouse._files, force)
-    with run_setting() as setting:
-        rows = experiments.tune(warehouse, options, seeds, setting.observer)
+        check_table_file(out, warehouse.files, force)
+    with run_context() as context:
+        rows = experiments.tune(warehouse, options, seeds, context.observer)
     best = min(rows, key=lambda row: row["mean_travel_s"])
     if as_json:
         print_json({"name": warehouse.name, "cells": rows, "best": best})

@@ -1,4 +1,4 @@
-"""Flags that several commands share, and the search flags, made from `Options`."""
+"""Flags that several commands share, and the search flags, made from `SearchOptions`."""
 
 import inspect
 from collections.abc import Callable, Collection, Mapping
@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from slotwise.errors import bad_input
-from slotwise.options import Options
+from slotwise.inputs.search_options import SearchOptions
 from slotwise.validation import Model, flag, validate
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -24,12 +24,12 @@ TableFile = Annotated[
     Path | None, typer.Option("--out", help="Also save the table, as .parquet or .csv.")
 ]
 
-# Options that are lists, typed with commas between their parts.
+# SearchOptions that are lists, typed with commas between their parts.
 _LISTS: dict[str, Callable[[str], Any]] = {"abc_shares": float, "operators": str}
 
 
 def search_flags(only: Collection[str] | None = None) -> Callable[[Command], Command]:
-    return model_flags(Options, only)
+    return model_flags(SearchOptions, only)
 
 
 def model_flags(
@@ -69,7 +69,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
     )
 
 
-def spec_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
+def section_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
     given = {name: value for name, value in flags.items() if value is not None}
     return validate(model, given, "command line", flag)
 
@@ -84,9 +84,9 @@ def given_flags(flags: Mapping[str, Any]) -> dict[str, Any]:
             except ValueError:
                 cause = f"should be numbers with commas between them, not {given[name]!r}"
                 raise bad_input("command line", f"--{name.replace('_', '-')}", cause) from None
-    Options.model_validate({}).overridden(given, as_flags=True)
+    SearchOptions.model_validate({}).overridden(given, as_flags=True)
     return given
 
 
-def options_from(base: Options, flags: Mapping[str, Any]) -> Options:
+def options_from(base: SearchOptions, flags: Mapping[str, Any]) -> SearchOptions:
     return base.overridden(given_flags(flags), as_flags=True)

@@ -57,10 +57,10 @@ def submit(
     as_json: AsJson = False,
 ) -> None:
     """Run optimize or batch as a Ray job, follow its log, and fetch its results."""
-    from slotwise.cli.terminal import print_json, say, warn
-    from slotwise.files.places import is_uri, without_secrets
+    from slotwise.console.terminal import print_json, say, warn
     from slotwise.jobs import following
     from slotwise.jobs.staging import stage
+    from slotwise.storage.places import is_uri, without_secrets
 
     given = parse_job(context, words)
     files = given.pop("warehouse_files", None) or [given.pop("warehouse_file")]
@@ -97,7 +97,7 @@ def _print_results(folder: Path, job_id: str, as_json: bool) -> None:
     import pyarrow.parquet
 
     from slotwise.cli.summary import print_batch, print_run
-    from slotwise.cli.terminal import print_json
+    from slotwise.console.terminal import print_json
 
     if (folder / "batch.parquet").exists():
         rows = pyarrow.parquet.ParquetFile(folder / "batch.parquet").read().to_pylist()
@@ -114,7 +114,7 @@ def list_jobs(
     address: Address = DASHBOARD, token_file: TokenFile = None, as_json: AsJson = False
 ) -> None:
     """List Slotwise's jobs on the cluster."""
-    from slotwise.cli.terminal import print_json, say
+    from slotwise.console.terminal import print_json, say
 
     with _connected(address, token_file) as jobs:
         found = jobs.all()
@@ -138,7 +138,7 @@ def logs(
     as_json: AsJson = False,
 ) -> None:
     """Print a job's log."""
-    from slotwise.cli.terminal import print_json, say
+    from slotwise.console.terminal import print_json, say
     from slotwise.jobs import following, parcel
 
     lines: list[str] = []
@@ -162,7 +162,7 @@ def stop(
     as_json: AsJson = False,
 ) -> None:
     """Stop a job. It saves its best layout, which `jobs fetch` then gets."""
-    from slotwise.cli.terminal import print_json, say
+    from slotwise.console.terminal import print_json, say
     from slotwise.jobs import following
 
     with _connected(address, token_file) as jobs:

@@ -6,7 +6,8 @@ import typer
 
 from slotwise import __version__
 from slotwise.cli import example, experiments, jobs, optimize, replay, usage
-from slotwise.cli.process import run_as_command
+from slotwise.cli.panels import PanelledCommand
+from slotwise.console.process import run_as_command
 
 app = typer.Typer(
     help="Decides where each item should sit in a warehouse so that its cranes travel least.",
@@ -29,7 +30,7 @@ for command in (
     optimize.batch,
     jobs.submit,
 ):
-    app.command()(command)
+    app.command(cls=PanelledCommand)(command)
 app.add_typer(jobs.jobs_app, name="jobs")
 
 

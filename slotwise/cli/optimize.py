@@ -13,10 +13,10 @@ from slotwise.cli.flags import (
     model_flags,
     options_from,
     search_flags,
-    spec_from,
+    section_from,
 )
-from slotwise.cli.process import Signals
-from slotwise.spec import TableSpec
+from slotwise.console.process import Signals
+from slotwise.tables.hints import TableHints
 
 
 @search_flags()
@@ -30,16 +30,16 @@ def optimize(
     """Find a layout and write a run folder."""
     signals = Signals()
     from slotwise.cli.loading import load_aloud
-    from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_run
-    from slotwise.cli.terminal import print_json
-    from slotwise.files.places import place_of
-    from slotwise.optimization import run
+    from slotwise.console.progress import run_context
+    from slotwise.console.terminal import print_json
+    from slotwise.runs import optimization
+    from slotwise.storage.places import place_of
 
     warehouse = load_aloud(warehouse_file)
-    options = options_from(warehouse._spec.search, flags)
-    with run_setting(signals) as setting:
-        result = run(warehouse, options, setting, out, force)
+    options = options_from(warehouse.description.search, flags)
+    with run_context(signals) as context:
+        result = optimization.optimize(warehouse, options, context, out, force)
     if as_json:
         print_json(result.summary)
     else:
@@ -57,15 +57,15 @@ def batch(
 ) -> None:
     """Optimize many warehouses on one Ray."""
     signals = Signals()
-    from slotwise.batch import entry_for, run_batch
-    from slotwise.cli.progress import run_setting
     from slotwise.cli.summary import print_batch
-    from slotwise.cli.terminal import print_json
-    from slotwise.files.places import place_of
+    from slotwise.console.progress import run_context
+    from slotwise.console.terminal import print_json
+    from slotwise.storage.places import place_of
+    from slotwise.studies.batch import entry_for, run_batch
 
     entries, given = [entry_for(file) for file in warehouse_files], given_flags(flags)
-    with run_setting(signals) as setting:
-        rows = run_batch(entries, given, out, force, setting)
+    with run_context(signals) as context:
+        rows = run_batch(entries, given, out, force, context)
     if as_json:
         print_json({"warehouses": rows})
     else:
@@ -73,7 +73,7 @@ def batch(
     raise typer.Exit(signals.exit_status() or int(any(row["status"] == "failed" for row in rows)))
 
 
-@model_flags(TableSpec)
+@model_flags(TableHints)
 def evaluate(
     warehouse_file: WarehouseFile,
     layout: Annotated[str, typer.Argument(metavar="LAYOUT", help="A stored copy a row.")],
@@ -81,13 +81,13 @@ def evaluate(
     **flags: Any,
 ) -> None:
     """Check any layout and print its travel, in all and by aisle and station."""
-    from slotwise import evaluation
     from slotwise.cli.loading import load_aloud
     from slotwise.cli.summary import print_evaluation
-    from slotwise.cli.terminal import print_json
+    from slotwise.console.terminal import print_json
+    from slotwise.studies import evaluation
 
     warehouse = load_aloud(warehouse_file)
-    found = evaluation.evaluate(warehouse, layout, **spec_from(TableSpec, flags).model_dump())
+    found = evaluation.evaluate(warehouse, layout, section_from(TableHints, flags))
     if as_json:
         print_json({"name": warehouse.name, **asdict(found)})
     else:

@@ -4,12 +4,12 @@ from typing import Annotated, Any
 
 import typer
 
-from slotwise.cli.flags import AsJson, WarehouseFile, model_flags, spec_from
+from slotwise.cli.flags import AsJson, WarehouseFile, model_flags, section_from
 from slotwise.errors import bad_input
-from slotwise.spec import DemandSpec
+from slotwise.inputs.description import DemandSection
 
 
-@model_flags(DemandSpec, DemandSpec.model_fields.keys() - {"file"})
+@model_flags(DemandSection, DemandSection.model_fields.keys() - {"file"})
 def replay(
     warehouse_file: WarehouseFile,
     layout: Annotated[str, typer.Argument(metavar="LAYOUT")],
@@ -25,28 +25,28 @@ def replay(
 ) -> None:
     """Play an order log through the cranes, with empty runs, queues and shortages."""
     from slotwise.cli.summary import print_replay
-    from slotwise.cli.terminal import describe_reading, print_json, warn
-    from slotwise.files.places import Place
-    from slotwise.orders import replay_orders, timed_records
-    from slotwise.reading.demand import find_files
-    from slotwise.warehouse import load_warehouse
+    from slotwise.console.terminal import describe_reading, print_json, warn
+    from slotwise.inputs.demand import find_files
+    from slotwise.inputs.warehouse import read_warehouse
+    from slotwise.storage.places import Place
+    from slotwise.studies.replay import replay_orders, timed_records
 
     for flag, seconds in (("--fork-s", fork_s or 0), ("--hold-s", hold_s)):
         if not 0 <= seconds <= 1e9:
             raise bad_input("command line", flag, f"should be from 0 to 1e9 seconds, not {seconds}")
-    warehouse, spec = load_warehouse(warehouse_file), spec_from(DemandSpec, flags)
+    warehouse, section = read_warehouse(warehouse_file), section_from(DemandSection, flags)
     files = find_files(orders, Place("."), "command line", None)
-    own_files, own_spec = warehouse._demand_source
+    own_files, own_section = warehouse.demand_tables, warehouse.demand_section
     # The warehouse file says how to read its own log.
     if {file.identity for file in files} <= {file.identity for file in own_files}:
-        spec = own_spec.model_copy(update=spec.model_dump(exclude_unset=True))
-    records = timed_records(warehouse, files, spec)
+        section = own_section.model_copy(update=section.model_dump(exclude_unset=True))
+    records = timed_records(warehouse, files, section)
     warn(describe_reading(records.usage().reading))
     played = replay_orders(
         warehouse,
         layout,
         records,
-        warehouse._spec.crane.fork_s if fork_s is None else fork_s,
+        warehouse.description.crane.fork_s if fork_s is None else fork_s,
         hold_s,
     )
     print_json(played) if as_json else print_replay(played)
@@ -57,8 +57,8 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write DIR/report.html again, or a batch's index and reports."""
-    from slotwise.cli.terminal import print_json, say
-    from slotwise.report.rewriting import rewrite
+    from slotwise.console.terminal import print_json, say
+    from slotwise.studies.reporting import rewrite
 
     page = rewrite(folder)
     print_json({"report": page}) if as_json else say(f"Wrote {page}.")

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from slotwise.cli.terminal import print_table, say
+from slotwise.console.terminal import print_table, say
 from slotwise.errors import some_of
-from slotwise.evaluation import Evaluation
-from slotwise.wording import STOPS, STRATEGY_NAMES, comparisons, findings, hours, rounded_up
+from slotwise.report.wording import STOPS, STRATEGY_NAMES, comparisons, findings, hours, rounded_up
+from slotwise.studies.evaluation import Evaluation
 
 
 def print_run(summary: Mapping[str, Any], folder: str) -> None:

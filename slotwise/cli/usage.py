@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from slotwise.cli.flags import AsJson, Force, model_flags, spec_from
-from slotwise.spec import DemandSpec
+from slotwise.cli.flags import AsJson, Force, model_flags, section_from
+from slotwise.inputs.description import DemandSection
 
 
-@model_flags(DemandSpec, DemandSpec.model_fields.keys() - {"file"})
+@model_flags(DemandSection, DemandSection.model_fields.keys() - {"file"})
 def usage(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, globs or URIs.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The usage table, .parquet or .csv.")],
@@ -18,15 +18,15 @@ def usage(
     **flags: Any,
 ) -> None:
     """Turn order logs or matrices into a usage table."""
-    from slotwise.cli.terminal import describe_reading, print_json, say
-    from slotwise.files.places import Place
-    from slotwise.files.table_file import check_table_file, write_table
-    from slotwise.reading.demand import find_files, read_records
+    from slotwise.console.terminal import describe_reading, print_json, say
+    from slotwise.inputs.demand import find_files, read_records
+    from slotwise.storage.places import Place
+    from slotwise.storage.table_file import check_table_file, write_table
 
-    spec = spec_from(DemandSpec, flags)
+    section = section_from(DemandSection, flags)
     found = find_files(files, Place("."), "command line", None)
     check_table_file(out, [file.local for file in found if file.local], force)
-    read = read_records(found, spec, None).usage()
+    read = read_records(found, section, None).usage()
     write_table(out, read.table())
     if as_json:
         print_json(read.reading | {"out": str(out)})

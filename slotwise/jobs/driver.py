@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from slotwise.cli.process import Signals, run_as_command
+from slotwise.console.process import Signals, run_as_command
 
 
 def _work() -> None:
@@ -17,7 +17,7 @@ def _work() -> None:
     from slotwise.errors import InputError
     from slotwise.jobs.parcel import parcel_line
     from slotwise.jobs.staging import EARLIER, ORDER
-    from slotwise.spec import FORMAT_VERSION
+    from slotwise.storage.version import FORMAT_VERSION
 
     # The workers need none of the staged files. Nodes that share a disk would even replace them.
     os.environ.pop("RAY_JOB_CONFIG_JSON_ENV_VAR", None)
@@ -39,32 +39,32 @@ def _work() -> None:
 
 
 def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
-    from slotwise.batch import Entry, entry_for, run_batch
-    from slotwise.cli.progress import run_setting
+    from slotwise.console.progress import run_context
     from slotwise.errors import InputError
-    from slotwise.optimization import run
-    from slotwise.options import Options
+    from slotwise.inputs.search_options import SearchOptions
+    from slotwise.runs.optimization import optimize
+    from slotwise.studies.batch import Entry, entry_for, run_batch
 
     def entry(given: dict[str, str]) -> Entry:
         def refuse() -> NoReturn:
             raise InputError(given["error"])
 
         if "error" in given:
-            return Entry(given["file"], given["name"], Options.model_validate({}), refuse)
+            return Entry(given["file"], given["name"], SearchOptions.model_validate({}), refuse)
         staged = entry_for(given["path"])
         return replace(staged, file=given.get("file", staged.file))
 
     entries, failed = [entry(given) for given in order["inputs"]], False
-    with run_setting(signals) as setting:
+    with run_context(signals) as context:
         if order["command"] == "batch":
-            rows = run_batch(entries, order["flags"], out, order["force"], setting)
+            rows = run_batch(entries, order["flags"], out, order["force"], context)
             failed = any(row["status"] == "failed" for row in rows)
         else:
             warehouse = entries[0].load()
-            run(
+            optimize(
                 warehouse,
-                warehouse._spec.search.overridden(order["flags"]),
-                setting,
+                warehouse.description.search.overridden(order["flags"]),
+                context,
                 out,
                 order["force"],
             )

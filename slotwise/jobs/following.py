@@ -8,14 +8,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from islands.pools.jobs import STOP_SECONDS, Job, Jobs, JobsError
-from slotwise.batch import TABLE
 from slotwise.errors import RunError, bad_input
-from slotwise.files.atomic import check_writable, write_file
-from slotwise.files.checkpoints import CHECKPOINTS
-from slotwise.files.output import download, files_in, locked
-from slotwise.files.places import is_uri, place_of
-from slotwise.files.run_folder import NAMES
 from slotwise.jobs import parcel
+from slotwise.runs.checkpoints import CHECKPOINTS
+from slotwise.runs.run_folder import NAMES
+from slotwise.storage.atomic import check_writable, write_file
+from slotwise.storage.output import download, files_in, locked
+from slotwise.storage.places import is_uri, place_of
+from slotwise.studies.batch import TABLE
 
 ENTRYPOINT = "exec python -P -m slotwise.jobs.driver"
 _POLL_SECONDS, _PATIENCE_SECONDS = 0.5, 30

@@ -6,8 +6,8 @@ import zipfile
 from pathlib import Path
 
 from slotwise.errors import RunError
-from slotwise.files.checkpoints import CHECKPOINTS
-from slotwise.files.output import files_in
+from slotwise.runs.checkpoints import CHECKPOINTS
+from slotwise.storage.output import files_in
 
 MARK = "slotwise-parcel:"
 _MOST_WITH_CHECKPOINTS, MOST_BYTES = 32 * 2**20, 200 * 2**20

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from slotwise.errors import InputError, bad_input
-from slotwise.files.formats import json_bytes
-from slotwise.files.output import LOCK, files_in
-from slotwise.files.places import is_uri
-from slotwise.files.run_folder import WAREHOUSE, input_files
-from slotwise.spec import FORMAT_VERSION
-from slotwise.starting import with_today
-from slotwise.warehouse import load_warehouse, peek_warehouse
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.warehouse_file import peek_warehouse
+from slotwise.runs.request import read_request
+from slotwise.runs.run_folder import WAREHOUSE, input_files
+from slotwise.storage.formats import json_bytes
+from slotwise.storage.output import LOCK, files_in
+from slotwise.storage.places import is_uri
+from slotwise.storage.version import FORMAT_VERSION
 
 ORDER, EARLIER = "job.json", "earlier"
 _MOST_BYTES = 95 * 2**20
@@ -55,10 +56,10 @@ def stage(
 
 
 def _staged(file: str, flags: Mapping[str, Any], folder: Path, name: str) -> dict[str, str]:
-    warehouse = load_warehouse(file)
-    options = warehouse._spec.search.overridden(flags)
-    warehouse = with_today(warehouse, options)
+    warehouse = read_warehouse(file)
+    options = warehouse.description.search.overridden(flags)
+    request = read_request(warehouse, options)
     (folder / name).mkdir()
-    for part, content in input_files(warehouse, options, keep_local=True).items():
+    for part, content in input_files(request, keep_local=True).items():
         (folder / name / part).write_bytes(content)
     return {"file": file, "path": f"{name}/{WAREHOUSE}"}

@@ -4,6 +4,7 @@ import base64
 import functools
 import hashlib
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -18,36 +19,28 @@ from kinematics.evaluator import service_of
 from kinematics.problem import Problem
 from kinematics.rack import Points
 from kinematics.rules import BLOCKED
-from slotwise import wording
-from slotwise.move_plan import MovePlan
-from slotwise.reading.period import DAYS_A_MONTH
-from slotwise.report import charts
-from slotwise.warehouse import Warehouse
-from strategies.baselines import Baselines
-from strategies.copy_rule import paper_copies
-from strategies.randomness import generator_for
+from slotwise.inputs.period import DAYS_A_MONTH
+from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.report import charts, wording
 
 REPORT, INDEX = "report.html", "index.html"
 _TOP_ITEMS, _TOP_STATIONS, _MOST_MOVES = 50, 60, 500
 _HOURS_A_MONTH = 24 * DAYS_A_MONTH
 
 
-def report_page(
-    warehouse: Warehouse,
-    summary: Mapping[str, Any],
-    history: pa.Table,
-    layout: Ints,
-    today: Ints | None,
-    plan: MovePlan | None,
-    abc_shares: Sequence[float],
-) -> bytes:
-    problem, rules = warehouse._problem, warehouse._rule_book.rules
-    policies, lots = (
-        Baselines(problem, rules, paper_copies(problem.demand, rules)),
-        generator_for(0),
-    )
-    layouts = {"slotwise": layout, "current": today, "random": policies.random(lots)}
-    layouts |= {"closest_open": policies.closest_open(), "abc": policies.abc(abc_shares, lots)}
+@dataclass(frozen=True, kw_only=True)
+class ReportData:
+    warehouse: CheckedWarehouse
+    summary: Mapping[str, Any]
+    history: pa.Table
+    layouts: Mapping[str, Ints]  # by strategy, ours first
+    moves: pa.Table | None
+    cycles: pa.Table | None
+
+
+def report_page(run: ReportData) -> bytes:
+    warehouse, summary, layouts = run.warehouse, run.summary, run.layouts
+    problem, rules = warehouse.problem, warehouse.rules
     travel = {
         "slotwise": summary["travel_s"],
         "current": summary.get("current_travel_s"),
@@ -59,15 +52,15 @@ def report_page(
             **_rack_data(problem, shown),
         }
         for name, shown in layouts.items()
-        if shown is not None
     ]
-    loads = crane_seconds_by_aisle(problem, layout) / 3600
+    loads = crane_seconds_by_aisle(problem, layouts["slotwise"]) / 3600
     data = {
         "shape": problem.rack.shape,
         "firstLevel": problem.rack.first_storage_level,
         "items": warehouse.items,
         "stations": [
-            [name, at.aisle, at.level, at.column] for name, at in warehouse._spec.stations.items()
+            [name, at.aisle, at.level, at.column]
+            for name, at in warehouse.description.stations.items()
         ],
         "blocked": _packed(rules.fixed == BLOCKED, "u1"),
         "ramp": charts.RAMP,
@@ -75,12 +68,18 @@ def report_page(
     }
     script = (Path(__file__).parent / "racks.js").read_text(encoding="utf-8")
     return _render(
-        "report.html.jinja", summary=summary, data=data, script=script,
+        "report.html.jinja",
+        summary=summary,
+        data=data,
+        script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        heat=_heat_map(warehouse), convergence=_convergence(history), loads=loads.tolist(),
-        month=_HOURS_A_MONTH, curve=plan and _curve(plan.cycles),
-        moves=plan.moves.slice(0, _MOST_MOVES).to_pylist() if plan else [],
-    )  # fmt: skip
+        heat=_heat_map(warehouse),
+        convergence=_convergence(run.history),
+        loads=loads.tolist(),
+        month=_HOURS_A_MONTH,
+        curve=None if run.cycles is None else _curve(run.cycles),
+        moves=[] if run.moves is None else run.moves.slice(0, _MOST_MOVES).to_pylist(),
+    )
 
 
 def index_page(rows: Sequence[Mapping[str, Any]]) -> bytes:
@@ -125,9 +124,9 @@ def _rack_data(problem: Problem, layout: Ints) -> dict[str, str]:
     return {"item": _packed(layout, "<i4"), "trips": _packed(served, "<f4")}
 
 
-def _heat_map(warehouse: Warehouse) -> dict[str, Any]:
+def _heat_map(warehouse: CheckedWarehouse) -> dict[str, Any]:
     demand, item_names, station_names = (
-        warehouse._problem.demand,
+        warehouse.problem.demand,
         warehouse.items,
         warehouse.stations,
     )

@@ -13,7 +13,7 @@ import yaml
 from slotwise.cli.flags import given_flags
 from slotwise.cli.jobs import parse_job
 from slotwise.cli.main import app
-from slotwise.options import Options
+from slotwise.inputs.search_options import SearchOptions
 from tests.support import ROOT, shared
 
 DEPLOY = ROOT / "deploy"
@@ -106,4 +106,6 @@ def test_every_slotwise_command_line_parses():
             else context.params
         )
         if name not in ("jobs", "example"):
-            given_flags({key: given[key] for key in given.keys() & Options.model_fields.keys()})
+            given_flags(
+                {key: given[key] for key in given.keys() & SearchOptions.model_fields.keys()}
+            )

@@ -1,0 +1,1 @@
+"""The public Python names: thin covers over the rooms below."""

@@ -1,0 +1,43 @@
+"""`optimize` and `evaluate`, for Python programs."""
+
+import os
+from typing import Any
+
+from slotwise.api.result import Result, result_of
+from slotwise.api.warehouse import WarehouseLike, uncovered
+from slotwise.runs import optimization
+from slotwise.runs.context import RunContext
+from slotwise.storage.places import PathLike
+from slotwise.studies import evaluation
+from slotwise.studies.evaluation import Evaluation
+from slotwise.tables.hints import TableHints
+from slotwise.validation import validate
+
+
+def optimize(
+    warehouse: WarehouseLike, *, out: PathLike | None = None, force: bool = False, **options: Any
+) -> Result:
+    """Finds a layout. `options` are those of `slotwise optimize`, with underscores.
+
+    With `out`, writes the run folder, even if interrupted. The time limit counts from this call.
+    """
+    context, checked, today = RunContext(), uncovered(warehouse), None
+    if isinstance(current := options.get("current"), str | os.PathLike):
+        options["current"] = os.fspath(current)
+    elif current is not None:
+        options["current"], today = "a table in memory", _layout_of(current)
+    given = checked.description.search.overridden(options)
+    return result_of(optimization.optimize(checked, given, context, out, force, today))
+
+
+def evaluate(warehouse: WarehouseLike, layout: Any, **reading: Any) -> Evaluation:
+    """Checks and scores a layout: a file, an Arrow table, a data frame or a Result.
+
+    `reading` may give `item_column`, `sheet`, `encoding` and `decimal`.
+    """
+    hints = validate(TableHints, reading, "options")
+    return evaluation.evaluate(uncovered(warehouse), _layout_of(layout), hints)
+
+
+def _layout_of(given: Any) -> Any:
+    return given.layout if isinstance(given, Result) else given

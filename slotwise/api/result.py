@@ -1,0 +1,55 @@
+"""The public cover of a finished run."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from slotwise.api.warehouse import Warehouse, covered
+from slotwise.runs.resuming import save_run
+from slotwise.runs.summary import FinishedRun
+from slotwise.storage.places import PathLike
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """Made by `optimize`. The tables and the summary are those of the run folder."""
+
+    warehouse: Warehouse
+    layout: pa.Table
+    history: pa.Table
+    summary: dict[str, Any]
+    _run: FinishedRun = field(kw_only=True)
+
+    @property
+    def moves(self) -> pa.Table | None:
+        """The move plan, if the search started from a current layout."""
+        return self._run.plan.moves if self._run.plan else None
+
+    @property
+    def travel_s(self) -> float:
+        """Seconds of travel a month."""
+        return float(self.summary["travel_s"])
+
+    @property
+    def lower_bound_s(self) -> float | None:
+        """No layout travels less. None where no bound was computed."""
+        return self.summary["lower_bound_s"]
+
+    @property
+    def gap_percent(self) -> float | None:
+        return self.summary["gap_percent"]
+
+    def save(self, folder: PathLike, *, force: bool = False) -> None:
+        """Writes a run folder. One that holds a run is overwritten only with `force`."""
+        save_run(self._run, folder, force)
+
+    def __repr__(self) -> str:
+        gap = "" if self.gap_percent is None else f", gap {self.gap_percent:.3f}%"
+        return f"<Result {self.warehouse.name!r}: {self.travel_s:,.1f} s a month{gap}>"
+
+
+def result_of(run: FinishedRun) -> Result:
+    return Result(
+        covered(run.request.warehouse), run.layout_table, run.history, run.summary, _run=run
+    )

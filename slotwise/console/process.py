@@ -1,0 +1,66 @@
+"""What belongs to the process as a whole: its start, its signals and its exit."""
+
+import gc
+import io
+import os
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from types import FrameType
+
+from islands.pools.lean import start_lean
+from slotwise.errors import InputError, InputWarning, RunError
+
+# The interpreter's own start-up is all CPU time.
+STARTED = time.monotonic() - time.process_time()
+
+
+class Signals:
+    """Turns Ctrl-C and SIGTERM into a request to stop, so that the best layout is saved."""
+
+    def __init__(self) -> None:
+        self.number: int | None = None
+        self._first = 0.0
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._receive)
+
+    def _receive(self, number: int, _frame: FrameType | None) -> None:
+        # Someone who presses Ctrl-C again, later, will not wait for the save.
+        if self.number == number == signal.SIGINT and time.monotonic() > self._first + 1:
+            os._exit(self.exit_status())
+        if self.number is None:
+            self.number, self._first = number, time.monotonic()
+
+    def received(self) -> bool:
+        return self.number is not None
+
+    def exit_status(self) -> int:
+        return 0 if self.number is None else 128 + self.number
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    from slotwise.console.terminal import warn
+
+    warn(f"warning: {message}")
+
+
+def run_as_command(work: Callable[[], object]) -> None:
+    """Turns errors into a line on standard error and an exit status."""
+    start_lean()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = _show_warning
+    try:
+        work()
+    except (InputError, RunError, MemoryError) as error:
+        from slotwise.console.terminal import warn
+
+        warn(f"error: {'out of memory' if isinstance(error, MemoryError) else error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        # Or the interpreter spends half a second collecting numba's objects on its way out.
+        gc.freeze()

@@ -1,0 +1,169 @@
+"""The warehouse file's keys, and the checks on their values."""
+
+import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from slotwise.errors import bad_input
+from slotwise.inputs.search_options import SearchOptions
+from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS
+from slotwise.storage.version import FORMAT_VERSION
+from slotwise.tables.hints import TableHints
+from slotwise.validation import Section
+
+# Wide enough for any warehouse, and narrow enough that no travel time overflows.
+Measure = Annotated[float, Field(gt=0, le=1e12), Field(ge=1e-6)]
+Count = Annotated[int, Field(ge=1)]
+
+
+ADDRESS = ("aisle", "side", "level", "column")
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _span(value: Any) -> Any:
+    if isinstance(value, int):
+        return [value, value]
+    if not isinstance(value, list) or len(value) != 2:
+        raise ValueError(f"should be a number or [first, last], not {value!r}")
+    return value
+
+
+def _day(value: Any) -> Any:
+    try:
+        return datetime.date.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        raise ValueError(f"should be a date such as 2026-01-31, not {value!r}") from None
+
+
+Span = Annotated[list[int], BeforeValidator(_span)]
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+
+
+class ItemsSection(TableHints):
+    file: str = ""
+
+
+class DemandSection(TableHints):
+    file: Annotated[list[str], BeforeValidator(_listed)] = []
+    station_column: str | None = Field(
+        default=None, description="The header of the stations' column."
+    )
+    time_column: str | None = Field(default=None, description="The header of the dates' column.")
+    trips_column: str | None = Field(
+        default=None, description="The header of a column that counts trips."
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="For 01/02/03."
+    )
+    since: Day | None = Field(default=None, description="The first day to count, as 2026-01-31.")
+    until: Day | None = Field(default=None, description="The last day to count.")
+
+
+class SlotRange(Section):
+    """What is left out means all."""
+
+    aisle: Span | None = None
+    side: Span | None = None
+    level: Span | None = None
+    column: Span | None = None
+
+
+class Pin(SlotRange):
+    item: str
+
+
+class WeightLimit(SlotRange):
+    max_kg: float = Field(ge=0)
+
+
+Copies = Annotated[int, Field(ge=1, le=10**9)]
+
+
+class RulesSection(Section):
+    blocked: list[SlotRange] = []
+    pinned: list[Pin] = []
+    weight_limits: list[WeightLimit] = []
+    zones: dict[str, Annotated[list[SlotRange], BeforeValidator(_listed)]] = {}
+    min_copies: Copies = 1
+    max_copies: Copies | None = None
+    max_total_copies: Copies | None = None
+
+
+class RackSection(Section):
+    levels: Count
+    columns: Count
+    level_height_m: Measure
+    column_width_m: Measure
+    aisles: Count = 1
+    sides: int = Field(1, ge=1, le=2)
+    first_storage_level: Count = 2
+
+
+class DriveSection(Section):
+    speed_m_per_min: Measure
+    acceleration_m_per_s2: Measure
+
+
+class CraneSection(Section):
+    horizontal: DriveSection
+    vertical: DriveSection
+    fork_s: float = Field(default=0.0, ge=0, le=1e9)
+
+
+class ConveyorSection(Section):
+    aisle_pitch_m: Measure
+    speed_m_per_min: Measure
+    handover_s: float = Field(ge=0, le=1e12)
+
+
+class StationSection(Section):
+    column: int
+    aisle: int = 1
+    level: int = 1
+
+
+class WarehouseDescription(Section):
+    format_version: int = FORMAT_VERSION
+    name: str | None = Field(default=None, min_length=1)
+    demand: DemandSection | None = None
+    items: ItemsSection | None = None
+    rules: RulesSection = Field(default_factory=RulesSection)
+    rack: RackSection
+    crane: CraneSection
+    conveyor: ConveyorSection | None = None
+    stations: dict[str, StationSection]
+    search: SearchOptions = Field(default_factory=lambda: SearchOptions.model_validate({}))
+
+
+def check_geometry(description: WarehouseDescription, source: object) -> None:
+    """The checks that take more than one key."""
+    rack = description.rack
+    if rack.first_storage_level > rack.levels:
+        cause = f"is {rack.levels}, but storage starts at level {rack.first_storage_level}"
+        raise bad_input(source, "rack.levels", cause)
+    if rack.aisles > 1 and description.conveyor is None:
+        raise bad_input(source, "conveyor", f"is missing, and {rack.aisles} aisles need one")
+    if not description.stations:
+        raise bad_input(source, "stations", "there must be at least one")
+    if len({name.strip() for name in description.stations} - {""}) < len(description.stations):
+        raise bad_input(
+            source, "stations", "a name is empty, or differs from another only in spaces"
+        )
+    slots = rack.aisles * rack.sides * (rack.levels - rack.first_storage_level + 1) * rack.columns
+    for place, what, count, limit in (
+        ("rack", "slots", slots, MOST_SLOTS),
+        ("stations", "stations", len(description.stations), MOST_STATIONS),
+        ("rack", "slots x stations", slots * len(description.stations), MOST_SLOT_STATION_PAIRS),
+    ):
+        if count > limit:
+            raise bad_input(source, place, f"{count:,} {what} are over the limit of {limit:,}")
+    spans = {"aisle": (1, rack.aisles), "level": (1, rack.levels), "column": (0, rack.columns)}
+    for name, station in description.stations.items():
+        for key, (first, last) in spans.items():
+            if not first <= (value := getattr(station, key)) <= last:
+                cause = f"{value} is outside the rack, whose {key}s run from {first} to {last}"
+                raise bad_input(source, f"stations.{name}.{key}", cause)

@@ -1,0 +1,74 @@
+"""The items table: what the rack's rules need to know about each item."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from slotwise.errors import some_of, suggestion, warn
+from slotwise.inputs.description import ItemsSection
+from slotwise.tables import headers
+from slotwise.tables.table import open_table
+
+
+class ItemFacts(NamedTuple):
+    min_copies: int | None = None
+    max_copies: int | None = None
+    weight_kg: float | None = None
+    zone: str | None = None
+
+
+def read_items(
+    source: Any, section: ItemsSection, zones: Collection[str], expected: Collection[str]
+) -> dict[str, ItemFacts]:
+    table = open_table(source, section, "items", [*zones, *expected])
+    places = {"item": table.require("item")} | {key: table.find(key) for key in ItemFacts._fields}
+    unused = [
+        h
+        for n, h in enumerate(table.headers)
+        if h and n not in places.values() and not headers.is_descriptive(h)
+    ]
+    if unused:
+        warn(
+            f"{table.label}: ignored {some_of(unused)}; the columns that count are {some_of(places)}"
+        )
+    table.read(places)
+    nameless = table.names("item").each(headers.is_blank, bool)
+    if nameless.any():
+        first = table.place(int(nameless.argmax()))
+        warn(f"{table.label}: skipped {nameless.sum():,} rows with no item, the first on {first}")
+    table.drop(
+        nameless
+        | table.names("item").each(
+            lambda name: headers.is_total(name) and name not in expected, bool
+        )
+    )
+    facts: dict[str, list[Any]] = {key: [None] * len(table) for key in ItemFacts._fields}
+    for key in table.columns.keys() & {"min_copies", "max_copies"}:
+        facts[key] = [None if np.isnan(n) else int(n) for n in table.whole_numbers(key, 1, 10**9)]
+    if "weight_kg" in table.columns:
+        [weights] = table.numbers("weight_kg")
+        table.refuse(weights < 0, "weight_kg", "is negative")
+        facts["weight_kg"] = [None if np.isnan(weight) else float(weight) for weight in weights]
+    if "zone" in table.columns:
+        facts["zone"] = table.names("zone").each(lambda name: name or None, object).tolist()
+    items: dict[str, ItemFacts] = {}
+    for row, name in enumerate(table.names("item").each(str, object)):
+        own = ItemFacts._make(column[row] for column in facts.values())
+        if own.zone is not None and own.zone not in zones:
+            raise table.error(
+                row, f"zone {own.zone!r} is not in [rules.zones]{suggestion(own.zone, zones)}"
+            )
+        if items.setdefault(name, own) != own:
+            raise table.error(row, f"item {name!r} is listed twice, with different values")
+    return items
+
+
+def items_table(items: Mapping[str, ItemFacts]) -> pa.Table:
+    kinds = (pa.int64(), pa.int64(), pa.float64(), pa.string())
+    columns = {
+        key: pa.array([getattr(facts, key) for facts in items.values()], kind)
+        for key, kind in zip(ItemFacts._fields, kinds, strict=True)
+    }
+    return pa.table({"item": pa.array(list(items), pa.string()), **columns})

@@ -1,0 +1,182 @@
+"""The options of a search. Flags, `[search]` and Python keywords are all made from this model."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from slotwise.validation import Section, flag, validate
+
+PAPER_GENERATIONS = 1000
+_RESLOTTING_GENERATIONS = 24
+STOP_OPTIONS = frozenset({"generations", "time_limit", "gap"})
+# These say where and how a run took place, not what it was.
+LOCAL_OPTIONS = frozenset({
+    "address", "workers", "worker_timeout", "resume", "checkpoint_interval", "metrics_port",
+    "metrics_host", "pushgateway",
+})  # fmt: skip
+Operator = Literal["rounding", "annealing", "reassignment", "crossover", "mutation", "merging"]
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "memetic": {
+        "copies": "optimize",
+        "islands": 2,
+        "migration_interval": 1,
+        "migrants": 1,
+        "population": 4,
+    },
+    "paper": {
+        "copies": "paper",
+        "islands": 4,
+        "migration_interval": 250,
+        "migrants": 2,
+        "population": 40,
+    },
+}
+
+
+def _option(default: Any, text: str, **limits: Any) -> Any:
+    return Field(default, description=text, **limits)
+
+
+class SearchOptions(Section):
+    method: Literal["memetic", "paper"] = _option(
+        "memetic",
+        "memetic proves how good its layout is; paper is the paper's GA and nothing else.",
+    )
+    copies: Literal["optimize", "paper", "current"] | None = _option(
+        None,
+        "Who decides the number of copies. Default: optimize; current with --current; paper under paper.",
+    )
+    current: str | None = _option(
+        None, "Today's layout, to start from and to plan moves from.", min_length=1
+    )
+    max_moves: int | None = _option(None, "The most crane moves to spend.", ge=0, le=10**8)
+    max_cycle: int | None = _option(
+        None,
+        "With --max-moves, the most moves in a cycle. Default: 20, or an eighth of all if more.",
+        ge=3,
+        le=10**8,
+    )
+    seed: int = _option(0, "The same seed gives the same layout.", ge=0, lt=2**63)
+
+    generations: int | None = _option(None, "Stop after this many generations.", ge=0)
+    time_limit: float | None = _option(
+        None, "Stop after this many seconds, start-up included.", ge=0
+    )
+
+    gap: float | None = _option(
+        None,
+        "Stop when the layout is proven to be within this percentage of the optimum. "
+        "With no stop given: gap 0.1 or 300 s (paper: 1000 generations).",
+        ge=0,
+    )
+
+    islands: int | None = _option(
+        None, "Populations that evolve side by side. Default: 2 (paper: 4).", ge=1, le=1024
+    )
+    topology: Literal["ring", "full", "random"] = _option("ring", "Who sends migrants to whom.")
+    migration_interval: int | None = _option(
+        None, "Generations between migrations. Default: 1 (paper: 250).", ge=1, le=1_000_000
+    )
+    migrants: int | None = _option(
+        None, "Elites that an island sends to each neighbour. Default: 1 (paper: 2).", ge=0
+    )
+    operators: list[Operator] = _option(
+        ["rounding", "annealing", "merging"],
+        "The memetic method's operators. There are also reassignment, crossover and mutation.",
+    )
+
+    address: str = _option("local", "local (an embedded Ray), inline (no Ray), auto or HOST:PORT.")
+    workers: int | None = _option(
+        None,
+        "The most Ray actors to use. Default: as many as can be kept busy.",
+        ge=1,
+        le=1024,
+    )
+    worker_timeout: float = _option(
+        300.0, "Seconds to wait for a worker before giving it up.", gt=0, le=1e6
+    )
+
+    resume: bool = _option(False, "Go on from the checkpoint in --out.")
+    checkpoint_interval: float = _option(10.0, "Seconds between checkpoints.", ge=0)
+    metrics_port: int | None = _option(
+        None, "Serve Prometheus metrics on this port.", ge=0, lt=2**16
+    )
+    metrics_host: str = _option("127.0.0.1", "The address to serve them on.", min_length=1)
+    pushgateway: str | None = _option(None, "Send the final metrics to this URL.", min_length=1)
+
+    population: int | None = _option(
+        None, "Individuals on an island. Default: 4 (paper: 40).", ge=2, le=100_000
+    )
+    tournament: int = _option(2, "Individuals in a tournament.", ge=1, le=100_000)
+    pressure: float = _option(1000.0, "Lambda of the fitness scaling.", ge=0)
+    pressure_decay: float = _option(0.99, "Xi of the fitness scaling.", gt=0, le=1)
+    crossover_min: float = _option(0.4, "The lowest crossover rate.", ge=0, le=1)
+    crossover_max: float = _option(0.9, "The highest crossover rate.", ge=0, le=1)
+    mutation_rate: float = _option(0.1, "The chance that a child mutates.", ge=0, le=1)
+    swaps: int = _option(3, "Swaps in one mutation.", ge=1, le=1_000_000)
+    crowding: float = _option(0.8, "Alpha, which sets off the big mutation.", ge=0, le=1)
+    mutation_boost: float = _option(5.0, "Beta, the big mutation's factor.", ge=1)
+    abc_shares: list[float] = _option(
+        [20.0, 30.0, 50.0], "Percent of the copies in classes A, B and C."
+    )
+
+    @field_validator("address")
+    @classmethod
+    def _known_address(cls, address: str) -> str:
+        remote = re.fullmatch(r"[\w.\-]+:(\d{1,5})|\[[\da-fA-F:]+\]:(\d{1,5})", address)
+        if address in ("local", "inline", "auto") or (
+            remote and int(remote[1] or remote[2]) < 2**16
+        ):
+            return address
+        raise ValueError(f"should be local, inline, auto or HOST:PORT, not {address!r}")
+
+    @field_validator("abc_shares")
+    @classmethod
+    def _three_shares(cls, shares: list[float]) -> list[float]:
+        if len(shares) != 3 or min(shares) < 0 or abs(sum(shares) - 100) > 1e-6:
+            raise ValueError(f"should be three percentages that add up to 100, not {shares}")
+        return shares
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.crossover_min > self.crossover_max:
+            raise ValueError(
+                f"crossover_min ({self.crossover_min}) is above crossover_max "
+                f"({self.crossover_max})"
+            )
+        if self.method == "paper" and self.max_moves is not None:
+            raise ValueError("the paper's GA cannot keep to a number of moves; use method memetic")
+        if self.method == "paper" and self.copies == "optimize":
+            raise ValueError(
+                "the paper's GA cannot choose the number of copies; use method memetic"
+            )
+        return self
+
+    def overridden(self, given: Mapping[str, Any], as_flags: bool = False) -> "SearchOptions":
+        """`given` wins over these. None means not given."""
+        values = self.model_dump(exclude_unset=True)
+        unknown = given.keys() - SearchOptions.model_fields.keys()
+        values |= {k: v for k, v in given.items() if v is not None or k in unknown}
+        if as_flags:
+            return validate(SearchOptions, values, "command line", flag)
+        return validate(SearchOptions, values, "options")
+
+    def portable(self) -> dict[str, Any]:
+        """The given options that belong with the result."""
+        return self.model_dump(exclude_unset=True, exclude_none=True, exclude=set(LOCAL_OPTIONS))
+
+    def with_defaults(self) -> "SearchOptions":
+        """Fills in the defaults that depend on other options."""
+        filled = {k: v for k, v in _DEFAULTS[self.method].items() if getattr(self, k) is None}
+        unlimited = self.generations is None and self.time_limit is None
+        if self.method == "paper":
+            filled |= {"generations": PAPER_GENERATIONS} if unlimited else {}
+        elif unlimited and self.gap is None:
+            filled |= {"gap": 0.1, "time_limit": 300.0}
+            # The bound ignores a limit on moves, so the gap may never close.
+            filled |= {} if self.max_moves is None else {"generations": _RESLOTTING_GENERATIONS}
+        if self.method != "paper" and self.current is not None and self.copies is None:
+            filled["copies"] = "current"
+        return self.model_copy(update=filled)

@@ -1,1 +1,0 @@
-"""The one reader for users' tables: demand, items and layouts."""

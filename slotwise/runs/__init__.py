@@ -1,0 +1,1 @@
+"""From a warehouse and options, through the search, to a run folder."""

@@ -1,0 +1,33 @@
+"""What surrounds a run, and how the run tells it what it is doing."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from islands.pools.pool import Pool
+from islands.search import Search
+
+
+class Observer:
+    """Ignores everything. Displays override what they show."""
+
+    def note(self, text: str) -> None:
+        pass
+
+    def epoch(self, search: Search) -> None:
+        pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunContext:
+    """A batch lends its pool and its metrics to each of its runs."""
+
+    started: float = field(default_factory=time.monotonic)
+    observer: Observer = field(default_factory=Observer)
+    interrupted: Callable[[], bool] = lambda: False
+    pool: Pool | None = None
+    crowded: Callable[[], bool] = lambda: False
+    on_search: Callable[[Search], None] = lambda _: None
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started

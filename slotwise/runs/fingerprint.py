@@ -1,0 +1,54 @@
+"""All that shapes a search, flat, so that a checkpoint can tell what has changed since."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from slotwise.inputs.search_options import LOCAL_OPTIONS, STOP_OPTIONS
+from slotwise.runs.request import RunRequest
+
+
+def fingerprint_of(request: RunRequest) -> dict[str, Any]:
+    warehouse, description = request.warehouse, request.warehouse.description
+    tables = description.model_dump(include={"rack", "crane", "conveyor"}, exclude_none=True)
+    del tables["crane"]["fork_s"]
+    stations = [[name, *at.model_dump().values()] for name, at in description.stations.items()]
+    unshaping = {*LOCAL_OPTIONS, *STOP_OPTIONS, "abc_shares", "current"}
+    return {
+        **_flat(tables),
+        "the stations": _digest(stations),
+        "the demand": _digest(warehouse.items, *warehouse.usage.demand),
+        "the rules": _digest(None, *warehouse.rules),
+        "the current layout": None if request.today is None else _digest(None, request.today),
+        **request.options.model_dump(exclude=unshaping),
+    }
+
+
+def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
+    """A setting that a later release adds has no say in an earlier checkpoint."""
+    return [
+        _difference(name, then[name], now.get(name)) for name in then if now.get(name) != then[name]
+    ]
+
+
+def _flat(tables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in tables.items():
+        flat |= (
+            _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat
+
+
+def _digest(names: Any, *arrays: Any) -> str:
+    digest = hashlib.sha256(json.dumps(names).encode())
+    for array in arrays:
+        digest.update(np.asarray(array, "<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _difference(name: str, then: Any, now: Any) -> str:
+    return f"{name} changed" if name.startswith("the ") else f"{name} was {then}, and is now {now}"

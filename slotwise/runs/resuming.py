@@ -1,0 +1,144 @@
+"""Decides whether a checkpoint belongs to this run, and keeps saving new ones."""
+
+import contextlib
+import functools
+import json
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from islands.state import State
+from slotwise.errors import RunError, bad_input
+from slotwise.inputs.search_options import STOP_OPTIONS, SearchOptions
+from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.runs.checkpoints import (
+    Checkpoint,
+    read_checkpoint,
+    saved_checkpoints,
+    write_checkpoint,
+)
+from slotwise.runs.context import Observer
+from slotwise.runs.fingerprint import differences, fingerprint_of
+from slotwise.runs.request import RunRequest, read_request
+from slotwise.runs.run_folder import CURRENT, SUMMARY, check_folder, write_run
+from slotwise.runs.summary import FinishedRun
+from slotwise.storage.output import Output, open_output
+from slotwise.storage.places import PathLike
+
+
+class Resumed(NamedTuple):
+    checkpoint: Checkpoint
+    folder: Path
+
+
+def read_start(
+    warehouse: CheckedWarehouse,
+    given: SearchOptions,
+    today: Any,
+    output: Output | None,
+    force: bool,
+    observer: Observer,
+) -> tuple[RunRequest, Resumed | None]:
+    """The request, with the options of any run that it resumes; and that run's checkpoint."""
+    if output is None:
+        if given.resume:
+            raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
+        return read_request(warehouse, given, today), None
+    resumed = _find_checkpoint(output, force, observer) if given.resume else None
+    if resumed:
+        given = _with_earlier_options(given, resumed.checkpoint, output)
+    request = read_request(warehouse, given, today)
+    if resumed and (changed := differences(resumed.checkpoint.inputs, fingerprint_of(request))):
+        raise bad_input(output, None, f"its checkpoint is from other inputs: {'; '.join(changed)}")
+    check_folder(output, warehouse, force or bool(resumed))
+    return request, resumed
+
+
+def finished_summary(
+    warehouse: CheckedWarehouse, given: SearchOptions, output: Output, force: bool
+) -> dict[str, Any] | None:
+    """The summary of the run in `output`, if resuming it would leave nothing to do."""
+    if not (given.resume and (output.folder / SUMMARY).exists()):
+        return None
+    request, resumed = read_start(warehouse, given, None, output, force, Observer())
+    if resumed and resumed.checkpoint.finished:
+        earlier = resumed.checkpoint.options
+        if all(getattr(request.given, name) == earlier.get(name) for name in STOP_OPTIONS):
+            with contextlib.suppress(OSError, ValueError):
+                return dict(json.loads((output.folder / SUMMARY).read_bytes()))
+    return None
+
+
+def _find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed | None:
+    if found := read_checkpoint(output.folder, observer.note):
+        return Resumed(*found)
+    if not force:
+        if saved_checkpoints(output.folder) or (output.folder / SUMMARY).exists():
+            cause = "has no whole checkpoint to resume; add --force to start again"
+            raise bad_input(output, None, cause)
+        observer.note(f"{output} has no checkpoint yet, so the run starts from the beginning.")
+    return None
+
+
+def _with_earlier_options(
+    options: SearchOptions, checkpoint: Checkpoint, output: Output
+) -> SearchOptions:
+    given, earlier = options.model_dump(exclude_unset=True), checkpoint.options
+    kept = output.folder / CURRENT
+    # The planner may have replaced the file since, and a table in memory is gone.
+    if "current" in earlier and kept.exists() and (output.folder / SUMMARY).exists():
+        earlier = earlier | {"current": str(kept)}
+    if given.keys() & STOP_OPTIONS:
+        earlier = {name: earlier[name] for name in earlier.keys() - STOP_OPTIONS}
+    return SearchOptions.model_validate({}).overridden(earlier | given)
+
+
+class Checkpointer:
+    """Saves one run's checkpoints, and at last its results. Without an output it saves nothing."""
+
+    def __init__(
+        self,
+        output: Output | None,
+        request: RunRequest,
+        resumed: Resumed | None,
+        observer: Observer,
+    ) -> None:
+        self._output, self._request, self._observer = output, request, observer
+        self.resumed = resumed.checkpoint.state if resumed else None
+        self._latest = resumed.folder if resumed else None
+        self._due = 0.0
+
+    def save_if_due(self, state: State) -> None:
+        """The search goes on if this fails: room may yet be made for the result."""
+        if self._output and time.monotonic() >= self._due:
+            try:
+                self._save(self._output, state)
+            except RunError as error:
+                self._observer.note(f"warning: no checkpoint was saved: {error}")
+            self._due = time.monotonic() + self._request.given.checkpoint_interval
+
+    def finish(self, run: FinishedRun) -> None:
+        """The checkpoint comes last, as it vouches for the results. It is tried in any case."""
+        if self._output is None:
+            return
+        finished = False
+        try:
+            write_run(self._output.folder, run)
+            finished = run.summary["stop_reason"] not in ("interrupted", "failed")
+        finally:
+            self._save(self._output, run.resumable, finished)
+
+    @functools.cached_property
+    def _inputs(self) -> dict[str, Any]:
+        return fingerprint_of(self._request)
+
+    def _save(self, output: Output, state: State, finished: bool = False) -> None:
+        checkpoint = Checkpoint(state, self._inputs, self._request.given.portable(), finished)
+        self._latest = write_checkpoint(output.folder, checkpoint, self._latest)
+        output.publish()
+
+
+def save_run(run: FinishedRun, folder: PathLike, force: bool) -> None:
+    with open_output(folder) as output:
+        check_folder(output, run.request.warehouse, force)
+        Checkpointer(output, run.request, None, Observer()).finish(run)

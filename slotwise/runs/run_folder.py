@@ -1,0 +1,124 @@
+"""The run folder: a result with all that is needed to use it again."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import tomli_w
+
+from kinematics.arrays import Ints
+from slotwise.errors import bad_input, some_of
+from slotwise.inputs.items import items_table
+from slotwise.inputs.layout import layout_table
+from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.report.page import REPORT, ReportData, report_page
+from slotwise.runs.checkpoints import saved_checkpoints
+from slotwise.runs.monitoring import METRICS_FILE
+from slotwise.runs.move_plan import MovePlan
+from slotwise.runs.request import RunRequest
+from slotwise.runs.summary import FinishedRun
+from slotwise.storage.atomic import finish_writing, write_files
+from slotwise.storage.formats import csv_bytes, json_bytes, parquet_bytes
+from slotwise.storage.output import Output
+from slotwise.storage.version import FORMAT_VERSION
+
+ITEMS, CURRENT, MOVES, CYCLES = "items.parquet", "current.parquet", "moves.csv", "cycles.csv"
+SUMMARY, WAREHOUSE, USAGE = "summary.json", "warehouse.toml", "usage.parquet"
+NAMES = (
+    SUMMARY,
+    WAREHOUSE,
+    USAGE,
+    "layout.parquet",
+    "layout.csv",
+    "history.parquet",
+    ITEMS,
+    CURRENT,
+    MOVES,
+    CYCLES,
+    REPORT,
+    METRICS_FILE,
+)
+
+
+def check_folder(output: Output, warehouse: CheckedWarehouse, force: bool) -> None:
+    folder = output.folder
+    finish_writing(folder, SUMMARY)
+    present = [name for name in NAMES if os.path.lexists(folder / name)]
+    holds_run = SUMMARY in present
+    inputs = {file.resolve() for file in warehouse.files}
+    for name in present:
+        if (folder / name).is_dir():
+            raise bad_input(folder / name, None, "is a folder, where the run needs a file")
+        if (folder / name).resolve() in inputs and not holds_run:
+            cause = "is an input, and the run would overwrite it; choose another --out"
+            raise bad_input(folder / name, None, cause)
+    if (present or saved_checkpoints(folder)) and not force:
+        if saved_checkpoints(folder):
+            raise bad_input(
+                output, None, "already holds a run; add --resume, or --force to overwrite"
+            )
+        what = "a run" if holds_run else some_of(present)
+        raise bad_input(output, None, f"already holds {what}; add --force to overwrite")
+
+
+def write_run(folder: Path, run: FinishedRun) -> None:
+    plan = run.plan
+    files = {
+        "layout.parquet": parquet_bytes(run.layout_table),
+        "layout.csv": csv_bytes(run.layout_table),
+        "history.parquet": parquet_bytes(run.history),
+        **input_files(run.request),
+        METRICS_FILE: run.metrics,
+        SUMMARY: json_bytes(run.summary),
+        REPORT: report_of(run.request, run.layout, run.summary, run.history, plan),
+    }
+    if plan:
+        files |= {MOVES: csv_bytes(plan.moves), CYCLES: csv_bytes(plan.cycles)}
+    write_files(folder, files, seal=SUMMARY)
+    # An overwritten run's move plan must not be taken for this one's.
+    for name in (MOVES, CYCLES) if plan is None else ():
+        (folder / name).unlink(missing_ok=True)
+
+
+def report_of(
+    request: RunRequest,
+    layout: Ints,
+    summary: dict[str, Any],
+    history: pa.Table,
+    plan: MovePlan | None,
+) -> bytes:
+    layouts = {"slotwise": layout} | ({} if request.today is None else {"current": request.today})
+    return report_page(
+        ReportData(
+            warehouse=request.warehouse,
+            summary=summary,
+            history=history,
+            layouts=layouts | request.baselines.samples(request.options.abc_shares),
+            moves=plan and plan.moves,
+            cycles=plan and plan.cycles,
+        )
+    )
+
+
+def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, bytes]:
+    """A warehouse file and all that it names."""
+    warehouse, options = request.warehouse, request.given
+    given = options.model_dump(exclude_unset=True, exclude_none=True)
+    tables: dict[str, Any] = warehouse.description.model_dump(exclude_none=True) | {
+        "format_version": FORMAT_VERSION,
+        "demand": {"file": USAGE},
+        "rules": warehouse.description.rules.model_dump(exclude_defaults=True),
+        "search": given if keep_local else options.portable(),
+    }
+    files = {USAGE: parquet_bytes(warehouse.usage.table())}
+    tables.pop("items", None)
+    if warehouse.facts:
+        tables["items"], files[ITEMS] = (
+            {"file": ITEMS},
+            parquet_bytes(items_table(warehouse.facts)),
+        )
+    if request.today is not None:
+        tables["search"]["current"] = CURRENT
+        files[CURRENT] = parquet_bytes(layout_table(warehouse, request.today))
+    return files | {WAREHOUSE: tomli_w.dumps(tables).encode()}

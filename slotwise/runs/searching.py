@@ -1,0 +1,79 @@
+"""Runs a request's search, and keeps what it has found however it ends."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from islands.methods.warmup import ensure_compiled
+from islands.metrics import Metrics
+from islands.pools.pool import Pool
+from islands.search import Search
+from islands.state import State
+from islands.stop import Halted, Stop
+from slotwise.runs.context import RunContext
+from slotwise.runs.methods import build_method, kernels_for
+from slotwise.runs.request import RunRequest
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndedSearch:
+    search: Search
+    reason: str
+    failure: BaseException | None
+    baselines: dict[str, float]
+
+
+def search_layout(
+    request: RunRequest,
+    context: RunContext,
+    pool: Pool,
+    metrics: Metrics,
+    resumed: State | None = None,
+    keep: Callable[[State], None] = lambda _: None,
+) -> EndedSearch:
+    """`keep` is offered every state that the search could resume from."""
+    options, observer, name = request.options, context.observer, request.warehouse.name
+    if options.method == "paper" and options.gap is not None:
+        observer.note("The paper's GA computes no bound, so the gap cannot stop it.")
+    stop = Stop(
+        generations=options.generations,
+        seconds=options.time_limit,
+        gap=None if options.gap is None else options.gap / 100,
+        started=context.started,
+        interrupted=context.interrupted,
+    )
+    method = build_method(request)
+    # If halted, the search sees the same, and stops with its first layouts.
+    with contextlib.suppress(Halted):
+        for kernels in kernels_for(options):
+            ensure_compiled(kernels, observer.note, stop.watch)
+    search = Search(method, stop, resumed or method.start())
+    if search.state.epoch:
+        observer.note(f"Resuming at generation {search.state.generation:,}.")
+    metrics.watch(name, search)
+    context.on_search(search)
+    # Before the search, so that a time limit covers them.
+    baselines = request.baselines.travel(options.abc_shares)
+
+    def on_epoch(search: Search) -> None:
+        keep(search.resumable)
+        observer.epoch(search)
+
+    reason, failure = _run(search, pool, on_epoch, context)
+    metrics.end(name)
+    return EndedSearch(search=search, reason=reason, failure=failure, baselines=baselines)
+
+
+def _run(
+    search: Search, pool: Pool, on_epoch: Callable[[Search], None], context: RunContext
+) -> tuple[str, BaseException | None]:
+    try:
+        on_epoch(search)
+        return search.run(pool, on_epoch, context.crowded), None
+    except KeyboardInterrupt as interrupt:
+        return "interrupted", interrupt
+    except Exception as error:
+        # A supervisor that stops us may have reached Ray's processes a moment sooner.
+        time.sleep(0.1)
+        return ("interrupted", None) if context.interrupted() else ("failed", error)

@@ -1,0 +1,1 @@
+"""Local and remote files: their formats, atomic writes and locks."""

@@ -1,0 +1,69 @@
+"""How tables and records become bytes."""
+
+import csv
+import io
+import json
+import re
+from collections import Counter
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet
+
+from slotwise.errors import bad_input
+from slotwise.storage.version import FORMAT_VERSION
+
+_VERSION_KEY = b"slotwise.format_version"
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_FRAGILE = re.compile(
+    r"[=+\-@\t\r].*|[\d\s.,:/%$€£¥()+\-]*\d[\d\s.,:/%$€£¥()+\-]*(e[+-]?\d+|[ap]m?)?|true|false"
+    r"|[\d\s\-/]*(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|march|april|june|july)[\d\s\-/]*",
+    re.IGNORECASE | re.DOTALL,
+)
+# Of those, the ones that keep their value as a number, and so can be known again.
+_RECOVERABLE = re.compile(r"[0-9]{1,11}|[0-9]{1,3}[eE][0-9]")
+
+
+def parquet_bytes(table: pa.Table, **options: bool) -> bytes:
+    sink = pa.BufferOutputStream()
+    versioned = table.replace_schema_metadata({_VERSION_KEY: str(FORMAT_VERSION)})
+    pyarrow.parquet.write_table(versioned, sink, **options)
+    return bytes(sink.getvalue())
+
+
+def check_version(schema: pa.Schema, source: object) -> None:
+    version = (schema.metadata or {}).get(_VERSION_KEY, b"0").decode(errors="replace")
+    if not version.isdecimal() or int(version) > FORMAT_VERSION:
+        cause = f"has format version {version}, newer than this Slotwise reads; upgrade Slotwise"
+        raise bad_input(source, None, cause)
+
+
+def csv_bytes(table: pa.Table) -> bytes:
+    """For spreadsheets: the byte-order mark tells Excel that it is UTF-8."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(table.column_names)
+    columns = [
+        _guarded(c.to_pylist()) if pa.types.is_string(c.type) else c.to_pylist()
+        for c in table.columns
+    ]
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _guarded(names: list[str | None]) -> list[str | None]:
+    """A leading apostrophe keeps a name as text."""
+    fragile = {name for name in set(names) if name and _FRAGILE.fullmatch(name.lstrip("'"))}
+    values = Counter(float(name) for name in fragile if _RECOVERABLE.fullmatch(name))
+    fragile -= {
+        name for name in fragile if _RECOVERABLE.fullmatch(name) and values[float(name)] == 1
+    }
+    return [f"'{name}" if name in fragile else name for name in names]
+
+
+def unguard(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FRAGILE.fullmatch(cell.lstrip("'")) else cell
+
+
+def json_bytes(record: Any) -> bytes:
+    return (json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()

@@ -1,0 +1,205 @@
+"""An output folder that one run has to itself. One behind a URI is worked on in a local copy."""
+
+import contextlib
+import json
+import os
+import shutil
+import socket
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import filelock
+import psutil
+import pyarrow as pa
+
+from slotwise.errors import InputError, RunError, bad_input
+from slotwise.storage.atomic import check_writable, reporting_failure
+from slotwise.storage.places import PathLike, Place, place_of
+
+LOCK = ".lock"
+# These vouch for the files beside them, so they are written last.
+SEALS = ("state.json", "summary.json", "batch.parquet")
+_LEASE_SECONDS = 90
+
+
+class Output:
+    def __init__(self, folder: Path, label: str, mirror: "_Mirror | None" = None) -> None:
+        self.folder, self._label, self._mirror = folder, label, mirror
+
+    def __str__(self) -> str:
+        return self._label
+
+    def inside(self, name: str) -> "Output":
+        return Output(self.folder / name, f"{self._label.rstrip('/')}/{name}", self._mirror)
+
+    def publish(self) -> None:
+        if self._mirror:
+            self._mirror.upload()
+
+
+@contextlib.contextmanager
+def open_output(out: PathLike) -> Iterator[Output]:
+    place = place_of(out)
+    if place.local is not None:
+        with locked(place.local):
+            yield Output(place.local, str(place))
+        return
+    with _leased(place):
+        mirror = _Mirror(place)
+        try:
+            yield Output(mirror.folder, str(place), mirror)
+        finally:
+            # After a failed upload the copy is all there is, and the error says where.
+            if not mirror.behind:
+                shutil.rmtree(mirror.folder, ignore_errors=True)
+
+
+def optional_output(
+    out: PathLike | Output | None,
+) -> contextlib.AbstractContextManager[Output | None]:
+    """An output that is open already stays its opener's to close."""
+    return (
+        contextlib.nullcontext(out) if out is None or isinstance(out, Output) else open_output(out)
+    )
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system drops the lock when its process ends, however that happens."""
+    check_writable(folder)
+    lock, is_new = filelock.FileLock(folder / LOCK, timeout=0), not folder.exists()
+    try:
+        with reporting_failure(folder), contextlib.suppress(filelock.Timeout):
+            folder.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        if not lock.is_locked:
+            raise _busy(folder)
+        try:
+            yield
+        finally:
+            # The file stays with a run, as removing it could let two others in at once.
+            if not any((folder / name).exists() for name in (*SEALS, "checkpoint")):
+                with contextlib.suppress(OSError):
+                    (folder / LOCK).unlink()
+            lock.release()
+    finally:
+        if is_new:
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+
+
+def download(place: Place, folder: Path) -> list[Path]:
+    """Copies a remote folder, less its hidden files."""
+    with place.reading():
+        names = [name for name in place.listing() if _is_visible(Path(name))]
+        for name in names:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            with place.inside(name).open() as source, (folder / name).open("wb") as target:
+                shutil.copyfileobj(source, target, 2**22)
+    return [folder / name for name in names]
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The visible files below `folder`, each seal after the files that it vouches for."""
+    files = [Path(parent, name) for parent, _, names in os.walk(folder) for name in names]
+    visible = [file for file in files if _is_visible(file.relative_to(folder))]
+    return sorted(visible, key=lambda file: (-len(file.parts), file.name in SEALS, file))
+
+
+def _is_visible(name: Path) -> bool:
+    return not any(part.startswith(".") for part in name.parts)
+
+
+def _busy(folder: object) -> InputError:
+    return bad_input(folder, None, "another run is writing to this folder")
+
+
+class _Mirror:
+    def __init__(self, place: Place) -> None:
+        self._place, self._lock = place, threading.Lock()
+        self.folder = Path(tempfile.mkdtemp(prefix="slotwise-out-"))
+        self.behind = False
+        self._sent = {file: _stamp(file) for file in download(place, self.folder)}
+
+    def upload(self) -> None:
+        with self._lock:
+            self.behind = True
+            try:
+                self._send_changes()
+            except (OSError, pa.ArrowException) as error:
+                kept = f"the files are in {self.folder}"
+                raise RunError(f"{self._place}: cannot be written: {error}; {kept}") from error
+            self.behind = False
+
+    def _send_changes(self) -> None:
+        files = files_in(self.folder)
+        for file in files:
+            # Another warehouse of the batch may be dropping an old checkpoint.
+            with contextlib.suppress(FileNotFoundError):
+                if self._sent.get(file) != (stamp := _stamp(file)):
+                    _put(self._remote(file), file.read_bytes())
+                    self._sent[file] = stamp
+        for file in self._sent.keys() - set(files):
+            assert self._place.filesystem is not None
+            with contextlib.suppress(FileNotFoundError):
+                self._place.filesystem.delete_file(self._remote(file).path)
+            del self._sent[file]
+
+    def _remote(self, file: Path) -> Place:
+        return self._place.inside(file.relative_to(self.folder).as_posix())
+
+
+def _stamp(file: Path) -> tuple[int, int]:
+    status = file.stat()
+    return status.st_ino, status.st_mtime_ns
+
+
+def _put(place: Place, content: bytes) -> None:
+    assert place.filesystem is not None
+    if place.filesystem.type_name not in ("s3", "gcs", "abfs"):
+        place.filesystem.create_dir(place.parent.path)
+    with place.filesystem.open_output_stream(place.path, compression=None) as stream:
+        stream.write(content)
+
+
+@contextlib.contextmanager
+def _leased(folder: Place) -> Iterator[None]:
+    """Object stores have no locks. A lease that its holder keeps renewing comes nearest."""
+    lease, released = folder.inside(LOCK), threading.Event()
+    assert lease.filesystem is not None
+
+    def renew() -> None:
+        holder = {"host": socket.gethostname(), "pid": os.getpid(), "time": time.time()}
+        _put(lease, json.dumps(holder).encode())
+
+    def keep() -> None:
+        while not released.wait(_LEASE_SECONDS / 4):
+            with contextlib.suppress(OSError):
+                renew()
+
+    try:
+        if lease.filesystem.get_file_info(lease.path).is_file and _is_held(lease):
+            raise _busy(folder)
+        renew()
+    except (OSError, pa.ArrowException) as error:
+        raise bad_input(folder, None, f"cannot be written to: {error}") from None
+    keeper = threading.Thread(target=keep, daemon=True)
+    keeper.start()
+    try:
+        yield
+    finally:
+        released.set()
+        keeper.join(timeout=10)
+        with contextlib.suppress(OSError):
+            lease.filesystem.delete_file(lease.path)
+
+
+def _is_held(lease: Place) -> bool:
+    with contextlib.suppress(ValueError, KeyError, TypeError), lease.open() as file:
+        holder = json.loads(file.read())
+        gone = holder["host"] == socket.gethostname() and not psutil.pid_exists(holder["pid"])
+        return not gone and time.time() - holder["time"] < _LEASE_SECONDS
+    return False

@@ -1,0 +1,29 @@
+"""A single table that a command saves."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from slotwise.errors import bad_input
+from slotwise.storage.atomic import check_new_file, write_file
+from slotwise.storage.formats import csv_bytes, parquet_bytes
+
+_WRITERS = {".parquet": parquet_bytes, ".csv": csv_bytes}
+
+
+def check_table_file(path: Path, inputs: Iterable[Path], force: bool) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise bad_input(path, None, "should end in .parquet or .csv")
+    if path.resolve() in {file.resolve() for file in inputs}:
+        raise bad_input(path, None, "is an input; choose another --out")
+    check_new_file(path, force)
+
+
+def write_table(path: Path, table: pa.Table) -> None:
+    write_file(path, _WRITERS[path.suffix.lower()](table))
+
+
+def write_rows(path: Path, rows: list[dict[str, Any]]) -> None:
+    write_table(path, pa.Table.from_pylist(rows))

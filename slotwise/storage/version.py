@@ -1,0 +1,3 @@
+"""The version of all that Slotwise stores."""
+
+FORMAT_VERSION = 1

@@ -1,0 +1,1 @@
+"""Work built on warehouses and runs: evaluate, compare, tune, replay and batch."""

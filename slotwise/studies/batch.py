@@ -1,0 +1,195 @@
+"""Many warehouses on one Ray."""
+
+import contextlib
+import threading
+import time
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pyarrow as pa
+from prometheus_client import generate_latest
+
+from islands.methods.warmup import ensure_compiled
+from islands.metrics import Metrics
+from islands.pools.pool import POLL_SECONDS, Pool
+from islands.search import Search
+from islands.stop import Halted, Stop
+from slotwise.errors import InputError, RunError, bad_input
+from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.warehouse import CheckedWarehouse, read_warehouse
+from slotwise.inputs.warehouse_file import peek_warehouse
+from slotwise.report.page import INDEX, index_page
+from slotwise.runs import monitoring
+from slotwise.runs.context import Observer, RunContext
+from slotwise.runs.optimization import optimize
+from slotwise.runs.pools import pool_for
+from slotwise.runs.resuming import finished_summary
+from slotwise.storage.atomic import write_file
+from slotwise.storage.folder_names import folder_names
+from slotwise.storage.formats import parquet_bytes
+from slotwise.storage.output import Output, locked, open_output
+from slotwise.storage.places import PathLike
+
+TABLE = "batch.parquet"
+STATUSES = ("pending", "running", "done", "failed", "interrupted")
+_FROM_SUMMARY = ("travel_s", "lower_bound_s", "gap_percent", "elapsed_s", "stop_reason")
+_SCHEMA = pa.schema(
+    [(name, pa.string()) for name in ("name", "folder", "file", "status", "error", "stop_reason")]
+    + [(name, pa.float64()) for name in _FROM_SUMMARY[:-1]]
+)
+_MOST_WORKERS = 256
+_TABLE_BYTES = 2**28
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A warehouse that is loaded only when its turn comes."""
+
+    file: str
+    name: str
+    search: SearchOptions
+    load: Callable[[], CheckedWarehouse]
+
+
+def entry_for(file: str) -> Entry:
+    label, name, search = peek_warehouse(file)
+    return Entry(label, name, search, lambda: read_warehouse(file))
+
+
+def run_batch(
+    entries: Sequence[Entry],
+    flags: Mapping[str, Any],
+    out: PathLike,
+    force: bool,
+    context: RunContext,
+) -> list[dict[str, Any]]:
+    """The rows of `batch.parquet`. Where to run and to report comes from the first warehouse."""
+    shared = entries[0].search.overridden(flags)
+    with open_output(out) as output:
+        if (output.folder / TABLE).exists() and not (force or shared.resume):
+            raise bad_input(output, None, "already holds a batch; add --resume or --force")
+        batch = _Batch(entries, flags, output, force, context)
+        with monitoring.serving(batch.metrics, shared, context.observer):
+            calls = min(_MOST_WORKERS, 4 * len(entries))
+            with pool_for(shared, calls, _TABLE_BYTES) as pool:
+                batch.run(pool, spare=shared.address != "inline")
+        monitoring.push(batch.metrics, {"batch": str(output)}, shared, context.observer)
+        return batch.rows
+
+
+class _Batch:
+    def __init__(
+        self,
+        entries: Sequence[Entry],
+        flags: Mapping[str, Any],
+        output: Output,
+        force: bool,
+        context: RunContext,
+    ) -> None:
+        self._entries, self._flags, self._output = entries, flags, output
+        self._force, self._context = force, context
+        self._lock = threading.Lock()
+        self._changed = threading.Event()
+        self.rows: list[dict[str, Any]] = [
+            dict.fromkeys(_SCHEMA.names)
+            | {"name": entry.name, "folder": folder, "file": entry.file, "status": "pending"}
+            for entry, folder in zip(entries, folder_names(e.name for e in entries), strict=True)
+        ]
+        self.metrics = Metrics(self._counts)
+
+    def run(self, pool: Pool, spare: bool) -> None:
+        """A `spare` warehouse keeps the workers busy while another is being loaded or saved."""
+        self._save()
+        self._prepare(pool)
+        waiting, threads = list(zip(self._entries, self.rows, strict=True)), []
+        while self._counts()["running"] or (waiting and not self._context.interrupted()):
+            has_room = self._counts()["running"] < max(pool.workers, 1) + spare
+            if waiting and has_room and not self._context.interrupted():
+                entry, row = waiting.pop(0)
+                row["status"] = "running"
+                threads.append(
+                    threading.Thread(target=self._one, args=(entry, row, pool), daemon=True)
+                )
+                threads[-1].start()
+            elif self._changed.wait(POLL_SECONDS):
+                self._changed.clear()
+                with contextlib.suppress(RunError):
+                    self._save()
+        for thread in threads:
+            thread.join()
+        self._save()
+
+    def _prepare(self, pool: Pool) -> None:
+        """Before any warehouse's clock starts."""
+        watch = Stop(interrupted=self._context.interrupted).watch
+        methods = {self._flags.get("method") or entry.search.method for entry in self._entries}
+        with contextlib.suppress(Halted):
+            for method in sorted(methods):
+                ensure_compiled(method, self._context.observer.note, watch)
+            pool.await_worker(watch)
+
+    def _counts(self) -> dict[str, int]:
+        statuses = [row["status"] for row in self.rows]
+        return {status: statuses.count(status) for status in STATUSES}
+
+    def _one(self, entry: Entry, row: dict[str, Any], pool: Pool) -> None:
+        note = self._context.observer.note
+        try:
+            summary = self._optimize(entry, row["folder"], pool)
+            row |= {key: summary[key] for key in _FROM_SUMMARY}
+            status = "interrupted" if summary["stop_reason"] == "interrupted" else "done"
+        except Exception as error:
+            known = isinstance(error, InputError | RunError)
+            row["error"], status = (
+                f"{error}" if known else f"{type(error).__name__}: {error}",
+                "failed",
+            )
+            if not known:
+                note(traceback.format_exc())
+        self.metrics.end(row["folder"])
+        with self._lock:
+            row["status"] = status
+            ended = sum(row["status"] not in STATUSES[:2] for row in self.rows)
+            cause = f": {row['error']}" if row["error"] else ""
+            note(f"[{ended}/{len(self.rows)}] {row['folder']}: {status}{cause}")
+        self._changed.set()
+
+    def _optimize(self, entry: Entry, folder: str, pool: Pool) -> dict[str, Any]:
+        def on_search(search: Search) -> None:
+            self.metrics.watch(folder, search)
+
+        context = replace(
+            self._context,
+            started=time.monotonic(),
+            observer=_Warnings(self._context.observer, folder),
+            pool=pool,
+            crowded=lambda: self._counts()["running"] >= pool.workers,
+            on_search=on_search,
+        )
+        warehouse, output = entry.load(), self._output.inside(folder)
+        given = warehouse.description.search.overridden(self._flags)
+        with locked(output.folder):
+            if summary := finished_summary(warehouse, given, output, self._force):
+                return summary
+            unwatched = given.model_copy(update={"metrics_port": None, "pushgateway": None})
+            return optimize(warehouse, unwatched, context, output, self._force).summary
+
+    def _save(self) -> None:
+        folder = self._output.folder
+        write_file(folder / monitoring.METRICS_FILE, generate_latest(self.metrics.registry))
+        write_file(folder / INDEX, index_page(self.rows))
+        write_file(folder / TABLE, parquet_bytes(pa.Table.from_pylist(self.rows, _SCHEMA)))
+        self._output.publish()
+
+
+class _Warnings(Observer):
+    """Passes on one warehouse's warnings, and keeps its progress to itself."""
+
+    def __init__(self, observer: Observer, name: str) -> None:
+        self._observer, self._name = observer, name
+
+    def note(self, text: str) -> None:
+        if text.startswith("warning"):
+            self._observer.note(f"{self._name}: {text}")

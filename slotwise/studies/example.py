@@ -1,0 +1,133 @@
+"""A synthetic warehouse, order log and current layout. The default sizes are the paper's."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from slotwise.errors import bad_input
+from slotwise.limits import MOST_SLOTS
+from slotwise.storage.atomic import check_new_file, write_file
+from slotwise.storage.formats import csv_bytes
+
+_FIRST_DAY, _DAYS = np.datetime64("2025-01-01T00:00:00"), 181
+_ORDERS_PER_ITEM = 150
+_ITEMS_PER_SLOT = 669 / 840
+
+_TEMPLATE = """\
+# A synthetic example: the paper's crane, and made-up orders.
+format_version = 1
+name = "example"
+
+[demand]
+file = "orders.csv"
+
+[rack]
+aisles = {size.aisles}
+sides = {size.sides}
+levels = {size.levels}  # level 1 holds the stations and no stock
+columns = {size.columns}
+level_height_m = 0.7
+column_width_m = 0.68
+
+[crane]
+horizontal = {{ speed_m_per_min = 150, acceleration_m_per_s2 = 0.65 }}
+vertical = {{ speed_m_per_min = 42, acceleration_m_per_s2 = 0.85 }}
+{conveyor}
+[stations]
+{stations}
+"""
+_CONVEYOR = "\n[conveyor]\naisle_pitch_m = 5.0\nspeed_m_per_min = 60\nhandover_s = 4\n"
+
+
+@dataclass(frozen=True)
+class ExampleSize:
+    aisles: int = 1
+    sides: int = 1
+    levels: int = 11
+    columns: int = 84
+    stations: int | None = None
+    items: int | None = None
+    orders: int | None = None
+
+
+def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> dict[str, object]:
+    slots = size.aisles * size.sides * (size.levels - 1) * size.columns
+    items = size.items or max(1, round(slots * _ITEMS_PER_SLOT))
+    stations = size.stations or size.aisles * max(1, size.columns // 3)
+    orders = size.orders or min(items * _ORDERS_PER_ITEM, max(2_000_000, items))
+    for flag, wrong, cause in (
+        (None, slots > MOST_SLOTS, f"{slots:,} slots are over the limit of {MOST_SLOTS:,}"),
+        ("--items", items > slots, f"{items:,} items need a slot each, but there are {slots:,}"),
+        ("--stations", stations > size.aisles * size.columns, "there are fewer columns"),
+        ("--orders", orders < items, f"each of the {items:,} items needs an order"),
+    ):
+        if wrong:
+            raise bad_input("command line", flag, cause)
+    warehouse, log, today = (
+        folder / name for name in ("warehouse.toml", "orders.csv", "today.csv")
+    )
+    for path in (warehouse, log, today):
+        check_new_file(path, force)
+    names, random = _names("M", stations), np.random.default_rng(seed)
+    write_file(log, csv_bytes(_orders(items, names, orders, random)))
+    write_file(today, csv_bytes(_today(size, items, random)))
+    write_file(warehouse, _warehouse_text(size, names).encode())
+    sizes = {"slots": slots, "items": items, "stations": stations, "orders": orders}
+    return {"warehouse": str(warehouse), **sizes}
+
+
+def _names(letter: str, count: int) -> list[str]:
+    return [f"{letter}{number:0{len(str(count))}}" for number in range(1, count + 1)]
+
+
+def _warehouse_text(size: ExampleSize, stations: list[str]) -> str:
+    lines = []
+    for aisle, names in enumerate(np.array_split(stations, size.aisles), start=1):
+        for place, name in enumerate(names):
+            column = int((place + 0.5) * size.columns / len(names)) + 1
+            lines.append(f"{name} = {{ aisle = {aisle}, column = {column} }}")
+    conveyor = _CONVEYOR if size.aisles > 1 else ""
+    return _TEMPLATE.format(size=size, conveyor=conveyor, stations="\n".join(lines))
+
+
+def _today(size: ExampleSize, items: int, random: np.random.Generator) -> pa.Table:
+    """Every item somewhere, and a second copy of the most used in half the spare slots."""
+    shape = (size.aisles, size.sides, size.levels - 1, size.columns)
+    slots = int(np.prod(shape))
+    stock = np.concatenate([np.arange(items), np.arange(min(items, (slots - items) // 2))])
+    aisle, side, level, column = np.unravel_index(
+        np.sort(random.permutation(slots)[: len(stock)]), shape
+    )
+    item = pa.array(_names("W", items)).take(random.permutation(stock))
+    return pa.table(
+        {
+            "aisle": aisle + 1,
+            "side": side + 1,
+            "level": level + 2,
+            "column": column + 1,
+            "item": item,
+        }
+    )
+
+
+def _orders(items: int, stations: list[str], count: int, random: np.random.Generator) -> pa.Table:
+    """A few items get most orders, and each item has a few stations, mostly near one another."""
+    popularity = 1 / (np.arange(items) + 0.01 * items + 1) ** 0.95
+    drawn = random.choice(items, count - items, p=popularity / popularity.sum())
+    item = random.permutation(np.concatenate([np.arange(items), drawn]))
+    choices = np.minimum(2 + random.poisson(2 + 20 * popularity / popularity[0]), 24)
+    home = random.integers(len(stations), size=(items, 1))
+    nearby = (home + random.integers(-5, 6, (items, 24))) % len(stations)
+    anywhere = random.integers(len(stations), size=nearby.shape)
+    favourites = np.where(random.random(nearby.shape) < 0.75, nearby, anywhere)
+    station = favourites[item, (random.random(count) ** 2 * choices[item]).astype(int)]
+    seconds = np.sort(random.integers(_DAYS * 86400, size=count))
+    return pa.table(
+        {
+            "time": pa.array(_FIRST_DAY + seconds.astype("timedelta64[s]")),
+            "item": pa.array(_names("W", items)).take(item),
+            "station": pa.array(stations).take(station),
+        }
+    )

@@ -1,0 +1,101 @@
+"""The paper's two experiments, on any warehouse."""
+
+from typing import Any
+
+import numpy as np
+
+from islands.methods.tuning import paper_grid, search_grid
+from islands.methods.warmup import ensure_compiled
+from islands.pools.pool import PoolError
+from kinematics.evaluator import travel_of
+from kinematics.problem import Problem
+from slotwise.errors import RunError
+from slotwise.inputs.search_options import PAPER_GENERATIONS, SearchOptions
+from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.report.wording import saving_percent
+from slotwise.runs.context import Observer, RunContext
+from slotwise.runs.methods import paper_method
+from slotwise.runs.optimization import optimize
+from slotwise.runs.pools import pool_for
+from slotwise.runs.request import RunRequest
+from strategies.paper_ga import GeneticParameters
+
+
+def compare(
+    warehouse: CheckedWarehouse,
+    options: SearchOptions,
+    context: RunContext,
+    later: CheckedWarehouse | None = None,
+) -> list[dict[str, Any]]:
+    """Table 3. With `later`, the same layouts are also scored on its demand."""
+    ours = optimize(warehouse, options.model_copy(update={"resume": False}), context)
+    layouts = {} if ours.request.today is None else {"current": ours.request.today}
+    if rule := warehouse.rule_book.beyond_the_paper():
+        context.observer.note(f"The paper's GA is left out, as it cannot obey {rule}.")
+    else:
+        context.observer.note("Running the paper's GA as published.")
+        layouts["paper_ga"] = optimize(warehouse, _as_published(options), RunContext()).layout
+    layouts["slotwise"] = ours.layout
+
+    def table(problem: Problem, prefix: str) -> dict[str, dict[str, Any]]:
+        travel = ours.request.baselines.travel(options.abc_shares, problem)
+        travel |= {name: travel_of(problem, layout) for name, layout in layouts.items()}
+        return {
+            strategy: {f"{prefix}travel_s": seconds}
+            | {
+                f"{prefix}{saver}_saving_percent": saving_percent(travel[saver], seconds)
+                if saver in travel
+                else None
+                for saver in ("paper_ga", "slotwise")
+            }
+            for strategy, seconds in travel.items()
+        }
+
+    seen, unseen = table(warehouse.problem, ""), table(later.problem, "holdout_") if later else {}
+    return [
+        {"strategy": strategy} | row | unseen.get(strategy, {}) for strategy, row in seen.items()
+    ]
+
+
+def _as_published(options: SearchOptions) -> SearchOptions:
+    """One population for 1000 generations, with the GA's own settings as given."""
+    kept = {*GeneticParameters._fields, "mutation_rate", "seed", "abc_shares"}
+    kept -= set() if options.method == "paper" else {"population"}
+    return SearchOptions(
+        method="paper", islands=1, address="inline", **options.model_dump(include=kept)
+    )
+
+
+def tune(
+    warehouse: CheckedWarehouse, options: SearchOptions, seeds: int, observer: Observer
+) -> list[dict[str, Any]]:
+    """Table 2, for all three mutation rates."""
+    options = options.model_copy(update={"method": "paper", "copies": "paper"}).with_defaults()
+    method = paper_method(RunRequest(warehouse, options))
+    generations = PAPER_GENERATIONS if options.generations is None else options.generations
+
+    def on_cell(done: int, cells: int) -> None:
+        if done % 9 == 0:
+            observer.note(f"{done} of {cells} cells done.")
+
+    try:
+        calls = len(paper_grid(method.parameters)) * seeds
+        with pool_for(options, calls, method.encoding.tables.seconds.nbytes) as pool:
+            ensure_compiled("paper", observer.note)
+            trials = range(options.seed, options.seed + seeds)
+            grid = search_grid(method, trials, generations, pool, on_cell)
+    except PoolError as error:
+        raise RunError(str(error)) from error
+    return [
+        {
+            "mutation_rate": cell.mutation,
+            "crossover_min": cell.crossover_min,
+            "crossover_max": cell.crossover_max,
+            "pressure": cell.pressure,
+            "best_travel_s": min(travel),
+            "mean_travel_s": float(np.mean(travel)),
+            "worst_travel_s": max(travel),
+            "seeds": seeds,
+        }
+        for cell, travel in grid.items()
+    ]

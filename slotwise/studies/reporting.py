@@ -1,0 +1,57 @@
+"""Makes the pages again from what a folder holds."""
+
+import json
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet
+
+from slotwise.errors import bad_input, refusing_damage
+from slotwise.inputs.layout import read_layout
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.report.page import INDEX, REPORT, index_page
+from slotwise.runs.move_plan import move_plan
+from slotwise.runs.request import read_request
+from slotwise.runs.run_folder import SUMMARY, WAREHOUSE, report_of
+from slotwise.storage.atomic import finish_writing, write_file
+from slotwise.storage.output import open_output
+from slotwise.storage.places import place_of
+from slotwise.studies.batch import TABLE
+
+
+def rewrite(folder: str) -> str:
+    """Returns where the page is."""
+    if (local := place_of(folder).local) and not local.is_dir():
+        raise bad_input(folder, None, "no such folder")
+    with open_output(folder) as output:
+        if (output.folder / TABLE).exists():
+            with refusing_damage(output.folder / TABLE):
+                rows = _table(output.folder / TABLE).to_pylist()
+                page = index_page(rows)
+            for run in output.folder.iterdir():
+                if run.name in [row["folder"] for row in rows] and (run / SUMMARY).exists():
+                    _rewrite_run(run)
+            write_file(output.folder / (name := INDEX), page)
+        else:
+            _rewrite_run(output.folder)
+            name = REPORT
+        output.publish()
+        return str(output.inside(name))
+
+
+def _table(path: Path) -> pa.Table:
+    return pyarrow.parquet.ParquetFile(path).read()
+
+
+def _rewrite_run(run: Path) -> None:
+    finish_writing(run, SUMMARY)
+    if not (run / SUMMARY).exists():
+        raise bad_input(run, None, f"holds no finished run, as it has no {SUMMARY}")
+    warehouse = read_warehouse(run / WAREHOUSE)
+    request = read_request(warehouse, warehouse.description.search)
+    layout = read_layout(warehouse, run / "layout.parquet")
+    plan = None if request.today is None else move_plan(warehouse, request.today, layout)
+    with refusing_damage(run):
+        summary, history = json.loads((run / SUMMARY).read_bytes()), _table(run / "history.parquet")
+        page = report_of(request, layout, summary, history, plan)
+    write_file(run / REPORT, page)

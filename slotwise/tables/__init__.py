@@ -1,0 +1,1 @@
+"""Any table file, as columns. Knows no warehouse."""

@@ -1,0 +1,148 @@
+"""Dates and times as people and programs write them."""
+
+import calendar
+import datetime
+import functools
+import re
+import unicodedata
+from typing import Any, NamedTuple
+
+from slotwise.tables.cells import text_of
+
+ORDERS = ("dmy", "mdy", "ymd")
+_EXCEL_ZERO, _UNIX_ZERO = datetime.datetime(1899, 12, 30), datetime.datetime(1970, 1, 1)
+_MONTHS = (
+    "january januar janvier enero", "february februar fevrier febrero", "march marz mrz mars marzo",
+    "april avril abril", "may mai mayo", "june juni juin junio", "july juli juillet julio",
+    "august aout agosto", "september septembre septiembre", "october oktober octobre octubre",
+    "november novembre noviembre", "december dezember decembre diciembre",
+)  # fmt: skip
+_CLOCK = re.compile(
+    r"(?P<before>上午|下午)?\s*(?P<hour>\d{1,2}):(?P<minute>\d\d)(:(?P<second>\d\d([.,]\d+)?))?"
+    r"\s*(?P<half>[ap]\.?m\.?)?\s*(z|utc|gmt)?\s*((?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?(?!\d))?",
+    re.IGNORECASE,
+)
+_NOISE = re.compile(
+    r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|t$)|\b(of|de|at|[a-z]{1,3}[sde]t)\b(?<!oct)(?<!sept)|(星期|周)."
+)
+
+
+class Moment(NamedTuple):
+    day: int  # an ordinal, as the date was written
+    days: int  # more than 1 where only a month was given
+    seconds: float  # since that day's midnight, less any time zone's offset
+
+
+def moment_of(cell: Any, order: str) -> Moment | None:
+    """None if the cell is no date with its parts in this order. An ISO date is one in any order."""
+    # The commonest form, and the one that comes in millions.
+    if isinstance(cell, str) and cell[4:5] == "-" == cell[7:8] and cell[10:11] in " T":
+        try:
+            if (moment := datetime.datetime.fromisoformat(cell)).year in range(1901, 2200):
+                return _of_object(moment)
+        except ValueError:
+            pass
+    try:
+        if isinstance(cell, datetime.date):
+            return _of_object(cell)
+        text = text_of(cell)
+        # Days and times of day repeat, so each half is parsed once.
+        date, _, time = text.partition(" ")
+        if time and (seconds := seconds_of_clock(time)) is not None and (day := _day(date, order)):
+            return Moment(*day, seconds)
+        if re.fullmatch(r"\d{5}([.,]\d+)?|\d{10}(\.\d+)?|\d{13}", text):
+            return _of_count(float(text.replace(",", ".")))
+        if compact := re.fullmatch(r"(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?Z?", text):
+            text = f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4] or '00'}"
+        seconds = 0.0
+        if clock := _CLOCK.search(text):
+            text, seconds = f"{text[: clock.start()]} {text[clock.end() :]}", _seconds(clock)
+        day = _day(text.strip(), order)
+    except (ValueError, OverflowError):
+        return None
+    return Moment(*day, seconds) if day else None
+
+
+@functools.lru_cache(maxsize=2**17)
+def seconds_of_clock(cell: Any) -> float | None:
+    """None unless the cell holds a time of day alone."""
+    clock = _CLOCK.fullmatch(text_of(cell))
+    return _seconds(clock) if clock and int(clock["hour"]) <= 24 else None
+
+
+def _of_object(cell: datetime.date) -> Moment:
+    if not isinstance(cell, datetime.datetime):
+        return Moment(cell.toordinal(), 1, 0.0)
+    seconds = 3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6
+    offset = cell.utcoffset()
+    return Moment(cell.toordinal(), 1, seconds - offset.total_seconds() if offset else seconds)
+
+
+def _of_count(count: float) -> Moment | None:
+    """Excel's days, or Unix seconds or milliseconds."""
+    if count < 1e5:
+        return (
+            _of_object(_EXCEL_ZERO + datetime.timedelta(count)) if 20_000 < count < 80_000 else None
+        )
+    return _of_object(
+        _UNIX_ZERO + datetime.timedelta(seconds=count / (1000 if count > 1e11 else 1))
+    )
+
+
+def _seconds(clock: re.Match[str]) -> float:
+    hour, half = int(clock["hour"]), (clock["half"] or clock["before"] or "").lower()
+    if hour > 24:
+        raise ValueError("no such hour")
+    if half:
+        hour = hour % 12 + 12 * half.startswith(("p", "下"))
+    offset = 3600 * int(clock["hours"] or 0) + 60 * int(clock["minutes"] or 0)
+    second = float((clock["second"] or "0").replace(",", "."))
+    return (
+        3600 * hour
+        + 60 * int(clock["minute"])
+        + second
+        - (-offset if clock["sign"] == "-" else offset)
+    )
+
+
+@functools.lru_cache(maxsize=2**16)
+def _day(text: str, order: str) -> tuple[int, int] | None:
+    text = _NOISE.sub(
+        " ", re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
+    )
+    numbers, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_年月日号]+", text)
+    if len(numbers) == 1 and len(numbers[0]) in (6, 8) and not words:
+        numbers = [part for part in (numbers[0][:4], numbers[0][4:6], numbers[0][6:]) if part]
+    if words:
+        months = [
+            n
+            for n, names in enumerate(_MONTHS, 1)
+            if f" {words[0]}" in f" {names}" and len(words[0]) > 2
+        ]
+        if len(words) > 1 or len(months) != 1 or not numbers:
+            return None
+        numbers.insert(1, str(months[0]))
+        order = "ymd" if len(numbers) == 2 else "dmy"
+    if numbers and (len(numbers[0]) == 4 or "年" in text):
+        order = "ymd"
+    elif len(numbers) == 2 and len(numbers[1]) == 4 and not words:
+        numbers, order = numbers[::-1], "ymd"
+    if len(numbers) == 2 and len(numbers[0]) == 4:
+        year, month = map(int, numbers)
+        return (
+            (datetime.date(year, month, 1).toordinal(), calendar.monthrange(year, month)[1])
+            if 1900 < year < 2200
+            else None
+        )
+    if len(numbers) != 3 or len((parts := dict(zip(order, numbers, strict=True)))["y"]) not in (
+        2,
+        4,
+    ):
+        return None
+    year = int(parts["y"])
+    year += 0 if len(parts["y"]) == 4 else 2000 if year < 70 else 1900
+    return (
+        (datetime.date(year, int(parts["m"]), int(parts["d"])).toordinal(), 1)
+        if 1900 < year < 2200
+        else None
+    )

@@ -1,0 +1,82 @@
+"""What people call their columns, and their totals."""
+
+import functools
+import re
+import unicodedata
+from typing import Any
+
+from slotwise.tables.cells import text_of
+
+# The first name of a role is Slotwise's own, and wins over the others.
+_NAMES = {
+    "item": "item|sku|part|wire|wire type|material|product|article|component|harness|row labels|artikel"
+    "|teil|线束|线束种类|物料|线材|导线|零件|产品|商品|货品|料号|品号|線束|行标签|zeilenbeschriftungen|артикул",
+    "station": "station|machine|work centre|work center|workstation|cutting machine|maschine|arbeitsplatz"
+    "|开线机|机台|机器|设备|工位|工作中心|工作站|機台|станция",
+    "trips": "trips|trip|count|frequency|picks|uses|trips per month|trips a month|monthly trips|trip count"
+    "|number of trips|sum of trips|fahrten|anzahl|次数|使用次数|频次|计数|次數",
+    "time": "date|timestamp|datetime|date time|order date|order time|time|created|created at|day|month"
+    "|datum|zeit|日期|时间|日期时间|订单日期|下单时间|時間",
+    "aisle": "aisle|gasse|巷道",
+    "side": "side|seite|侧|排",
+    "level": "level|tier|ebene|层",
+    "column": "column|col|bay|spalte|列",
+    "min_copies": "min copies|least copies|minimum copies|min|最少份数|最少数量",
+    "max_copies": "max copies|most copies|maximum copies|max|最多份数|最多数量",
+    "weight_kg": "weight kg|weight|kg|gewicht|重量",
+    "zone": "zone|区域|库区",
+}
+_SUFFIX = re.compile(r"(id|no|nr|number|code|name|type|编号|编码|代码|名称|型号|号)$")
+_TOTALS = "grand total|totals?|sub-?total|sum|gesamt(ergebnis|summe)?|summe|总计|合计|小计|汇总|總計|合計|итого"
+_TOTAL, _SUBTOTAL = (
+    re.compile(rf"({_TOTALS}):?"),
+    re.compile(rf".+ ({_TOTALS}|ergebnis)|({_TOTALS}) .+"),
+)
+_BLANKS = {"(blank)", "(空白)", "(leer)"}
+_DESCRIPTIVE = re.compile("desc|unit|note|comment|remark|描述|名称|单位|备注")
+_QUANTITY = re.compile("qty|quantity|amount|length|metres|meters|pieces|menge|数量|长度")
+
+
+def plain(header: Any) -> str:
+    """Letters and digits alone, in lower case."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text_of(header)).casefold())
+
+
+WORDS = [name for names in _NAMES.values() for name in names.split("|")]
+_ROLES = {plain(name): role for role, names in _NAMES.items() for name in names.split("|")}
+
+
+@functools.lru_cache(maxsize=4096)
+def role_of(header: Any) -> str | None:
+    whole = plain(header)
+    bare = plain(re.sub(r"[(（\[].*", "", text_of(header)))
+    if role := _ROLES.get(whole) or _ROLES.get(bare):
+        return role
+    role = _ROLES.get(_SUFFIX.sub("", bare))
+    return role if role not in ("trips", "time") else None
+
+
+def mentions_a_date(header: Any) -> bool:
+    words = re.sub(r"([a-z])([A-Z])|_", r"\1 \2", text_of(header)).casefold()
+    return bool(re.search(r"\b(date|timestamp)\b|datum|日期", words))
+
+
+def is_total(name: str) -> bool:
+    return bool(_TOTAL.fullmatch(name.casefold()))
+
+
+def is_subtotal(name: str) -> bool:
+    """Such as `W1 Total`, which is one only where the rest of its row says so."""
+    return is_total(name) or bool(_SUBTOTAL.fullmatch(name.casefold()))
+
+
+def is_blank(name: str) -> bool:
+    return not name or name.casefold() in _BLANKS
+
+
+def is_descriptive(header: Any) -> bool:
+    return bool(_DESCRIPTIVE.search(plain(header)))
+
+
+def is_quantity(header: Any) -> bool:
+    return bool(_QUANTITY.search(plain(header)))

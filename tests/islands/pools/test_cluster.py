@@ -1,0 +1,178 @@
+"""Faults and jobs on one real cluster: a head and two workers."""
+
+import json
+import os
+import re
+import signal
+import sys
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+import slotwise
+from islands.pools.gateway_pool import GatewayPool
+from islands.pools.pool import Call, InlinePool, PoolError, wait_for
+from islands.search import Search
+from islands.stop import Stop
+from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.runs.context import RunContext
+from slotwise.runs.methods import build_method
+from slotwise.runs.optimization import optimize
+from slotwise.runs.request import RunRequest
+from tests import support
+from tests.servers import Cluster, free_port, get
+from tests.support import eventually, instance, outside_score, write_warehouse
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with pytest.MonkeyPatch.context() as patch:
+        # Jobs run the `python` that they find on the head.
+        patch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+        cluster = Cluster()
+        for name in cluster.environment.keys() - {"PATH"}:
+            patch.setenv(name, cluster.environment[name])
+        yield cluster
+        cluster.close()
+
+
+def jobs(cluster, *words):
+    return support.slotwise_json("jobs", *words, "--address", cluster.url)
+
+
+def test_a_job_is_followed_fetched_and_scored(cluster, tmp_path, monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", "http://127.0.0.1:1")
+    out = tmp_path / "a run; $(touch x)"
+    done = support.slotwise(
+        "submit",
+        "--address",
+        cluster.url,
+        "--",
+        "optimize",
+        instance("scms"),
+        "--out",
+        out,
+        "--json",
+    )
+    assert done.returncode == 0, done.stderr
+    assert "generation 0: best" in done.stderr
+    summary = json.loads(done.stdout)
+    assert summary["calls_on_ray"] > 0
+    assert outside_score(instance("scms"), out / "layout.csv") == pytest.approx(summary["travel_s"])
+    assert summary["travel_s"] == slotwise.optimize(instance("scms"), address="inline").travel_s
+
+
+def test_a_stopped_batch_job_leaves_its_best_layout(cluster, plant, tmp_path):
+    broken = write_warehouse(tmp_path / "broken", usage="item,station,trips\nA,M9,1\n")
+    port = free_port()
+    endless = (
+        "--metrics-port",
+        port,
+        "--method",
+        "paper",
+        "--generations",
+        10**9,
+        "--out",
+        tmp_path / "unused",
+    )
+    submitted = support.slotwise(
+        "submit", "--address", cluster.url, "--detach", "--", "batch", broken, plant, *endless
+    )
+    job = submitted.stdout.strip()
+    eventually(lambda: "small: failed" in "".join(jobs(cluster, "logs", job)["log"]))
+    metrics = f"http://127.0.0.1:{port}/metrics"
+    eventually(lambda: re.search(r"generations_total\S+ [1-9]", get(metrics) or ""))
+    assert jobs(cluster, "stop", job)["status"] == "stopped"
+    rows = jobs(cluster, "fetch", job, "--out", tmp_path / "got")["warehouses"]
+    assert [row["status"] for row in rows] == ["failed", "interrupted"]
+    assert "M9" in rows[0]["error"]
+    layout = pq.read_table(tmp_path / "got/example/layout.parquet")
+    assert slotwise.evaluate(plant, layout).travel_s == rows[1]["travel_s"]
+    assert job in [listed["id"] for listed in jobs(cluster, "list")["jobs"]]
+
+
+def test_a_wrong_token_and_a_dead_address_get_clear_errors(cluster, small, tmp_path):
+    dead = f"127.0.0.1:{free_port()}"
+    wrong = os.environ | {"RAY_AUTH_TOKEN": "0" * 64}
+    job = ("optimize", small, "--out", tmp_path / "run")
+    for words, environment, message in (
+        (("submit", "--address", cluster.url, "--", *job), wrong, "refused the token"),
+        (("jobs", "list", "--address", f"http://{dead}"), None, "no Ray answers at"),
+        ((*job, "--address", dead), None, "no Ray answers at"),
+    ):
+        done = support.slotwise(*words, env=environment)
+        assert done.returncode == 1
+        assert re.fullmatch(f"(Read .*\n)?error: .*{message}.*\n", done.stderr)
+    assert not (tmp_path / "run").exists()
+
+
+@pytest.fixture(scope="module")
+def pool(cluster):
+    with GatewayPool(cluster.address, 3, timeout=8) as pool:
+        yield pool
+
+
+@pytest.mark.parametrize("method", ["paper", "memetic"])
+def test_losing_a_worker_and_then_a_node_changes_nothing(cluster, pool, plant, method):
+    options = SearchOptions(method=method, islands=4, migration_interval=2).with_defaults()
+    method = build_method(RunRequest(read_warehouse(plant), options))
+    disturbed, calm = (Search(method, Stop(generations=16), method.start()) for _ in range(2))
+    with InlinePool() as inline:
+        calm.run(inline)
+
+    def disturb(search):
+        if search.state.epoch == 2:
+            eventually(lambda: pool.workers == len(cluster.actors()) == 2)
+            cluster.actors()[0].kill()
+        if search.state.epoch == 4:
+            eventually(lambda: pool.workers == len(cluster.actors()) == 2)
+            cluster.kill_node_of(cluster.actors()[0])
+
+    assert disturbed.run(pool, disturb) == "generations"
+    assert disturbed.effort.restarts.total() >= 2
+    assert (disturbed.state.layout == calm.state.layout).all()
+    assert disturbed.state.lower_bound == calm.state.lower_bound
+    assert (disturbed.state.history.mean == calm.state.history.mean).all()
+    # A node that joins gets work.
+    before = {actor.pid for actor in cluster.actors()}
+    cluster.add_node()
+    eventually(lambda: pool.workers == 2 and worker_ids(pool) - before)
+
+
+def worker_ids(pool):
+    with pool.sharing("__import__('os').getpid()") as key:
+        return {
+            done.value for done in wait_for([pool.submit(key, Call(eval, ())) for _ in range(9)])
+        }
+
+
+def test_a_silent_worker_is_given_up(cluster, pool):
+    frozen = cluster.actors()[0]
+    frozen.send_signal(signal.SIGSTOP)
+    try:
+        assert frozen.pid not in worker_ids(pool)
+    finally:
+        frozen.kill()
+
+
+def test_a_repeating_failure_ends_in_an_error_with_the_best_layout_saved(
+    pool, plant, tmp_path, monkeypatch
+):
+    warehouse, submit = read_warehouse(plant), pool.submit
+
+    def break_from_now_on(search):
+        if search.state.epoch == 1:
+            monkeypatch.setattr(pool, "submit", lambda key, _: submit(key, Call(int, ())))
+
+    context = RunContext(pool=pool)
+    context.observer.epoch = break_from_now_on
+    with pytest.raises(
+        slotwise.RunError, match=r"failed 4 times.*TypeError.*are saved in"
+    ) as caught:
+        optimize(warehouse, SearchOptions(), context, tmp_path)
+    assert isinstance(caught.value.__cause__, PoolError)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["stop_reason"], summary["generations"]) == ("failed", 1)
+    assert slotwise.evaluate(plant, tmp_path / "layout.csv").travel_s == summary["travel_s"]

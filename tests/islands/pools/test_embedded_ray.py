@@ -1,0 +1,140 @@
+import ipaddress
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+import slotwise
+from islands.methods.paper import PaperIslands
+from islands.migration import Archipelago
+from islands.pools.gateway_pool import GatewayPool
+from islands.pools.pool import InlinePool
+from islands.pools.private_ray import private_environment, private_folder
+from islands.search import Search
+from islands.stop import Stop
+from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.runs.methods import memetic_method
+from slotwise.runs.request import RunRequest
+from strategies.copy_rule import paper_copies
+from strategies.paper_ga import GeneticParameters, encode
+from tests.support import eventually, free_rack, random_problem, start_slotwise
+
+
+@pytest.fixture(scope="module")
+def embedded():
+    with GatewayPool("local", 2, 120) as pool:
+        assert pool.ready.wait(120)
+        yield pool
+
+
+@pytest.mark.parametrize("topology", ["ring", "full", "random"])
+def test_more_islands_than_cores_give_the_inline_layout(embedded, topology):
+    problem = random_problem(0, columns=30, items=60)
+    encoding = encode(problem, paper_copies(problem.demand, free_rack(problem)))
+    method = PaperIslands(encoding, GeneticParameters(), Archipelago(5, 3, topology, 7))
+    on_ray, inline = (Search(method, Stop(generations=30), method.start()) for _ in range(2))
+    on_ray.run(embedded)
+    with InlinePool() as pool:
+        inline.run(pool)
+    assert on_ray.effort.calls_on_ray == 25
+    assert on_ray.state.migrations.min() > 0
+    assert (on_ray.state.layout == inline.state.layout).all()
+    assert (on_ray.state.history.mean == inline.state.history.mean).all()
+
+
+def test_ray_listens_on_and_talks_to_loopback_alone(embedded):
+    sockets = [
+        socket
+        for process in psutil.Process().children(recursive=True)
+        for socket in process.net_connections()
+    ]
+    assert any(socket.status == psutil.CONN_LISTEN for socket in sockets)
+    for end in [end for socket in sockets for end in (socket.laddr, socket.raddr) if end]:
+        assert ipaddress.ip_address(end.ip.removeprefix("::ffff:")).is_loopback
+
+
+_ASK_RAY = """
+import os
+from unittest import mock
+from ray._common.usage import usage_lib
+with mock.patch.object(usage_lib, "get_cloud_from_metadata_requests", return_value="") as ask:
+    usage_lib.get_cluster_config_to_report(os.path.expanduser("~/ray_bootstrap_config.yaml"))
+    print(ask.call_count)
+    usage_lib.get_cluster_config_to_report("no such file")
+    print(ask.call_count)
+"""
+
+
+def test_the_private_home_is_what_keeps_ray_from_asking_the_cloud(tmp_path):
+    environment = private_environment(tmp_path)
+    asked = subprocess.check_output([sys.executable, "-c", _ASK_RAY], env=environment, text=True)
+    assert asked.split() == ["0", "1"]
+
+
+def test_a_long_temp_path_is_avoided(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    folder = private_folder()
+    folder.rmdir()
+    assert len(str(folder)) <= 30
+
+
+def test_one_worker_gives_the_inline_layout_and_leaves_the_caller_untouched(small, monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", "127.0.0.1:1")
+    monkeypatch.chdir(small.parent)
+    Path("strategies.py").write_text("raise SystemExit('shadowed')")
+    environment, children = dict(os.environ), psutil.Process().children()
+    result = slotwise.optimize(small, method="paper", workers=1)
+    assert result.summary["calls_on_ray"] > 0
+    assert result.layout == slotwise.optimize(small, method="paper", address="inline").layout
+    assert (dict(os.environ), psutil.Process().children()) == (environment, children)
+
+
+def test_nothing_outlives_a_killed_driver(small, tmp_path):
+    driver = start_slotwise(
+        "optimize", small, "--out", tmp_path / "run", "--method", "paper", "--generations", 10**9
+    )
+    eventually(lambda: any("raylet" in p.name() for p in driver.children(recursive=True)))
+    family = driver.children(recursive=True)
+    folder = Path(family[0].cwd())
+    assert (folder / "ray_bootstrap_config.yaml").exists()
+    driver.kill()
+    driver.communicate()
+    eventually(lambda: not any(alive(process) for process in family) and not folder.exists(), 20)
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+_OWN_RAY = """
+import json, sys, ray, slotwise
+from islands.pools.private_ray import private_resources
+node = private_resources(2) | {"object_store_memory": 10**8}
+ray.init(address="local", include_dashboard=False, **node)
+result = slotwise.optimize(sys.argv[1], method="paper", generations=10)
+print(json.dumps([result.summary["calls_on_ray"], ray.get(ray.remote(lambda: 7).remote())]))
+"""
+
+
+def test_a_callers_own_ray_is_used_and_left_running(small, ray_home):
+    command = [sys.executable, "-c", _OWN_RAY, small]
+    printed = subprocess.check_output(command, env=private_environment(ray_home), timeout=120)
+    assert json.loads(printed.splitlines()[-1]) == [4, 7]
+
+
+def test_the_memetic_method_gives_the_inline_layout_and_bound(embedded, plant):
+    method = memetic_method(RunRequest(read_warehouse(plant), SearchOptions(islands=3)))
+    on_ray, inline = (Search(method, Stop(generations=8), method.start()) for _ in range(2))
+    on_ray.run(embedded)
+    with InlinePool() as pool:
+        inline.run(pool)
+    assert (on_ray.state.layout == inline.state.layout).all()
+    assert on_ray.state.lower_bound == inline.state.lower_bound
