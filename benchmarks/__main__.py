@@ -8,6 +8,7 @@ NAMES = (
     "release",
     "paper_ga",
     "targets",
+    "forecast",
     "rivals",
     "islands",
     "ablation",

@@ -23,6 +23,10 @@ _BY_WAREHOUSE = {
     "gap_ratio": "How far the best layout is above the lower bound.",
     "running": "1 while the search runs, 0 after it.",
     "last_progress_timestamp_seconds": "When the search began, or last finished an epoch.",
+    "backtests_done": "Searches of the back-test that have ended.",
+    "backtests_planned": "Searches that the back-test has in all.",
+    "expected_saving_ratio": "The share of travel that the layout should save on later orders.",
+    "busiest_crane_seconds": "Carrying time a month of the layout's busiest crane.",
 }
 _BY_ISLAND = {
     "best_travel_seconds": "Travel a month of the island's best layout.",
@@ -45,6 +49,7 @@ class Metrics(Collector):
     def __init__(self, batch_counts: Callable[[], Mapping[str, int]] | None = None) -> None:
         self._running: dict[str, Search] = {}
         self._ended: dict[str, _Samples] = {}
+        self._figures: dict[str, _Samples] = defaultdict(dict)
         self._batch_counts = batch_counts
         self._lock = threading.Lock()
         self.registry = CollectorRegistry()
@@ -54,16 +59,26 @@ class Metrics(Collector):
         with self._lock:
             self._running[warehouse] = search
 
+    def note(self, warehouse: str, figures: Mapping[str, float]) -> None:
+        """Values from outside the search. The search's own win over them."""
+        with self._lock:
+            self._figures[warehouse] |= {name: [([], value)] for name, value in figures.items()}
+
     def end(self, warehouse: str) -> None:
         """Keeps the last values, and lets go of the search and its tables."""
         with self._lock:
+            self._figures.get(warehouse, {}).pop("running", None)
             if search := self._running.pop(warehouse, None):
                 self._ended[warehouse] = _samples(search, running=False)
 
     def collect(self) -> Iterator[Metric]:
         with self._lock:
             live = {name: _samples(search, running=True) for name, search in self._running.items()}
-            warehouses = self._ended | live
+            searches = self._ended | live
+            warehouses = {
+                name: self._figures.get(name, {}) | searches.get(name, {})
+                for name in self._figures | searches
+            }
         for name, text in (_BY_WAREHOUSE | _BY_ISLAND).items():
             kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
             labels = ["warehouse", "island"] if name in _BY_ISLAND else ["warehouse"]
@@ -73,7 +88,7 @@ class Metrics(Collector):
                     family.add_metric([warehouse, *island], value)
             yield family
         epochs = SummaryMetricFamily(f"slotwise_{_EPOCHS}", "Time in epochs.", labels=["warehouse"])
-        for warehouse, samples in warehouses.items():
+        for warehouse, samples in searches.items():
             (_, count), (_, seconds) = samples[_EPOCHS]
             epochs.add_metric([warehouse], int(count), seconds)
         yield epochs

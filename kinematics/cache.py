@@ -6,6 +6,7 @@ import hashlib
 import importlib.metadata
 import os
 import platform
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -35,10 +36,23 @@ def cache_folder(package: Path) -> Path:
     digest = hashlib.sha256(
         f"{package} {sys.version} {platform.machine()} {numba_version}".encode()
     )
-    for folder in sorted({Path(__file__).parent, package}):
-        for source in sorted(folder.rglob("*.py")):
-            digest.update(source.read_bytes())
+    for source in _sources_of_kernels({Path(__file__).parent, package}):
+        digest.update(source.read_bytes())
     return cache_root() / f"{package.name}-{digest.hexdigest()[:16]}"
+
+
+def _sources_of_kernels(packages: set[Path]) -> list[Path]:
+    """The modules that have kernels, and those from which they import names, constants among them."""
+    modules = {
+        ".".join(source.relative_to(package.parent).with_suffix("").parts): source
+        for package in packages
+        for source in package.rglob("*.py")
+    }
+    used = {"kinematics.lanes"}
+    for name, source in modules.items():
+        if "\nfrom kinematics.compiled import" in (text := source.read_text(encoding="utf-8")):
+            used |= {name, *re.findall(r"^from (\S+) import", text, re.MULTILINE)}
+    return [modules[name] for name in sorted(used & modules.keys())]
 
 
 def _writable(folder: Path) -> bool:

@@ -1,11 +1,11 @@
 """A warehouse as plain arrays: what every strategy starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import WIDTH, Floats, Ints, aligned, frozen, padded, starts_of
+from kinematics.arrays import WIDTH, Floats, Ints, aligned, frozen, starts_of
 from kinematics.demand import Demand
 from kinematics.rack import Points, Rack
 
@@ -39,17 +39,24 @@ class Problem:
     def station_count(self) -> int:
         return len(self.stations.aisle)
 
+    def with_demand(self, demand: Demand) -> "Problem":
+        return replace(self, demand=demand, tables=_tables(self.tables.seconds, demand))
+
 
 def build_problem(rack: Rack, stations: Points, demand: Demand) -> Problem:
-    blocks_per_item = padded(len(stations.aisle)) // WIDTH
+    tables = _tables(frozen(rack.time_table(stations)), demand)
+    return Problem(rack, stations, demand, tables, frozen(rack.position_of_slots()))
+
+
+def _tables(seconds: Floats, demand: Demand) -> Tables:
+    blocks_per_item = seconds.shape[1] // WIDTH
     keys = demand.item_of_entries().astype(np.int64) * blocks_per_item + demand.station // WIDTH
     blocks, block_of_entry = np.unique(keys, return_inverse=True)
     weight = aligned(len(blocks), WIDTH)
     weight[block_of_entry, demand.station % WIDTH] = 2 * demand.trips
-    tables = Tables(
-        frozen(rack.time_table(stations)),
+    return Tables(
+        seconds,
         frozen(starts_of(np.bincount(blocks // blocks_per_item, minlength=demand.item_count))),
         frozen(blocks % blocks_per_item * WIDTH, np.int32),
         frozen(weight),
     )
-    return Problem(rack, stations, demand, tables, frozen(rack.position_of_slots()))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kinematics.arrays import Floats, Ints, aligned
+from kinematics.arrays import Flags, Floats, Ints, aligned
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class Points(NamedTuple):
     level: Ints
     column: Ints
 
+    @property
+    def at_io(self) -> Flags:
+        return (self.level == 1) & (self.column == 0)
+
 
 @dataclass(frozen=True)
 class Rack:
@@ -63,6 +67,7 @@ class Rack:
     sides: int = 1
     first_storage_level: int = 2
     conveyor: Conveyor | None = None
+    fork: float = 0.0  # seconds to pick a copy up, or to set it down
 
     @property
     def shape(self) -> tuple[int, int, int, int]:

@@ -137,7 +137,10 @@ class _Floor:
             return self._run(to_aisle, now, _IO, end), stage + 1
         ride = self._ride[abs(aisle - to_aisle)]
         self._conveyor += ride
-        return self._run(aisle, now, start, _IO) + ride, stage + 1
+        # The conveyor itself serves a station that stands at its aisle's I/O point.
+        if stage == _BACK and start == _IO:
+            return now + ride, stage + 1
+        return self._run(aisle, now, start, _IO) + ride, stage + (2 if end == _IO else 1)
 
     def _run(self, aisle: int, now: float, start: tuple[int, int], end: tuple[int, int]) -> float:
         up, along, at = self._up, self._along, self._crane_at[aisle]

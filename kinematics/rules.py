@@ -22,6 +22,10 @@ class Rules(NamedTuple):
     def with_copies(self, copies: Ints) -> "Rules":
         return self._replace(least=copies, most=copies)
 
+    def of_items(self, items: Ints) -> "Rules":
+        """Leaves `fixed` as it is."""
+        return self._replace(kind=self.kind[items], least=self.least[items], most=self.most[items])
+
     def pinned_copies(self) -> Ints:
         return copy_counts(self.fixed, len(self.kind))
 

@@ -1,6 +1,6 @@
 """The three storage policies that the paper compares its GA with."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -60,22 +60,24 @@ class Baselines:
             "abc": self.abc(shares, lots),
         }
 
+    def draws(self, shares: Sequence[float] = ABC_SHARES) -> dict[str, Iterator[Ints]]:
+        """The policies that draw lots do so from fixed seeds, so every run quotes the same means."""
+        count = min(max(_SLOTS_DRAWN // self._problem.slot_count, 2), _MOST_SEEDS)
+        seeds = [generator_for(seed) for seed in range(count)]
+        # ABC goes on where random left each stream, so they must be drawn in this order.
+        return {
+            "random": map(self.random, seeds),
+            "closest_open": iter([self.closest_open()]),
+            "abc": (self.abc(shares, seed) for seed in seeds),
+        }
+
     def travel(
         self, shares: Sequence[float] = ABC_SHARES, scored_on: Problem | None = None
     ) -> dict[str, float]:
-        """The policies that draw lots are means over fixed seeds, so every run quotes the same."""
-
-        def mean(layouts: Iterable[Ints]) -> float:
-            return float(
-                np.mean([travel_of(scored_on or self._problem, layout) for layout in layouts])
-            )
-
-        draws = min(max(_SLOTS_DRAWN // self._problem.slot_count, 2), _MOST_SEEDS)
-        seeds = [generator_for(seed) for seed in range(draws)]
+        problem = scored_on or self._problem
         return {
-            "random": mean(self.random(seed) for seed in seeds),
-            "closest_open": mean([self.closest_open()]),
-            "abc": mean(self.abc(shares, seed) for seed in seeds),
+            name: float(np.mean([travel_of(problem, layout) for layout in layouts]))
+            for name, layouts in self.draws(shares).items()
         }
 
     def _fill(self, slots: Ints) -> Ints:

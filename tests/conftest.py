@@ -28,4 +28,6 @@ def plant(tmp_path_factory):
     """A synthetic warehouse that takes the search a few dozen epochs."""
     folder = tmp_path_factory.mktemp("plant")
     write_example(folder, ExampleSize(aisles=2, columns=30, orders=20_000), seed=0, force=False)
-    return folder / "warehouse.toml"
+    file = folder / "warehouse.toml"
+    file.write_text(file.read_text().replace('forecast = "auto"', ""))
+    return file

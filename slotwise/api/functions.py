@@ -30,13 +30,15 @@ def optimize(
     return result_of(optimization.optimize(checked, given, context, out, force, today))
 
 
-def evaluate(warehouse: WarehouseLike, layout: Any, **reading: Any) -> Evaluation:
+def evaluate(
+    warehouse: WarehouseLike, layout: Any, *, forecast: str | None = None, **reading: Any
+) -> Evaluation:
     """Checks and scores a layout: a file, an Arrow table, a data frame or a Result.
 
     `reading` may give `item_column`, `sheet`, `encoding` and `decimal`.
     """
     hints = validate(TableHints, reading, "options")
-    return evaluation.evaluate(uncovered(warehouse), _layout_of(layout), hints)
+    return evaluation.evaluate(uncovered(warehouse), _layout_of(layout), hints, forecast)
 
 
 def _layout_of(given: Any) -> Any:

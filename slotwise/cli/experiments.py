@@ -31,9 +31,10 @@ def compare(
     from slotwise.cli.summary import print_comparison
     from slotwise.console.progress import run_context
     from slotwise.console.terminal import print_json
+    from slotwise.inputs.timed_orders import split_by_time
+    from slotwise.runs.request import with_forecast_keys
     from slotwise.storage.table_file import check_table_file, write_rows
     from slotwise.studies import experiments
-    from slotwise.studies.replay import split_by_time
 
     warehouse = load_aloud(warehouse_file)
     options = options_from(warehouse.description.search, flags)
@@ -47,12 +48,16 @@ def compare(
                 "command line", "--holdout", f"should be between 0 and 1, not {holdout}"
             )
         warehouse, later, counts = split_by_time(warehouse, holdout)
+        asked = with_forecast_keys(warehouse, options)
+        if asked.forecast == "auto" and asked.horizon_days is None:
+            options = options.overridden({"horizon_days": counts["later_days"]})
     with run_context() as context:
-        rows = experiments.compare(warehouse, options, context, later)
+        rows, summary = experiments.compare(warehouse, options, context, later)
+    forecast = {key: summary[key] for key in ("forecast", "expected") if key in summary}
     if as_json:
-        print_json({"name": warehouse.name, "strategies": rows, **counts})
+        print_json({"name": warehouse.name, "strategies": rows, **counts, **forecast})
     else:
-        print_comparison(rows, counts)
+        print_comparison(rows, counts, summary)
     if out:
         write_rows(out, rows)
 

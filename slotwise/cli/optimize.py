@@ -1,7 +1,7 @@
 """`optimize` and `evaluate`."""
 
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -77,17 +77,21 @@ def batch(
 def evaluate(
     warehouse_file: WarehouseFile,
     layout: Annotated[str, typer.Argument(metavar="LAYOUT", help="A stored copy a row.")],
+    forecast: Annotated[
+        Literal["off", "auto"] | None,
+        typer.Option(help="Score on a forecast, or on past orders. Default: the file's, or off."),
+    ] = None,
     as_json: AsJson = False,
     **flags: Any,
 ) -> None:
-    """Check any layout and print its travel, in all and by aisle and station."""
+    """Check any layout and print its crane time and its travel."""
     from slotwise.cli.loading import load_aloud
     from slotwise.cli.summary import print_evaluation
     from slotwise.console.terminal import print_json
     from slotwise.studies import evaluation
 
     warehouse = load_aloud(warehouse_file)
-    found = evaluation.evaluate(warehouse, layout, section_from(TableHints, flags))
+    found = evaluation.evaluate(warehouse, layout, section_from(TableHints, flags), forecast)
     if as_json:
         print_json({"name": warehouse.name, **asdict(found)})
     else:

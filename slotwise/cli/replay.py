@@ -6,10 +6,10 @@ import typer
 
 from slotwise.cli.flags import AsJson, WarehouseFile, model_flags, section_from
 from slotwise.errors import bad_input
-from slotwise.inputs.description import DemandSection
+from slotwise.inputs.description import READING_KEYS, DemandSection
 
 
-@model_flags(DemandSection, DemandSection.model_fields.keys() - {"file"})
+@model_flags(DemandSection, READING_KEYS)
 def replay(
     warehouse_file: WarehouseFile,
     layout: Annotated[str, typer.Argument(metavar="LAYOUT")],
@@ -27,9 +27,10 @@ def replay(
     from slotwise.cli.summary import print_replay
     from slotwise.console.terminal import describe_reading, print_json, warn
     from slotwise.inputs.demand import find_files
+    from slotwise.inputs.timed_orders import timed_records
     from slotwise.inputs.warehouse import read_warehouse
     from slotwise.storage.places import Place
-    from slotwise.studies.replay import replay_orders, timed_records
+    from slotwise.studies.replay import replay_orders
 
     for flag, seconds in (("--fork-s", fork_s or 0), ("--hold-s", hold_s)):
         if not 0 <= seconds <= 1e9:

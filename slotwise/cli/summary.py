@@ -5,18 +5,18 @@ from typing import Any
 
 from slotwise.console.terminal import print_table, say
 from slotwise.errors import some_of
+from slotwise.report import wording
 from slotwise.report.wording import STOPS, STRATEGY_NAMES, comparisons, findings, hours, rounded_up
 from slotwise.studies.evaluation import Evaluation
 
 
 def print_run(summary: Mapping[str, Any], folder: str) -> None:
-    travel = summary["travel_s"]
-    say(f"{summary['name']}: {hours(travel)} crane hours a month ({travel:,.0f} s).")
-    say("\n".join(findings(summary)))
-    print_table(("Compared with", "Hours a month", "Hours saved", "Saving"), comparisons(summary))
-    if won := summary["operators"]:
-        parts = [f"{name} {tally['saved_s']:,.0f} s" for name, tally in won.items()]
-        say(f"Won on the islands by: {', '.join(parts)}.")
+    # A cluster that runs the first release sends no `saving`.
+    if "saving" in summary:
+        say(f"{summary['name']}: this layout {wording.headline(summary['saving'])}.")
+        say("\n".join(wording.caveats(summary)))
+    say("\n".join([wording.travel_line(summary), *findings(summary)]))
+    print_table(wording.COMPARISON_HEADERS, comparisons(summary))
     say(
         f"Stopped {STOPS[summary['stop_reason']]}, after {summary['generations']:,} generations "
         f"and {summary['elapsed_s']:.1f} s."
@@ -29,7 +29,7 @@ def print_run(summary: Mapping[str, Any], folder: str) -> None:
 def print_replay(played: Mapping[str, Any]) -> None:
     say(f"{played['name']}: {played['orders']:,} orders over {played['months']:.2f} months.")
     parts = {
-        "loaded travel": "loaded_travel_s",
+        "loaded travel, with the conveyor": "loaded_travel_s",
         "empty travel": "empty_travel_s",
         "forks": "fork_s",
     }
@@ -61,11 +61,20 @@ def print_replay(played: Mapping[str, Any]) -> None:
 
 def print_batch(rows: Sequence[Mapping[str, Any]], folder: str) -> None:
     print_table(
-        ("Warehouse", "Status", "Hours a month", "Proven gap"),
+        (
+            "Warehouse",
+            "Status",
+            "Crane hours saved",
+            "Share",
+            "Measured",
+            "Travel hours",
+            "Proven gap",
+        ),
         [
             (
                 row["folder"],
                 row["status"],
+                *wording.batch_saving(row),
                 "" if row["travel_s"] is None else hours(row["travel_s"]),
                 "" if row["gap_percent"] is None else f"{rounded_up(row['gap_percent'])}%",
             )
@@ -78,17 +87,28 @@ def print_batch(rows: Sequence[Mapping[str, Any]], folder: str) -> None:
 def print_evaluation(name: str, evaluation: Evaluation) -> None:
     travel = evaluation.travel_s
     say(f"{name}: the layout is valid, with {evaluation.stored_copies:,} copies.")
-    say(f"Travel: {hours(travel)} crane hours a month ({travel:,.3f} s).")
+    if evaluation.orders == "forecast":
+        say("These figures are for the forecast of the demand, not for past orders.")
+    say(f"Travel: {hours(travel)} hours a month ({travel:,.3f} s).")
+    print_table(
+        ("Crane, hours a month", "Loaded", "Empty", "Forks", "Working"),
+        [
+            (f"aisle {aisle}", *map(hours, own), hours(sum(own)))
+            for aisle, own in enumerate(zip(*evaluation.crane_time.values(), strict=True), 1)
+        ],
+    )
     parts: dict[str, Mapping[Any, float]] = {
         "Aisle": evaluation.by_aisle,
         "Station": evaluation.by_station,
     }
     for header, seconds in parts.items():
         rows = [(str(key), f"{value:,.1f}", hours(value)) for key, value in seconds.items()]
-        print_table((header, "Seconds a month", "Hours a month"), rows)
+        print_table((header, "Travel, seconds a month", "Hours a month"), rows)
 
 
-def print_comparison(rows: Sequence[Mapping[str, Any]], counts: Mapping[str, int]) -> None:
+def print_comparison(
+    rows: Sequence[Mapping[str, Any]], counts: Mapping[str, int], summary: Mapping[str, Any]
+) -> None:
     def saving(row: Mapping[str, Any], saver: str, prefix: str) -> str:
         percent = row[f"{prefix}{saver}_saving_percent"]
         return (
@@ -98,12 +118,20 @@ def print_comparison(rows: Sequence[Mapping[str, Any]], counts: Mapping[str, int
     for prefix in ("", "holdout_") if counts else ("",):
         if prefix:
             say(f"On the {counts['later_orders']:,} later orders, which no strategy has seen:")
+        elif "forecast" in summary:
+            say(f"On the forecast, from which our layout was made. {wording.outlook(summary)}")
         elif counts:
             say(
                 f"On the {counts['earlier_orders']:,} earlier orders, from which the layouts were made:"
             )
         print_table(
-            ("Strategy", "Seconds a month", "Hours a month", "Paper's GA saves", "Slotwise saves"),
+            (
+                "Strategy",
+                "Travel, seconds a month",
+                "Hours a month",
+                "Paper's GA saves",
+                "Slotwise saves",
+            ),
             [
                 (
                     STRATEGY_NAMES[row["strategy"]],

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from slotwise.cli.flags import AsJson, Force, model_flags, section_from
-from slotwise.inputs.description import DemandSection
+from slotwise.inputs.description import READING_KEYS, DemandSection
 
 
-@model_flags(DemandSection, DemandSection.model_fields.keys() - {"file"})
+@model_flags(DemandSection, READING_KEYS)
 def usage(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, globs or URIs.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The usage table, .parquet or .csv.")],

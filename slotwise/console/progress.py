@@ -30,10 +30,16 @@ class _Lines(Observer):
     def note(self, text: str) -> None:
         warn(text)
 
+    def backtest(self, done: int, total: int) -> None:
+        self._line(f"back-test {done} of {total}", always=done == total)
+
     def epoch(self, search: Search) -> None:
-        if time.monotonic() >= self._next_line:
+        self._line(_status(search), always=not search.state.epoch)
+
+    def _line(self, status: str, always: bool) -> None:
+        if always or time.monotonic() >= self._next_line:
             self._next_line = time.monotonic() + _SECONDS_BETWEEN_LINES
-            warn(f"{search.stop.elapsed():6.1f} s  {_status(search)}")
+            warn(f"{time.monotonic() - STARTED:6.1f} s  {status}")
 
 
 class _Bar(Observer):
@@ -43,6 +49,10 @@ class _Bar(Observer):
 
     def note(self, text: str) -> None:
         self._progress.console.out(harmless(text), highlight=False)
+
+    def backtest(self, done: int, total: int) -> None:
+        status = f"back-test {done} of {total}"
+        self._progress.update(self._task, description=status, completed=done / total, total=1)
 
     def epoch(self, search: Search) -> None:
         done = search.stop.share_done(search.state)

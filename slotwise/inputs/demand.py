@@ -2,73 +2,21 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from kinematics.arrays import Floats, Ints, frozen, starts_of
-from kinematics.demand import Demand, sparse_demand
+from kinematics.arrays import Ints
 from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.description import DemandSection
 from slotwise.inputs.period import find_period
 from slotwise.inputs.shapes import read_rows
+from slotwise.inputs.usage import Records
 from slotwise.limits import MOST_SLOTS, MOST_STATIONS, check_size
 from slotwise.storage.places import Place, without_secrets
 from slotwise.tables.cells import Column
 from slotwise.tables.dates import seconds_of_clock
 from slotwise.tables.table import open_table
-
-
-@dataclass(frozen=True)
-class Records:
-    """Rows of demand, with items and stations as indices."""
-
-    items: list[str]  # sorted
-    stations: list[str]
-    item: Ints
-    station: Ints
-    trips: Floats | None  # None where each row is one trip
-    seconds: Floats | None  # since the first day began; only if asked for
-    months: float
-    reading: dict[str, Any]  # what was read, for people
-
-    def usage(self) -> "Usage":
-        demand = sparse_demand(self.item, self.station, self.trips, len(self.items), self.months)
-        totals = {"pairs": len(demand.trips), "trips_a_month": float(demand.trips.sum())}
-        return Usage(self.items, self.stations, demand, self.reading | totals)
-
-
-@dataclass(frozen=True)
-class Usage:
-    items: list[str]  # sorted
-    stations: list[str]
-    demand: Demand
-    reading: dict[str, Any]
-
-    def table(self) -> pa.Table:
-        """An item without demand has a row of 0 trips, so that it keeps its slot."""
-        idle = np.flatnonzero(np.diff(self.demand.start) == 0)
-        item = np.concatenate([self.demand.item_of_entries(), idle])
-        order = np.argsort(item, kind="stable")
-        station, trips = (np.pad(values, (0, len(idle)))[order] for values in self.demand[1:])
-        return pa.table(
-            {
-                "item": pa.array(self.items, pa.string()).take(item[order]),
-                "station": pa.array(self.stations, pa.string()).take(station),
-                "trips": trips,
-            }
-        )
-
-    def with_items(self, others: Iterable[str]) -> "Usage":
-        """Adds items that have no demand."""
-        entries = dict.fromkeys(others, 0) | dict(
-            zip(self.items, np.diff(self.demand.start), strict=True)
-        )
-        items = sorted(entries)
-        start = frozen(starts_of(np.array([entries[item] for item in items])))
-        return replace(self, items=items, demand=self.demand._replace(start=start))
 
 
 def find_files(
@@ -103,14 +51,16 @@ def read_records(
         raise bad_input(label, None, "has no rows of demand")
     reading: dict[str, Any] = {"rows": sum(map(len, tables)), "first_day": None, "last_day": None}
     undated, months, seconds = [table for table in tables if "time" not in table.columns], 1.0, None
+    day = None
     if undated and (len(undated) < len(tables) or section.since or section.until):
         raise undated[0].missing("time")
     if not undated:
         period = find_period(tables, section, clock)
-        months, times = period.months, []
+        months, times, days = period.months, [], []
         for number, (part, within) in enumerate(zip(parts, period.within, strict=True)):
             codes = part.table.columns["time"].codes
             kept: Any = slice(None) if within.all() else within[codes]
+            days.append(period.day[number][codes[kept]])
             if clock:
                 beside = part.table.columns.get("clock")
                 times.append(
@@ -125,7 +75,7 @@ def read_records(
                 parts[number] = part._replace(
                     item=part.item.take(kept), station=part.station.take(kept), trips=trips
                 )
-        seconds = np.concatenate(times) if clock else None
+        seconds, day = np.concatenate(times) if clock else None, np.concatenate(days)
         rows = reading["rows"] - skipped["outside the period"]
         reading = {"rows": rows, "first_day": str(period.first), "last_day": str(period.last)}
     items = sorted({name for part in parts for name in part.item.values})
@@ -149,7 +99,17 @@ def read_records(
     }
     item = _indices([part.item for part in parts], items)
     station = _indices([part.station for part in parts], list(known or seen))
-    return Records(items, stations or seen, item, station, weights, seconds, months, reading)
+    return Records(
+        items=items,
+        stations=stations or seen,
+        item=item,
+        station=station,
+        trips=weights,
+        seconds=seconds,
+        day=day,
+        months=months,
+        reading=reading,
+    )
 
 
 def _indices(columns: Sequence[Column], names: list[str]) -> Ints:

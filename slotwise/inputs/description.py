@@ -61,6 +61,18 @@ class DemandSection(TableHints):
     )
     since: Day | None = Field(default=None, description="The first day to count, as 2026-01-31.")
     until: Day | None = Field(default=None, description="The last day to count.")
+    forecast: Literal["off", "auto"] | None = None
+    horizon_days: int | None = Field(default=None, gt=0, le=36_500)
+    forecast_from: Annotated[list[str], BeforeValidator(_listed)] = []  # if `file` is a forecast
+
+
+# The keys that say how to read a table of demand, which `usage` and `replay` take as flags.
+READING_KEYS = DemandSection.model_fields.keys() - {
+    "file",
+    "forecast",
+    "horizon_days",
+    "forecast_from",
+}
 
 
 class SlotRange(Section):

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Flags, Floats
+from kinematics.arrays import Flags, Floats, Ints
+from kinematics.orders import DAYS_A_MONTH
 from slotwise.errors import bad_input
 from slotwise.inputs.description import DemandSection
 from slotwise.tables.cells import text_of
 from slotwise.tables.dates import ORDERS, Moment, moment_of
 from slotwise.tables.table import Table, option
-
-DAYS_A_MONTH = 30.4375
 
 
 class Period(NamedTuple):
@@ -24,10 +23,15 @@ class Period(NamedTuple):
     last: datetime.date
     within: list[Flags]
     seconds: list[Floats]
+    day: list[Ints]  # from 0
 
     @property
     def months(self) -> float:
-        return ((self.last - self.first).days + 1) / DAYS_A_MONTH
+        return self.days / DAYS_A_MONTH
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
 
 
 def find_period(tables: Sequence[Table], section: DemandSection, sequence_matters: bool) -> Period:
@@ -80,7 +84,11 @@ def _period(readings: list[list[Moment | None]], section: DemandSection) -> Peri
         return None
     first, last = (datetime.date.fromordinal(int(d)) for d in (day.min(), (day + days - 1).max()))
     return Period(
-        first, last, within, [(part[:, 0] - day.min()) * 86400 + part[:, 2] for part in parts]
+        first=first,
+        last=last,
+        within=within,
+        seconds=[(part[:, 0] - day.min()) * 86400 + part[:, 2] for part in parts],
+        day=[(part[:, 0] - day.min()).astype(np.int32) for part in parts],
     )
 
 

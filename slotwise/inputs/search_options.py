@@ -48,6 +48,13 @@ class SearchOptions(Section):
         None,
         "Who decides the number of copies. Default: optimize; current with --current; paper under paper.",
     )
+    forecast: Literal["off", "auto"] | None = _option(
+        None,
+        "auto lays out for a forecast, and back-tests the saving to expect. Default: the file's, or off.",
+    )
+    horizon_days: int | None = _option(
+        None, "How long the layout is to last. Default: a third of the order log.", gt=0, le=36_500
+    )
     current: str | None = _option(
         None, "Today's layout, to start from and to plan moves from.", min_length=1
     )

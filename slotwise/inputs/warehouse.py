@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from kinematics.arrays import Ints
+from kinematics.demand import Demand
+from kinematics.orders import OrderLog
 from kinematics.problem import Problem, build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
 from kinematics.rules import Rules
 from slotwise.errors import bad_input
-from slotwise.inputs.demand import Usage, find_files, read_records, warn_of_case
+from slotwise.inputs.demand import find_files, read_records, warn_of_case
 from slotwise.inputs.description import (
     DemandSection,
     DriveSection,
@@ -22,6 +24,7 @@ from slotwise.inputs.description import (
 )
 from slotwise.inputs.items import ItemFacts, read_items
 from slotwise.inputs.rules import RuleBook
+from slotwise.inputs.usage import Usage
 from slotwise.inputs.warehouse_file import read_description
 from slotwise.storage.places import PathLike, Place, place_of
 from strategies.copy_rule import paper_copies
@@ -36,7 +39,9 @@ class CheckedWarehouse:
     files: tuple[Path, ...]  # those on this machine that it was read from
     description: WarehouseDescription
     demand_tables: Sequence[Any]  # files, or tables in memory
-    usage: Usage
+    past: Usage
+    usage: Usage  # the past, or a forecast from it
+    unlisted: frozenset[str] = frozenset()  # items that only held-out orders know
     facts: Mapping[str, ItemFacts]
     rack: Rack
     rule_book: RuleBook
@@ -76,7 +81,19 @@ class CheckedWarehouse:
 
     def with_usage(self, usage: Usage) -> "CheckedWarehouse":
         """The same items and rack, under other demand."""
-        return replace(self, usage=usage.with_items(self.items))
+        usage = usage.with_items(self.items)
+        return replace(self, past=usage, usage=usage)
+
+    def with_forecast(self, demand: Demand) -> "CheckedWarehouse":
+        return replace(self, usage=replace(self.past, demand=demand, dated=None))
+
+    @property
+    def is_forecast(self) -> bool:
+        return self.usage is not self.past
+
+    @functools.cached_property
+    def log(self) -> OrderLog | None:
+        return self.past.log(item for item in self.items if item not in self.unlisted)
 
 
 def read_warehouse(path: PathLike) -> CheckedWarehouse:
@@ -92,6 +109,7 @@ def read_warehouse(path: PathLike) -> CheckedWarehouse:
         file,
         demand_tables=find_files(demand.file, file.parent, file, "demand.file"),
         item_tables=find_files([items.file], file.parent, file, "items.file") if items else [],
+        past_tables=find_files(demand.forecast_from, file.parent, file, "demand.forecast_from"),
     )
 
 
@@ -101,10 +119,14 @@ def check_warehouse(
     *,
     demand_tables: Sequence[Any],
     item_tables: Sequence[Any],
+    past_tables: Sequence[Any] = (),
 ) -> CheckedWarehouse:
     """`source` is the warehouse file, or the name of a warehouse that was built in memory."""
     section, stations = description.demand or DemandSection(), list(description.stations)
     usage = read_records(demand_tables, section, stations).usage()
+    past = read_records(past_tables, DemandSection(), stations).usage() if past_tables else None
+    if past and not set(past.items) <= set(usage.items):
+        raise bad_input(source, "demand.forecast_from", "has items that the forecast lacks")
     facts: dict[str, ItemFacts] = {}
     for table in item_tables:
         hints = description.items or ItemsSection()
@@ -112,13 +134,14 @@ def check_warehouse(
     if facts.keys() - set(usage.items):
         usage = usage.with_items(facts)
         warn_of_case(source, "items", usage.items)
-    rack, places = _rack_of(description), (source, *demand_tables, *item_tables)
+    rack, places = _rack_of(description), (source, *demand_tables, *item_tables, *past_tables)
     return CheckedWarehouse(
         source=str(source),
         folder=source.parent if isinstance(source, Place) else Place("."),
         files=tuple(place.local for place in places if isinstance(place, Place) and place.local),
         description=description,
         demand_tables=demand_tables,
+        past=past.with_items(usage.items) if past else usage,
         usage=usage,
         facts=facts,
         rack=rack,
@@ -145,4 +168,5 @@ def _rack_of(description: WarehouseDescription) -> Rack:
         sides=rack.sides,
         first_storage_level=rack.first_storage_level,
         conveyor=conveyor,
+        fork=description.crane.fork_s,
     )

@@ -22,7 +22,7 @@ def line_chart(lines: dict[str, tuple[Floats, Floats]], from_zero: bool = False)
     xs, ys = (np.concatenate(axis) for axis in zip(*lines.values(), strict=True))
     x_ticks, y_ticks = (
         _ticks(0, max(xs.max(), 1), whole=True),
-        _ticks(0 if from_zero else ys.min(), ys.max()),
+        _ticks(*((min(ys.min(), 0), max(ys.max(), 0)) if from_zero else (ys.min(), ys.max()))),
     )
 
     def across(x: Any) -> Any:
@@ -38,6 +38,31 @@ def line_chart(lines: dict[str, tuple[Floats, Floats]], from_zero: bool = False)
             name: " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across(x), down(y), strict=True))
             for name, (x, y) in lines.items()
         },
+    }
+
+
+def paired_bars(pairs: list[tuple[float, float]]) -> dict[str, Any] | None:
+    """Each pair's middle, and each bar's value, top and height. Bars may point down."""
+    if not pairs:
+        return None
+    ticks = _ticks(min(np.min(pairs), 0), 1.08 * max(np.max(pairs), 0))
+
+    def down(y: float) -> float:
+        return round(float(np.interp(y, ticks[[0, -1]], [HEIGHT - BOTTOM, MARGIN])), 1)
+
+    room = (WIDTH - 2 * MARGIN - LEFT) / len(pairs)
+    return {
+        "y_ticks": [(down(tick), f"{tick:,.8g}") for tick in ticks],
+        "pairs": [
+            (
+                round(LEFT + room * (place + 0.5)),
+                [
+                    (value, down(max(value, 0)), round(abs(down(value) - down(0)), 1))
+                    for value in pair
+                ],
+            )
+            for place, pair in enumerate(pairs)
+        ],
     }
 
 

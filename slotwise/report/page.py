@@ -13,19 +13,18 @@ import jinja2
 import numpy as np
 import pyarrow as pa
 
-from kinematics.arrays import Floats, Ints
+from kinematics.arrays import Ints
 from kinematics.demand import sum_by
 from kinematics.evaluator import service_of
+from kinematics.orders import DAYS_A_MONTH
 from kinematics.problem import Problem
-from kinematics.rack import Points
 from kinematics.rules import BLOCKED
-from slotwise.inputs.period import DAYS_A_MONTH
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.report import charts, wording
 
 REPORT, INDEX = "report.html", "index.html"
 _TOP_ITEMS, _TOP_STATIONS, _MOST_MOVES = 50, 60, 500
-_HOURS_A_MONTH = 24 * DAYS_A_MONTH
+_SECONDS_A_MONTH = 86_400 * DAYS_A_MONTH
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +52,6 @@ def report_page(run: ReportData) -> bytes:
         }
         for name, shown in layouts.items()
     ]
-    loads = crane_seconds_by_aisle(problem, layouts["slotwise"]) / 3600
     data = {
         "shape": problem.rack.shape,
         "firstLevel": problem.rack.first_storage_level,
@@ -75,8 +73,15 @@ def report_page(run: ReportData) -> bytes:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         heat=_heat_map(warehouse),
         convergence=_convergence(run.history),
-        loads=loads.tolist(),
-        month=_HOURS_A_MONTH,
+        cranes=_cranes(summary),
+        folds=charts.paired_bars(
+            [
+                (fold["promised_percent"], fold["delivered_percent"])
+                for fold in summary.get("forecast", {}).get("folds", [])
+            ]
+        ),
+        fading=summary.get("expected") and _fading(summary["expected"]),
+        month=_SECONDS_A_MONTH,
         curve=None if run.cycles is None else _curve(run.cycles),
         moves=[] if run.moves is None else run.moves.slice(0, _MOST_MOVES).to_pylist(),
     )
@@ -86,16 +91,27 @@ def index_page(rows: Sequence[Mapping[str, Any]]) -> bytes:
     return _render("index.html.jinja", rows=rows, quote=quote)
 
 
-def crane_seconds_by_aisle(problem: Problem, layout: Ints) -> Floats:
-    """Loaded travel a month. A copy for another aisle takes both cranes; the conveyor is left out."""
-    rack, demand, service = problem.rack, problem.demand, service_of(problem, layout)
-    aisle, _, level, column = rack.address(service.slot)
-    stations = Points(*(axis[demand.station] for axis in problem.stations))
-    crosses = aisle != stations.aisle
-    out = 2 * demand.trips * rack.io_seconds(Points(aisle, level, column))
-    onward = 2 * demand.trips * rack.io_seconds(stations) * crosses
-    own = sum_by(aisle - 1, np.where(crosses, out, service.travel), rack.aisles)
-    return own + sum_by(stations.aisle - 1, onward, rack.aisles)
+def _cranes(summary: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """For each crane, its seconds a month under our layout and under the one that it replaces."""
+    before = summary.get("current_crane_time") or summary["baseline_crane_time"]["random"]
+    return [
+        {"parts": ours, "working": sum(ours), "before": sum(theirs)}
+        for ours, theirs in zip(
+            *(zip(*times.values(), strict=True) for times in (summary["crane_time"], before)),
+            strict=True,
+        )
+    ]
+
+
+def _fading(expected: Mapping[str, Any]) -> dict[str, Any] | None:
+    if not expected["fading"]:
+        return None
+    days = np.array(
+        [age[end] for age in expected["fading"] for end in ("from_day", "to_day")], float
+    )
+    saving = np.repeat([age["saving_percent"] for age in expected["fading"]], 2)
+    promise = days[[0, -1]], np.full(2, expected["promised_percent"])
+    return charts.line_chart({"bound": promise, "best": (days, saving)}, from_zero=True)
 
 
 @functools.cache

@@ -41,7 +41,7 @@ const slotAt = (side, level, column) =>
 
 function draw({ canvas, heading, strategy, side }) {
   const parts = [aisles > 1 && `aisle ${shownAisle()}`, sides > 1 && `side ${side + 1}`].filter(Boolean);
-  heading.textContent = [`${strategy.name}: ${strategy.hours} hours a month`, ...parts].join(" · ");
+  heading.textContent = [`${strategy.name}: ${strategy.hours} hours of travel a month`, ...parts].join(" · ");
   const pen = canvas.getContext("2d"), gap = cell > 8 ? 1 : 0, marks = [];
   pen.clearRect(0, 0, canvas.width, canvas.height);
   pen.font = "20px sans-serif";

@@ -1,7 +1,7 @@
 """A run's summary in plain words, for the terminal and the report alike."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 STRATEGY_NAMES = {
@@ -20,6 +20,8 @@ STOPS = {
     "interrupted": "on request",
     "failed": "by a failure",
 }
+_ORDERS = {"past": "on past orders", "forecast": "on the forecast", "later": "on later orders"}
+_AGAINST = {"current": "under today's layout", "random": "under random storage"}
 _AMONG = {
     "optimize": "",
     "paper": " with the paper's numbers of copies",
@@ -44,19 +46,85 @@ def saving_percent(travel: float, baseline: float) -> float:
     return 100 * (1 - travel / baseline) if baseline else 0.0
 
 
-def comparisons(summary: Mapping[str, Any]) -> list[tuple[str, str, str, str]]:
-    """Name, hours a month, hours saved and saving, for today's layout and each baseline."""
-    travel, today = summary["travel_s"], summary.get("current_travel_s")
-    return [
-        (
-            STRATEGY_NAMES[name],
-            hours(base),
-            hours(base - travel),
-            f"{saving_percent(travel, base):.1f}%",
+def working_seconds(crane_time: Mapping[str, Sequence[float]]) -> float:
+    return sum(map(sum, crane_time.values()))
+
+
+def headline(saving: Mapping[str, Any]) -> str:
+    """The crane time saved, with what it is measured against and on."""
+    seconds, share = saving["crane_s"], saving["working_percent"]
+    orders = _ORDERS[saving["orders"]]
+    verb = "cost" if seconds < 0 else "save"
+    verb = f"should {verb}" if saving["orders"] == "later" else f"{verb}s"
+    return (
+        f"{verb} {hours(abs(seconds))} crane hours a month {orders}, "
+        f"{abs(share):.1f}% of the cranes' working time {_AGAINST[saving['against']]}"
+    )
+
+
+def caveats(summary: Mapping[str, Any]) -> list[str]:
+    """What the headline rests on, and what it leaves out."""
+    lines = [outlook(summary)]
+    if not summary["saving"]["forks_counted"]:
+        lines.append(
+            "Fork time is left out, as fork_s under [crane] is 0; with it the share would be lower."
         )
-        for name, base in ({"current": today} | summary["baselines"]).items()
+    return lines
+
+
+def outlook(summary: Mapping[str, Any]) -> str:
+    if expected := summary.get("expected"):
+        return (
+            f"Over the next {expected['horizon_days']:,} days, expect {expected['saving_percent']:.1f}% less travel "
+            f"(from {expected['low_percent']:.1f}% to {expected['high_percent']:.1f}%), "
+            f"by {len(summary['forecast']['folds'])} back-tests. "
+            f"In those, {expected['new_item_trips_percent']:.1f}% of later trips went to new items."
+        )
+    if forecast := summary.get("forecast"):
+        return f"No expected saving can be given: {forecast['untested']}."
+    if summary["saving"]["orders"] == "forecast":
+        return "This forecast was not back-tested here; --forecast auto gives the saving to expect."
+    return (
+        "Later orders usually save less than past ones; --forecast auto gives the saving to expect."
+    )
+
+
+def travel_line(summary: Mapping[str, Any]) -> str:
+    on_forecast = summary.get("saving", {}).get("orders", "past") != "past"
+    travel = summary["travel_s"]
+    return f"Travel {_ORDERS['forecast' if on_forecast else 'past']}: {hours(travel)} hours a month ({travel:,.0f} s)."
+
+
+COMPARISON_HEADERS = ("Compared with", "Crane hours", "Saved", "Travel hours", "Saved")
+
+
+def comparisons(summary: Mapping[str, Any]) -> list[tuple[str, ...]]:
+    """For today's layout and each baseline: its hours a month, and the share that ours saves."""
+    travel = {"current": summary.get("current_travel_s")} | summary["baselines"]
+    cranes = {"current": summary.get("current_crane_time")} | summary.get("baseline_crane_time", {})
+
+    def cells(ours: float, base: float) -> tuple[str, str]:
+        return hours(base), f"{saving_percent(ours, base):.1f}%"
+
+    def crane_cells(name: str) -> tuple[str, str]:
+        if not cranes.get(name):
+            return "", ""
+        return cells(working_seconds(summary["crane_time"]), working_seconds(cranes[name]))
+
+    return [
+        (STRATEGY_NAMES[name], *crane_cells(name), *cells(summary["travel_s"], base))
+        for name, base in travel.items()
         if base is not None
     ]
+
+
+def batch_saving(row: Mapping[str, Any]) -> tuple[str, str, str]:
+    """Crane hours saved a month, their share of the working time, and what they are measured on."""
+    if row.get("saving_crane_s") is None:
+        return "", "", ""
+    basis = f"{_ORDERS[row['saving_orders']]}, {_AGAINST[row['saving_against']]}"
+    forks = "" if row["saving_forks_counted"] else ", forks left out"
+    return hours(row["saving_crane_s"]), f"{row['saving_working_percent']:.1f}%", basis + forks
 
 
 def findings(summary: Mapping[str, Any]) -> list[str]:

@@ -4,10 +4,11 @@ import hashlib
 import json
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
@@ -17,17 +18,19 @@ from slotwise.errors import InputError, bad_input
 from slotwise.storage.atomic import write_folder
 from slotwise.storage.formats import json_bytes, parquet_bytes
 from slotwise.storage.version import FORMAT_VERSION
+from strategies.forecast.folds import FoldScore
 
 CHECKPOINTS = "checkpoint"
-_RECORD, _ARRAYS = "state.json", "state.parquet"
+_RECORD, _ARRAYS, _FOLDS = "state.json", "state.parquet", "folds.json"
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    state: State
+    state: State | None  # None while the back-tests run
     inputs: dict[str, Any]  # what the state was made from; see `slotwise.runs.fingerprint`
     options: dict[str, Any]  # those that were given
     finished: bool = False  # whether the results beside it are this run's final ones
+    folds: dict[str, FoldScore] = field(default_factory=dict)
 
 
 def saved_checkpoints(run: Path) -> list[Path]:
@@ -38,8 +41,13 @@ def saved_checkpoints(run: Path) -> list[Path]:
 
 def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -> Path:
     """Keeps `previous` as a fallback, and then drops all others."""
-    state, table = pack(checkpoint.state)
-    arrays = parquet_bytes(table, use_dictionary=False, write_statistics=False)
+    state, files = None, {}
+    if checkpoint.state:
+        state, table = pack(checkpoint.state)
+        files[_ARRAYS] = parquet_bytes(table, use_dictionary=False, write_statistics=False)
+    if checkpoint.folds:
+        folds = {name: fold._asdict() for name, fold in checkpoint.folds.items()}
+        files[_FOLDS] = json.dumps(folds, default=np.ndarray.tolist).encode()
     record = {
         "format_version": FORMAT_VERSION,
         "finished": checkpoint.finished,
@@ -47,10 +55,10 @@ def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -
         "inputs": checkpoint.inputs,
         "state": state,
     }
-    record["sha256"] = _checksum(record, arrays)
+    record["sha256"] = _checksum(record, b"".join(files.values()))
     older = saved_checkpoints(run)
     folder = run / CHECKPOINTS / f"{int(older[0].name) + 1 if older else 1:06}"
-    write_folder(folder, {_ARRAYS: arrays, _RECORD: json_bytes(record)})
+    write_folder(folder, files | {_RECORD: json_bytes(record)})
     for stale in older:
         if stale != previous:
             shutil.rmtree(stale, ignore_errors=True)
@@ -70,15 +78,27 @@ def read_checkpoint(run: Path, warn: Callable[[str], None]) -> tuple[Checkpoint,
 
 
 def _read(folder: Path) -> Checkpoint:
-    record, arrays = json.loads((folder / _RECORD).read_bytes()), (folder / _ARRAYS).read_bytes()
-    if record.pop("sha256") != _checksum(record, arrays):
+    record = json.loads((folder / _RECORD).read_bytes())
+    files = {
+        name: (folder / name).read_bytes() for name in (_ARRAYS, _FOLDS) if (folder / name).exists()
+    }
+    if record.pop("sha256") != _checksum(record, b"".join(files.values())):
         raise ValueError("its checksum does not match")
     if record["format_version"] > FORMAT_VERSION:
         cause = f"has format version {record['format_version']}; upgrade Slotwise to resume it"
         raise bad_input(folder, None, cause)
-    table = pyarrow.parquet.ParquetFile(pa.BufferReader(arrays)).read()
-    state = unpack(record["state"], table)
-    return Checkpoint(state, record["inputs"], record["options"], record["finished"])
+    state = None
+    if record["state"]:
+        table = pyarrow.parquet.ParquetFile(pa.BufferReader(files[_ARRAYS])).read()
+        state = unpack(record["state"], table)
+    folds = {
+        name: FoldScore._make(
+            np.array(fold[key]) if isinstance(fold[key], list) else fold[key]
+            for key in FoldScore._fields
+        )
+        for name, fold in json.loads(files.get(_FOLDS, "{}")).items()
+    }
+    return Checkpoint(state, record["inputs"], record["options"], record["finished"], folds)
 
 
 def _checksum(record: dict[str, Any], arrays: bytes) -> str:

@@ -1,7 +1,7 @@
 """What surrounds a run, and how the run tells it what it is doing."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from islands.pools.pool import Pool
@@ -12,6 +12,9 @@ class Observer:
     """Ignores everything. Displays override what they show."""
 
     def note(self, text: str) -> None:
+        pass
+
+    def backtest(self, done: int, total: int) -> None:
         pass
 
     def epoch(self, search: Search) -> None:
@@ -28,6 +31,7 @@ class RunContext:
     pool: Pool | None = None
     crowded: Callable[[], bool] = lambda: False
     on_search: Callable[[Search], None] = lambda _: None
+    on_figures: Callable[[Mapping[str, float]], None] = lambda _: None
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started

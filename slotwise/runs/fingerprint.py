@@ -2,13 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from slotwise.inputs.search_options import LOCAL_OPTIONS, STOP_OPTIONS
 from slotwise.runs.request import RunRequest
+
+FORECAST = "the forecast"
 
 
 def fingerprint_of(request: RunRequest) -> dict[str, Any]:
@@ -17,20 +19,31 @@ def fingerprint_of(request: RunRequest) -> dict[str, Any]:
     del tables["crane"]["fork_s"]
     stations = [[name, *at.model_dump().values()] for name, at in description.stations.items()]
     unshaping = {*LOCAL_OPTIONS, *STOP_OPTIONS, "abc_shares", "current"}
+    demand: Sequence[Any] = warehouse.usage.demand
+    if request.options.forecast == "auto":
+        demand = warehouse.log or warehouse.past.demand
     return {
         **_flat(tables),
         "the stations": _digest(stations),
-        "the demand": _digest(warehouse.items, *warehouse.usage.demand),
+        "the demand": _digest(warehouse.items, *demand),
         "the rules": _digest(None, *warehouse.rules),
         "the current layout": None if request.today is None else _digest(None, request.today),
         **request.options.model_dump(exclude=unshaping),
     }
 
 
+def forecast_print(request: RunRequest) -> dict[str, str]:
+    """It follows from the inputs and from how far the back-tests got, so it is no input itself."""
+    is_made = request.options.forecast == "auto"
+    return {FORECAST: _digest(None, *request.warehouse.usage.demand)} if is_made else {}
+
+
 def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
     """A setting that a later release adds has no say in an earlier checkpoint."""
     return [
-        _difference(name, then[name], now.get(name)) for name in then if now.get(name) != then[name]
+        _difference(name, then[name], now.get(name))
+        for name in then
+        if name != FORECAST and now.get(name) != then[name]
     ]
 
 

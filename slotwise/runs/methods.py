@@ -11,6 +11,8 @@ from kinematics.rules import FREE
 from slotwise.errors import bad_input
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.runs.request import RunRequest
+from strategies.forecast.folds import FOLDS
+from strategies.forecast.models import MODELS
 from strategies.paper_ga import GeneticParameters, encode
 from strategies.reslotting.budgeted import Budget
 
@@ -26,25 +28,31 @@ def build_method(request: RunRequest) -> Method:
     options = request.options
     if options.method == "paper":
         return paper_method(request)
-    if options.max_moves is None or request.start is None:
+    if (budget := budget_of(options)) is None or request.start is None:
         return memetic_method(request)
-    # Left free, the search makes one long cycle, and a shift could not stop before its end.
-    cycle = options.max_cycle or max(20, options.max_moves // 8)
     return ReslottingIslands(
         space=request.space,
         archipelago=_archipelago(options),
         today=request.start,
-        budget=Budget(options.max_moves, cycle),
+        budget=budget,
         population=_parameters(options).population,
     )
+
+
+def budget_of(options: SearchOptions) -> Budget | None:
+    if options.max_moves is None:
+        return None
+    # Left free, the search makes one long cycle, and a shift could not stop before its end.
+    return Budget(options.max_moves, options.max_cycle or max(20, options.max_moves // 8))
 
 
 def calls_at_a_time(problem: Problem, options: SearchOptions) -> int:
     """How many workers the method can keep busy."""
     islands = _archipelago(options).islands
+    folds = FOLDS * len(MODELS) if options.forecast == "auto" else 0
     if options.method == "paper":
-        return islands
-    return max(islands + 1, shard_count(len(problem.demand.trips), islands))
+        return max(folds, islands)
+    return max(folds, islands + 1, shard_count(len(problem.demand.trips), islands))
 
 
 def kernels_for(options: SearchOptions) -> list[str]:

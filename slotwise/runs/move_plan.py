@@ -8,7 +8,6 @@ import pyarrow as pa
 from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
 from slotwise.inputs.description import ADDRESS
-from slotwise.inputs.period import DAYS_A_MONTH
 from slotwise.inputs.warehouse import CheckedWarehouse
 from strategies.reslotting.moves import crane_seconds, plan_moves, route_of
 
@@ -23,7 +22,7 @@ def move_plan(warehouse: CheckedWarehouse, today: Ints, layout: Ints) -> MovePla
     problem, cap = warehouse.problem, warehouse.description.rules.max_total_copies
     cycles = plan_moves(problem, today, layout, cap)
     route, lengths = route_of(problem.rack, cycles), np.array([len(c.moves) for c in cycles], int)
-    seconds = np.cumsum(crane_seconds(problem.rack, route, warehouse.description.crane.fork_s))
+    seconds = np.cumsum(crane_seconds(problem.rack, route))
     items = np.array([move.item for cycle in cycles for move in cycle.moves], int)
     numbers = np.arange(1, len(cycles) + 1)
     moves = {
@@ -39,13 +38,11 @@ def move_plan(warehouse: CheckedWarehouse, today: Ints, layout: Ints) -> MovePla
         "move_time_s": seconds[np.cumsum(lengths) - 1],
     }
     before, cost = travel_of(problem, today), float(seconds[-1]) if cycles else 0.0
-    saving = before - travel_of(problem, layout)
     summary = {
         "current_travel_s": before,
         "current_copies": int((today >= 0).sum()),
         "moves": len(items),
         "move_time_s": cost,
-        "payback_days": cost / saving * DAYS_A_MONTH if saving > 0 else None,
     }
     return MovePlan(
         pa.table(moves | {"cycle": np.repeat(numbers, lengths)}), pa.table(curve), summary

@@ -1,16 +1,20 @@
 """The main job, from a warehouse to a finished run."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from islands.metrics import Metrics
-from islands.pools.pool import PoolError
+from islands.pools.pool import Pool, PoolError
 from slotwise.errors import RunError
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import RunContext
+from slotwise.runs.forecasting import Forecast, tested_forecast
 from slotwise.runs.methods import check_method
 from slotwise.runs.pools import pool_of_run
+from slotwise.runs.request import RunRequest
 from slotwise.runs.resuming import Checkpointer, read_start
 from slotwise.runs.searching import search_layout
 from slotwise.runs.summary import FinishedRun, summarise
@@ -34,14 +38,33 @@ def optimize(
         saver = Checkpointer(output, request, resumed, observer)
 
         with monitoring.serving(metrics, given, observer), pool_of_run(request, context) as pool:
-            ended = search_layout(request, context, pool, metrics, saver.resumed, saver.save_if_due)
+            request, forecast = _with_forecast(request, context, pool, metrics, saver)
+            state, failure = saver.start_search(request), forecast.failure if forecast else None
+            ended = search_layout(
+                request, context, pool, metrics, state, saver.save_if_due, failure
+            )
 
-        run = summarise(request, ended, metrics)
+        run = summarise(request, forecast, ended, metrics)
 
         saver.finish(run)
         monitoring.push(metrics, {"warehouse": warehouse.name}, given, observer)
     _raise_any(ended.failure, output)
     return run
+
+
+def _with_forecast(
+    request: RunRequest, context: RunContext, pool: Pool, metrics: Metrics, saver: Checkpointer
+) -> tuple[RunRequest, Forecast | None]:
+    if request.options.forecast != "auto":
+        return request, None
+
+    def on_scores(figures: Mapping[str, float]) -> None:
+        metrics.note(request.warehouse.name, figures)
+        context.on_figures(figures)
+        saver.save_scores_if_due()
+
+    forecast = tested_forecast(request, context, pool, saver.scores, on_scores)
+    return replace(request, warehouse=request.warehouse.with_forecast(forecast.demand)), forecast
 
 
 def _raise_any(failure: BaseException | None, output: Output | None) -> None:

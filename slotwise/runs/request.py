@@ -60,6 +60,7 @@ def read_request(
     warehouse: CheckedWarehouse, given: SearchOptions, table: Any = None
 ) -> RunRequest:
     """Today's layout is in `table`, or else in the file that the options name."""
+    given = with_forecast_keys(warehouse, given)
     if given.current is None:
         if given.copies == "current" or given.max_moves is not None:
             needing = "--copies current" if given.max_moves is None else "--max-moves"
@@ -80,3 +81,14 @@ def read_request(
         )
         raise bad_input(given.current, None, cause)
     return request
+
+
+def with_forecast_keys(warehouse: CheckedWarehouse, given: SearchOptions) -> SearchOptions:
+    """Those under [demand] hold unless the options have their own."""
+    in_file = warehouse.demand_section.model_dump(include={"forecast", "horizon_days"})
+    given = given.overridden(
+        {key: value for key, value in in_file.items() if getattr(given, key) is None}
+    )
+    if given.horizon_days is not None and given.forecast is None:
+        raise bad_input(warehouse.source, "--horizon-days", "has no effect without --forecast auto")
+    return given

@@ -18,7 +18,7 @@ from slotwise.runs.checkpoints import (
     write_checkpoint,
 )
 from slotwise.runs.context import Observer
-from slotwise.runs.fingerprint import differences, fingerprint_of
+from slotwise.runs.fingerprint import FORECAST, differences, fingerprint_of, forecast_print
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.runs.run_folder import CURRENT, SUMMARY, check_folder, write_run
 from slotwise.runs.summary import FinishedRun
@@ -104,11 +104,28 @@ class Checkpointer:
         observer: Observer,
     ) -> None:
         self._output, self._request, self._observer = output, request, observer
-        self.resumed = resumed.checkpoint.state if resumed else None
         self._latest = resumed.folder if resumed else None
+        self._state = resumed.checkpoint.state if resumed else None
+        self._forecast = (
+            {k: v for k, v in resumed.checkpoint.inputs.items() if k == FORECAST} if resumed else {}
+        )
+        self.scores = dict(resumed.checkpoint.folds) if resumed else {}
         self._due = 0.0
 
-    def save_if_due(self, state: State) -> None:
+    def save_scores_if_due(self) -> None:
+        self.save_if_due(self._state)
+
+    def start_search(self, request: RunRequest) -> State | None:
+        """The state to go on from, now that the request has its forecast."""
+        earlier, self._forecast, self._due = self._forecast, forecast_print(request), 0.0
+        if self._state and earlier != self._forecast:
+            self._observer.note(
+                "The back-tests chose another forecast, so the search starts again."
+            )
+            return None
+        return self._state
+
+    def save_if_due(self, state: State | None) -> None:
         """The search goes on if this fails: room may yet be made for the result."""
         if self._output and time.monotonic() >= self._due:
             try:
@@ -132,8 +149,14 @@ class Checkpointer:
     def _inputs(self) -> dict[str, Any]:
         return fingerprint_of(self._request)
 
-    def _save(self, output: Output, state: State, finished: bool = False) -> None:
-        checkpoint = Checkpoint(state, self._inputs, self._request.given.portable(), finished)
+    def _save(self, output: Output, state: State | None, finished: bool = False) -> None:
+        checkpoint = Checkpoint(
+            state=state,
+            inputs=self._inputs | self._forecast,
+            options=self._request.given.portable(),
+            finished=finished,
+            folds=self.scores,
+        )
         self._latest = write_checkpoint(output.folder, checkpoint, self._latest)
         output.publish()
 
@@ -141,4 +164,6 @@ class Checkpointer:
 def save_run(run: FinishedRun, folder: PathLike, force: bool) -> None:
     with open_output(folder) as output:
         check_folder(output, run.request.warehouse, force)
-        Checkpointer(output, run.request, None, Observer()).finish(run)
+        saver = Checkpointer(output, run.request, None, Observer())
+        saver.start_search(run.request)
+        saver.finish(run)

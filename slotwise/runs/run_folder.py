@@ -25,7 +25,9 @@ from slotwise.storage.version import FORMAT_VERSION
 
 ITEMS, CURRENT, MOVES, CYCLES = "items.parquet", "current.parquet", "moves.csv", "cycles.csv"
 SUMMARY, WAREHOUSE, USAGE = "summary.json", "warehouse.toml", "usage.parquet"
+PAST = "past_orders.parquet"
 NAMES = (
+    PAST,
     SUMMARY,
     WAREHOUSE,
     USAGE,
@@ -76,8 +78,8 @@ def write_run(folder: Path, run: FinishedRun) -> None:
     if plan:
         files |= {MOVES: csv_bytes(plan.moves), CYCLES: csv_bytes(plan.cycles)}
     write_files(folder, files, seal=SUMMARY)
-    # An overwritten run's move plan must not be taken for this one's.
-    for name in (MOVES, CYCLES) if plan is None else ():
+    # What an overwritten run had, and this one has not, must not be taken for this one's.
+    for name in {MOVES, CYCLES, PAST} - files.keys():
         (folder / name).unlink(missing_ok=True)
 
 
@@ -112,6 +114,12 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
         "search": given if keep_local else options.portable(),
     }
     files = {USAGE: parquet_bytes(warehouse.usage.table())}
+    if warehouse.is_forecast or options.forecast == "auto":
+        past, log = warehouse.past, warehouse.log
+        files[PAST] = parquet_bytes(past.log_table(log) if log else past.table())
+        tables["demand"] = (
+            {"file": USAGE, "forecast_from": PAST} if warehouse.is_forecast else {"file": PAST}
+        )
     tables.pop("items", None)
     if warehouse.facts:
         tables["items"], files[ITEMS] = (

@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from islands.methods.warmup import ensure_compiled
 from islands.metrics import Metrics
@@ -14,6 +15,7 @@ from islands.stop import Halted, Stop
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method, kernels_for
 from slotwise.runs.request import RunRequest
+from slotwise.runs.savings import crane_times_to_beat
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +24,7 @@ class EndedSearch:
     reason: str
     failure: BaseException | None
     baselines: dict[str, float]
+    crane_times: dict[str, Any]  # today's and the baselines'
 
 
 def search_layout(
@@ -31,8 +34,9 @@ def search_layout(
     metrics: Metrics,
     resumed: State | None = None,
     keep: Callable[[State], None] = lambda _: None,
+    failure: BaseException | None = None,
 ) -> EndedSearch:
-    """`keep` is offered every state that the search could resume from."""
+    """`keep` is offered every state that the search could resume from. After a `failure` it only starts."""
     options, observer, name = request.options, context.observer, request.warehouse.name
     if options.method == "paper" and options.gap is not None:
         observer.note("The paper's GA computes no bound, so the gap cannot stop it.")
@@ -46,7 +50,7 @@ def search_layout(
     method = build_method(request)
     # If halted, the search sees the same, and stops with its first layouts.
     with contextlib.suppress(Halted):
-        for kernels in kernels_for(options):
+        for kernels in [] if failure else kernels_for(options):
             ensure_compiled(kernels, observer.note, stop.watch)
     search = Search(method, stop, resumed or method.start())
     if search.state.epoch:
@@ -54,15 +58,23 @@ def search_layout(
     metrics.watch(name, search)
     context.on_search(search)
     # Before the search, so that a time limit covers them.
-    baselines = request.baselines.travel(options.abc_shares)
+    baselines, crane_times = (
+        request.baselines.travel(options.abc_shares),
+        crane_times_to_beat(request),
+    )
 
     def on_epoch(search: Search) -> None:
         keep(search.resumable)
         observer.epoch(search)
 
-    reason, failure = _run(search, pool, on_epoch, context)
+    if failure:
+        reason = "interrupted" if isinstance(failure, KeyboardInterrupt) else "failed"
+    else:
+        reason, failure = _run(search, pool, on_epoch, context)
     metrics.end(name)
-    return EndedSearch(search=search, reason=reason, failure=failure, baselines=baselines)
+    return EndedSearch(
+        search=search, reason=reason, failure=failure, baselines=baselines, crane_times=crane_times
+    )
 
 
 def _run(

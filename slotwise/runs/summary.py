@@ -1,5 +1,6 @@
 """Turns an ended search into a finished run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,9 +13,12 @@ from islands.metrics import Metrics
 from islands.state import State
 from kinematics.arrays import EMPTY, Ints
 from kinematics.evaluator import travel_of
+from kinematics.orders import DAYS_A_MONTH
 from slotwise.inputs.layout import layout_table
+from slotwise.runs.forecasting import Forecast
 from slotwise.runs.move_plan import MovePlan, move_plan
 from slotwise.runs.request import RunRequest
+from slotwise.runs.savings import savings
 from slotwise.runs.searching import EndedSearch
 from slotwise.storage.version import FORMAT_VERSION
 from strategies.reslotting.tidying import without_idle_moves
@@ -32,7 +36,9 @@ class FinishedRun:
     metrics: bytes
 
 
-def summarise(request: RunRequest, ended: EndedSearch, metrics: Metrics) -> FinishedRun:
+def summarise(
+    request: RunRequest, forecast: Forecast | None, ended: EndedSearch, metrics: Metrics
+) -> FinishedRun:
     warehouse, options, search = request.warehouse, request.options, ended.search
     state = _tidied(request, search.state)
     plan = None if request.today is None else move_plan(warehouse, request.today, state.layout)
@@ -61,8 +67,16 @@ def summarise(request: RunRequest, ended: EndedSearch, metrics: Metrics) -> Fini
         "calls_on_ray": search.effort.calls_on_ray,
         "restarts": search.effort.restarts.total(),
     }
+    summary |= savings(request, state.layout, ended.crane_times, forecast)
     if plan:
-        summary |= plan.summary | {"max_moves": options.max_moves}
+        saved = summary["saving"]["crane_s"]
+        payback = (
+            plan.summary["move_time_s"] / saved * DAYS_A_MONTH
+            if saved > 0 and plan.summary["moves"]
+            else None
+        )
+        summary |= plan.summary | {"payback_days": payback, "max_moves": options.max_moves}
+    metrics.note(warehouse.name, figures_of(summary))
     return FinishedRun(
         request=request,
         layout=state.layout,
@@ -73,6 +87,16 @@ def summarise(request: RunRequest, ended: EndedSearch, metrics: Metrics) -> Fini
         resumable=search.resumable,
         metrics=generate_latest(metrics.registry),
     )
+
+
+def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
+    """The metrics that only a finished run has."""
+    figures = {}
+    if cranes := summary.get("crane_time"):
+        figures["busiest_crane_seconds"] = float(np.add(cranes["loaded_s"], cranes["fork_s"]).max())
+    if expected := summary.get("expected"):
+        figures["expected_saving_ratio"] = expected["saving_percent"] / 100
+    return figures
 
 
 def _tidied(request: RunRequest, state: State) -> State:

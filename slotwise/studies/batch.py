@@ -1,6 +1,7 @@
 """Many warehouses on one Ray."""
 
 import contextlib
+import functools
 import threading
 import time
 import traceback
@@ -26,6 +27,7 @@ from slotwise.runs.context import Observer, RunContext
 from slotwise.runs.optimization import optimize
 from slotwise.runs.pools import pool_for
 from slotwise.runs.resuming import finished_summary
+from slotwise.runs.summary import figures_of
 from slotwise.storage.atomic import write_file
 from slotwise.storage.folder_names import folder_names
 from slotwise.storage.formats import parquet_bytes
@@ -35,9 +37,17 @@ from slotwise.storage.places import PathLike
 TABLE = "batch.parquet"
 STATUSES = ("pending", "running", "done", "failed", "interrupted")
 _FROM_SUMMARY = ("travel_s", "lower_bound_s", "gap_percent", "elapsed_s", "stop_reason")
+_FROM_SAVING = {
+    "against": pa.string(),
+    "orders": pa.string(),
+    "crane_s": pa.float64(),
+    "working_percent": pa.float64(),
+    "forks_counted": pa.bool_(),
+}
 _SCHEMA = pa.schema(
     [(name, pa.string()) for name in ("name", "folder", "file", "status", "error", "stop_reason")]
     + [(name, pa.float64()) for name in _FROM_SUMMARY[:-1]]
+    + [(f"saving_{name}", kind) for name, kind in _FROM_SAVING.items()]
 )
 _MOST_WORKERS = 256
 _TABLE_BYTES = 2**28
@@ -139,6 +149,8 @@ class _Batch:
         try:
             summary = self._optimize(entry, row["folder"], pool)
             row |= {key: summary[key] for key in _FROM_SUMMARY}
+            row |= {f"saving_{key}": summary.get("saving", {}).get(key) for key in _FROM_SAVING}
+            self.metrics.note(row["folder"], figures_of(summary))
             status = "interrupted" if summary["stop_reason"] == "interrupted" else "done"
         except Exception as error:
             known = isinstance(error, InputError | RunError)
@@ -167,6 +179,7 @@ class _Batch:
             pool=pool,
             crowded=lambda: self._counts()["running"] >= pool.workers,
             on_search=on_search,
+            on_figures=functools.partial(self.metrics.note, folder),
         )
         warehouse, output = entry.load(), self._output.inside(folder)
         given = warehouse.description.search.overridden(self._flags)

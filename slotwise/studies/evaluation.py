@@ -1,6 +1,6 @@
 """The travel of any layout."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from kinematics.arrays import EMPTY
@@ -8,6 +8,9 @@ from kinematics.demand import sum_by
 from kinematics.evaluator import service_of, travel_of
 from slotwise.inputs.layout import read_layout
 from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.runs.forecasting import default_forecast
+from slotwise.runs.request import with_forecast_keys
+from slotwise.runs.savings import crane_seconds
 from slotwise.tables.hints import TableHints
 
 
@@ -19,12 +22,24 @@ class Evaluation:
     by_aisle: dict[int, float]
     by_station: dict[str, float]
     stored_copies: int
+    crane_time: dict[str, list[float]] = field(default_factory=dict)
+    orders: str = "past"  # or forecast
 
     def __float__(self) -> float:
         return self.travel_s
 
 
-def evaluate(warehouse: CheckedWarehouse, layout: Any, hints: TableHints) -> Evaluation:
+def evaluate(
+    warehouse: CheckedWarehouse, layout: Any, hints: TableHints, forecast: str | None = None
+) -> Evaluation:
+    """If a forecast is asked for, here or in the file, it is the one that needs no back-test."""
+    options = with_forecast_keys(
+        warehouse, warehouse.description.search.overridden({"forecast": forecast})
+    )
+    if options.forecast == "auto" and not warehouse.is_forecast:
+        warehouse = warehouse.with_forecast(
+            default_forecast(warehouse, options.horizon_days).demand
+        )
     slots = read_layout(warehouse, layout, hints)
     problem = warehouse.problem
     service = service_of(problem, slots)
@@ -32,8 +47,10 @@ def evaluate(warehouse: CheckedWarehouse, layout: Any, hints: TableHints) -> Eva
     by_aisle = sum_by(aisle - 1, service.travel, problem.rack.aisles)
     by_station = sum_by(problem.demand.station, service.travel, problem.station_count)
     return Evaluation(
-        travel_of(problem, slots),
-        dict(enumerate(by_aisle.tolist(), start=1)),
-        dict(zip(warehouse.stations, by_station.tolist(), strict=True)),
-        int((slots != EMPTY).sum()),
+        travel_s=travel_of(problem, slots),
+        by_aisle=dict(enumerate(by_aisle.tolist(), start=1)),
+        by_station=dict(zip(warehouse.stations, by_station.tolist(), strict=True)),
+        stored_copies=int((slots != EMPTY).sum()),
+        crane_time=crane_seconds(problem, [slots]),
+        orders="forecast" if warehouse.is_forecast else "past",
     )

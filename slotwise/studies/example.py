@@ -12,16 +12,17 @@ from slotwise.storage.atomic import check_new_file, write_file
 from slotwise.storage.formats import csv_bytes
 
 _FIRST_DAY, _DAYS = np.datetime64("2025-01-01T00:00:00"), 181
-_ORDERS_PER_ITEM = 150
+_ORDERS_PER_ITEM, _WEEKS = 150, 26
 _ITEMS_PER_SLOT = 669 / 840
 
 _TEMPLATE = """\
-# A synthetic example: the paper's crane, and made-up orders.
+# A synthetic example: the paper's crane, and made-up orders that drift.
 format_version = 1
 name = "example"
 
 [demand]
 file = "orders.csv"
+forecast = "auto"  # lay out for the orders to come, and back-test the saving
 
 [rack]
 aisles = {size.aisles}
@@ -34,6 +35,7 @@ column_width_m = 0.68
 [crane]
 horizontal = {{ speed_m_per_min = 150, acceleration_m_per_s2 = 0.65 }}
 vertical = {{ speed_m_per_min = 42, acceleration_m_per_s2 = 0.85 }}
+fork_s = 3
 {conveyor}
 [stations]
 {stations}
@@ -113,17 +115,35 @@ def _today(size: ExampleSize, items: int, random: np.random.Generator) -> pa.Tab
 
 
 def _orders(items: int, stations: list[str], count: int, random: np.random.Generator) -> pa.Table:
-    """A few items get most orders, and each item has a few stations, mostly near one another."""
+    """A few items get most orders, and each item has a few stations, mostly near one another.
+
+    Week by week, items rise and fall, some arrive, some are dropped, and some change stations.
+    """
     popularity = 1 / (np.arange(items) + 0.01 * items + 1) ** 0.95
-    drawn = random.choice(items, count - items, p=popularity / popularity.sum())
-    item = random.permutation(np.concatenate([np.arange(items), drawn]))
+    born = np.where(random.random(items) < 0.15, random.integers(_WEEKS, size=items), 0)
+    dropped = born + np.where(
+        random.random(items) < 0.15, random.integers(2, _WEEKS, items), _WEEKS
+    )
+    # Each item has one order in the week of its arrival.
+    drawn, weeks, rate = [np.arange(items)], [born], popularity
+    for week, orders in enumerate(random.multinomial(count - items, [1 / _WEEKS] * _WEEKS)):
+        rate = rate * random.lognormal(0, 0.13, items)
+        on_sale = rate * ((born <= week) & (week < dropped)) + 1e-12
+        drawn.append(random.choice(items, orders, p=on_sale / on_sale.sum()))
+        weeks.append(np.full(orders, week))
+    item, week_of = np.concatenate(drawn), np.concatenate(weeks)
     choices = np.minimum(2 + random.poisson(2 + 20 * popularity / popularity[0]), 24)
     home = random.integers(len(stations), size=(items, 1))
     nearby = (home + random.integers(-5, 6, (items, 24))) % len(stations)
     anywhere = random.integers(len(stations), size=nearby.shape)
     favourites = np.where(random.random(nearby.shape) < 0.75, nearby, anywhere)
     station = favourites[item, (random.random(count) ** 2 * choices[item]).astype(int)]
-    seconds = np.sort(random.integers(_DAYS * 86400, size=count))
+    moved = np.where(random.random(items) < 0.25, random.integers(_WEEKS, size=items), _WEEKS)
+    shift = random.integers(len(stations), size=items)
+    station = (station + shift[item] * (week_of >= moved[item])) % len(stations)
+    seconds = ((week_of + random.random(count)) * (_DAYS * 86400 / _WEEKS)).astype(np.int64)
+    order = np.argsort(seconds, kind="stable")
+    item, station, seconds = item[order], station[order], seconds[order]
     return pa.table(
         {
             "time": pa.array(_FIRST_DAY + seconds.astype("timedelta64[s]")),

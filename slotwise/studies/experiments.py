@@ -26,8 +26,8 @@ def compare(
     options: SearchOptions,
     context: RunContext,
     later: CheckedWarehouse | None = None,
-) -> list[dict[str, Any]]:
-    """Table 3. With `later`, the same layouts are also scored on its demand."""
+) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """Table 3, and our run's summary. With `later`, the layouts are also scored on its demand."""
     ours = optimize(warehouse, options.model_copy(update={"resume": False}), context)
     layouts = {} if ours.request.today is None else {"current": ours.request.today}
     if rule := warehouse.rule_book.beyond_the_paper():
@@ -51,10 +51,13 @@ def compare(
             for strategy, seconds in travel.items()
         }
 
-    seen, unseen = table(warehouse.problem, ""), table(later.problem, "holdout_") if later else {}
+    seen, unseen = (
+        table(ours.request.warehouse.problem, ""),
+        table(later.problem, "holdout_") if later else {},
+    )
     return [
         {"strategy": strategy} | row | unseen.get(strategy, {}) for strategy, row in seen.items()
-    ]
+    ], ours.summary
 
 
 def _as_published(options: SearchOptions) -> SearchOptions:
@@ -62,7 +65,11 @@ def _as_published(options: SearchOptions) -> SearchOptions:
     kept = {*GeneticParameters._fields, "mutation_rate", "seed", "abc_shares"}
     kept -= set() if options.method == "paper" else {"population"}
     return SearchOptions(
-        method="paper", islands=1, address="inline", **options.model_dump(include=kept)
+        method="paper",
+        islands=1,
+        address="inline",
+        forecast="off",
+        **options.model_dump(include=kept),
     )
 
 

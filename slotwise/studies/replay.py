@@ -1,78 +1,17 @@
-"""An order log in order of time: to replay, or to split into a past and a future."""
+"""Plays an order log through the cranes, and sums up how it went."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from kinematics.replay import replay
 from slotwise.errors import bad_input, some_of, warn
-from slotwise.inputs.demand import Records, read_records
-from slotwise.inputs.description import DemandSection
 from slotwise.inputs.layout import read_layout
-from slotwise.inputs.period import DAYS_A_MONTH
+from slotwise.inputs.usage import Records
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.limits import MOST_ROWS, check_size
-from slotwise.tables.table import option
 
 _DAY = 86_400
-
-
-def timed_records(
-    warehouse: CheckedWarehouse, sources: Sequence[Any], section: DemandSection
-) -> Records:
-    records = read_records(sources, section, warehouse.stations, clock=True)
-    if records.seconds is None:
-        cause = f"is not an order log with dates; if it has them, name their column with {option('time_column')}"
-        raise bad_input(records.reading["files"][0], None, cause)
-    return _rows(records, np.argsort(records.seconds, kind="stable"))
-
-
-def _rows(records: Records, rows: Any) -> Records:
-    assert records.seconds is not None
-    trips = None if records.trips is None else records.trips[rows]
-    return replace(
-        records,
-        item=records.item[rows],
-        station=records.station[rows],
-        trips=trips,
-        seconds=records.seconds[rows],
-    )
-
-
-def split_by_time(
-    warehouse: CheckedWarehouse, share: float
-) -> tuple[CheckedWarehouse, CheckedWarehouse, dict[str, Any]]:
-    """The warehouse with the earlier orders, with the later `share` of them, and their counts.
-
-    Both know all the items, since an item that is first ordered later needs a slot too.
-    """
-    records = timed_records(warehouse, warehouse.demand_tables, warehouse.demand_section)
-    assert records.seconds is not None
-    # Orders of the same moment stay together.
-    borders = np.flatnonzero(np.diff(records.seconds)) + 1
-    if not len(borders):
-        raise bad_input(
-            records.reading["files"][0],
-            None,
-            "all orders are of one moment, so none can be held out",
-        )
-    border = int(borders[np.abs(borders - (1 - share) * len(records.seconds)).argmin()])
-    days = records.months * DAYS_A_MONTH
-    earlier_days = float(np.clip(records.seconds[border] / _DAY, 1e-3 * days, 0.999 * days))
-    parts = []
-    for rows, own_days in (
-        (slice(border), earlier_days),
-        (slice(border, None), days - earlier_days),
-    ):
-        usage = replace(_rows(records, rows), months=own_days / DAYS_A_MONTH).usage()
-        parts.append(warehouse.with_usage(usage))
-    return (
-        parts[0],
-        parts[1],
-        {"earlier_orders": border, "later_orders": len(records.seconds) - border},
-    )
 
 
 def replay_orders(
@@ -84,16 +23,14 @@ def replay_orders(
         if (records.trips != np.round(records.trips)).any():
             raise bad_input(label, None, "has parts of trips, which cannot be replayed")
         check_size(label, int(records.trips.sum()), MOST_ROWS, "trips")
-        records = _rows(
-            records, np.repeat(np.arange(len(records.trips)), records.trips.astype(int))
-        )
+        records = records.rows(np.repeat(np.arange(len(records.trips)), records.trips.astype(int)))
     items = np.array([number.get(item, -1) for item in records.items])[records.item]
     if (items < 0).any():
         strangers = some_of(item for item in records.items if item not in number)
         warn(
             f"{label}: skipped {(items < 0).sum():,} orders for items that are not stored: {strangers}"
         )
-        records, items = _rows(records, items >= 0), items[items >= 0]
+        records, items = records.rows(items >= 0), items[items >= 0]
     if not len(items):
         raise bad_input(label, None, "has no order to replay")
     assert records.seconds is not None

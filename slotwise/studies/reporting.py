@@ -13,6 +13,7 @@ from slotwise.report.page import INDEX, REPORT, index_page
 from slotwise.runs.move_plan import move_plan
 from slotwise.runs.request import read_request
 from slotwise.runs.run_folder import SUMMARY, WAREHOUSE, report_of
+from slotwise.runs.savings import crane_times_to_beat, savings
 from slotwise.storage.atomic import finish_writing, write_file
 from slotwise.storage.output import open_output
 from slotwise.storage.places import place_of
@@ -53,5 +54,7 @@ def _rewrite_run(run: Path) -> None:
     plan = None if request.today is None else move_plan(warehouse, request.today, layout)
     with refusing_damage(run):
         summary, history = json.loads((run / SUMMARY).read_bytes()), _table(run / "history.parquet")
+        if "saving" not in summary:  # as the first release wrote it
+            summary |= savings(request, layout, crane_times_to_beat(request), None)
         page = report_of(request, layout, summary, history, plan)
     write_file(run / REPORT, page)

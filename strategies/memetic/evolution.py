@@ -84,7 +84,7 @@ class Island:
         else:
             child, roughness = self._elite, 0.0
         if "annealing" in self._enabled:
-            moves = int((_MOVES_A_SLOT + _MENDING_MOVES * roughness) * len(child))
+            moves = int((_MOVES_A_SLOT + _MENDING_MOVES * roughness) * len(space.sites.slots))
             child = self._anneal(child, relaxed, 0.0, space.sites.slots, moves)
             self._admit(child, "annealing")
         if self._travel.min() < before:

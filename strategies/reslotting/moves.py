@@ -137,7 +137,7 @@ def route_of(rack: Rack, cycles: list[Cycle]) -> Route:
     return Route(places[:, 0], places[:, 1])
 
 
-def crane_seconds(rack: Rack, route: Route, fork_seconds: float) -> Floats:
+def crane_seconds(rack: Rack, route: Route) -> Floats:
     """For each move: the empty run to it, the forks, and the loaded run. Cranes start at their I/O points."""
     start, end = (Points(*places[:, [0, 2, 3]].T) for places in route)
     crosses = start.aisle != end.aisle
@@ -152,4 +152,4 @@ def crane_seconds(rack: Rack, route: Route, fork_seconds: float) -> Floats:
         crane_at[to_aisle] = tuple(there)
     runs = np.array(empty_runs, int).reshape(-1, 4)
     empty = rack.crane_seconds(runs[:, 0], runs[:, 1]) + rack.crane_seconds(runs[:, 2], runs[:, 3])
-    return empty + rack.seconds_between(start, end) + 2 * fork_seconds * (1 + crosses)
+    return empty + rack.seconds_between(start, end) + 2 * rack.fork * (1 + crosses)

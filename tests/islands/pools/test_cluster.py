@@ -64,6 +64,14 @@ def test_a_job_is_followed_fetched_and_scored(cluster, tmp_path, monkeypatch):
     assert summary["travel_s"] == slotwise.optimize(instance("scms"), address="inline").travel_s
 
 
+def test_a_job_back_tests_on_the_order_log_that_it_was_sent(cluster, tmp_path):
+    file = support.slotwise_json("example", tmp_path, "--columns", 9, "--levels", 4)["warehouse"]
+    words = ("--address", cluster.url, "--", "optimize", file, "--out", tmp_path / "run")
+    summary = support.slotwise_json("submit", *words)
+    assert summary["expected"] == slotwise.optimize(file, address="inline").summary["expected"]
+    assert summary["expected"]["saving_percent"] > 0
+
+
 def test_a_stopped_batch_job_leaves_its_best_layout(cluster, plant, tmp_path):
     broken = write_warehouse(tmp_path / "broken", usage="item,station,trips\nA,M9,1\n")
     port = free_port()

@@ -25,7 +25,7 @@ def test_help_shows_a_planners_flags_first_and_every_flag_once():
     flags = [re.findall(r"^  (?:-h, )?(--[\w-]+)", panel, re.MULTILINE) for panel in panels]
     flags = [own for own in flags if own]
     assert flags[0] == ["--out", "--force", "--json", "--help"]
-    assert flags[1][:2] == ["--current", "--max-moves"]
+    assert (flags[1][0], flags[2][0]) == ("--forecast", "--current")
     shown = sorted(flag for own in flags[1:] for flag in own)
     assert shown == sorted(f"--{name.replace('_', '-')}" for name in SearchOptions.model_fields)
 
@@ -38,7 +38,7 @@ def test_from_an_example_to_a_checked_layout(tmp_path):
     done = slotwise("optimize", made["warehouse"], "--out", tmp_path / "run", *INLINE)
     assert done.returncode == 0
     assert "generation 0: best" in done.stderr
-    for words in ("crane hours a month", "closest open location", "layout.csv"):
+    for words in ("crane hours a month", "on later orders", "closest open location", "layout.csv"):
         assert words in done.stdout
     summary = json.loads((tmp_path / "run/summary.json").read_text())
     scored = slotwise_json("evaluate", made["warehouse"], tmp_path / "run/layout.csv")

@@ -40,7 +40,7 @@ def test_hover_and_search_with_awkward_names(browser, tmp_path):
     slotwise.optimize(file, out=tmp_path / "run", current=tmp_path / "today.csv", address="inline")
     page, trouble = opened(browser, tmp_path / "run/report.html")
     assert page.inner_text("h1") == "<b>一号库</b>"
-    assert "less than today" in page.inner_text(".lead")
+    assert "working time under today's layout" in page.inner_text(".lead")
     assert "more hours than a month has" in page.inner_text(".warning")
     assert page.locator("img, i").count() == 0
     rack = page.locator("canvas").first

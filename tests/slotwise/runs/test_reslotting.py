@@ -201,10 +201,11 @@ def test_move_time_payback_and_resuming(tmp_path):
     file = write_warehouse(tmp_path, toml, "item,station,trips\nA,M1,10\n")
     (tmp_path / "today.csv").write_text("level,column,item\n3,1,A\n")
     result = slotwise.optimize(file, out=tmp_path / "run", address="inline")
-    # Up two levels empty, two forks, and down one level loaded. That saves 2 x 10 x 1 s a month.
+    # Up two levels empty, two forks, and down one level loaded. That saves 2 x 10 x 1 s a month
+    # loaded, and half as much empty.
     seconds = 2.8235 + 10 + 1.8235
     assert result.summary["move_time_s"] == pytest.approx(seconds, abs=1e-3)
-    assert result.summary["payback_days"] == pytest.approx(seconds / 20 * 30.4375, abs=1e-3)
+    assert result.summary["payback_days"] == pytest.approx(seconds / 30 * 30.4375, abs=1e-3)
     again = slotwise.optimize(
         tmp_path / "run/warehouse.toml", out=tmp_path / "run", resume=True, address="inline"
     )

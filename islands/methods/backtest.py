@@ -1,0 +1,135 @@
+"""One fold of a back-test: a whole search on the earlier orders, scored on the later ones."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from islands.method import Method, run_epoch
+from islands.methods.memetic import MemeticIslands
+from islands.methods.reslotting import ReslottingIslands
+from islands.migration import Archipelago
+from islands.stop import Stop
+from kinematics.arrays import Floats, Ints, copy_counts
+from kinematics.crane_time import crane_time_of
+from kinematics.demand import Demand, sparse_demand, sum_by
+from kinematics.evaluator import service_of, travel_of
+from kinematics.orders import OrderLog
+from kinematics.problem import Problem
+from kinematics.rules import BLOCKED, Rules
+from strategies.baselines import Baselines
+from strategies.copy_rule import paper_copies
+from strategies.forecast.folds import FoldScore
+from strategies.forecast.models import Model, forecast
+from strategies.paper_ga import GeneticParameters
+from strategies.reslotting.budgeted import Budget
+from strategies.search_space import build_space
+
+# A fold is judged against its own promise, so its search need not be exact.
+_STOP, _STOP_UNDER_A_BUDGET = Stop(generations=24, gap=0.005), Stop(generations=4, gap=0.005)
+_ONE_ISLAND = Archipelago(islands=1, migration_interval=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BackTest:
+    """What the folds share. Each fold's own demand takes the place of the problem's."""
+
+    problem: Problem
+    rules: Rules
+    log: OrderLog
+    horizon: int
+    distances: Floats
+    copies: str = "optimize"
+    today: Ints | None = None
+    budget: Budget | None = None
+
+
+def run_fold(test: BackTest, cut: int, model: Model) -> FoldScore:
+    past, usable = test.log.before(cut), int((test.rules.fixed != BLOCKED).sum())
+    demand = {
+        name: forecast(past, name, test.horizon, test.distances, usable)
+        for name in {model, "blend"}
+    }
+    method = _method(test, demand[model])
+    state, stop = method.start(), _STOP_UNDER_A_BUDGET if test.budget else _STOP
+    while not stop.reached(state):
+        state = run_epoch(method, state, 1)
+    bases = list(layouts_to_beat(test.problem, test.rules, past.demand(), test.today))
+    promised = savings_of(test.problem.with_demand(demand["blend"]), state.layout, bases)
+    return _score(test, cut, state.layout, bases, promised)
+
+
+def layouts_to_beat(
+    problem: Problem, rules: Rules, past: Demand, today: Ints | None
+) -> Iterator[Ints]:
+    """Today's, or else random storage with the copies that the paper's rule gives on past counts."""
+    if today is not None:
+        return iter([today])
+    return Baselines(problem.with_demand(past), rules, paper_copies(past, rules)).draws()["random"]
+
+
+def savings_of(problem: Problem, layout: Ints, bases: Sequence[Ints]) -> tuple[float, float]:
+    """The shares of travel and of working time that `layout` saves."""
+    travel, working = np.array(
+        [
+            (travel_of(problem, one), crane_time_of(problem, one).working.sum())
+            for one in (layout, *bases)
+        ]
+    ).T
+    return _saved(travel[0], travel[1:].mean()), _saved(working[0], working[1:].mean())
+
+
+def _saved(ours: float, base: float) -> float:
+    return float(1 - ours / base) if base else 0.0
+
+
+def _method(test: BackTest, demand: Demand) -> Method:
+    rules, today = test.rules, test.today
+    if test.copies == "current" and today is not None:
+        rules = rules.with_copies(copy_counts(today, demand.item_count))
+    elif test.copies == "paper":
+        rules, today = rules.with_copies(paper_copies(demand, rules)), None
+    if test.budget and test.today is not None:
+        # Under a limit on moves, the paper's copies are today's.
+        held = test.rules.with_copies(copy_counts(test.today, demand.item_count))
+        space = build_space(test.problem.with_demand(demand), held if today is None else rules)
+        return ReslottingIslands(space, _ONE_ISLAND, test.today, test.budget, population=2)
+    space = build_space(test.problem.with_demand(demand), rules)
+    operators = ("rounding", "annealing")
+    return MemeticIslands(space, GeneticParameters(population=2), operators, _ONE_ISLAND, today)
+
+
+def _score(
+    test: BackTest, cut: int, layout: Ints, bases: Sequence[Ints], promised: tuple[float, float]
+) -> FoldScore:
+    """An item that was not yet known costs what a random slot would, on both sides."""
+    log, stations = test.log, test.problem.station_count
+    later = log.rows(log.day >= cut)
+    new = ~np.isin(later.item, log.item[log.day < cut])
+    pairs = sparse_demand(later.item, later.station, None, log.item_count)
+    keys = pairs.item_of_entries().astype(np.int64) * stations + pairs.station
+    pair_of_row = np.searchsorted(keys, later.item.astype(np.int64) * stations + later.station)
+    problem = test.problem.with_demand(pairs)
+    usable = problem.position[test.rules.fixed != BLOCKED]
+    anywhere = 2 * problem.tables.seconds[usable].mean(axis=0)[later.station]
+
+    def by_day(values: Floats) -> Floats:
+        return sum_by(later.day - cut, later.trips * values, log.days - cut)
+
+    def travel_by_day(layouts: Sequence[Ints]) -> Floats:
+        a_trip = np.mean([service_of(problem, one).travel for one in layouts], axis=0) / pairs.trips
+        return by_day(np.where(new, anywhere, a_trip[pair_of_row]))
+
+    base, within = travel_by_day(bases), later.day < cut + test.horizon
+    known = test.problem.with_demand(later.rows(within & ~new).demand())
+    diluted = _saved(by_day(anywhere * new)[: test.horizon].sum(), base[: test.horizon].sum())
+    return FoldScore(
+        cut=cut,
+        promised=promised[0],
+        promised_working=promised[1],
+        delivered_working=savings_of(known, layout, bases)[1] * diluted,
+        base_travel=base,
+        travel=travel_by_day([layout]),
+        trips=by_day(np.ones(len(new))),
+        new_trips=by_day(new.astype(np.float64)),
+    )

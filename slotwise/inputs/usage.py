@@ -1,0 +1,106 @@
+"""Demand as it was read, row by row, and as trips a month."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from kinematics.arrays import Floats, Ints, frozen, starts_of
+from kinematics.demand import Demand, sparse_demand
+from kinematics.orders import DAYS_A_MONTH, OrderLog, order_log
+
+
+@dataclass(frozen=True, kw_only=True)
+class Records:
+    """Rows of demand, with items and stations as indices."""
+
+    items: list[str]  # sorted
+    stations: list[str]
+    item: Ints
+    station: Ints
+    trips: Floats | None  # None where each row is one trip
+    seconds: Floats | None  # since the first day began; only if asked for
+    day: Ints | None  # from 0; None without dates
+    months: float
+    reading: dict[str, Any]  # what was read, for people
+
+    def usage(self) -> "Usage":
+        demand = sparse_demand(self.item, self.station, self.trips, len(self.items), self.months)
+        totals = {"pairs": len(demand.trips), "trips_a_month": float(demand.trips.sum())}
+        dated = None if self.day is None else self
+        return Usage(self.items, self.stations, demand, self.reading | totals, dated)
+
+    def rows(self, rows: Any) -> "Records":
+        def some(values: Any) -> Any:
+            return None if values is None else values[rows]
+
+        return replace(
+            self,
+            item=some(self.item),
+            station=some(self.station),
+            trips=some(self.trips),
+            seconds=some(self.seconds),
+            day=some(self.day),
+        )
+
+
+@dataclass(frozen=True)
+class Usage:
+    items: list[str]  # sorted
+    stations: list[str]
+    demand: Demand
+    reading: dict[str, Any]
+    dated: Records | None = None
+
+    def log(self, listed: Iterable[str]) -> OrderLog | None:
+        """The orders by day, if they have dates."""
+        if (rows := self.dated) is None or rows.day is None:
+            return None
+        number = {item: place for place, item in enumerate(self.items)}
+        item = np.array([number[name] for name in rows.items], np.int32)[rows.item]
+        flags = np.zeros(len(number), bool)
+        flags[[number[name] for name in listed]] = True
+        days = max(round(rows.months * DAYS_A_MONTH), int(rows.day.max(initial=0)) + 1)
+        return order_log(item, rows.station, rows.day, rows.trips, days, flags)
+
+    def log_table(self, log: OrderLog) -> pa.Table:
+        """Rows of 0 trips keep the first day, the last, and the items that have no order."""
+        idle = np.setdiff1d(np.arange(len(self.items)), log.item)
+        day = np.concatenate([log.day, np.zeros(len(idle) + 1, int), [log.days - 1]])
+        return pa.table(
+            {
+                "date": np.datetime64(self.reading["first_day"]) + day.astype("timedelta64[D]"),
+                "item": pa.array(self.items, pa.string()).take(
+                    np.concatenate([log.item, idle, [0, 0]])
+                ),
+                "station": pa.array(self.stations, pa.string()).take(
+                    np.pad(log.station, (0, len(idle) + 2))
+                ),
+                "trips": np.pad(log.trips, (0, len(idle) + 2)),
+            }
+        )
+
+    def table(self) -> pa.Table:
+        """An item without demand has a row of 0 trips, so that it keeps its slot."""
+        idle = np.flatnonzero(np.diff(self.demand.start) == 0)
+        item = np.concatenate([self.demand.item_of_entries(), idle])
+        order = np.argsort(item, kind="stable")
+        station, trips = (np.pad(values, (0, len(idle)))[order] for values in self.demand[1:])
+        return pa.table(
+            {
+                "item": pa.array(self.items, pa.string()).take(item[order]),
+                "station": pa.array(self.stations, pa.string()).take(station),
+                "trips": trips,
+            }
+        )
+
+    def with_items(self, others: Iterable[str]) -> "Usage":
+        """Adds items that have no demand."""
+        entries = dict.fromkeys(others, 0) | dict(
+            zip(self.items, np.diff(self.demand.start), strict=True)
+        )
+        items = sorted(entries)
+        start = frozen(starts_of(np.array([entries[item] for item in items])))
+        return replace(self, items=items, demand=self.demand._replace(start=start))

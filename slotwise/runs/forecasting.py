@@ -1,0 +1,184 @@
+"""Chooses a run's forecast by back-tests, spread over the pool."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
+from dataclasses import dataclass, replace
+
+from islands.methods.backtest import BackTest, layouts_to_beat, run_fold
+from islands.methods.warmup import ensure_compiled
+from islands.pools.pool import POLL_SECONDS, Call, Pool, PoolError
+from islands.stop import Halted, Stop
+from kinematics.arrays import Floats
+from kinematics.demand import Demand
+from kinematics.orders import OrderLog
+from kinematics.rules import BLOCKED
+from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.runs.context import RunContext
+from slotwise.runs.methods import budget_of
+from slotwise.runs.request import RunRequest
+from strategies.forecast import folds
+from strategies.forecast.condensing import station_distances
+from strategies.forecast.folds import FoldScore
+from strategies.forecast.models import MODELS, Model, forecast, smoothed
+from strategies.forecast.scale_model import scale_model
+from strategies.reslotting.budgeted import Budget
+
+_MOST_ITEMS_TO_CHOOSE, _MOST_ITEMS_TO_SCORE = 300, 1000
+_LEAST_SCALED_MOVES = 12
+_SHARE_OF_THE_TIME_LIMIT = 0.5
+
+Scores = dict[str, FoldScore]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast:
+    model: str
+    demand: Demand
+    horizon: int | None = None
+    blend: Demand | None = None  # on which promises are measured, whatever the model
+    folds: Sequence[FoldScore] = ()
+    sampled_items: int | None = None  # in the folds, if not all
+    untested: str | None = None  # why no saving can be expected
+    failure: BaseException | None = None
+
+
+def default_forecast(warehouse: CheckedWarehouse, horizon: int | None) -> Forecast:
+    """What a run gets unless its back-tests favour another model."""
+    distances, log = station_distances(warehouse.problem), warehouse.log
+    if log is None:
+        demand = smoothed(warehouse.past.demand, distances, _usable_slots(warehouse))
+        cause = "the demand has no dates, so it was only smoothed, and cannot be back-tested"
+        return Forecast(model="smoothed", demand=demand, untested=cause)
+    horizon = horizon or folds.default_horizon(log)
+    demand = forecast(log, "blend", horizon, distances, _usable_slots(warehouse))
+    return Forecast(model="blend", demand=demand, horizon=horizon, blend=demand)
+
+
+def tested_forecast(
+    request: RunRequest,
+    context: RunContext,
+    pool: Pool,
+    scores: Scores,
+    on_scores: Callable[[Mapping[str, float]], None],
+) -> Forecast:
+    """Adds to `scores`, and skips the folds that it already has. However it ends, there is a forecast."""
+    warehouse, log = request.warehouse, request.warehouse.log
+    default = default_forecast(warehouse, request.options.horizon_days)
+    if log is None or default.horizon is None:
+        return default
+    if not (cuts := folds.cuts_of(log, default.horizon)):
+        size = f"{log.trips.sum():,.0f} trips in {log.days:,} days"
+        return replace(default, untested=f"the log, with {size}, is too short or thin to back-test")
+    testing = _Testing(request, log, default.horizon, cuts, context, pool, scores, on_scores)
+    try:
+        model, scored = testing.choose_and_score()
+    except (Halted, KeyboardInterrupt, PoolError) as error:
+        cause = "the back-tests did not finish; --resume goes on with them"
+        return replace(
+            default, untested=cause, failure=None if isinstance(error, Halted) else error
+        )
+    chosen = replace(default, model=model, folds=scored, sampled_items=testing.sampled_items)
+    if model != default.model:
+        demand = forecast(log, model, default.horizon, testing.distances, _usable_slots(warehouse))
+        chosen = replace(chosen, demand=demand)
+    if default.horizon > (longest := folds.longest_horizon(log)):
+        cause = f"a log of {log.days:,} days can test at most {longest:,}; set --horizon-days to that or less"
+        return replace(chosen, untested=cause)
+    return chosen
+
+
+def _usable_slots(warehouse: CheckedWarehouse) -> int:
+    return int((warehouse.rules.fixed != BLOCKED).sum())
+
+
+@dataclass
+class _Testing:
+    request: RunRequest
+    log: OrderLog
+    horizon: int
+    cuts: list[int]
+    context: RunContext
+    pool: Pool
+    scores: Scores
+    on_scores: Callable[[Mapping[str, float]], None]
+    sampled_items: int | None = None
+
+    def __post_init__(self) -> None:
+        options = self.request.options
+        self.distances: Floats = station_distances(self.request.warehouse.problem)
+        # The model is chosen by free searches, so that it is the same whatever the run's options.
+        self._is_free = self.request.today is None and options.copies == "optimize"
+        self._total = len(self.cuts) * (len(MODELS) + (not self._is_free))
+        limit = (
+            None if options.time_limit is None else _SHARE_OF_THE_TIME_LIMIT * options.time_limit
+        )
+        self._stop = Stop(
+            seconds=limit, started=self.context.started, interrupted=self.context.interrupted
+        )
+
+    def choose_and_score(self) -> tuple[Model, list[FoldScore]]:
+        """Each scored fold uses the model that the orders before its own cut had favoured."""
+        self._report()
+        grid = [(cut, model) for cut in reversed(self.cuts) for model in MODELS]
+        tried = dict(
+            zip(grid, self._run("choosing", self._test(as_asked=False), grid), strict=True)
+        )
+        by_model = {model: [tried[cut, model] for cut in self.cuts] for model in MODELS}
+        then = [(cut, folds.choose_model(by_model, self.horizon, cut)) for cut in self.cuts]
+        if self._is_free:
+            scored = [tried[fold] for fold in then]
+        else:
+            scored = self._run("scoring", self._test(as_asked=True), then)
+        return folds.choose_model(by_model, self.horizon, self.log.days), scored
+
+    def _test(self, as_asked: bool) -> BackTest:
+        warehouse, options = self.request.warehouse, self.request.options
+        today, past = self.request.today if as_asked else None, warehouse.past.demand
+        layout = next(layouts_to_beat(warehouse.problem, warehouse.rules, past, today))
+        # Late orders must have no say in which items are sampled.
+        use = self.log.before(self.cuts[0]).demand().trips_by_item()
+        most = _MOST_ITEMS_TO_SCORE if as_asked else _MOST_ITEMS_TO_CHOOSE
+        sample, budget = scale_model(warehouse.rules, layout, use, most), budget_of(options)
+        self.sampled_items = len(sample.items) if sample.share < 1 else None
+        if budget:
+            moves = max(round(sample.share * budget.moves), min(budget.moves, _LEAST_SCALED_MOVES))
+            budget = Budget(moves, budget.cycle)
+        return BackTest(
+            problem=warehouse.problem,
+            rules=sample.rules,
+            log=self.log.of_items(sample.items),
+            horizon=min(self.horizon, folds.longest_horizon(self.log)),
+            distances=self.distances,
+            copies=str(options.copies) if as_asked else "optimize",
+            today=None if today is None else sample.layout,
+            budget=budget if as_asked else None,
+        )
+
+    def _run(self, stage: str, test: BackTest, wanted: list[tuple[int, Model]]) -> list[FoldScore]:
+        names = {f"{stage} {model} {cut}": (cut, model) for cut, model in wanted}
+        if missing := [name for name in names if name not in self.scores]:
+            self._stop.watch()
+            for kernels in ["memetic", *["reslotting"] * bool(test.budget)]:
+                ensure_compiled(kernels, self.context.observer.note, self._stop.watch)
+            with self.pool.sharing(test) as key:
+                waiting = {
+                    self.pool.submit(key, Call(run_fold, names[name])): name for name in missing
+                }
+                while waiting:
+                    self._stop.watch()
+                    for future in wait(waiting, POLL_SECONDS, FIRST_COMPLETED).done:
+                        self.scores[waiting.pop(future)] = future.result().value
+                        self._report()
+        return [self.scores[name] for name in names]
+
+    def _report(self) -> None:
+        self.context.observer.backtest(len(self.scores), self._total)
+        self.on_scores(
+            {
+                "backtests_done": len(self.scores),
+                "backtests_planned": self._total,
+                "running": 1,
+                "last_progress_timestamp_seconds": time.time(),
+            }
+        )

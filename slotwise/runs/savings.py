@@ -1,0 +1,122 @@
+"""The summary's account of crane time, and of the saving on later orders."""
+
+import datetime
+import itertools
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from islands.methods.backtest import layouts_to_beat, savings_of
+from kinematics.arrays import Ints
+from kinematics.crane_time import CraneTime, crane_time_of
+from kinematics.problem import Problem
+from slotwise.runs.forecasting import Forecast
+from slotwise.runs.request import RunRequest
+from strategies.forecast import folds
+
+CraneSeconds = dict[str, list[float]]
+
+
+def crane_seconds(problem: Problem, layouts: Iterable[Ints]) -> CraneSeconds:
+    """The mean over the layouts, by aisle."""
+    mean = np.mean([crane_time_of(problem, layout) for layout in layouts], axis=0)
+    return {f"{name}_s": row.tolist() for name, row in zip(CraneTime._fields, mean, strict=True)}
+
+
+def crane_times_to_beat(request: RunRequest) -> dict[str, Any]:
+    problem, draws = request.warehouse.problem, request.baselines.draws(request.options.abc_shares)
+    times: dict[str, Any] = {
+        "baseline_crane_time": {name: crane_seconds(problem, own) for name, own in draws.items()}
+    }
+    if request.today is not None:
+        times["current_crane_time"] = crane_seconds(problem, [request.today])
+    return times
+
+
+def savings(
+    request: RunRequest, layout: Ints, to_beat: Mapping[str, Any], forecast: Forecast | None
+) -> dict[str, Any]:
+    """`saving` is the first line: crane time, on later orders where the back-tests can tell."""
+    warehouse, against = request.warehouse, "random" if request.today is None else "current"
+    ours = crane_seconds(warehouse.problem, [layout])
+    base = _working(to_beat.get("current_crane_time") or to_beat["baseline_crane_time"]["random"])
+    share, orders = (
+        1 - _working(ours) / base if base else 0.0,
+        "forecast" if warehouse.is_forecast else "past",
+    )
+    found: dict[str, Any] = {"crane_time": ours, **to_beat}
+    if forecast:
+        found |= {"forecast": _described(request, forecast), "expected": None}
+    if forecast and forecast.folds and not forecast.untested:
+        found["expected"] = {"against": against} | _expected(request, layout, forecast, share)
+        share, orders = found["expected"]["working_percent"] / 100, "later"
+    saving = {
+        "against": against,
+        "orders": orders,
+        "crane_s": share * base,
+        "working_percent": 100 * share,
+        "forks_counted": warehouse.rack.fork > 0,
+    }
+    return found | {"saving": saving}
+
+
+def _working(seconds: CraneSeconds) -> float:
+    return sum(map(sum, seconds.values()))
+
+
+def _expected(
+    request: RunRequest, layout: Ints, forecast: Forecast, working: float
+) -> dict[str, Any]:
+    """`working` is the share of working time that the summary's own tables show as saved."""
+    warehouse, horizon = request.warehouse, forecast.horizon
+    assert forecast.blend is not None and horizon is not None
+    bases = layouts_to_beat(
+        warehouse.problem, warehouse.rules, warehouse.past.demand, request.today
+    )
+    promised = savings_of(warehouse.problem.with_demand(forecast.blend), layout, list(bases))
+    expected = folds.expect(forecast.folds, horizon, promised[0], min(promised[1], working))
+    new, trips = np.sum(
+        [(f.new_trips[:horizon].sum(), f.trips[:horizon].sum()) for f in forecast.folds], axis=0
+    )
+    borders = folds.ages(min(2 * horizon, len(forecast.folds[0].travel)))
+    fading = zip(itertools.pairwise(borders), folds.fading(forecast.folds, borders), strict=True)
+    return {
+        "saving_percent": 100 * expected.saving,
+        "low_percent": 100 * expected.low,
+        "high_percent": 100 * expected.high,
+        "promised_percent": 100 * promised[0],
+        "working_percent": 100 * expected.working,
+        "horizon_days": horizon,
+        "new_item_trips_percent": float(100 * new / trips) if trips else 0.0,
+        "fading": [
+            {
+                "from_day": first,
+                "to_day": end,
+                "saving_percent": 100 * promised[0] * folds.credited(kept),
+            }
+            for (first, end), kept in fading
+            if not np.isnan(kept)
+        ],
+    }
+
+
+def _described(request: RunRequest, forecast: Forecast) -> dict[str, Any]:
+    first_day, horizon = request.warehouse.past.reading["first_day"], forecast.horizon or 0
+    return {
+        "model": forecast.model,
+        "horizon_days": forecast.horizon,
+        "untested": forecast.untested,
+        "sampled_items": forecast.sampled_items,
+        "folds": [
+            {
+                "first_day": str(
+                    datetime.date.fromisoformat(first_day) + datetime.timedelta(fold.cut)
+                ),
+                "days": min(horizon, len(fold.travel)),
+                "promised_percent": 100 * fold.promised,
+                "delivered_percent": 100 * fold.delivered(horizon),
+            }
+            for fold in forecast.folds
+        ],
+    }

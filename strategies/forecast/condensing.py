@@ -1,0 +1,45 @@
+"""Keeps a forecast sparse: an item's unlikely stations give their trips to its nearest likely one."""
+
+import numpy as np
+
+from kinematics.arrays import Floats, Ints
+from kinematics.problem import Problem
+
+# Of the seconds that separate an item's trips from its likeliest station, this share may be lost.
+_TOLERANCE = 0.02
+_SAMPLED_SLOTS = 128
+
+
+def station_distances(problem: Problem) -> Floats:
+    """Station x station: the most by which a slot's time to the one differs from that to the other."""
+    rows = np.linspace(0, len(problem.tables.seconds) - 1, _SAMPLED_SLOTS).astype(int)
+    distances = np.zeros((problem.station_count,) * 2)
+    for seconds in problem.tables.seconds[rows, : problem.station_count]:
+        np.maximum(distances, np.abs(seconds[:, None] - seconds), out=distances)
+    return distances
+
+
+def condense(trips: Floats, distances: Floats, most: Ints) -> Floats:
+    """Item x station, with at most `most[item]` stations each, and the same trips in all."""
+    items, stations = trips.shape
+    rows = np.flatnonzero(most < stations)
+    own, kept = trips[rows], trips[rows].argmax(axis=1)
+    apart, goes_to = distances[kept], np.repeat(kept[:, None], stations, axis=1)
+    bearable = _TOLERANCE * (own * apart).sum(axis=1)
+    for count in range(1, int(most[rows].max(initial=0))):
+        error = own * apart
+        open_rows = (error.sum(axis=1) > bearable) & (count < most[rows])
+        kept = error.argmax(axis=1)
+        nearer = (distances[kept] < apart) & open_rows[:, None]
+        apart, goes_to = (
+            np.where(nearer, distances[kept], apart),
+            np.where(nearer, kept[:, None], goes_to),
+        )
+    target = np.tile(np.arange(stations), (items, 1))
+    target[rows] = goes_to
+    cells = target + stations * np.arange(items)[:, None]
+    return (
+        np.bincount(cells.ravel(), trips.ravel(), trips.size)
+        .reshape(trips.shape)
+        .astype(np.float64)
+    )
