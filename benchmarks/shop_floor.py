@@ -1,18 +1,13 @@
-"""Re-slotting against the best swaps, a long replay, and the saving on unseen real orders."""
+"""Re-slotting against the best swaps, and a long replay."""
 
 import json
 import subprocess
 import tempfile
 import time
-import tomllib
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from benchmarks.common import COMMAND, instance, optimize, print_table
-from slotwise.inputs.demand import read_records
-from slotwise.inputs.description import DemandSection
 from slotwise.studies.example import ExampleSize, write_example
 
 # Where taking the best swap again and again gets from harness/today.csv.
@@ -48,30 +43,7 @@ def _replay(folder: Path) -> None:
     )
 
 
-def _holdout(folder: Path) -> None:
-    export = instance("scms").parents[2] / "exports" / "scms.csv"
-    columns = {
-        "item_column": "Item Description",
-        "station_column": "Country",
-        "time_column": "Delivered to Client Date",
-    }
-    tables = tomllib.loads(instance("scms").read_text())
-    countries = read_records([export], DemandSection(**columns), None).stations
-    tables["stations"] = dict(zip(countries, tables["stations"].values(), strict=True))
-    (folder / "scms.toml").write_text(
-        tomli_w.dumps(tables | {"demand": {"file": str(export), **columns}})
-    )
-    compared, _ = _timed("compare", folder / "scms.toml", "--holdout", 0.25, "--address", "inline")
-    keys = ("slotwise_saving_percent", "holdout_slotwise_saving_percent")
-    rows = [
-        (row["strategy"], *(f"{row[key]:.1f}%" for key in keys))
-        for row in compared["strategies"][:-1]
-    ]
-    print_table(("Slotwise's saving against", "in sample", "held out"), rows)
-
-
 def main() -> None:
     _moves()
     with tempfile.TemporaryDirectory() as folder:
         _replay(Path(folder))
-        _holdout(Path(folder))
