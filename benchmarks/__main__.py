@@ -9,6 +9,8 @@ NAMES = (
     "paper_ga",
     "targets",
     "forecast",
+    "real_racks",
+    "hard_cases",
     "rivals",
     "islands",
     "ablation",

@@ -36,6 +36,20 @@ def instance(name: str) -> Path:
     return path
 
 
+def generated(name: str, folder: Path) -> Path:
+    """One of the synthetic warehouses that are too bulky to keep as files."""
+    script = instance("scms").parents[2] / "generate.py"
+    subprocess.run([sys.executable, "-B", script, name, folder / name], check=True, **QUIET)
+    return folder / name / "warehouse.toml"
+
+
+def p_median(number: int, folder: Path) -> Path:
+    source, folder = instance("scms").parents[2] / "pmedian", folder / f"pmed{number}"
+    command = [sys.executable, "-B", source / "convert.py", source / f"pmed{number}.txt", folder]
+    subprocess.run(command, check=True, **QUIET)
+    return folder / "warehouse.toml"
+
+
 def optimize(warehouse: Path, *flags: object, **options: Any) -> dict[str, Any]:
     """A run's summary, with `wall_s` for its whole process and any one process's `peak_bytes`."""
     with tempfile.TemporaryDirectory() as out:

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from islands.history import History
 from islands.state import State
 from strategies.bound.columns import Columns
-from strategies.bound.lagrangian import Relaxation
+from strategies.bound.lagrangian import CranePrices, Relaxation
 from strategies.population import Population
 
-# The stored names stay as the first release wrote them.
+# Raised whenever prices or columns change their meaning. An older relaxation is then found again.
+_RELAXATION_VERSION = 2
 _STORED_COLUMNS = ["plans_plan_start", *(f"plans_{name}" for name in Columns._fields[1:])]
 
 
@@ -35,8 +36,11 @@ def pack(state: State) -> tuple[dict[str, Any], pa.Table]:
         **{f"history_{name}": array for name, array in state.history._asdict().items()},
     }
     if relaxation := state.relaxation:
+        record["relaxation_version"] = _RELAXATION_VERSION
         record |= {"pace": relaxation.step_size, "last_bound": relaxation.last_bound}
-        arrays["prices"] = relaxation.prices
+        arrays |= {"prices": relaxation.prices, "multipliers": relaxation.multipliers}
+        if relaxation.cranes:
+            arrays["crane_prices"] = np.array(relaxation.cranes)
         arrays |= dict(zip(_STORED_COLUMNS, relaxation.columns, strict=True))
     record["shapes"] = {name: array.shape for name, array in arrays.items()}
     lists = {
@@ -52,9 +56,16 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
         for name, shape in record["shapes"].items()
     }
     relaxation = None
-    if "prices" in arrays:
+    if "prices" in arrays and record.get("relaxation_version") == _RELAXATION_VERSION:
         columns = Columns._make(arrays[name] for name in _STORED_COLUMNS)
-        relaxation = Relaxation(arrays["prices"], columns, record["pace"], record["last_bound"])
+        relaxation = Relaxation(
+            prices=arrays["prices"],
+            columns=columns,
+            multipliers=arrays["multipliers"],
+            step_size=record["pace"],
+            last_bound=record["last_bound"],
+            cranes=CranePrices._make(arrays["crane_prices"]) if "crane_prices" in arrays else None,
+        )
     return State(
         epoch=record["epoch"],
         generation=record["generation"],

@@ -15,6 +15,7 @@ from prometheus_client.core import (
 from prometheus_client.registry import Collector
 
 from islands.search import Search
+from kinematics.evaluator import travel_of
 from strategies.population import Population
 
 # Name, without the prefix: its help text.
@@ -27,6 +28,7 @@ _BY_WAREHOUSE = {
     "backtests_planned": "Searches that the back-test has in all.",
     "expected_saving_ratio": "The share of travel that the layout should save on later orders.",
     "busiest_crane_seconds": "Carrying time a month of the layout's busiest crane.",
+    "busiest_lower_bound_seconds": "What no layout's busiest crane can beat.",
 }
 _BY_ISLAND = {
     "best_travel_seconds": "Travel a month of the island's best layout.",
@@ -103,8 +105,11 @@ class Metrics(Collector):
 def _samples(search: Search, running: bool) -> _Samples:
     state, effort = search.state, search.effort
     samples: _Samples = defaultdict(list)
+    objective = getattr(search.method, "objective", None)
+    busiest = objective is not None and objective.busiest is not None
     whole = {
-        "lower_bound_seconds": state.lower_bound,
+        "busiest_lower_bound_seconds" if busiest else "lower_bound_seconds": state.lower_bound,
+        **({"busiest_crane_seconds": state.travel} if busiest else {}),
         "gap_ratio": state.gap,
         "running": float(running),
         "last_progress_timestamp_seconds": effort.last_progress,
@@ -112,9 +117,14 @@ def _samples(search: Search, running: bool) -> _Samples:
     for name, value in whole.items():
         samples[name] += [] if value is None else [([], value)]
     for island, population in enumerate(state.populations):
+        travel = population.travel
+        if objective and busiest:
+            travel = np.array(
+                [travel_of(objective.space.problem, one) for one in population.members]
+            )
         own = {
-            "best_travel_seconds": population.travel.min(),
-            "mean_travel_seconds": population.travel.mean(),
+            "best_travel_seconds": travel[population.travel.argmin()],
+            "mean_travel_seconds": travel.mean(),
             "diversity_ratio": _diversity(population),
             "generations_total": state.generation,
             "evaluations_total": state.evaluations[island],

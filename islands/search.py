@@ -59,7 +59,7 @@ class Search:
         interval = self.method.archipelago.migration_interval
         generations = self.stop.generations_left(self.state, interval)
         if in_one_call and generations == interval:
-            limits = Stop(self.stop.generations, gap=self.stop.gap)
+            limits = Stop(self.stop.generations, gap=self.stop.gap, on_stall=self.stop.on_stall)
             [self.state] = spread([Call(run_stint, (self.state, limits))])
         else:
             self.state = self.method.epoch(self.state, generations, spread)

@@ -20,7 +20,7 @@ class State:
     migrations: Ints  # individuals received, by island
     history: History
     layout: Ints  # the best so far
-    travel: float
+    travel: float  # here and in the populations, the objective's value
     lower_bound: float | None = None
     relaxation: Relaxation | None = None
     wins: Wins = field(default_factory=dict)

@@ -11,8 +11,21 @@ from islands.state import State
 OPTIMAL_GAP = 1e-9
 
 
+_LEAST_STALLED_GENERATIONS, _LEAST_PROGRESS = 120, 0.03
+
+
 class Halted(Exception):
     """Time is up, or the user asked to stop. Whatever is under way is dropped."""
+
+
+def _has_stalled(state: State) -> bool:
+    """Whether the second half of the search has hardly narrowed the gap, which may never close."""
+    history = state.history
+    if state.generation < _LEAST_STALLED_GENERATIONS or state.lower_bound is None:
+        return False
+    middle = history.generation.searchsorted(state.generation // 2)
+    then = history.best[middle].min() - history.bound[middle]
+    return bool(state.travel - state.lower_bound > (1 - _LEAST_PROGRESS) * then)
 
 
 def never() -> bool:
@@ -28,6 +41,7 @@ class Stop:
     gap: float | None = None  # a ratio
     started: float = field(default_factory=time.monotonic)
     interrupted: Callable[[], bool] = never
+    on_stall: bool = False
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
@@ -40,7 +54,7 @@ class Stop:
             return "gap"
         if self.generations is not None and state.generation >= self.generations:
             return "generations"
-        return None
+        return "stalled" if self.on_stall and _has_stalled(state) else None
 
     def generations_left(self, state: State, most: int) -> int:
         return most if self.generations is None else min(most, self.generations - state.generation)

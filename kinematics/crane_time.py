@@ -38,24 +38,31 @@ class Legs(NamedTuple):
 
 
 def crane_time_of(problem: Problem, layout: Ints) -> CraneTime:
-    rack, legs = problem.rack, legs_of(problem, layout)
-    aisle = legs.one_end.aisle - 1
-    seconds = rack.seconds_between(legs.one_end, legs.other_end)
+    legs = legs_of(problem, layout)
+    loaded, fork = _loaded_and_fork(problem.rack, legs)
     ends = Points(*map(np.concatenate, zip(legs.one_end, legs.other_end, strict=True)))
-    return CraneTime(
-        loaded=sum_by(aisle, 2 * legs.trips * seconds, rack.aisles),
-        empty=empty_seconds(rack, ends, np.tile(legs.trips, 2)),
-        fork=4 * rack.fork * sum_by(aisle, legs.trips, rack.aisles),
-    )
+    return CraneTime(loaded, empty_seconds(problem.rack, ends, np.tile(legs.trips, 2)), fork)
+
+
+def carrying_of(problem: Problem, layout: Ints) -> Floats:
+    return np.add(*_loaded_and_fork(problem.rack, legs_of(problem, layout)))
+
+
+def _loaded_and_fork(rack: Rack, legs: Legs) -> tuple[Floats, Floats]:
+    (aisle, level, column), other = legs.one_end, legs.other_end
+    seconds = rack.crane_seconds(level, other.level, column - other.column)
+    loaded = sum_by(aisle - 1, 2 * legs.trips * seconds, rack.aisles)
+    return loaded, 4 * rack.fork * sum_by(aisle - 1, legs.trips, rack.aisles)
 
 
 def legs_of(problem: Problem, layout: Ints) -> Legs:
     """Between aisles a second crane takes over, unless the station stands at its I/O point."""
-    demand, stations = problem.demand, problem.stations
-    aisle, _, level, column = problem.rack.address(service_of(problem, layout).slot)
-    goal = Points(*(axis[demand.station] for axis in stations))
+    service, stations = service_of(problem, layout), problem.stations
+    aisle, _, level, column = problem.rack.address(service.slot)
+    station = problem.demand.station[service.entry]
+    goal = Points(*(axis[station] for axis in stations))
     direct = aisle == goal.aisle
-    onward = sum_by(demand.station, demand.trips * ~direct, len(stations.aisle)) * ~stations.at_io
+    onward = sum_by(station, service.trips * ~direct, len(stations.aisle)) * ~stations.at_io
     return Legs(
         Points(
             np.append(aisle, stations.aisle),
@@ -67,7 +74,7 @@ def legs_of(problem: Problem, layout: Ints) -> Legs:
             np.append(np.where(direct, goal.level, 1), np.ones_like(stations.level)),
             np.append(np.where(direct, goal.column, 0), np.zeros_like(stations.column)),
         ),
-        np.append(demand.trips, onward),
+        np.append(service.trips, onward),
     )
 
 
@@ -96,7 +103,8 @@ def empty_seconds(rack: Rack, points: Points, starts: Floats) -> Floats:
 
 
 def _is_grid(rack: Rack) -> bool:
-    return rack.aisles * rack.levels * (rack.columns + 1) <= _MOST_GRID_POINTS
+    points = rack.aisles * rack.levels * (rack.columns + 1)
+    return rack.floors is None and points <= _MOST_GRID_POINTS
 
 
 def _round_a_circle(count: int) -> Ints:
@@ -108,7 +116,7 @@ def _round_a_circle(count: int) -> Ints:
 def _power_level_by_level(rack: Rack, levels: Ints, spectrum: np.ndarray, along: Floats) -> Floats:
     power = np.zeros((rack.aisles, spectrum.shape[2]))
     for place, level in enumerate(levels):
-        up = rack.vertical.seconds((levels - level) * rack.level_height)
+        up = rack.lift_seconds(levels, level)
         times = np.fft.rfft(np.maximum(up[:, None], along)).real
         power += (spectrum[:, place].conj() * (spectrum * times).sum(axis=1)).real
     return power

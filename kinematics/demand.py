@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Floats, Ints, frozen, starts_of
+from kinematics.arrays import Floats, Ints, frozen, runs, starts_of
 
 
 class Demand(NamedTuple):
@@ -20,6 +20,14 @@ class Demand(NamedTuple):
 
     def item_of_entries(self) -> Ints:
         return np.repeat(np.arange(self.item_count, dtype=np.int32), np.diff(self.start))
+
+    def of_items(self, items: Ints) -> "Demand":
+        """An item may be named several times."""
+        counts = np.diff(self.start)[items]
+        entries = runs(self.start[items], counts)
+        return Demand(
+            frozen(starts_of(counts)), frozen(self.station[entries]), frozen(self.trips[entries])
+        )
 
     def trips_by_item(self) -> Floats:
         return sum_by(self.item_of_entries(), self.trips, self.item_count)

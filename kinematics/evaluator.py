@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics import lanes
-from kinematics.arrays import EMPTY, Floats, Ints, copy_counts, frozen, starts_of
+from kinematics.arrays import EMPTY, Floats, Ints, copy_counts, frozen, runs, starts_of
 from kinematics.compiled import step
+from kinematics.demand import sum_by
 from kinematics.problem import Problem, Tables
 
 
@@ -58,6 +59,8 @@ def copies_by_item(layout: Ints, item_count: int) -> tuple[Ints, Ints]:
 
 
 def travel_of(problem: Problem, layout: Ints) -> float:
+    if problem.rotating:
+        return float(service_of(problem, layout).travel.sum())
     slots, copy_start = copies_by_item(layout, problem.item_count)
     travel = np.empty(1)
     evaluate_population(problem.tables, copy_start, problem.position[slots][None], travel)
@@ -65,17 +68,26 @@ def travel_of(problem: Problem, layout: Ints) -> float:
 
 
 class Service(NamedTuple):
-    """For each demand entry, the slot that serves it and the travel that this costs a month."""
+    """Which slot serves how many of a demand entry's trips, and the travel that this costs a month."""
 
+    entry: Ints
     slot: Ints
+    trips: Floats
     travel: Floats
 
 
 def service_of(problem: Problem, layout: Ints) -> Service:
-    """Of copies equally near, the one in the lowest slot serves."""
+    """Of copies equally near, the one in the lowest slot serves. Under rotation, all serve alike."""
     slots, copy_start = copies_by_item(layout, problem.item_count)
     demand, seconds = problem.demand, problem.tables.seconds
     item = demand.item_of_entries()
+    if problem.rotating:
+        counts = np.diff(copy_start)[item]
+        entry, slot = np.repeat(np.arange(len(item)), counts), slots[runs(copy_start[item], counts)]
+        trips = (demand.trips / counts)[entry]
+        return Service(
+            entry, slot, trips, 2 * trips * seconds[problem.position[slot], demand.station[entry]]
+        )
     serving = slots[copy_start[item]]
     nearest = seconds[problem.position[serving], demand.station]
     copies = np.diff(copy_start)[item]
@@ -86,4 +98,14 @@ def service_of(problem: Problem, layout: Ints) -> Service:
         time = seconds[problem.position[rival], demand.station[entries]]
         wins = time < nearest[entries]
         serving[entries[wins]], nearest[entries[wins]] = rival[wins], time[wins]
-    return Service(serving, 2 * demand.trips * nearest)
+    return Service(np.arange(len(item)), serving, demand.trips, 2 * demand.trips * nearest)
+
+
+def travel_by_entry(problem: Problem, layout: Ints) -> Floats:
+    service = service_of(problem, layout)
+    return sum_by(service.entry, service.travel, len(problem.demand.trips))
+
+
+def trips_by_slot(problem: Problem, layout: Ints) -> Floats:
+    service = service_of(problem, layout)
+    return sum_by(service.slot, service.trips, len(layout))

@@ -26,6 +26,7 @@ class Problem:
     demand: Demand
     tables: Tables
     position: Ints  # each slot's row in the time table
+    rotating: bool = False  # whether an item's copies share its trips evenly
 
     @property
     def slot_count(self) -> int:
@@ -39,13 +40,40 @@ class Problem:
     def station_count(self) -> int:
         return len(self.stations.aisle)
 
+    def nearness(self) -> Floats:
+        """By slot: the seconds to its I/O point or, with no cranes, its mean seconds to a station."""
+        if self.rack.measured:
+            return self.tables.seconds[:, : self.station_count].mean(axis=1)[self.position]
+        return self.rack.io_seconds(self.rack.positions())[self.position]
+
+    def with_seconds(self, seconds: Floats) -> "Problem":
+        return replace(self, tables=self.tables._replace(seconds=frozen(seconds)))
+
     def with_demand(self, demand: Demand) -> "Problem":
         return replace(self, demand=demand, tables=_tables(self.tables.seconds, demand))
 
 
-def build_problem(rack: Rack, stations: Points, demand: Demand) -> Problem:
-    tables = _tables(frozen(rack.time_table(stations)), demand)
-    return Problem(rack, stations, demand, tables, frozen(rack.position_of_slots()))
+def build_problem(
+    rack: Rack,
+    stations: Points,
+    demand: Demand,
+    rotating: bool = False,
+    times: Floats | None = None,
+) -> Problem:
+    """`times` are those of a measured rack, slot x station."""
+    if times is None:
+        seconds = rack.time_table(stations)
+    else:
+        seconds = aligned(*times.shape)
+        seconds[:, : times.shape[1]] = times
+    return Problem(
+        rack=rack,
+        stations=stations,
+        demand=demand,
+        tables=_tables(frozen(seconds), demand),
+        position=frozen(rack.position_of_slots()),
+        rotating=rotating,
+    )
 
 
 def _tables(seconds: Floats, demand: Demand) -> Tables:

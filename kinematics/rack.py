@@ -68,6 +68,8 @@ class Rack:
     first_storage_level: int = 2
     conveyor: Conveyor | None = None
     fork: float = 0.0  # seconds to pick a copy up, or to set it down
+    floors: tuple[float, ...] | None = None  # each level's height above the first, if uneven
+    measured: bool = False  # a mere row of slots, whose times come from a table; it has no crane
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -96,20 +98,25 @@ class Rack:
         numbers = np.arange(aisles * levels * columns, dtype=np.int32)
         return np.broadcast_to(numbers.reshape(aisles, 1, levels, columns), self.shape).ravel()
 
-    def crane_seconds(self, levels: Ints, columns: Ints) -> Floats:
-        """A move of so many levels and columns. Both axes run at once."""
-        return np.maximum(
-            self.vertical.seconds(levels * self.level_height),
-            self.horizontal.seconds(columns * self.column_width),
-        )
+    def lift_seconds(self, start: Any, end: Any) -> Floats:
+        """From one level to another."""
+        if self.floors is None:
+            return self.vertical.seconds(np.subtract(start, end) * self.level_height)
+        floors = np.array((0.0, *self.floors))
+        return self.vertical.seconds(floors[start] - floors[end])
+
+    def crane_seconds(self, start_level: Any, end_level: Any, columns: Ints) -> Floats:
+        """A move between two levels, and along so many columns. Both axes run at once."""
+        along = self.horizontal.seconds(columns * self.column_width)
+        return np.maximum(self.lift_seconds(start_level, end_level), along)
 
     def io_seconds(self, points: Points) -> Floats:
         """To the I/O point of the same aisle."""
-        return self.crane_seconds(points.level - 1, points.column)
+        return self.crane_seconds(points.level, 1, points.column)
 
     def seconds_between(self, start: Points, end: Points) -> Floats:
         """One way for a copy, by way of the conveyor if the aisles differ."""
-        direct = self.crane_seconds(start.level - end.level, start.column - end.column)
+        direct = self.crane_seconds(start.level, end.level, start.column - end.column)
         if self.conveyor is None:
             return direct
         across = self.conveyor.seconds(start.aisle - end.aisle)

@@ -1,9 +1,10 @@
 """Plays orders through the cranes, with all that the model leaves out.
 
 Each crane serves its requests in the order in which they arise. An order takes the nearest copy that
-is in its slot, or waits for the first to come back.
+is in its slot, or under rotation the one whose turn it is, or waits for the first to come back.
 """
 
+import functools
 import heapq
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass
@@ -56,7 +57,7 @@ def _both_ways(most: int) -> Ints:
 class _Floor:
     def __init__(self, problem: Problem, layout: Ints, fork: float, hold: float) -> None:
         rack, self._problem, self._fork, self._hold = problem.rack, problem, fork, hold
-        self._up = rack.vertical.seconds(_both_ways(rack.levels) * rack.level_height).tolist()
+        self._lift = functools.cache(lambda start, end: float(rack.lift_seconds(start, end)))
         self._along = rack.horizontal.seconds(_both_ways(rack.columns) * rack.column_width).tolist()
         self._ride = (
             rack.conveyor.seconds(np.arange(rack.aisles)).tolist() if rack.conveyor else [0.0]
@@ -89,6 +90,8 @@ class _Floor:
                     waiting[items[order]].append(order)
                 else:
                     away[slot] = True
+                    if self._problem.rotating:
+                        choices.append(choices.pop(choices.index(slot)))
                     heapq.heappush(events, (times[order], order, _TO_STATION, slot))
                 order += 1
                 continue
@@ -116,6 +119,8 @@ class _Floor:
         )
 
     def _choices(self, item: int, station: int) -> list[int]:
+        # Under rotation, all stations share one queue of the item's copies.
+        station = 0 if self._problem.rotating else station
         if (item, station) not in self._nearest_first:
             slots = self._copies[self._copy_start[item] : self._copy_start[item + 1]]
             seconds = self._problem.tables.seconds[self._problem.position[slots], station]
@@ -143,9 +148,9 @@ class _Floor:
         return self._run(aisle, now, start, _IO) + ride, stage + (2 if end == _IO else 1)
 
     def _run(self, aisle: int, now: float, start: tuple[int, int], end: tuple[int, int]) -> float:
-        up, along, at = self._up, self._along, self._crane_at[aisle]
-        empty = max(up[at[0] - start[0]], along[at[1] - start[1]])
-        loaded = max(up[start[0] - end[0]], along[start[1] - end[1]])
+        lift, along, at = self._lift, self._along, self._crane_at[aisle]
+        empty = max(lift(at[0], start[0]), along[at[1] - start[1]])
+        loaded = max(lift(start[0], end[0]), along[start[1] - end[1]])
         self._empty[aisle] += empty
         self._loaded[aisle] += loaded
         self._forks[aisle] += 2 * self._fork

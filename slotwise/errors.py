@@ -26,6 +26,13 @@ def bad_input(source: object, place: str | None, cause: str) -> InputError:
     return InputError(f"{source}: {place}: {cause}" if place else f"{source}: {cause}")
 
 
+def bad_inputs(
+    source: object, faults: Iterable[tuple[str | None, str]], more: int = 0
+) -> InputError:
+    lines = [str(bad_input(source, place, cause)) for place, cause in faults]
+    return InputError("\n".join(lines + [f"{source}: and {more:,} more faults"] * (more > 0)))
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a sentence about an unknown `word`."""
     by_folded = {name.casefold(): name for name in known}

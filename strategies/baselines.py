@@ -10,6 +10,7 @@ from kinematics.problem import Problem
 from kinematics.rules import Rules
 from strategies.placement import Room
 from strategies.randomness import generator_for
+from strategies.spreading import spread_out
 
 ABC_SHARES = (20.0, 30.0, 50.0)
 # A large rack averages itself out, so it needs fewer draws.
@@ -23,9 +24,9 @@ class Baselines:
         self._problem, self._room = problem, Room(rules)
         items = np.argsort(-problem.demand.trips_by_item(), kind="stable")
         self._copies_by_use = np.repeat(items, (copies - rules.pinned_copies())[items])
-        seconds = problem.rack.io_seconds(problem.rack.positions())
+        self._nearness = problem.nearness()
         self._slots_by_nearness = self._room.slots[
-            np.argsort(seconds[problem.position[self._room.slots]], kind="stable")
+            np.argsort(self._nearness[self._room.slots], kind="stable")
         ]
 
     def random(self, random: np.random.Generator) -> Ints:
@@ -81,4 +82,6 @@ class Baselines:
         }
 
     def _fill(self, slots: Ints) -> Ints:
-        return self._room.place(self._copies_by_use, slots)
+        return spread_out(
+            self._problem, self._room.rules, self._room.place(self._copies_by_use, slots)
+        )

@@ -93,7 +93,7 @@ class Room:
                 self.count.shape
             )
             self.fit(np.bincount(items, minlength=len(rules.kind)) + rules.pinned_copies())
-            stays &= _rank_among_equals(cell) < self.count.ravel()[cell]
+            stays &= rank_among_equals(cell) < self.count.ravel()[cell]
             owed = self.count - np.bincount(cell[stays], minlength=self.count.size).reshape(
                 self.count.shape
             )
@@ -104,7 +104,7 @@ class Room:
         return layout
 
 
-def _rank_among_equals(keys: Ints) -> Ints:
+def rank_among_equals(keys: Ints) -> Ints:
     order = np.argsort(keys, kind="stable")
     rank = np.empty(len(keys), np.int64)
     rank[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
@@ -113,7 +113,7 @@ def _rank_among_equals(keys: Ints) -> Ints:
 
 def _share_out(owed: Ints, slots: Ints, areas: Ints) -> Iterator[tuple[int, Ints]]:
     """Each kind's slots: `owed[kind, area]` of each area, in the order given."""
-    rank, ends = _rank_among_equals(areas), np.cumsum(owed, axis=0)
+    rank, ends = rank_among_equals(areas), np.cumsum(owed, axis=0)
     for kind in np.flatnonzero(owed.any(axis=1)):
         yield (
             int(kind),

@@ -38,3 +38,4 @@ class Evolved(NamedTuple):
     mean: Floats
     evaluations: int
     wins: Wins | None = None
+    crane_loads: Floats | None = None  # of the latest rounding, where the busiest is the objective

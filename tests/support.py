@@ -21,6 +21,7 @@ from kinematics.problem import build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
 from kinematics.rules import BLOCKED, FREE, Rules, no_rules
 from strategies.memetic.evolution import OPERATORS
+from strategies.memetic.objective import Objective
 from strategies.paper_ga import GeneticParameters
 from strategies.search_space import build_space
 
@@ -150,7 +151,7 @@ def small_problem(seed):
 def memetic_states(problem, rules, seed, epochs=40):
     archipelago = Archipelago(2, seed, "ring", 1, 1)
     method = MemeticIslands(
-        build_space(problem, rules), GeneticParameters(4), OPERATORS, archipelago
+        Objective(build_space(problem, rules)), GeneticParameters(4), OPERATORS, archipelago
     )
     yield (state := method.start())
     while not Stop(epochs).reached(state):

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from islands.method import Method, run_epoch
-from islands.methods.memetic import MemeticIslands
-from islands.methods.reslotting import ReslottingIslands
+from islands.method import run_epoch
+from islands.methods.choosing import bounded_method
 from islands.migration import Archipelago
 from islands.stop import Stop
 from kinematics.arrays import Floats, Ints, copy_counts
 from kinematics.crane_time import crane_time_of
 from kinematics.demand import Demand, sparse_demand, sum_by
-from kinematics.evaluator import service_of, travel_of
+from kinematics.evaluator import travel_by_entry, travel_of
 from kinematics.orders import OrderLog
 from kinematics.problem import Problem
 from kinematics.rules import BLOCKED, Rules
@@ -21,9 +20,9 @@ from strategies.baselines import Baselines
 from strategies.copy_rule import paper_copies
 from strategies.forecast.folds import FoldScore
 from strategies.forecast.models import Model, forecast
+from strategies.formulation import formulate
 from strategies.paper_ga import GeneticParameters
 from strategies.reslotting.budgeted import Budget
-from strategies.search_space import build_space
 
 # A fold is judged against its own promise, so its search need not be exact.
 _STOP, _STOP_UNDER_A_BUDGET = Stop(generations=24, gap=0.005), Stop(generations=4, gap=0.005)
@@ -40,6 +39,7 @@ class BackTest:
     horizon: int
     distances: Floats
     copies: str = "optimize"
+    busiest: bool = False
     today: Ints | None = None
     budget: Budget | None = None
 
@@ -50,13 +50,10 @@ def run_fold(test: BackTest, cut: int, model: Model) -> FoldScore:
         name: forecast(past, name, test.horizon, test.distances, usable)
         for name in {model, "blend"}
     }
-    method = _method(test, demand[model])
-    state, stop = method.start(), _STOP_UNDER_A_BUDGET if test.budget else _STOP
-    while not stop.reached(state):
-        state = run_epoch(method, state, 1)
+    layout = _search(test, demand[model])
     bases = list(layouts_to_beat(test.problem, test.rules, past.demand(), test.today))
-    promised = savings_of(test.problem.with_demand(demand["blend"]), state.layout, bases)
-    return _score(test, cut, state.layout, bases, promised)
+    promised = savings_of(test.problem.with_demand(demand["blend"]), layout, bases)
+    return _score(test, cut, layout, bases, promised)
 
 
 def layouts_to_beat(
@@ -71,32 +68,44 @@ def layouts_to_beat(
 def savings_of(problem: Problem, layout: Ints, bases: Sequence[Ints]) -> tuple[float, float]:
     """The shares of travel and of working time that `layout` saves."""
     travel, working = np.array(
-        [
-            (travel_of(problem, one), crane_time_of(problem, one).working.sum())
-            for one in (layout, *bases)
-        ]
+        [(travel_of(problem, one), _working_seconds(problem, one)) for one in (layout, *bases)]
     ).T
     return _saved(travel[0], travel[1:].mean()), _saved(working[0], working[1:].mean())
+
+
+def _working_seconds(problem: Problem, layout: Ints) -> float:
+    """Where there are no cranes, travel is all that is known."""
+    return (
+        travel_of(problem, layout)
+        if problem.rack.measured
+        else crane_time_of(problem, layout).working.sum()
+    )
 
 
 def _saved(ours: float, base: float) -> float:
     return float(1 - ours / base) if base else 0.0
 
 
-def _method(test: BackTest, demand: Demand) -> Method:
+def _search(test: BackTest, demand: Demand) -> Ints:
     rules, today = test.rules, test.today
-    if test.copies == "current" and today is not None:
+    if today is not None and (test.copies == "current" or (test.copies == "paper" and test.budget)):
         rules = rules.with_copies(copy_counts(today, demand.item_count))
     elif test.copies == "paper":
         rules, today = rules.with_copies(paper_copies(demand, rules)), None
-    if test.budget and test.today is not None:
-        # Under a limit on moves, the paper's copies are today's.
-        held = test.rules.with_copies(copy_counts(test.today, demand.item_count))
-        space = build_space(test.problem.with_demand(demand), held if today is None else rules)
-        return ReslottingIslands(space, _ONE_ISLAND, test.today, test.budget, population=2)
-    space = build_space(test.problem.with_demand(demand), rules)
-    operators = ("rounding", "annealing")
-    return MemeticIslands(space, GeneticParameters(population=2), operators, _ONE_ISLAND, today)
+    formulation = formulate(test.problem.with_demand(demand), rules)
+    method = bounded_method(
+        formulation,
+        busiest=test.busiest,
+        today=today,
+        budget=test.budget,
+        parameters=GeneticParameters(population=2),
+        operators=("rounding", "annealing"),
+        archipelago=_ONE_ISLAND,
+    )
+    state, stop = method.start(), _STOP_UNDER_A_BUDGET if test.budget else _STOP
+    while not stop.reached(state):
+        state = run_epoch(method, state, 1)
+    return formulation.unlabelled(state.layout)
 
 
 def _score(
@@ -117,7 +126,7 @@ def _score(
         return sum_by(later.day - cut, later.trips * values, log.days - cut)
 
     def travel_by_day(layouts: Sequence[Ints]) -> Floats:
-        a_trip = np.mean([service_of(problem, one).travel for one in layouts], axis=0) / pairs.trips
+        a_trip = np.mean([travel_by_entry(problem, one) for one in layouts], axis=0) / pairs.trips
         return by_day(np.where(new, anywhere, a_trip[pair_of_row]))
 
     base, within = travel_by_day(bases), later.day < cut + test.horizon

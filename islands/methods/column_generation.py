@@ -11,25 +11,28 @@ from islands.migration import Archipelago
 from islands.pools.pool import Call
 from islands.state import State, first_state
 from kinematics.arrays import Floats, Ints
-from kinematics.evaluator import travel_of
 from strategies.bound import lagrangian
 from strategies.bound.columns import Columns, blank_columns, join_columns
-from strategies.bound.lagrangian import Relaxation
-from strategies.bound.pricing import Priced, price_items
+from strategies.bound.lagrangian import CranePrices, Relaxation
+from strategies.bound.pricing import Precision, Priced, price_items
 from strategies.memetic.evolution import RelaxedSolution
+from strategies.memetic.objective import Objective
 from strategies.population import Evolved, Population
 from strategies.randomness import stream_for
-from strategies.search_space import SearchSpace
+from strategies.sites import Needs
 
 _ENTRIES_A_SHARD = 8000
 _MOST_SHARDS = 32
+# With few entries in all, each can be given more time.
+_AMPLE_ENTRIES = 6000
+_SETTLED = 2e-4
 # Rounding is slow, and soon outdone, until the columns nearly fit. Till then islands take turns.
 _CLOSE_FIT, _TURNS = 0.01, 8
 
 
 class BoundedMethod(Protocol):
     @property
-    def space(self) -> SearchSpace: ...
+    def objective(self) -> Objective: ...
 
     @property
     def archipelago(self) -> Archipelago: ...
@@ -48,13 +51,20 @@ class BoundedMethod(Protocol):
 
 def first_bounded_state(method: BoundedMethod, layout: Ints, size: int) -> State:
     """Every island starts with `size` individuals, all of them `layout`."""
-    problem, _, sites, needs = method.space
-    travel = travel_of(problem, layout)
+    busiest, travel = method.objective.busiest, method.objective.value_of(layout)
+    crane_prices = np.ones(busiest.aisles) if busiest else None
+    _, _, sites, needs = method.objective.priced_space(crane_prices)
     population = Population(np.tile(layout, (size, 1)), np.full(size, travel))
     # Where no copy can be placed, there is but one layout.
     bound = lagrangian.trivial_bound(sites, needs) if needs.most.any() else travel
     state = first_state([population] * method.archipelago.islands, np.copy, bound)
-    return replace(state, relaxation=lagrangian.first_relaxation(sites, needs))
+    cranes = (
+        None
+        if crane_prices is None
+        else CranePrices(crane_prices, 0 * crane_prices, 0 * crane_prices)
+    )
+    relaxation = lagrangian.first_relaxation(sites, needs)._replace(cranes=cranes)
+    return replace(state, relaxation=relaxation)
 
 
 def bound_and_evolve(
@@ -67,30 +77,53 @@ def bound_and_evolve(
     """Prices every item, and then solves the master while the islands evolve."""
     assert state.relaxation is not None and state.lower_bound is not None
     old = state.relaxation
-    columns, bound = _price_all(method, state, old, spread)
-    relaxed = _relaxed_by_island(method, old.prices[:-1], columns, bound, state.epoch)
+    columns, multipliers, bound = _price_all(method, state, old, spread)
+    relaxed = _relaxed_by_island(method, old, columns, bound, state.epoch)
     span = (state.epoch, state.generation, generations)
     calls = [
         Call(type(method).evolve, (n, residents, arrivals[n], relaxed[n], *span), n)
         for n, residents in enumerate(state.populations)
     ]
-    master = Call(solve_master, (old._replace(columns=blank_columns(0)), columns, bound))
+    master = Call(
+        solve_master,
+        (old._replace(columns=blank_columns(0), multipliers=multipliers[:0]), columns, bound),
+    )
     new, *evolved = spread([master, *calls])
+    new = new._replace(multipliers=multipliers)
+    loads = [island.crane_loads for island in evolved if island.crane_loads is not None]
+    if (busiest := method.objective.busiest) and loads:
+        settled = (
+            max(abs(bound - old.last_bound), abs(bound - state.lower_bound)) < _SETTLED * bound
+        )
+        if settled or new.cranes.bias.any():
+            new = new._replace(cranes=busiest.corrected(new.cranes, np.mean(loads, axis=0)))
     return replace(state, relaxation=new, lower_bound=max(state.lower_bound, bound)), evolved
 
 
 def price_shard(
-    method: BoundedMethod, prices: Floats, first: int, columns: Columns, slack: float, epoch: int
+    method: BoundedMethod,
+    crane_prices: Floats | None,
+    prices: Floats,
+    first: int,
+    columns: Columns,
+    multipliers: Floats,
+    precision: Precision,
+    epoch: int,
 ) -> Priced:
     stream = stream_for(method.archipelago.seed, epoch, first, 0)
-    needs = method.space.needs.of_items(first, first + len(columns.column_start) - 1)
-    return price_items(method.space.sites, needs, prices, columns, slack, stream)
+    _, _, sites, needs = method.objective.priced_space(crane_prices)
+    needs = needs.of_items(first, first + len(columns.column_start) - 1)
+    return price_items(sites, needs, prices, columns, multipliers, precision, stream)
 
 
 def solve_master(
     method: BoundedMethod, old: Relaxation, columns: Columns, bound: float
 ) -> Relaxation:
-    return lagrangian.next_relaxation(method.space.sites, method.space.needs, old, columns, bound)
+    _, _, sites, needs = method.objective.priced_space(old.crane_prices)
+    new = lagrangian.next_relaxation(sites, needs, old, columns, bound)
+    if (busiest := method.objective.busiest) and old.cranes:
+        return new._replace(cranes=busiest.next_prices(old.cranes, new.columns))
+    return new
 
 
 def shard_count(entries: int, islands: int) -> int:
@@ -102,36 +135,59 @@ def shard_count(entries: int, islands: int) -> int:
 
 def _price_all(
     method: BoundedMethod, state: State, old: Relaxation, spread: Spread
-) -> tuple[Columns, float]:
+) -> tuple[Columns, Floats, float]:
     # Early on, the items' bounds need not be much more exact than the gap.
     slack = min(max(0.005 * (state.gap or 1.0), 1e-12), 1e-3)
-    prices, (_, _, sites, needs) = old.site_prices, method.space
+    prices, (_, _, sites, needs) = old.site_prices, method.objective.priced_space(old.crane_prices)
+    precision = Precision(slack, int(np.clip(_AMPLE_ENTRIES // max(len(needs.station), 1), 1, 20)))
     shards = spread(
         [
-            Call(price_shard, (prices, first, old.columns.of_items(first, end), slack, state.epoch))
-            for first, end in itertools.pairwise(_shard_borders(method).tolist())
+            Call(
+                price_shard,
+                (
+                    old.crane_prices,
+                    prices,
+                    first,
+                    old.columns.of_items(first, end),
+                    old.multipliers[needs.start[first] : needs.start[end]],
+                    precision,
+                    state.epoch,
+                ),
+            )
+            for first, end in itertools.pairwise(
+                _shard_borders(needs, method.archipelago.islands).tolist()
+            )
         ]
     )
     item_bounds = np.concatenate([shard.item_bounds for shard in shards])
     bound = lagrangian.lagrangian_bound(sites, needs, old.prices, item_bounds)
-    return join_columns([shard.columns for shard in shards]), bound
+    return (
+        join_columns([shard.columns for shard in shards]),
+        np.concatenate([shard.multipliers for shard in shards]),
+        bound,
+    )
 
 
-def _shard_borders(method: BoundedMethod) -> Ints:
+def _shard_borders(needs: Needs, islands: int) -> Ints:
     """Runs of items that take about equally long."""
-    entries = np.diff(method.space.needs.start).astype(np.int64)
-    work = np.cumsum(4 + entries * (4 + entries))
-    shards = shard_count(int(entries.sum()), method.archipelago.islands)
+    entries = np.diff(needs.start).astype(np.int64)
+    work = np.cumsum(4 + entries * (4 + np.minimum(entries, 12)))
+    shards = shard_count(int(entries.sum()), islands)
     inner = np.searchsorted(work, np.arange(1, shards) * work[-1] // shards)
     return np.unique([0, *inner, len(entries)])
 
 
 def _relaxed_by_island(
-    method: BoundedMethod, prices: Floats, columns: Columns, bound: float, epoch: int
+    method: BoundedMethod, old: Relaxation, columns: Columns, bound: float, epoch: int
 ) -> list[RelaxedSolution]:
-    infeasibility = lagrangian.infeasibility(method.space.sites, columns, bound)
+    infeasibility = lagrangian.infeasibility(method.objective.space.sites, columns, bound)
     unused = np.empty((0, 0))
-    whole = RelaxedSolution(prices, columns._replace(travel=unused, flow=unused), infeasibility)
+    whole = RelaxedSolution(
+        old.prices[:-1],
+        columns._replace(travel=unused, flow=unused),
+        infeasibility,
+        old.crane_prices,
+    )
     islands = method.archipelago.islands
     turns = [(epoch - 1 - island * _TURNS // islands) % _TURNS for island in range(islands)]
     bare = whole._replace(columns=None)

@@ -12,6 +12,7 @@ from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
 from strategies.memetic.evolution import Island, RelaxedSolution
 from strategies.memetic.merging import merge
+from strategies.memetic.objective import Objective
 from strategies.memetic.seeding import first_layout
 from strategies.memetic.stock import without_idle_copies
 from strategies.paper_ga import GeneticParameters
@@ -22,11 +23,15 @@ from strategies.search_space import SearchSpace
 
 @dataclass(frozen=True)
 class MemeticIslands:
-    space: SearchSpace
+    objective: Objective
     parameters: GeneticParameters
     operators: tuple[str, ...]
     archipelago: Archipelago
     today: Ints | None = None  # a layout to start from, which obeys the space's rules
+
+    @property
+    def space(self) -> SearchSpace:
+        return self.objective.space
 
     def start(self) -> State:
         layout = first_layout(self.space) if self.today is None else self.today
@@ -48,13 +53,13 @@ class MemeticIslands:
         generations: int,
     ) -> Evolved:
         random = generator_for(self.archipelago.seed, number, epoch + 1)
-        island = Island(self.space, self.parameters, self.operators, residents, random)
+        island = Island(self.objective, self.parameters, self.operators, residents, random)
         island.welcome(arrivals)
         return island.evolve(relaxed, done, generations)
 
     def _with_all_gains(self, evolved: list[Evolved]) -> list[Evolved]:
         """The leading island's best takes in whatever the other islands have gained."""
-        if "merging" not in self.operators:
+        if "merging" not in self.operators or self.objective.busiest:
             return evolved
         leader = min(range(len(evolved)), key=lambda island: evolved[island].best[-1])
         lead = evolved[leader]
@@ -63,7 +68,8 @@ class MemeticIslands:
         for island in evolved[:leader] + evolved[leader + 1 :]:
             layout = merge(self.space, layout, best_of([island.population])[0])
         layout = without_idle_copies(self.space, layout)
-        if (travel := travel_of(self.space.problem, layout)) >= lead.best[-1]:
+        travel = travel_of(self.space.problem, layout)
+        if travel >= lead.best[-1] or not self.space.rules.is_spread(layout):
             return evolved
         population = Population(lead.population.members.copy(), lead.population.travel.copy())
         population.members[elite], population.travel[elite] = layout, travel

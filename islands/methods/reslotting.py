@@ -11,33 +11,41 @@ from islands.method import Spread
 from islands.methods.column_generation import bound_and_evolve, first_bounded_state
 from islands.migration import Archipelago, join
 from islands.state import State, best_of, next_state
-from kinematics.arrays import Ints
-from kinematics.evaluator import travel_of
+from kinematics.arrays import EMPTY, Ints
+from strategies.memetic import breeding
 from strategies.memetic.evolution import RelaxedSolution
+from strategies.memetic.objective import Objective
 from strategies.memetic.reassignment import reassign
 from strategies.memetic.rounding import draw_allocation
+from strategies.paper_ga import GeneticParameters
 from strategies.population import Evolved, Population, Wins, add_wins
 from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.moves import plan_moves
-from strategies.reslotting.tidying import without_idle_moves
+from strategies.reslotting.tidying import tidied
 from strategies.search_space import SearchSpace
 
 _HEATS = (0.5, 1.0, 2.0, 4.0)
+_SMALL_PRICE = 0.05
 
 
 @dataclass(frozen=True)
 class ReslottingIslands:
     """An island holds one layout. Two islands' gains are not merged: that would overrun the budget."""
 
-    space: SearchSpace
+    objective: Objective
     archipelago: Archipelago
     today: Ints
     budget: Budget
-    population: int
+    parameters: GeneticParameters
+    operators: tuple[str, ...]
+
+    @property
+    def space(self) -> SearchSpace:
+        return self.objective.space
 
     def start(self) -> State:
-        return first_bounded_state(self, self.today, self.population)
+        return first_bounded_state(self, self.today, self.parameters.population)
 
     def epoch(self, state: State, generations: int, spread: Spread) -> State:
         arrivals = self.archipelago.arrivals(state.populations, state.epoch)
@@ -55,23 +63,32 @@ class ReslottingIslands:
         generations: int,
     ) -> Evolved:
         space, today, key = self.space, self.today, (self.archipelago.seed, number, epoch + 1)
-        random, (layout, travel) = generator_for(*key), best_of([join([residents, arrivals])])
+        known = join([residents, arrivals])
+        random, (layout, travel) = generator_for(*key), best_of([known])
         best, wins = np.empty(generations), Wins()
+
+        def annealed(start: Ints, heat: float) -> Ints:
+            cranes = self.objective.cranes(start, relaxed.crane_prices)
+            # With few moves, only the busiest cranes are worth relieving.
+            cranes = cranes and cranes._replace(price=_SMALL_PRICE * cranes.price)
+            return anneal_within(
+                space, today, start, self._moves_to(start), self.budget, heat, random, cranes
+            )
+
         for generation in range(generations):
             heat = _HEATS[(done + generation + number) % len(_HEATS)]
-            moves = self._moves_to(layout)
-            children = {
-                "annealing": anneal_within(space, today, layout, moves, self.budget, heat, random)
-            }
+            operator, start = self._bred(layout, known.members[known.travel.argmax()], random)
+            children = {operator: annealed(start, heat)}
             # A generous budget may reach the layout that is best at any number of moves.
             if relaxed.columns is not None and generation == 0:
-                allocation = draw_allocation(space, relaxed.columns, random)
+                priced = self.objective.priced_space(relaxed.crane_prices)
+                allocation = draw_allocation(priced, relaxed.columns, random)
                 children["rounding"] = reassign(
-                    space, today, allocation, relaxed.prices, relaxed.effort, stream_for(*key, 0)
+                    priced, today, allocation, relaxed.prices, relaxed.effort, stream_for(*key, 0)
                 )
             for operator, child in children.items():
-                child = without_idle_moves(space, today, child)
-                if (own := travel_of(space.problem, child)) < travel and self._fits(child):
+                child = tidied(self.objective, today, child)
+                if (own := self.objective.value_of(child)) < travel and self._fits(child):
                     layout, travel, wins = child, own, add_wins(wins, {operator: (1, travel - own)})
             best[generation] = travel
         size = len(residents.travel)
@@ -83,9 +100,28 @@ class ReslottingIslands:
             wins,
         )
 
+    def _bred(self, layout: Ints, donor: Ints, random: np.random.Generator) -> tuple[str, Ints]:
+        """Half the time, the paper's operators shake the slots in play before the annealing."""
+        enabled = [name for name in ("crossover", "mutation") if name in self.operators]
+        slots = np.flatnonzero((layout != self.today) | (donor != self.today))
+        if not enabled or random.random() < 0.5:
+            return "annealing", layout
+        stream = random.integers(2**63, size=1, dtype=np.uint64)
+        if (operator := enabled[random.integers(len(enabled))]) == "crossover":
+            child = breeding.cross(layout, donor, slots, stream)
+        else:
+            child = breeding.mutate(layout, slots, self.parameters.swaps, stream)
+        obeys = breeding.is_allowed(self.space, child, slots) and self.space.rules.is_spread(child)
+        return (operator, child) if obeys else ("annealing", layout)
+
     def _fits(self, layout: Ints) -> bool:
-        near = (layout != self.today).sum() <= 2 * self.budget.moves
-        return bool(near and self._moves_to(layout) <= self.budget.moves)
+        rules = self.space.rules
+        if (layout != self.today).sum() > 2 * self.budget.moves or not rules.is_spread(layout):
+            return False
+        return bool(
+            (layout != EMPTY).sum() <= rules.most_in_all
+            and self._moves_to(layout) <= self.budget.moves
+        )
 
     def _moves_to(self, layout: Ints) -> int:
         return sum(len(cycle.moves) for cycle in plan_moves(self.space.problem, self.today, layout))

@@ -1,6 +1,7 @@
 """Compiles a method's kernels once, before any worker needs them."""
 
 import contextlib
+import functools
 import os
 import subprocess
 import sys
@@ -25,9 +26,12 @@ from kinematics.rules import no_rules
 from strategies.bound.columns import blank_columns
 from strategies.bound.lagrangian import first_relaxation
 from strategies.bound.master import solve_master
-from strategies.bound.pricing import price_items
+from strategies.bound.pricing import Precision, price_items
+from strategies.memetic.annealing import anneal
+from strategies.memetic.busiest import Busiest
 from strategies.memetic.evolution import OPERATORS, Island, RelaxedSolution
 from strategies.memetic.merging import merge
+from strategies.memetic.objective import Objective
 from strategies.memetic.seeding import first_layout
 from strategies.paper_ga import GeneticParameters, encode
 from strategies.population import Population
@@ -50,10 +54,12 @@ def _warm_paper(problem: Problem) -> None:
     run_epoch(method, method.start(), 1)
 
 
-def _warm_pricing(problem: Problem) -> None:
-    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
-    first = first_relaxation(space.sites, space.needs)
-    price_items(space.sites, space.needs, first.site_prices, first.columns, 0.0, stream_for(0))
+def _warm_pricing(problem: Problem, narrow: int) -> None:
+    _, _, sites, needs = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+    first, precision = first_relaxation(sites, needs), Precision(0.0, narrow=narrow)
+    price_items(
+        sites, needs, first.site_prices, first.columns, first.multipliers, precision, stream_for(0)
+    )
 
 
 def _warm_evolution(problem: Problem) -> None:
@@ -62,7 +68,9 @@ def _warm_evolution(problem: Problem) -> None:
     solve_master(blank_columns(0), ones, ones, ones, ones, 0.0)
     population = Population(np.array([layout, layout]), np.zeros(2))
     parameters = GeneticParameters(crossover_min=1.0, crossover_max=1.0, mutation=1.0)
-    island = Island(space, parameters, set(OPERATORS) - {"rounding"}, population, generator_for(0))
+    island = Island(
+        Objective(space), parameters, set(OPERATORS) - {"rounding"}, population, generator_for(0)
+    )
     island.evolve(RelaxedSolution(ones, blank_columns(0), 1.0), 0, 1)
     merge(space, layout, layout)
 
@@ -75,11 +83,47 @@ def _warm_reslotting(problem: Problem) -> None:
     )
 
 
+def _warm_busiest(problem: Problem) -> None:
+    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+    layout = first_layout(space)
+    anneal(
+        space,
+        layout,
+        np.zeros(space.sites.size),
+        space.sites.slots,
+        1,
+        stream_for(0),
+        Busiest(space).capped(layout),
+    )
+
+
+def _warm_busiest_reslotting(problem: Problem) -> None:
+    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+    today = first_layout(space)
+    anneal_within(
+        space, today, today, 0, Budget(3, 3), 1.0, generator_for(0), Busiest(space).capped(today)
+    )
+
+
+def kernels_for(wide: bool, busiest: bool, reslotting: bool) -> list[str]:
+    """The sets that a method with a bound needs."""
+    return [
+        "memetic",
+        *["wide"] * wide,
+        *["reslotting"] * reslotting,
+        *["busiest"] * busiest,
+        *["busiest reslotting"] * (busiest and reslotting),
+    ]
+
+
 # The parts of one method compile side by side.
 _PARTS: dict[str, list[Callable[[Problem], None]]] = {
     "paper": [_warm_paper],
-    "memetic": [_warm_pricing, _warm_evolution],
+    "memetic": [functools.partial(_warm_pricing, narrow=2), _warm_evolution],
+    "wide": [functools.partial(_warm_pricing, narrow=0)],
     "reslotting": [_warm_reslotting],
+    "busiest": [_warm_busiest],
+    "busiest reslotting": [_warm_busiest_reslotting],
 }
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from slotwise.api.result import Result, result_of
 from slotwise.api.warehouse import WarehouseLike, uncovered
+from slotwise.inputs.description import LayoutHints
 from slotwise.runs import optimization
 from slotwise.runs.context import RunContext
 from slotwise.storage.places import PathLike
 from slotwise.studies import evaluation
 from slotwise.studies.evaluation import Evaluation
-from slotwise.tables.hints import TableHints
 from slotwise.validation import validate
 
 
@@ -31,14 +31,19 @@ def optimize(
 
 
 def evaluate(
-    warehouse: WarehouseLike, layout: Any, *, forecast: str | None = None, **reading: Any
+    warehouse: WarehouseLike,
+    layout: Any,
+    *,
+    forecast: str | None = None,
+    as_is: bool = False,
+    **reading: Any,
 ) -> Evaluation:
     """Checks and scores a layout: a file, an Arrow table, a data frame or a Result.
 
-    `reading` may give `item_column`, `sheet`, `encoding` and `decimal`.
+    `as_is` takes it as `current` would. `reading` may give the keys of [layout], such as `item_column`.
     """
-    hints = validate(TableHints, reading, "options")
-    return evaluation.evaluate(uncovered(warehouse), _layout_of(layout), hints, forecast)
+    hints = validate(LayoutHints, reading, "options")
+    return evaluation.evaluate(uncovered(warehouse), _layout_of(layout), hints, forecast, as_is)
 
 
 def _layout_of(given: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from slotwise.inputs.warehouse import CheckedWarehouse, check_warehouse, read_warehouse
+from slotwise.inputs.warehouse import CheckedWarehouse, InputTables, check_warehouse, read_warehouse
 from slotwise.inputs.warehouse_file import check_description
 from slotwise.storage.places import PathLike
 
@@ -13,24 +13,30 @@ from slotwise.storage.places import PathLike
 class Warehouse:
     """A rack with its cranes, stations and demand.
 
-    The arguments are the warehouse file's tables, as dictionaries, except for `demand` and `items`,
-    which are Arrow tables or data frames.
+    The arguments are the warehouse file's tables, as dictionaries, except for `demand`, `items` and
+    `times`, which are Arrow tables or data frames. So is any `file` under `slots`.
     """
 
     def __init__(
         self,
         *,
-        rack: Mapping[str, Any],
-        crane: Mapping[str, Any],
-        stations: Mapping[str, Mapping[str, int]],
         demand: Any,
+        rack: Mapping[str, Any] | None = None,
+        crane: Mapping[str, Any] | None = None,
+        stations: Mapping[str, Mapping[str, int]] | None = None,
         name: str = "warehouse",
         conveyor: Mapping[str, Any] | None = None,
         search: Mapping[str, Any] | None = None,
         rules: Mapping[str, Any] | None = None,
         items: Any = None,
+        stock: Mapping[str, Any] | None = None,
+        slots: Mapping[str, Any] | None = None,
+        times: Any = None,
     ) -> None:
-        tables = {
+        def listed(table: Any) -> list[Any]:
+            return [] if table is None else [table]
+
+        sections = {
             "name": name,
             "rack": rack,
             "crane": crane,
@@ -38,12 +44,19 @@ class Warehouse:
             "conveyor": conveyor,
             "search": search or {},
             "rules": rules or {},
+            "stock": stock or {},
+            "slots": (slots and {key: value for key, value in slots.items() if key != "file"})
+            or None,
+            "times": None if times is None else {},
         }
-        self._checked = check_warehouse(
-            check_description(tables, name),
-            name,
-            demand_tables=[demand],
-            item_tables=[] if items is None else [items],
+        tables = InputTables(
+            demand=[demand],
+            items=listed(items),
+            slots=listed((slots or {}).get("file")),
+            times=listed(times),
+        )
+        self._checked = _with_rules_checked(
+            check_warehouse(check_description(sections, name), name, tables)
         )
 
     @property
@@ -77,7 +90,7 @@ WarehouseLike = Warehouse | PathLike
 
 def load_warehouse(path: PathLike) -> Warehouse:
     """Reads a warehouse file and the demand that it names. Raises InputError for bad input."""
-    return covered(read_warehouse(path))
+    return covered(_with_rules_checked(read_warehouse(path)))
 
 
 def covered(checked: CheckedWarehouse) -> Warehouse:
@@ -88,3 +101,10 @@ def covered(checked: CheckedWarehouse) -> Warehouse:
 
 def uncovered(warehouse: WarehouseLike) -> CheckedWarehouse:
     return warehouse._checked if isinstance(warehouse, Warehouse) else read_warehouse(warehouse)
+
+
+def _with_rules_checked(checked: CheckedWarehouse) -> CheckedWarehouse:
+    """Unless a layout of today is to say which items there are."""
+    if checked.description.search.current is None:
+        _ = checked.rule_book
+    return checked

@@ -16,7 +16,7 @@ from slotwise.cli.flags import (
     section_from,
 )
 from slotwise.console.process import Signals
-from slotwise.tables.hints import TableHints
+from slotwise.inputs.description import LayoutHints
 
 
 @search_flags()
@@ -32,7 +32,7 @@ def optimize(
     from slotwise.cli.loading import load_aloud
     from slotwise.cli.summary import print_run
     from slotwise.console.progress import run_context
-    from slotwise.console.terminal import print_json
+    from slotwise.console.terminal import print_json, warn
     from slotwise.runs import optimization
     from slotwise.storage.places import place_of
 
@@ -41,6 +41,8 @@ def optimize(
     with run_context(signals) as context:
         result = optimization.optimize(warehouse, options, context, out, force)
     if as_json:
+        for caution in result.summary["warnings"]:
+            warn(f"warning: {caution}")
         print_json(result.summary)
     else:
         print_run(result.summary, str(place_of(out)))
@@ -73,7 +75,7 @@ def batch(
     raise typer.Exit(signals.exit_status() or int(any(row["status"] == "failed" for row in rows)))
 
 
-@model_flags(TableHints)
+@model_flags(LayoutHints)
 def evaluate(
     warehouse_file: WarehouseFile,
     layout: Annotated[str, typer.Argument(metavar="LAYOUT", help="A stored copy a row.")],
@@ -81,6 +83,12 @@ def evaluate(
         Literal["off", "auto"] | None,
         typer.Option(help="Score on a forecast, or on past orders. Default: the file's, or off."),
     ] = None,
+    as_is: Annotated[
+        bool,
+        typer.Option(
+            "--as-is", help="Take it as --current does: dead stock, broken rules and all."
+        ),
+    ] = False,
     as_json: AsJson = False,
     **flags: Any,
 ) -> None:
@@ -91,8 +99,10 @@ def evaluate(
     from slotwise.studies import evaluation
 
     warehouse = load_aloud(warehouse_file)
-    found = evaluation.evaluate(warehouse, layout, section_from(TableHints, flags), forecast)
+    found = evaluation.evaluate(
+        warehouse, layout, section_from(LayoutHints, flags), forecast, as_is
+    )
     if as_json:
         print_json({"name": warehouse.name, **asdict(found)})
     else:
-        print_evaluation(warehouse.name, found)
+        print_evaluation(warehouse.name, found, as_is)

@@ -6,7 +6,7 @@ from typer.core import TyperCommand
 
 # A command's own flags come first, with those that no panel names.
 PANELS = {
-    "The saving on later orders": ("forecast", "horizon_days"),
+    "What to lay out for": ("forecast", "horizon_days", "objective"),
     "Moves from today's layout": ("current", "max_moves", "max_cycle", "copies"),
     "When to stop": ("gap", "time_limit", "generations"),
     "Where to run": ("address", "workers", "worker_timeout", "resume", "checkpoint_interval"),

@@ -47,7 +47,7 @@ def replay(
         warehouse,
         layout,
         records,
-        warehouse.description.crane.fork_s if fork_s is None else fork_s,
+        warehouse.rack.fork if fork_s is None else fork_s,
         hold_s,
     )
     print_json(played) if as_json else print_replay(played)

@@ -11,6 +11,8 @@ from slotwise.studies.evaluation import Evaluation
 
 
 def print_run(summary: Mapping[str, Any], folder: str) -> None:
+    for caution in summary.get("warnings", ()):
+        say(f"Warning: {caution}")
     # A cluster that runs the first release sends no `saving`.
     if "saving" in summary:
         say(f"{summary['name']}: this layout {wording.headline(summary['saving'])}.")
@@ -84,24 +86,29 @@ def print_batch(rows: Sequence[Mapping[str, Any]], folder: str) -> None:
     say(f"The runs are in {folder}; index.html and batch.parquet there list them, with any errors.")
 
 
-def print_evaluation(name: str, evaluation: Evaluation) -> None:
+def print_evaluation(name: str, evaluation: Evaluation, as_is: bool) -> None:
     travel = evaluation.travel_s
-    say(f"{name}: the layout is valid, with {evaluation.stored_copies:,} copies.")
+    say(
+        f"{name}: the layout {'is taken as it is' if as_is else 'is valid'}, with {evaluation.stored_copies:,} copies."
+    )
     if evaluation.orders == "forecast":
         say("These figures are for the forecast of the demand, not for past orders.")
     say(f"Travel: {hours(travel)} hours a month ({travel:,.3f} s).")
-    print_table(
-        ("Crane, hours a month", "Loaded", "Empty", "Forks", "Working"),
-        [
-            (f"aisle {aisle}", *map(hours, own), hours(sum(own)))
-            for aisle, own in enumerate(zip(*evaluation.crane_time.values(), strict=True), 1)
-        ],
-    )
+    if evaluation.crane_time:
+        print_table(
+            ("Crane, hours a month", "Loaded", "Empty", "Forks", "Working"),
+            [
+                (f"aisle {aisle}", *map(hours, own), hours(sum(own)))
+                for aisle, own in enumerate(zip(*evaluation.crane_time.values(), strict=True), 1)
+            ],
+        )
+    else:
+        say(wording.NO_CRANES)
     parts: dict[str, Mapping[Any, float]] = {
         "Aisle": evaluation.by_aisle,
         "Station": evaluation.by_station,
     }
-    for header, seconds in parts.items():
+    for header, seconds in ((header, own) for header, own in parts.items() if own):
         rows = [(str(key), f"{value:,.1f}", hours(value)) for key, value in seconds.items()]
         print_table((header, "Travel, seconds a month", "Hours a month"), rows)
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from slotwise.errors import bad_input
+from slotwise.errors import bad_input, bad_inputs
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS
 from slotwise.storage.version import FORMAT_VERSION
@@ -43,8 +43,56 @@ Span = Annotated[list[int], BeforeValidator(_span)]
 Day = Annotated[datetime.date, BeforeValidator(_day)]
 
 
+def _column(what: str) -> Any:
+    return Field(default=None, description=f"The header of the column of {what}.")
+
+
 class ItemsSection(TableHints):
     file: str = ""
+    min_copies_column: str | None = None
+    max_copies_column: str | None = None
+    copies_column: str | None = None
+    min_aisles_column: str | None = None
+    weight_column: str | None = None
+    zone_column: str | None = None
+    size_column: str | None = None
+
+
+class AddressHints(TableHints):
+    slot_column: str | None = _column("the slots' codes")
+    aisle_column: str | None = _column("aisles")
+    side_column: str | None = _column("sides")
+    bank_column: str | None = _column("banks, each an aisle's side")
+    level_column: str | None = _column("levels")
+    column_column: str | None = _column("the rack's columns")
+
+
+class LayoutHints(AddressHints):
+    quantity_column: str | None = _column("quantities; 0 is an empty slot")
+    load_column: str | None = _column("pallet or tote numbers")
+
+
+class SlotsSection(AddressHints):
+    file: str = ""
+    pattern: str | None = None
+    labels: dict[Literal["aisle", "side", "bank", "level", "column"], list[str]] = {}
+    sizes: list[str] = []  # smallest first
+    parking: Annotated[list[str], BeforeValidator(_listed)] = []  # by aisle
+    size_column: str | None = None
+    max_kg_column: str | None = None
+    zone_column: str | None = None
+    blocked_column: str | None = None
+
+
+class TimesSection(TableHints):
+    file: str = ""
+    slot_column: str | None = None
+    station_column: str | None = None
+    seconds_column: str | None = None
+
+
+class StockSection(Section):
+    retrieval: Literal["nearest", "rotating"] = "nearest"
 
 
 class DemandSection(TableHints):
@@ -82,6 +130,7 @@ class SlotRange(Section):
     side: Span | None = None
     level: Span | None = None
     column: Span | None = None
+    slot: Annotated[list[str], BeforeValidator(_listed)] | None = None  # codes
 
 
 class Pin(SlotRange):
@@ -103,12 +152,14 @@ class RulesSection(Section):
     min_copies: Copies = 1
     max_copies: Copies | None = None
     max_total_copies: Copies | None = None
+    min_aisles: Copies = 1
 
 
 class RackSection(Section):
     levels: Count
     columns: Count
-    level_height_m: Measure
+    level_height_m: Measure | None = None
+    level_heights_m: list[Measure] | None = None  # from level 1 upwards
     column_width_m: Measure
     aisles: Count = 1
     sides: int = Field(1, ge=1, le=2)
@@ -144,16 +195,41 @@ class WarehouseDescription(Section):
     demand: DemandSection | None = None
     items: ItemsSection | None = None
     rules: RulesSection = Field(default_factory=RulesSection)
-    rack: RackSection
-    crane: CraneSection
+    stock: StockSection = Field(default_factory=StockSection)
+    slots: SlotsSection | None = None
+    layout: LayoutHints | None = None
+    times: TimesSection | None = None
+    rack: RackSection | None = None
+    crane: CraneSection | None = None
     conveyor: ConveyorSection | None = None
-    stations: dict[str, StationSection]
+    stations: dict[str, StationSection] | None = None
     search: SearchOptions = Field(default_factory=lambda: SearchOptions.model_validate({}))
 
 
 def check_geometry(description: WarehouseDescription, source: object) -> None:
     """The checks that take more than one key."""
+    tables = {
+        name: getattr(description, name) for name in ("rack", "crane", "stations", "conveyor")
+    }
+    if description.times:
+        if given := [name for name, table in tables.items() if table is not None]:
+            raise bad_input(source, given[0], "is replaced by [times]; leave one of them out")
+        return
+    if missing := [name for name in list(tables)[:3] if tables[name] is None]:
+        raise bad_inputs(source, [(name, "is missing") for name in missing])
     rack = description.rack
+    assert rack is not None
+    if (rack.level_height_m is None) == (rack.level_heights_m is None):
+        cause = (
+            "is missing" if rack.level_height_m is None else "cannot stand beside level_heights_m"
+        )
+        raise bad_input(source, "rack.level_height_m", cause)
+    if rack.level_heights_m is not None and len(rack.level_heights_m) not in (
+        rack.levels,
+        rack.levels - 1,
+    ):
+        cause = f"has {len(rack.level_heights_m)} heights, and there are {rack.levels} levels"
+        raise bad_input(source, "rack.level_heights_m", cause)
     if rack.first_storage_level > rack.levels:
         cause = f"is {rack.levels}, but storage starts at level {rack.first_storage_level}"
         raise bad_input(source, "rack.levels", cause)

@@ -1,6 +1,6 @@
 """The items table: what the rack's rules need to know about each item."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,13 +17,26 @@ class ItemFacts(NamedTuple):
     max_copies: int | None = None
     weight_kg: float | None = None
     zone: str | None = None
+    size: str | None = None
+    min_aisles: int | None = None
+
+
+class ItemsTable(NamedTuple):
+    facts: dict[str, ItemFacts]
+    place_of: Callable[[str], str]  # where an item stands in it
 
 
 def read_items(
-    source: Any, section: ItemsSection, zones: Collection[str], expected: Collection[str]
-) -> dict[str, ItemFacts]:
+    source: Any,
+    section: ItemsSection,
+    zones: Collection[str],
+    expected: Collection[str],
+    optional: Collection[str] = (),
+) -> ItemsTable:
+    """Of the roles copies and size, only the `optional` ones are looked for."""
     table = open_table(source, section, "items", [*zones, *expected])
-    places = {"item": table.require("item")} | {key: table.find(key) for key in ItemFacts._fields}
+    roles = ["min_copies", "max_copies", "weight", "zone", "min_aisles", *optional]
+    places = {"item": table.require("item")} | {role: table.find(role) for role in roles}
     unused = [
         h
         for n, h in enumerate(table.headers)
@@ -45,30 +58,43 @@ def read_items(
         )
     )
     facts: dict[str, list[Any]] = {key: [None] * len(table) for key in ItemFacts._fields}
-    for key in table.columns.keys() & {"min_copies", "max_copies"}:
+    for key in table.columns.keys() & {"min_copies", "max_copies", "copies", "min_aisles"}:
         facts[key] = [None if np.isnan(n) else int(n) for n in table.whole_numbers(key, 1, 10**9)]
-    if "weight_kg" in table.columns:
-        [weights] = table.numbers("weight_kg")
-        table.refuse(weights < 0, "weight_kg", "is negative")
+    if counts := facts.pop("copies", None):
+        for key in ("min_copies", "max_copies"):
+            facts[key] = [count or limit for count, limit in zip(counts, facts[key], strict=True)]
+    if "weight" in table.columns:
+        [weights] = table.numbers("weight")
+        table.refuse(weights < 0, "weight", "is negative")
         facts["weight_kg"] = [None if np.isnan(weight) else float(weight) for weight in weights]
-    if "zone" in table.columns:
-        facts["zone"] = table.names("zone").each(lambda name: name or None, object).tolist()
+    for key in table.columns.keys() & {"zone", "size"}:
+        facts[key] = table.names(key).each(lambda name: name or None, object).tolist()
     items: dict[str, ItemFacts] = {}
     for row, name in enumerate(table.names("item").each(str, object)):
         own = ItemFacts._make(column[row] for column in facts.values())
         if own.zone is not None and own.zone not in zones:
             raise table.error(
-                row, f"zone {own.zone!r} is not in [rules.zones]{suggestion(own.zone, zones)}"
+                row,
+                f"zone {own.zone!r} is not in [rules.zones] or the slots' table{suggestion(own.zone, zones)}",
             )
         if items.setdefault(name, own) != own:
             raise table.error(row, f"item {name!r} is listed twice, with different values")
-    return items
+    names = table.names("item")
+    return ItemsTable(
+        items,
+        lambda item: f"{table.label}, {table.place(int(names.each(item.__eq__, bool).argmax()))}",
+    )
 
 
 def items_table(items: Mapping[str, ItemFacts]) -> pa.Table:
-    kinds = (pa.int64(), pa.int64(), pa.float64(), pa.string())
+    kinds = (pa.int64(), pa.int64(), pa.float64(), pa.string(), pa.string(), pa.int64())
     columns = {
         key: pa.array([getattr(facts, key) for facts in items.values()], kind)
         for key, kind in zip(ItemFacts._fields, kinds, strict=True)
+    }
+    columns = {
+        key: own
+        for key, own in columns.items()
+        if key in ItemFacts._fields[:4] or own.null_count < len(own)
     }
     return pa.table({"item": pa.array(list(items), pa.string()), **columns})

@@ -1,111 +1,192 @@
 """Layouts as tables: a stored copy a row."""
 
 import math
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from kinematics.arrays import EMPTY, Ints
-from kinematics.demand import sum_by
-from kinematics.evaluator import service_of
-from kinematics.rack import Rack
-from slotwise.errors import InputError, bad_input, some_of, suggestion, warn
-from slotwise.inputs.description import ADDRESS
+from kinematics.evaluator import trips_by_slot
+from slotwise.errors import some_of, suggestion, warn
+from slotwise.inputs.description import ADDRESS, LayoutHints
+from slotwise.inputs.slot_names import NOWHERE, Faults
 from slotwise.inputs.warehouse import CheckedWarehouse
-from slotwise.tables.headers import is_blank, is_total
-from slotwise.tables.hints import TableHints
+from slotwise.tables.headers import is_blank, is_total, plain
 from slotwise.tables.numbers import is_nothing, number_of
 from slotwise.tables.table import Table, open_table
 
+_EMPTY_MARKS = {
+    "",
+    "empty",
+    "vacant",
+    "free",
+    "none",
+    "null",
+    "na",
+    "leer",
+    "frei",
+    "vide",
+    "libre",
+    "空",
+    "空位",
+}
 
-def layout_table(warehouse: CheckedWarehouse, layout: Ints) -> pa.Table:
-    problem = warehouse.problem
-    served = sum_by(service_of(problem, layout).slot, problem.demand.trips, len(layout))
-    slots = np.flatnonzero(layout != EMPTY)
-    columns: dict[str, Any] = dict(zip(ADDRESS, problem.rack.address(slots), strict=True))
-    items = pa.array(warehouse.items, pa.string()).take(layout[slots])
-    return pa.table(columns | {"item": items, "trips": served[slots]})
+
+class Holding(NamedTuple):
+    """One item in one slot, in any number of lots."""
+
+    slot: int
+    item: str
+    load: str
+    row: int
 
 
-def read_layout(warehouse: CheckedWarehouse, source: Any, hints: TableHints | None = None) -> Ints:
-    """From a file, an Arrow table or a data frame. It must store every item and obey the rules."""
-    known = warehouse.items
-    table = open_layout(source, warehouse.rack, known, hints)
-    slots, items = _slots(table, warehouse.rack), _items(table, known)
-    layout = np.full(warehouse.slots, EMPTY, np.int32)
-    layout[slots] = items
-    if missing := [known[item] for item in np.setdiff1d(range(len(known)), items)]:
-        raise bad_input(table.label, None, f"has no copy of {some_of(missing)}")
-    if breaches := warehouse.rule_book.breaches(layout):
-        rows = {slot: row for row, slot in enumerate(slots.tolist())}
-        places = [table.place(rows[slot]) if slot in rows else None for slot, _ in breaches]
-        lines = [
-            bad_input(table.label, at, cause)
-            for at, (_, cause) in zip(places, breaches, strict=True)
+class StockList(NamedTuple):
+    table: Table
+    holdings: list[Holding]
+    faults: Faults
+
+
+def layout_table(
+    warehouse: CheckedWarehouse,
+    layout: Ints,
+    loads: Mapping[int, str] | None = None,
+    shared: Sequence[Holding] = (),
+) -> pa.Table:
+    """`loads` go by slot. The `shared` holdings are outside the model, and keep their rows."""
+    stored, names = np.flatnonzero(layout != EMPTY), warehouse.places.names
+    slots = np.append(stored, np.array([holding.slot for holding in shared], np.int64))
+    columns: dict[str, Any] = (
+        {"slot": names.codes(slots)}
+        if warehouse.rack.measured
+        else dict(zip(ADDRESS, warehouse.rack.address(slots), strict=True))
+    )
+    items = pa.array(warehouse.items + [holding.item for holding in shared], pa.string())
+    columns["item"] = items.take(
+        np.append(layout[stored], len(warehouse.items) + np.arange(len(shared)))
+    )
+    columns["trips"] = np.pad(trips_by_slot(warehouse.problem, layout)[stored], (0, len(shared)))
+    if names.has_codes:
+        columns["slot"] = names.codes(slots)
+    if loads or any(holding.load for holding in shared):
+        columns["load"] = [(loads or {}).get(slot, "") for slot in stored.tolist()] + [
+            h.load for h in shared
         ]
-        raise InputError("\n".join(map(str, lines)))
+    return pa.table(columns)
+
+
+def read_layout(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None = None) -> Ints:
+    """From a file, an Arrow table or a data frame. It must store every item and obey the rules."""
+    table, holdings, faults = read_stock_list(warehouse, source, hints)
+    number = {item: place for place, item in enumerate(warehouse.items)}
+    layout, rows = np.full(warehouse.rack.slot_count, EMPTY, np.int32), dict[int, int]()
+    for slot, item, _, row in holdings:
+        if item not in number:
+            advice = suggestion(item, warehouse.items) if len(faults) < 5 else ""
+            faults.append((row, f"item {item!r} is not in the demand or the items table{advice}"))
+        if slot != NOWHERE and rows.setdefault(slot, row) != row:
+            earlier = table.place(rows[slot]) if len(faults) < 100 else "another row"
+            faults.append(
+                (
+                    row,
+                    f"two copies in one slot: {warehouse.places.names.name(slot)} is also on {earlier}",
+                )
+            )
+        elif slot != NOWHERE:
+            layout[slot] = number.get(item, EMPTY)
+    if missing := sorted(number.keys() - {holding.item for holding in holdings}):
+        faults.append((None, f"has no copy of {some_of(missing, 100)}"))
+    faults += [
+        (rows.get(NOWHERE if slot is None else slot), cause)
+        for slot, cause in warehouse.rule_book.breaches(layout)
+    ]
+    if faults:
+        raise table.errors(faults)
     return layout
 
 
-def open_layout(source: Any, rack: Rack, known: list[str], hints: TableHints | None) -> Table:
-    table = open_table(source, hints or TableHints(), "layout", known)
-    places = {"item": table.require("item")} | {
-        name: table.find(name) if name in ADDRESS[:2] and count == 1 else table.require(name)
-        for name, count in zip(ADDRESS, rack.shape, strict=True)
-    }
-    table.read(places)
-    cells = [
-        table.columns[name].each(lambda v: is_nothing(v) or is_total(str(v)), bool)
-        for name in ADDRESS[2:]
-    ]
-    names = table.names("item")
-    table.drop(
-        np.all(cells, axis=0) & names.each(lambda name: is_blank(name) or is_total(name), bool)
+def read_stock_list(
+    warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None
+) -> StockList:
+    names, faults = warehouse.places.names, Faults()
+    table = _open(warehouse, source, hints)
+    places = {"item": table.require("item")} | names.columns_in(table)
+    table.read(places | {role: table.find(role) for role in ("quantity", "load")})
+    _drop_empty_rows(table, set(warehouse.items))
+    slots, items = names.locate(table, faults).tolist(), _item_names(table, warehouse.items)
+    loads = (
+        table.names("load").each(str, object).tolist()
+        if "load" in table.columns
+        else [""] * len(table)
     )
-    if empty := table.drop(table.names("item").each(is_blank, bool)):
-        warn(f"{table.label}: {empty:,} rows have no item, and count as empty slots")
+    holdings: dict[tuple[int, str], Holding] = {}
+    for row, (slot, item, load) in enumerate(zip(slots, items, loads, strict=True)):
+        known = holdings.setdefault((slot, item), Holding(slot, item, load, row))
+        if load and f" + {load} + " not in f" + {known.load} + ":
+            holdings[slot, item] = known._replace(load=f"{known.load} + {load}".removeprefix(" + "))
+    if (lots := len(table) - len(holdings)) and not faults:
+        warn(
+            f"{table.label}: {lots:,} rows repeat an item in its slot, and count as lots of one copy"
+        )
+    return StockList(table, list(holdings.values()), faults)
+
+
+def _open(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None) -> Table:
+    """The warehouse file's hints are for the plant's stock list, not for a layout that we wrote."""
+    given, in_file = (
+        hints.model_dump(exclude_none=True) if hints else {},
+        warehouse.description.layout,
+    )
+    table = open_table(
+        source,
+        LayoutHints(**in_file.model_dump() | given if in_file else given),
+        "layout",
+        warehouse.items,
+    )
+    if in_file and {"item", "trips"} <= set(table.headers):
+        return open_table(source, LayoutHints(**given), "layout", warehouse.items)
     return table
 
 
-def _slots(table: Table, rack: Rack) -> Ints:
-    address = []
-    for name, first, count in zip(
-        ADDRESS, (1, 1, rack.first_storage_level, 1), rack.shape, strict=True
-    ):
-        values, last = np.ones(len(table)), first + count - 1
-        if name in table.columns:
-            values = table.whole_numbers(name, 0)
-            table.refuse(
-                ~((first <= values) & (values <= last)),
-                name,
-                f"is outside the storage {name}s, {first} to {last}",
-            )
-        address.append(values.astype(np.int64))
-    slots = rack.slot_at(*address)
-    _, first_rows, slot_of_row = np.unique(slots, return_index=True, return_inverse=True)
-    if (repeats := np.flatnonzero(first_rows[slot_of_row] != np.arange(len(slots)))).size:
-        row = int(repeats[0])
-        slot = ", ".join(f"{name} {axis[row]}" for name, axis in zip(ADDRESS, address, strict=True))
-        earlier = table.place(int(first_rows[slot_of_row[row]]))
-        raise table.error(row, f"two copies in one slot: {slot} is also on {earlier}")
-    return slots
+def _drop_empty_rows(table: Table, known: set[str]) -> None:
+    def is_empty(name: str) -> bool:
+        return name not in known and (is_blank(name) or plain(name) in _EMPTY_MARKS)
+
+    unplaced = [
+        table.columns[part].each(lambda value: is_nothing(value) or is_total(str(value)), bool)
+        for part in table.columns.keys() & {"slot", "level", "column"}
+    ]
+    table.drop(
+        np.all(unplaced, axis=0)
+        & table.names("item").each(lambda name: is_blank(name) or is_total(name), bool)
+    )
+    marks = [name for name in table.names("item").values if name and is_empty(name)]
+    if empty := table.drop(table.names("item").each(is_empty, bool)):
+        warn(
+            f"{table.label}: {empty:,} rows have no "
+            f"item{f', or {some_of(marks)}' if marks else ''}, and count as empty slots"
+        )
+    if "quantity" in table.columns:
+        quantities = table.columns["quantity"]
+        if empty := table.drop(
+            quantities.each(lambda value: 0 in (number_of(value, "."), number_of(value, ",")), bool)
+        ):
+            warn(f"{table.label}: {empty:,} rows have a quantity of 0, and count as empty slots")
 
 
-def _items(table: Table, known: list[str]) -> Ints:
-    names, number = table.names("item"), {name: place for place, name in enumerate(known)}
-    if unknown := set(names.values) - number.keys():
-        # A spreadsheet turns 007 into 7 and 1E5 into 1.00E+05. Where only one item fits, it is that.
-        by_value: dict[float, list[int]] = {}
-        for place, name in enumerate(known):
+def _item_names(table: Table, known: list[str]) -> list[str]:
+    """A spreadsheet turns 007 into 7 and 1E5 into 1.00E+05. Where only one item fits, it is that."""
+    names, meant = table.names("item"), dict[str, str]()
+    if unknown := (present := set(names.values)) - set(known):
+        by_value = defaultdict(list)
+        for name in known:
             if not math.isnan(value := number_of(name, ".")):
-                by_value.setdefault(value, []).append(place)
+                by_value[value].append(name)
         for name in unknown:
-            fits = by_value.get(number_of(name, "."), []) or by_value.get(number_of(name, ","), [])
-            number[name] = fits[0] if len(fits) == 1 else -1
-    items = names.each(number.__getitem__, np.int32)
-    if (items < 0).any():
-        name = names.at(int(items.argmin()))
-        cause = f"item {name!r} is not in the demand or the items table{suggestion(name, known)}"
-        raise table.error(int(items.argmin()), cause)
-    return items
+            fits = by_value.get(number_of(name, ".")) or by_value.get(number_of(name, ","), [])
+            if len(fits) == 1 and fits[0] not in present:
+                meant[name] = fits[0]
+    return list(names.each(lambda name: meant.get(name, name), object))

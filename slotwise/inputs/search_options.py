@@ -44,6 +44,9 @@ class SearchOptions(Section):
         "memetic",
         "memetic proves how good its layout is; paper is the paper's GA and nothing else.",
     )
+    objective: Literal["travel", "busiest"] = _option(
+        "travel", "busiest minimises the carrying time of the busiest crane, and then travel."
+    )
     copies: Literal["optimize", "paper", "current"] | None = _option(
         None,
         "Who decides the number of copies. Default: optimize; current with --current; paper under paper.",
@@ -155,6 +158,8 @@ class SearchOptions(Section):
             )
         if self.method == "paper" and self.max_moves is not None:
             raise ValueError("the paper's GA cannot keep to a number of moves; use method memetic")
+        if self.method == "paper" and self.objective == "busiest":
+            raise ValueError("the paper's GA cannot obey objective busiest; use method memetic")
         if self.method == "paper" and self.copies == "optimize":
             raise ValueError(
                 "the paper's GA cannot choose the number of copies; use method memetic"

@@ -54,11 +54,8 @@ def split_by_time(
     ):
         usage = replace(records.rows(rows), months=own_days / DAYS_A_MONTH).usage()
         parts.append(warehouse.with_usage(usage))
-    known = {
-        records.items[item] for item in np.unique(records.item[:border])
-    } | warehouse.facts.keys()
     return (
-        replace(parts[0], unlisted=frozenset(warehouse.items) - known),
+        parts[0],
         parts[1],
         {
             "earlier_orders": border,

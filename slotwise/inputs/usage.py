@@ -1,6 +1,6 @@
 """Demand as it was read, row by row, and as trips a month."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -59,7 +59,7 @@ class Usage:
         if (rows := self.dated) is None or rows.day is None:
             return None
         number = {item: place for place, item in enumerate(self.items)}
-        item = np.array([number[name] for name in rows.items], np.int32)[rows.item]
+        item = np.array([number.get(name, -1) for name in rows.items], np.int32)[rows.item]
         flags = np.zeros(len(number), bool)
         flags[[number[name] for name in listed]] = True
         days = max(round(rows.months * DAYS_A_MONTH), int(rows.day.max(initial=0)) + 1)
@@ -94,6 +94,20 @@ class Usage:
                 "station": pa.array(self.stations, pa.string()).take(station),
                 "trips": trips,
             }
+        )
+
+    def without_items(self, others: Collection[str]) -> "Usage":
+        kept = np.array(
+            [number for number, item in enumerate(self.items) if item not in others], np.int64
+        )
+        dated = self.dated and self.dated.rows(
+            np.array([item not in others for item in self.dated.items])[self.dated.item]
+        )
+        return replace(
+            self,
+            items=[self.items[n] for n in kept],
+            demand=self.demand.of_items(kept),
+            dated=dated,
         )
 
     def with_items(self, others: Iterable[str]) -> "Usage":

@@ -1,10 +1,11 @@
 """A warehouse and its demand, checked once, here."""
 
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,14 +21,27 @@ from slotwise.inputs.description import (
     DemandSection,
     DriveSection,
     ItemsSection,
+    SlotsSection,
     WarehouseDescription,
 )
-from slotwise.inputs.items import ItemFacts, read_items
+from slotwise.inputs.items import ItemFacts, ItemsTable, read_items
 from slotwise.inputs.rules import RuleBook
+from slotwise.inputs.slots import Slots, read_slots
+from slotwise.inputs.times import Times, read_times
 from slotwise.inputs.usage import Usage
 from slotwise.inputs.warehouse_file import read_description
 from slotwise.storage.places import PathLike, Place, place_of
 from strategies.copy_rule import paper_copies
+
+
+class InputTables(NamedTuple):
+    """Files, or tables in memory."""
+
+    demand: Sequence[Any]
+    past: Sequence[Any] = ()
+    items: Sequence[Any] = ()
+    slots: Sequence[Any] = ()
+    times: Sequence[Any] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,10 +55,10 @@ class CheckedWarehouse:
     demand_tables: Sequence[Any]  # files, or tables in memory
     past: Usage
     usage: Usage  # the past, or a forecast from it
-    unlisted: frozenset[str] = frozenset()  # items that only held-out orders know
     facts: Mapping[str, ItemFacts]
-    rack: Rack
-    rule_book: RuleBook
+    item_tables: Sequence[ItemsTable]
+    places: Slots
+    times: Times | None
 
     @property
     def name(self) -> str:
@@ -52,7 +66,15 @@ class CheckedWarehouse:
 
     @property
     def slots(self) -> int:
-        return self.rack.slot_count
+        return int(self.places.exists.sum())
+
+    @property
+    def rack(self) -> Rack:
+        return self.places.names.rack
+
+    @property
+    def rotating(self) -> bool:
+        return self.description.stock.retrieval == "rotating"
 
     @property
     def items(self) -> list[str]:
@@ -60,7 +82,7 @@ class CheckedWarehouse:
 
     @property
     def stations(self) -> list[str]:
-        return list(self.description.stations)
+        return self.usage.stations
 
     @property
     def rules(self) -> Rules:
@@ -72,8 +94,36 @@ class CheckedWarehouse:
 
     @functools.cached_property
     def problem(self) -> Problem:
-        places = [(at.aisle, at.level, at.column) for at in self.description.stations.values()]
-        return build_problem(self.rack, Points(*np.array(places).T), self.usage.demand)
+        if self.times:
+            return build_problem(
+                self.rack, self.times.points(), self.usage.demand, self.rotating, self.times.seconds
+            )
+        places = [
+            (at.aisle, at.level, at.column) for at in (self.description.stations or {}).values()
+        ]
+        return build_problem(
+            self.rack, Points(*np.array(places).T), self.usage.demand, self.rotating
+        )
+
+    @functools.cached_property
+    def rule_book(self) -> RuleBook:
+        """Refuses rules that cannot all hold. Today's stock may first change which items there are."""
+
+        def place_of_item(item: str) -> str:
+            return next(
+                (own.place_of(item) for own in self.item_tables if item in own.facts), "rules"
+            )
+
+        sizes = self.description.slots.sizes if self.description.slots else []
+        return RuleBook(
+            self.description.rules,
+            self.facts,
+            self.places,
+            sizes,
+            self.items,
+            self.source,
+            place_of_item,
+        )
 
     @functools.cached_property
     def paper_copies(self) -> Ints:
@@ -85,7 +135,10 @@ class CheckedWarehouse:
         return replace(self, past=usage, usage=usage)
 
     def with_forecast(self, demand: Demand) -> "CheckedWarehouse":
-        return replace(self, usage=replace(self.past, demand=demand, dated=None))
+        other = replace(self, usage=replace(self.past, demand=demand, dated=None))
+        # Neither the rules nor the table of times depend on the demand, so they are not made again.
+        vars(other).update(rule_book=self.rule_book, problem=self.problem.with_demand(demand))
+        return other
 
     @property
     def is_forecast(self) -> bool:
@@ -93,59 +146,81 @@ class CheckedWarehouse:
 
     @functools.cached_property
     def log(self) -> OrderLog | None:
-        return self.past.log(item for item in self.items if item not in self.unlisted)
+        return self.past.log(item for item in self.items if item in self.facts)
 
 
 def read_warehouse(path: PathLike) -> CheckedWarehouse:
     file = place_of(path)
     description = read_description(file)
-    demand, items = description.demand, description.items
+    demand = description.demand
     if demand is None or not demand.file:
         raise bad_input(file, "demand.file", 'is missing; add [demand] with file = "usage.csv"')
-    if items and not items.file:
-        raise bad_input(file, "items.file", "is missing")
-    return check_warehouse(
-        description,
-        file,
-        demand_tables=find_files(demand.file, file.parent, file, "demand.file"),
-        item_tables=find_files([items.file], file.parent, file, "items.file") if items else [],
-        past_tables=find_files(demand.forecast_from, file.parent, file, "demand.forecast_from"),
+
+    def named(key: str, needed: bool = True, several: bool = False) -> list[Place]:
+        section = getattr(description, key)
+        if section and needed and not section.file:
+            raise bad_input(file, f"{key}.file", "is missing")
+        found = (
+            find_files([section.file], file.parent, file, f"{key}.file")
+            if section and section.file
+            else []
+        )
+        if len(found) > 1 and not several:
+            raise bad_input(file, f"{key}.file", f"should be one file, and matches {len(found)}")
+        return found
+
+    tables = InputTables(
+        demand=find_files(demand.file, file.parent, file, "demand.file"),
+        past=find_files(demand.forecast_from, file.parent, file, "demand.forecast_from"),
+        items=named("items", several=True),
+        slots=named("slots", needed=False),
+        times=named("times"),
     )
+    return check_warehouse(description, file, tables)
 
 
 def check_warehouse(
-    description: WarehouseDescription,
-    source: Place | str,
-    *,
-    demand_tables: Sequence[Any],
-    item_tables: Sequence[Any],
-    past_tables: Sequence[Any] = (),
+    description: WarehouseDescription, source: Place | str, tables: InputTables
 ) -> CheckedWarehouse:
     """`source` is the warehouse file, or the name of a warehouse that was built in memory."""
-    section, stations = description.demand or DemandSection(), list(description.stations)
-    usage = read_records(demand_tables, section, stations).usage()
-    past = read_records(past_tables, DemandSection(), stations).usage() if past_tables else None
+    times = read_times(tables.times[0], description.times) if description.times else None
+    stations = times.stations if times else list(description.stations or ())
+    rack, slots_table = (
+        times.rack() if times else _rack_of(description),
+        next(iter(tables.slots), None),
+    )
+    places = read_slots(
+        description.slots or SlotsSection(), rack, times and times.codes, slots_table, source
+    )
+    usage = read_records(tables.demand, description.demand or DemandSection(), stations).usage()
+    past = read_records(tables.past, DemandSection(), stations).usage() if tables.past else None
     if past and not set(past.items) <= set(usage.items):
         raise bad_input(source, "demand.forecast_from", "has items that the forecast lacks")
-    facts: dict[str, ItemFacts] = {}
-    for table in item_tables:
-        hints = description.items or ItemsSection()
-        facts |= read_items(table, hints, description.rules.zones, set(usage.items))
+    zones = [*description.rules.zones, *filter(None, places.zone.values)]
+    optional = ["size"] * places.has_sizes + ["copies"] * (
+        description.stock.retrieval == "rotating"
+    )
+    item_tables = [
+        read_items(table, description.items or ItemsSection(), zones, set(usage.items), optional)
+        for table in tables.items
+    ]
+    facts = {item: own for table in item_tables for item, own in table.facts.items()}
     if facts.keys() - set(usage.items):
         usage = usage.with_items(facts)
         warn_of_case(source, "items", usage.items)
-    rack, places = _rack_of(description), (source, *demand_tables, *item_tables, *past_tables)
+    files = (source, *itertools.chain.from_iterable(tables))
     return CheckedWarehouse(
         source=str(source),
         folder=source.parent if isinstance(source, Place) else Place("."),
-        files=tuple(place.local for place in places if isinstance(place, Place) and place.local),
+        files=tuple(file.local for file in files if isinstance(file, Place) and file.local),
         description=description,
-        demand_tables=demand_tables,
+        demand_tables=tables.demand,
         past=past.with_items(usage.items) if past else usage,
         usage=usage,
         facts=facts,
-        rack=rack,
-        rule_book=RuleBook(description.rules, facts, rack, usage.items, source),
+        item_tables=item_tables,
+        places=places,
+        times=times,
     )
 
 
@@ -153,20 +228,22 @@ def _rack_of(description: WarehouseDescription) -> Rack:
     def drive(axis: DriveSection) -> Drive:
         return Drive(axis.speed_m_per_min / 60, axis.acceleration_m_per_s2)
 
-    rack, belt = description.rack, description.conveyor
-    conveyor = None
-    if belt:
-        conveyor = Conveyor(belt.aisle_pitch_m, belt.speed_m_per_min / 60, belt.handover_s)
+    rack, crane, belt = description.rack, description.crane, description.conveyor
+    assert rack is not None and crane is not None
+    heights = rack.level_heights_m
     return Rack(
         levels=rack.levels,
         columns=rack.columns,
-        level_height=rack.level_height_m,
+        level_height=rack.level_height_m or 0.0,
         column_width=rack.column_width_m,
-        horizontal=drive(description.crane.horizontal),
-        vertical=drive(description.crane.vertical),
+        horizontal=drive(crane.horizontal),
+        vertical=drive(crane.vertical),
         aisles=rack.aisles,
         sides=rack.sides,
         first_storage_level=rack.first_storage_level,
-        conveyor=conveyor,
-        fork=description.crane.fork_s,
+        conveyor=Conveyor(belt.aisle_pitch_m, belt.speed_m_per_min / 60, belt.handover_s)
+        if belt
+        else None,
+        fork=crane.fork_s,
+        floors=None if heights is None else tuple(itertools.accumulate(heights, initial=0.0)),
     )

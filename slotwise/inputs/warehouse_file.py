@@ -22,8 +22,8 @@ def read_description(file: Place) -> WarehouseDescription:
 
 def check_description(tables: Mapping[str, Any], source: object) -> WarehouseDescription:
     version = tables.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        cause = f"is {version!r}, and this Slotwise reads {FORMAT_VERSION}; upgrade Slotwise"
+    if version not in range(1, FORMAT_VERSION + 1):
+        cause = f"is {version!r}, and this Slotwise reads 1 to {FORMAT_VERSION}; upgrade Slotwise"
         raise bad_input(source, "format_version", cause)
     description = validate(WarehouseDescription, tables, source)
     check_geometry(description, source)

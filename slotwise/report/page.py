@@ -14,8 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from kinematics.arrays import Ints
-from kinematics.demand import sum_by
-from kinematics.evaluator import service_of
+from kinematics.evaluator import trips_by_slot
 from kinematics.orders import DAYS_A_MONTH
 from kinematics.problem import Problem
 from kinematics.rules import BLOCKED
@@ -39,7 +38,7 @@ class ReportData:
 
 def report_page(run: ReportData) -> bytes:
     warehouse, summary, layouts = run.warehouse, run.summary, run.layouts
-    problem, rules = warehouse.problem, warehouse.rules
+    problem, rules, names = warehouse.problem, warehouse.rules, warehouse.places.names
     travel = {
         "slotwise": summary["travel_s"],
         "current": summary.get("current_travel_s"),
@@ -58,9 +57,11 @@ def report_page(run: ReportData) -> bytes:
         "items": warehouse.items,
         "stations": [
             [name, at.aisle, at.level, at.column]
-            for name, at in warehouse.description.stations.items()
+            for name, at in (warehouse.description.stations or {}).items()
         ],
-        "blocked": _packed(rules.fixed == BLOCKED, "u1"),
+        "blocked": _packed((rules.fixed == BLOCKED) + 1 * ~warehouse.places.exists, "u1"),
+        "codes": names.codes(np.arange(problem.slot_count)) if names.has_codes else None,
+        "measured": problem.rack.measured,
         "ramp": charts.RAMP,
         "strategies": strategies,
     }
@@ -93,6 +94,8 @@ def index_page(rows: Sequence[Mapping[str, Any]]) -> bytes:
 
 def _cranes(summary: Mapping[str, Any]) -> list[dict[str, Any]]:
     """For each crane, its seconds a month under our layout and under the one that it replaces."""
+    if not summary["crane_time"]:
+        return []
     before = summary.get("current_crane_time") or summary["baseline_crane_time"]["random"]
     return [
         {"parts": ours, "working": sum(ours), "before": sum(theirs)}
@@ -136,7 +139,7 @@ def _packed(values: Any, kind: str) -> str:
 
 
 def _rack_data(problem: Problem, layout: Ints) -> dict[str, str]:
-    served = sum_by(service_of(problem, layout).slot, problem.demand.trips, len(layout))
+    served = trips_by_slot(problem, layout)
     return {"item": _packed(layout, "<i4"), "trips": _packed(served, "<f4")}
 
 
@@ -169,7 +172,11 @@ def _convergence(history: pa.Table) -> dict[str, Any]:
     generations = np.unique(history["generation"].to_numpy()).astype(np.float64)
     best, mean, bound = (
         history[f"{name}_s"].to_numpy().reshape(len(generations), -1) / 3600
-        for name in ("best_travel", "mean_travel", "lower_bound")
+        for name in (
+            ("best_busiest", "mean_busiest", "busiest_lower_bound")
+            if "best_busiest_s" in history.column_names
+            else ("best_travel", "mean_travel", "lower_bound")
+        )
     )
     lines = {"mean": (generations, mean.mean(axis=1)), "best": (generations, best.min(axis=1))}
     if not np.isnan(bound).any():

@@ -27,6 +27,7 @@ function colour(trips) {
 }
 
 function addressOf(slot) {
+  if (data.codes?.[slot]) return data.codes[slot];
   const level = (Math.floor(slot / columns) % levels) + data.firstLevel;
   const face = Math.floor(slot / columns / levels);
   return [
@@ -49,7 +50,7 @@ function draw({ canvas, heading, strategy, side }) {
   for (let level = data.firstLevel; level <= topLevel; level++) {
     for (let column = 1; column <= columns; column++) {
       const slot = slotAt(side, level, column), x = LEFT + column * cell, y = (topLevel - level) * row;
-      pen.fillStyle = blocked[slot] ? "#9aa3ad" : strategy.item[slot] < 0 ? "white" : colour(strategy.trips[slot]);
+      pen.fillStyle = blocked[slot] ? [, "#9aa3ad", "#e3e7eb"][blocked[slot]] : strategy.item[slot] < 0 ? "white" : colour(strategy.trips[slot]);
       pen.fillRect(x, y, cell - gap, row - gap);
       if (wanted.has(strategy.item[slot])) marks.push([x, y]);
     }
@@ -82,7 +83,7 @@ function describe({ canvas, strategy, side }, event) {
     .map(([name]) => `Station ${name}`);
   if (column >= 1 && column <= columns && level >= data.firstLevel && level <= topLevel) {
     const slot = slotAt(side, level, column), item = strategy.item[slot];
-    const content = item < 0 ? (blocked[slot] ? "blocked" : "empty") : `${data.items[item]}\n${number(strategy.trips[slot])} trips a month`;
+    const content = item < 0 ? ["empty", "blocked", "no slot"][blocked[slot]] : `${data.items[item]}\n${number(strategy.trips[slot])} trips a month`;
     lines.push(content, addressOf(slot));
   }
   const tip = byId("tip");
@@ -110,7 +111,7 @@ function search() {
 for (let aisle = 1; aisle <= aisles; aisle++) byId("aisle").add(new Option(aisle));
 byId("aisles").hidden = aisles === 1;
 byId("most").textContent = number(most);
-for (const strategy of strategies) {
+for (const strategy of data.measured ? [] : strategies) {
   for (let side = 0; side < sides; side++) {
     const [figure, heading, canvas] = ["figure", "h3", "canvas"].map((tag) => document.createElement(tag));
     const view = { canvas, heading, strategy, side };

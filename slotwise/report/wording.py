@@ -16,10 +16,12 @@ STOPS = {
     "generations": "at the generation limit",
     "time_limit": "at the time limit",
     "gap": "on reaching the gap",
+    "stalled": "as the gap had stopped closing",
     "optimal": "on proving the optimum",
     "interrupted": "on request",
     "failed": "by a failure",
 }
+NO_CRANES = "A table of times describes no crane, so crane time, the time of moves and the rack's picture are left out."
 _ORDERS = {"past": "on past orders", "forecast": "on the forecast", "later": "on later orders"}
 _AGAINST = {"current": "under today's layout", "random": "under random storage"}
 _AMONG = {
@@ -53,19 +55,29 @@ def working_seconds(crane_time: Mapping[str, Sequence[float]]) -> float:
 def headline(saving: Mapping[str, Any]) -> str:
     """The crane time saved, with what it is measured against and on."""
     seconds, share = saving["crane_s"], saving["working_percent"]
+    unit, whole = "crane hours", "the cranes' working time"
+    if seconds is None:
+        seconds, share, unit, whole = (
+            saving["travel_s"],
+            saving["travel_percent"],
+            "hours of travel",
+            "the travel",
+        )
     orders = _ORDERS[saving["orders"]]
     verb = "cost" if seconds < 0 else "save"
     verb = f"should {verb}" if saving["orders"] == "later" else f"{verb}s"
     return (
-        f"{verb} {hours(abs(seconds))} crane hours a month {orders}, "
-        f"{abs(share):.1f}% of the cranes' working time {_AGAINST[saving['against']]}"
+        f"{verb} {hours(abs(seconds))} {unit} a month {orders}, "
+        f"{abs(share):.1f}% of {whole} {_AGAINST[saving['against']]}"
     )
 
 
 def caveats(summary: Mapping[str, Any]) -> list[str]:
     """What the headline rests on, and what it leaves out."""
     lines = [outlook(summary)]
-    if not summary["saving"]["forks_counted"]:
+    if not summary["crane_time"]:
+        lines.append(NO_CRANES)
+    elif not summary["saving"]["forks_counted"]:
         lines.append(
             "Fork time is left out, as fork_s under [crane] is 0; with it the share would be lower."
         )
@@ -135,7 +147,11 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
         f"The layout needs {summary['stored_copies']:,} copies{today} of {summary['items']:,} items, "
         f"in {summary['slots']:,} slots."
     )
-    if summary.get("moves"):
+    if mending := summary.get("mending_moves"):
+        lines.append(f"The first {mending:,} moves mend what breaks the rules today.")
+    if summary.get("moves") and summary["move_time_s"] is None:
+        lines.append(f"The plan has {summary['moves']:,} moves.")
+    elif summary.get("moves"):
         days = summary["payback_days"]
         payback = "they do not pay back" if days is None else f"pay back in {days:,.1f} days"
         lines.append(
@@ -147,13 +163,22 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
 
 
 def _proof(summary: Mapping[str, Any]) -> str:
-    room = saving_percent(summary["lower_bound_s"], summary["travel_s"])
+    busiest = summary.get("objective") == "busiest"
+    bound, value = (
+        summary[key]
+        for key in (
+            ("busiest_lower_bound_s", "busiest_s") if busiest else ("lower_bound_s", "travel_s")
+        )
+    )
+    room = saving_percent(bound, value)
+    lead = f"The busiest crane carries for {hours(value)} hours a month. " if busiest else ""
     margin = "" if summary["stop_reason"] == "optimal" else f"more than {rounded_up(room)}% "
     among, budget = _AMONG[summary["copies"]], summary.get("max_moves")
     if budget is None:
-        return f"Proven: no layout{among} can be {margin}better."
+        return f"{lead}Proven: no layout{among} can be {margin}better."
     return (
-        f"With any number of moves, no layout{among} travels less than {hours(summary['lower_bound_s'])} hours; "
+        f"{lead}With any number of moves, no layout{among} "
+        f"{'gets that under' if busiest else 'travels less than'} {hours(bound)} hours; "
         f"this one is {rounded_up(summary['gap_percent'])}% above that. "
         f"That gap does not bound the best plan of {budget:,} moves."
     )

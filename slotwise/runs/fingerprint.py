@@ -11,13 +11,20 @@ from slotwise.inputs.search_options import LOCAL_OPTIONS, STOP_OPTIONS
 from slotwise.runs.request import RunRequest
 
 FORECAST = "the forecast"
+_BEFORE_THEY_WERE_ADDED = {
+    "objective": "travel",
+    "retrieval": "nearest",
+    "the spread over aisles": None,
+}
 
 
 def fingerprint_of(request: RunRequest) -> dict[str, Any]:
     warehouse, description = request.warehouse, request.warehouse.description
     tables = description.model_dump(include={"rack", "crane", "conveyor"}, exclude_none=True)
-    del tables["crane"]["fork_s"]
-    stations = [[name, *at.model_dump().values()] for name, at in description.stations.items()]
+    tables.get("crane", {}).pop("fork_s", None)
+    stations = [
+        [name, *at.model_dump().values()] for name, at in (description.stations or {}).items()
+    ]
     unshaping = {*LOCAL_OPTIONS, *STOP_OPTIONS, "abc_shares", "current"}
     demand: Sequence[Any] = warehouse.usage.demand
     if request.options.forecast == "auto":
@@ -26,7 +33,10 @@ def fingerprint_of(request: RunRequest) -> dict[str, Any]:
         **_flat(tables),
         "the stations": _digest(stations),
         "the demand": _digest(warehouse.items, *demand),
-        "the rules": _digest(None, *warehouse.rules),
+        "the rules": _digest(None, *warehouse.rules[:-1]),
+        "the spread over aisles": warehouse.rules.spread and _digest(None, *warehouse.rules.spread),
+        "the times": warehouse.times and _digest(warehouse.times[:2], warehouse.times.seconds),
+        "retrieval": description.stock.retrieval,
         "the current layout": None if request.today is None else _digest(None, request.today),
         **request.options.model_dump(exclude=unshaping),
     }
@@ -39,7 +49,7 @@ def forecast_print(request: RunRequest) -> dict[str, str]:
 
 
 def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
-    """A setting that a later release adds has no say in an earlier checkpoint."""
+    then = _BEFORE_THEY_WERE_ADDED | dict(then)
     return [
         _difference(name, then[name], now.get(name))
         for name in then

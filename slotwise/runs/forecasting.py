@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import dataclass, replace
 
 from islands.methods.backtest import BackTest, layouts_to_beat, run_fold
-from islands.methods.warmup import ensure_compiled
+from islands.methods.warmup import ensure_compiled, kernels_for
 from islands.pools.pool import POLL_SECONDS, Call, Pool, PoolError
 from islands.stop import Halted, Stop
 from kinematics.arrays import Floats
@@ -17,6 +17,7 @@ from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import budget_of
 from slotwise.runs.request import RunRequest
+from strategies.bound.pricing import MOST_NARROW_ENTRIES
 from strategies.forecast import folds
 from strategies.forecast.condensing import station_distances
 from strategies.forecast.folds import FoldScore
@@ -108,7 +109,11 @@ class _Testing:
         options = self.request.options
         self.distances: Floats = station_distances(self.request.warehouse.problem)
         # The model is chosen by free searches, so that it is the same whatever the run's options.
-        self._is_free = self.request.today is None and options.copies == "optimize"
+        self._is_free = (
+            self.request.today is None
+            and options.copies == "optimize"
+            and options.objective == "travel"
+        )
         self._total = len(self.cuts) * (len(MODELS) + (not self._is_free))
         limit = (
             None if options.time_limit is None else _SHARE_OF_THE_TIME_LIMIT * options.time_limit
@@ -133,13 +138,17 @@ class _Testing:
         return folds.choose_model(by_model, self.horizon, self.log.days), scored
 
     def _test(self, as_asked: bool) -> BackTest:
-        warehouse, options = self.request.warehouse, self.request.options
-        today, past = self.request.today if as_asked else None, warehouse.past.demand
-        layout = next(layouts_to_beat(warehouse.problem, warehouse.rules, past, today))
+        warehouse, options, rules = (
+            self.request.warehouse,
+            self.request.options,
+            self.request.policy_rules,
+        )
+        today, past = self.request.mended if as_asked else None, warehouse.past.demand
+        layout = next(layouts_to_beat(warehouse.problem, rules, past, today))
         # Late orders must have no say in which items are sampled.
         use = self.log.before(self.cuts[0]).demand().trips_by_item()
         most = _MOST_ITEMS_TO_SCORE if as_asked else _MOST_ITEMS_TO_CHOOSE
-        sample, budget = scale_model(warehouse.rules, layout, use, most), budget_of(options)
+        sample, budget = scale_model(rules, layout, use, most), budget_of(self.request)
         self.sampled_items = len(sample.items) if sample.share < 1 else None
         if budget:
             moves = max(round(sample.share * budget.moves), min(budget.moves, _LEAST_SCALED_MOVES))
@@ -151,6 +160,7 @@ class _Testing:
             horizon=min(self.horizon, folds.longest_horizon(self.log)),
             distances=self.distances,
             copies=str(options.copies) if as_asked else "optimize",
+            busiest=as_asked and options.objective == "busiest",
             today=None if today is None else sample.layout,
             budget=budget if as_asked else None,
         )
@@ -159,7 +169,9 @@ class _Testing:
         names = {f"{stage} {model} {cut}": (cut, model) for cut, model in wanted}
         if missing := [name for name in names if name not in self.scores]:
             self._stop.watch()
-            for kernels in ["memetic", *["reslotting"] * bool(test.budget)]:
+            for kernels in kernels_for(
+                test.problem.station_count > MOST_NARROW_ENTRIES, test.busiest, bool(test.budget)
+            ):
                 ensure_compiled(kernels, self.context.observer.note, self._stop.watch)
             with self.pool.sharing(test) as key:
                 waiting = {

@@ -5,45 +5,93 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from kinematics.arrays import Ints
+from kinematics.arrays import EMPTY, Ints
 from kinematics.evaluator import travel_of
 from slotwise.inputs.description import ADDRESS
-from slotwise.inputs.warehouse import CheckedWarehouse
-from strategies.reslotting.moves import crane_seconds, plan_moves, route_of
+from slotwise.runs.request import RunRequest
+from strategies.reslotting.moves import OUTSIDE, Cycle, Route, crane_seconds, plan_moves, route_of
+from strategies.reslotting.rotation import plan_rotating_moves
 
 
 class MovePlan(NamedTuple):
     moves: pa.Table
     cycles: pa.Table  # running totals: the curve of saving against moves
     summary: dict[str, Any]
+    loads: dict[int, str]  # by slot, once the moves are made
 
 
-def move_plan(warehouse: CheckedWarehouse, today: Ints, layout: Ints) -> MovePlan:
-    problem, cap = warehouse.problem, warehouse.description.rules.max_total_copies
-    cycles = plan_moves(problem, today, layout, cap)
-    route, lengths = route_of(problem.rack, cycles), np.array([len(c.moves) for c in cycles], int)
-    seconds = np.cumsum(crane_seconds(problem.rack, route))
-    items = np.array([move.item for cycle in cycles for move in cycle.moves], int)
-    numbers = np.arange(1, len(cycles) + 1)
-    moves = {
-        "step": np.arange(1, len(items) + 1),
-        "item": pa.array(warehouse.items, pa.string()).take(items),
-    }
-    for prefix, places in zip(("from", "to"), route, strict=True):
-        moves |= {f"{prefix}_{name}": places[:, axis] for axis, name in enumerate(ADDRESS)}
+def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
+    """`labels` is the new layout, in the items of the request's formulation."""
+    warehouse, stock, start = request.warehouse, request.stock, request.mended
+    assert stock is not None and start is not None
+    problem, rack = warehouse.problem, warehouse.rack
+    if warehouse.rotating:
+        cycles = request.mending + plan_rotating_moves(
+            problem, request.rules, request.formulation, start, labels
+        )
+    else:
+        cycles = request.mending + plan_moves(
+            problem, start, labels, warehouse.description.rules.max_total_copies
+        )
+    route, lengths = route_of(rack, cycles), np.array([len(cycle.moves) for cycle in cycles], int)
+    seconds, numbers = np.cumsum(crane_seconds(rack, route)), np.arange(1, len(cycles) + 1)
+    carried, loads = _carried_loads(cycles, stock.loads)
+    moves = _moves_table(request, cycles, route, np.repeat(numbers, lengths))
     curve = {
         "cycle": numbers,
         "moves": np.cumsum(lengths),
         "saving_s": np.cumsum([cycle.saving for cycle in cycles], dtype=float),
-        "move_time_s": seconds[np.cumsum(lengths) - 1],
+        "move_time_s": pa.nulls(len(cycles), pa.float64())
+        if rack.measured
+        else seconds[np.cumsum(lengths) - 1],
     }
-    before, cost = travel_of(problem, today), float(seconds[-1]) if cycles else 0.0
     summary = {
-        "current_travel_s": before,
-        "current_copies": int((today >= 0).sum()),
-        "moves": len(items),
-        "move_time_s": cost,
+        "current_travel_s": travel_of(problem, stock.layout),
+        "current_copies": int((stock.layout != EMPTY).sum()),
+        "current_stock": {cause: len(items) for cause, items in stock.notes.items()}
+        | {"shared_slots": len({holding.slot for holding in stock.shared})},
+        "moves": len(carried),
+        "mending_moves": request.mending_moves,
+        "move_time_s": None if rack.measured else float(seconds[-1]) if cycles else 0.0,
     }
-    return MovePlan(
-        pa.table(moves | {"cycle": np.repeat(numbers, lengths)}), pa.table(curve), summary
-    )
+    table = pa.table(moves | ({"load": pa.array(carried, pa.string())} if stock.loads else {}))
+    return MovePlan(table, pa.table(curve), summary, loads)
+
+
+def _moves_table(
+    request: RunRequest, cycles: list[Cycle], route: Route, numbers: Ints
+) -> dict[str, Any]:
+    names = request.warehouse.places.names
+    item, *ends = np.array([move for cycle in cycles for move in cycle.moves], int).reshape(-1, 3).T
+    columns = {
+        "step": np.arange(1, len(item) + 1),
+        "item": pa.array(request.warehouse.items, pa.string()).take(item),
+    }
+    codes = {}
+    for prefix, places, slots in zip(("from", "to"), route, ends, strict=True):
+        if not names.rack.measured:
+            columns |= {f"{prefix}_{part}": places[:, axis] for axis, part in enumerate(ADDRESS)}
+        if names.has_codes:
+            own = zip(names.codes(np.maximum(slots, 0)), slots, places[:, 0], strict=True)
+            codes[f"{prefix}_slot"] = pa.array(
+                [
+                    names.parking_place(aisle) if slot == OUTSIDE else code
+                    for code, slot, aisle in own
+                ],
+                pa.string(),
+            )
+    return columns | {"cycle": numbers} | codes
+
+
+def _carried_loads(cycles: list[Cycle], before: dict[int, str]) -> tuple[list[str], dict[int, str]]:
+    """The load of each move, and where the loads end up. A copy that is brought in has no number."""
+    carried, loads = list[str](), dict(before)
+    for cycle in cycles:
+        first = len(carried)
+        for _, source, target in cycle.moves:
+            carried.append(
+                carried[first] if source == OUTSIDE and cycle.parks else loads.pop(source, "")
+            )
+            if target != OUTSIDE and carried[-1]:
+                loads[target] = carried[-1]
+    return carried, loads

@@ -12,7 +12,6 @@ from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import RunContext
 from slotwise.runs.forecasting import Forecast, tested_forecast
-from slotwise.runs.methods import check_method
 from slotwise.runs.pools import pool_of_run
 from slotwise.runs.request import RunRequest
 from slotwise.runs.resuming import Checkpointer, read_start
@@ -34,7 +33,6 @@ def optimize(
     observer, metrics = context.observer, Metrics()
     with optional_output(out) as output:
         request, resumed = read_start(warehouse, given, today, output, force, observer)
-        check_method(request)
         saver = Checkpointer(output, request, resumed, observer)
 
         with monitoring.serving(metrics, given, observer), pool_of_run(request, context) as pool:

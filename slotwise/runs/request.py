@@ -4,15 +4,19 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from kinematics.arrays import Ints, copy_counts
 from kinematics.rules import Rules
-from slotwise.errors import bad_input
-from slotwise.inputs.layout import read_layout
+from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.stock import TodaysStock, read_stock
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.storage.places import is_uri
 from strategies.baselines import Baselines
-from strategies.search_space import SearchSpace, build_space
+from strategies.formulation import Formulation, formulate
+from strategies.reslotting.mending import mend
+from strategies.reslotting.moves import Cycle, plan_moves
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,39 +25,71 @@ class RunRequest:
 
     warehouse: CheckedWarehouse
     given: SearchOptions
-    today: Ints | None = None
+    stock: TodaysStock | None = None
+
+    @property
+    def today(self) -> Ints | None:
+        return self.stock.layout if self.stock else None
 
     @functools.cached_property
     def options(self) -> SearchOptions:
         return self.given.with_defaults()
 
     @functools.cached_property
-    def todays_copies(self) -> Ints | None:
-        return None if self.today is None else copy_counts(self.today, len(self.warehouse.items))
+    def mended(self) -> Ints | None:
+        """Today's layout once it obeys the rules. The forecast has no say, so every stage sees the same."""
+        warehouse, today = self.warehouse, self.today
+        if today is None or not warehouse.rule_book.breaches(today):
+            return today
+        return mend(warehouse.problem.with_demand(warehouse.past.demand), warehouse.rules, today)
+
+    @functools.cached_property
+    def mending(self) -> list[Cycle]:
+        if self.today is None or self.mended is None or self.mended is self.today:
+            return []
+        return plan_moves(self.warehouse.problem, self.today, self.mended)
+
+    @property
+    def mending_moves(self) -> int:
+        return sum(len(cycle.moves) for cycle in self.mending)
 
     @functools.cached_property
     def rules(self) -> Rules:
         """The rack's rules, with the numbers of copies fixed unless the search is to choose them."""
+        rules = self.warehouse.rules
         if self.options.copies == "paper":
-            return self.warehouse.rules.with_copies(self.warehouse.paper_copies)
-        if self.options.copies == "current" and self.todays_copies is not None:
-            return self.warehouse.rules.with_copies(self.todays_copies)
-        return self.warehouse.rules
+            return rules.with_copies(self.warehouse.paper_copies)
+        if self.mended is not None and (
+            self.options.copies == "current" or self.warehouse.rotating
+        ):
+            return rules.with_copies(copy_counts(self.mended, len(self.warehouse.items)))
+        return rules
+
+    @property
+    def policy_rules(self) -> Rules:
+        """Those under which the baselines and a free search choose their copies."""
+        return self.rules if self.warehouse.rotating else self.warehouse.rules
 
     @property
     def start(self) -> Ints | None:
-        """Today's layout, unless it has other numbers of copies than are asked for."""
-        copies, rules = self.todays_copies, self.rules
-        fits = copies is not None and ((rules.least <= copies) & (copies <= rules.most)).all()
-        return self.today if fits else None
+        """Today's layout, mended, unless it has other numbers of copies than are asked for."""
+        if self.mended is None:
+            return None
+        copies = copy_counts(self.mended, len(self.warehouse.items))
+        return (
+            self.mended
+            if ((self.rules.least <= copies) & (copies <= self.rules.most)).all()
+            else None
+        )
 
     @functools.cached_property
-    def space(self) -> SearchSpace:
-        return build_space(self.warehouse.problem, self.rules)
+    def formulation(self) -> Formulation:
+        return formulate(self.warehouse.problem, self.rules)
 
     @functools.cached_property
     def baselines(self) -> Baselines:
-        return Baselines(self.warehouse.problem, self.warehouse.rules, self.warehouse.paper_copies)
+        copies = self.rules.least if self.warehouse.rotating else self.warehouse.paper_copies
+        return Baselines(self.warehouse.problem, self.policy_rules, copies)
 
 
 def read_request(
@@ -67,20 +103,71 @@ def read_request(
             raise bad_input(
                 warehouse.source, needing, "needs today's layout; give it with --current"
             )
-        return RunRequest(warehouse, given)
+        return _checked(RunRequest(warehouse, given))
     if table is None:
         # A path under [search] is relative to the warehouse file.
         in_file = given.current == warehouse.description.search.current and not is_uri(
             given.current
         )
         table = warehouse.folder.inside(given.current) if in_file else given.current
-    request = RunRequest(warehouse, given, read_layout(warehouse, table))
+    warehouse, stock = read_stock(
+        warehouse, table, restocking=given.with_defaults().copies != "current"
+    )
+    request = _checked(RunRequest(warehouse, given, stock))
+    if request.mending:
+        breaches = [cause for _, cause in warehouse.rule_book.breaches(stock.layout)]
+        broken = f"breaks the rules ({'; '.join(breaches[:3])}{'; ...' * (len(breaches) > 3)})"
+        if given.max_moves is not None and given.max_moves < request.mending_moves:
+            cause = f"{broken}, and mending that takes {request.mending_moves:,} moves; raise --max-moves"
+            raise bad_input(given.current, None, cause)
+        warn(
+            f"{given.current}: {broken}, so the plan's first {request.mending_moves:,} moves mend it"
+        )
     if given.max_moves is not None and request.start is None:
         cause = (
             "today's stock is not the paper's, so --max-moves needs --copies current or optimize"
         )
         raise bad_input(given.current, None, cause)
     return request
+
+
+def _checked(request: RunRequest) -> RunRequest:
+    warehouse, given, rules = request.warehouse, request.given, request.warehouse.rules
+    if given.method == "paper" and (rule := beyond_the_paper(warehouse)):
+        raise bad_input(
+            warehouse.source, rule, "the paper's GA cannot obey this; use --method memetic"
+        )
+    if given.objective == "busiest" and warehouse.rack.measured:
+        raise bad_input(
+            warehouse.source, "--objective busiest", "needs cranes, and [times] describes none"
+        )
+    if warehouse.rotating and (
+        given.copies == "paper" or (given.copies == "optimize" and request.stock)
+    ):
+        cause = f"rotating stock has given numbers of copies, so --copies {given.copies} cannot choose them"
+        raise bad_input(warehouse.source, "stock.retrieval", cause)
+    if (
+        warehouse.rotating
+        and not request.stock
+        and (unknown := np.flatnonzero(rules.least != rules.most)).size
+    ):
+        names = some_of(warehouse.items[item] for item in unknown)
+        cause = (
+            "rotating stock needs its numbers of copies, from --current or a column copies in "
+            f"[items]; these have none: {names}"
+        )
+        raise bad_input(warehouse.source, "stock.retrieval", cause)
+    if request.mended is not None and not rules.is_spread(request.mended):
+        raise bad_input(
+            warehouse.source,
+            "min_aisles",
+            "no layout was found that obeys this and the other rules",
+        )
+    return request
+
+
+def beyond_the_paper(warehouse: CheckedWarehouse) -> str | None:
+    return "stock.retrieval" if warehouse.rotating else warehouse.rule_book.beyond_the_paper()
 
 
 def with_forecast_keys(warehouse: CheckedWarehouse, given: SearchOptions) -> SearchOptions:

@@ -15,7 +15,6 @@ from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.report.page import REPORT, ReportData, report_page
 from slotwise.runs.checkpoints import saved_checkpoints
 from slotwise.runs.monitoring import METRICS_FILE
-from slotwise.runs.move_plan import MovePlan
 from slotwise.runs.request import RunRequest
 from slotwise.runs.summary import FinishedRun
 from slotwise.storage.atomic import finish_writing, write_files
@@ -25,9 +24,11 @@ from slotwise.storage.version import FORMAT_VERSION
 
 ITEMS, CURRENT, MOVES, CYCLES = "items.parquet", "current.parquet", "moves.csv", "cycles.csv"
 SUMMARY, WAREHOUSE, USAGE = "summary.json", "warehouse.toml", "usage.parquet"
-PAST = "past_orders.parquet"
+PAST, SLOTS, TIMES = "past_orders.parquet", "slots.parquet", "times.parquet"
 NAMES = (
     PAST,
+    SLOTS,
+    TIMES,
     SUMMARY,
     WAREHOUSE,
     USAGE,
@@ -73,13 +74,15 @@ def write_run(folder: Path, run: FinishedRun) -> None:
         **input_files(run.request),
         METRICS_FILE: run.metrics,
         SUMMARY: json_bytes(run.summary),
-        REPORT: report_of(run.request, run.layout, run.summary, run.history, plan),
+        REPORT: report_of(
+            run.request, run.layout, run.summary, run.history, plan and (plan.moves, plan.cycles)
+        ),
     }
     if plan:
         files |= {MOVES: csv_bytes(plan.moves), CYCLES: csv_bytes(plan.cycles)}
     write_files(folder, files, seal=SUMMARY)
     # What an overwritten run had, and this one has not, must not be taken for this one's.
-    for name in {MOVES, CYCLES, PAST} - files.keys():
+    for name in {MOVES, CYCLES, PAST, SLOTS, TIMES, ITEMS, CURRENT} - files.keys():
         (folder / name).unlink(missing_ok=True)
 
 
@@ -88,7 +91,7 @@ def report_of(
     layout: Ints,
     summary: dict[str, Any],
     history: pa.Table,
-    plan: MovePlan | None,
+    plan: tuple[pa.Table, pa.Table] | None,
 ) -> bytes:
     layouts = {"slotwise": layout} | ({} if request.today is None else {"current": request.today})
     return report_page(
@@ -97,8 +100,8 @@ def report_of(
             summary=summary,
             history=history,
             layouts=layouts | request.baselines.samples(request.options.abc_shares),
-            moves=plan and plan.moves,
-            cycles=plan and plan.cycles,
+            moves=plan[0] if plan else None,
+            cycles=plan[1] if plan else None,
         )
     )
 
@@ -120,13 +123,27 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
         tables["demand"] = (
             {"file": USAGE, "forecast_from": PAST} if warehouse.is_forecast else {"file": PAST}
         )
-    tables.pop("items", None)
+    for name in ("items", "layout", "slots"):
+        tables.pop(name, None)
+    if section := warehouse.description.slots:
+        tables["slots"] = section.model_dump(
+            include={"pattern", "labels", "sizes", "parking"}, exclude_defaults=True
+        )
+    if warehouse.places.is_listed:
+        tables["slots"], files[SLOTS] = (
+            tables.get("slots", {}) | {"file": SLOTS},
+            parquet_bytes(warehouse.places.table()),
+        )
+    if warehouse.times:
+        tables["times"], files[TIMES] = {"file": TIMES}, parquet_bytes(warehouse.times.table())
     if warehouse.facts:
         tables["items"], files[ITEMS] = (
             {"file": ITEMS},
             parquet_bytes(items_table(warehouse.facts)),
         )
-    if request.today is not None:
+    if stock := request.stock:
         tables["search"]["current"] = CURRENT
-        files[CURRENT] = parquet_bytes(layout_table(warehouse, request.today))
+        files[CURRENT] = parquet_bytes(
+            layout_table(warehouse, stock.layout, stock.loads, stock.shared)
+        )
     return files | {WAREHOUSE: tomli_w.dumps(tables).encode()}

@@ -10,6 +10,7 @@ import numpy as np
 from islands.methods.backtest import layouts_to_beat, savings_of
 from kinematics.arrays import Ints
 from kinematics.crane_time import CraneTime, crane_time_of
+from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
 from slotwise.runs.forecasting import Forecast
 from slotwise.runs.request import RunRequest
@@ -18,8 +19,10 @@ from strategies.forecast import folds
 CraneSeconds = dict[str, list[float]]
 
 
-def crane_seconds(problem: Problem, layouts: Iterable[Ints]) -> CraneSeconds:
-    """The mean over the layouts, by aisle."""
+def crane_seconds(problem: Problem, layouts: Iterable[Ints]) -> CraneSeconds | None:
+    """The mean over the layouts, by aisle. None where there are no cranes."""
+    if problem.rack.measured:
+        return None
     mean = np.mean([crane_time_of(problem, layout) for layout in layouts], axis=0)
     return {f"{name}_s": row.tolist() for name, row in zip(CraneTime._fields, mean, strict=True)}
 
@@ -40,9 +43,19 @@ def savings(
     """`saving` is the first line: crane time, on later orders where the back-tests can tell."""
     warehouse, against = request.warehouse, "random" if request.today is None else "current"
     ours = crane_seconds(warehouse.problem, [layout])
-    base = _working(to_beat.get("current_crane_time") or to_beat["baseline_crane_time"]["random"])
+    if ours:
+        base = _working(
+            to_beat.get("current_crane_time") or to_beat["baseline_crane_time"]["random"]
+        )
+    else:
+        base = (
+            to_beat["baselines"]["random"]
+            if request.today is None
+            else travel_of(warehouse.problem, request.today)
+        )
+    spent = _working(ours) if ours else travel_of(warehouse.problem, layout)
     share, orders = (
-        1 - _working(ours) / base if base else 0.0,
+        1 - spent / base if base else 0.0,
         "forecast" if warehouse.is_forecast else "past",
     )
     found: dict[str, Any] = {"crane_time": ours, **to_beat}
@@ -54,10 +67,12 @@ def savings(
     saving = {
         "against": against,
         "orders": orders,
-        "crane_s": share * base,
-        "working_percent": 100 * share,
+        "crane_s": share * base if ours else None,
+        "working_percent": 100 * share if ours else None,
         "forks_counted": warehouse.rack.fork > 0,
     }
+    if not ours:
+        saving |= {"travel_s": share * base, "travel_percent": 100 * share}
     return found | {"saving": saving}
 
 
@@ -72,7 +87,7 @@ def _expected(
     warehouse, horizon = request.warehouse, forecast.horizon
     assert forecast.blend is not None and horizon is not None
     bases = layouts_to_beat(
-        warehouse.problem, warehouse.rules, warehouse.past.demand, request.today
+        warehouse.problem, request.policy_rules, warehouse.past.demand, request.today
     )
     promised = savings_of(warehouse.problem.with_demand(forecast.blend), layout, list(bases))
     expected = folds.expect(forecast.folds, horizon, promised[0], min(promised[1], working))

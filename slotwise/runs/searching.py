@@ -3,7 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from islands.methods.warmup import ensure_compiled
@@ -12,8 +12,9 @@ from islands.pools.pool import Pool
 from islands.search import Search
 from islands.state import State
 from islands.stop import Halted, Stop
+from slotwise.errors import bad_input
 from slotwise.runs.context import RunContext
-from slotwise.runs.methods import build_method, kernels_for
+from slotwise.runs.methods import build_method, kernels_of
 from slotwise.runs.request import RunRequest
 from slotwise.runs.savings import crane_times_to_beat
 
@@ -46,13 +47,24 @@ def search_layout(
         gap=None if options.gap is None else options.gap / 100,
         started=context.started,
         interrupted=context.interrupted,
+        on_stall=request.given.generations is None and request.given.time_limit is None,
     )
     method = build_method(request)
     # If halted, the search sees the same, and stops with its first layouts.
     with contextlib.suppress(Halted):
-        for kernels in [] if failure else kernels_for(options):
+        for kernels in [] if failure else kernels_of(request):
             ensure_compiled(kernels, observer.note, stop.watch)
-    search = Search(method, stop, resumed or method.start())
+    state = resumed or method.start()
+    if options.method != "paper" and state.relaxation is None:
+        # An older release's checkpoint keeps its layouts and its bound.
+        state = replace(state, relaxation=method.start().relaxation)
+    if not request.formulation.rules.is_spread(state.layout):
+        raise bad_input(
+            request.warehouse.source,
+            "min_aisles",
+            "no layout was found that obeys this and the other rules",
+        )
+    search = Search(method, stop, state)
     if search.state.epoch:
         observer.note(f"Resuming at generation {search.state.generation:,}.")
     metrics.watch(name, search)

@@ -9,12 +9,17 @@ import pyarrow as pa
 from prometheus_client import generate_latest
 
 from islands.history import History
+from islands.methods.choosing import finished
+from islands.methods.memetic import MemeticIslands
 from islands.metrics import Metrics
+from islands.search import Search
 from islands.state import State
 from kinematics.arrays import EMPTY, Ints
+from kinematics.crane_time import carrying_of
 from kinematics.evaluator import travel_of
 from kinematics.orders import DAYS_A_MONTH
 from slotwise.inputs.layout import layout_table
+from slotwise.runs.cautions import busiest_seconds, cautions
 from slotwise.runs.forecasting import Forecast
 from slotwise.runs.move_plan import MovePlan, move_plan
 from slotwise.runs.request import RunRequest
@@ -22,6 +27,7 @@ from slotwise.runs.savings import savings
 from slotwise.runs.searching import EndedSearch
 from slotwise.storage.version import FORMAT_VERSION
 from strategies.reslotting.tidying import without_idle_moves
+from strategies.search_space import build_space
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,12 +46,20 @@ def summarise(
     request: RunRequest, forecast: Forecast | None, ended: EndedSearch, metrics: Metrics
 ) -> FinishedRun:
     warehouse, options, search = request.warehouse, request.options, ended.search
-    state = _tidied(request, search.state)
-    plan = None if request.today is None else move_plan(warehouse, request.today, state.layout)
+    state, busiest = search.state, options.objective == "busiest"
+    labels = _finished(request, search)
+    layout = request.formulation.unlabelled(labels)
+    plan = None if request.stock is None else move_plan(request, labels)
+    travel = travel_of(warehouse.problem, layout)
+    state = replace(
+        state, travel=float(carrying_of(warehouse.problem, layout).max()) if busiest else travel
+    )
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "name": warehouse.name,
         "method": options.method,
+        "objective": options.objective,
+        "retrieval": warehouse.description.stock.retrieval,
         "copies": options.copies,
         "seed": options.seed,
         "islands": options.islands,
@@ -53,13 +67,13 @@ def summarise(
         "evaluations": int(state.evaluations.sum()),
         "elapsed_s": round(search.stop.elapsed(), 3),
         "stop_reason": ended.reason,
-        "travel_s": state.travel,
-        "lower_bound_s": state.lower_bound,
+        "travel_s": travel,
+        "lower_bound_s": None if busiest else state.lower_bound,
         "gap_percent": None if state.gap is None else 100 * state.gap,
         "baselines": ended.baselines,
         "slots": warehouse.slots,
         "items": len(warehouse.items),
-        "stored_copies": int((state.layout != EMPTY).sum()),
+        "stored_copies": int((layout != EMPTY).sum()),
         "operators": {
             name: {"wins": wins, "saved_s": seconds}
             for name, (wins, seconds) in sorted(state.wins.items())
@@ -67,9 +81,14 @@ def summarise(
         "calls_on_ray": search.effort.calls_on_ray,
         "restarts": search.effort.restarts.total(),
     }
-    summary |= savings(request, state.layout, ended.crane_times, forecast)
+    summary |= savings(
+        request, layout, ended.crane_times | {"baselines": ended.baselines}, forecast
+    )
+    if busiest:
+        summary |= {"busiest_s": state.travel, "busiest_lower_bound_s": state.lower_bound}
+    summary["warnings"] = cautions(request, layout, summary)
     if plan:
-        saved = summary["saving"]["crane_s"]
+        saved = summary["saving"]["crane_s"] or 0
         payback = (
             plan.summary["move_time_s"] / saved * DAYS_A_MONTH
             if saved > 0 and plan.summary["moves"]
@@ -79,9 +98,11 @@ def summarise(
     metrics.note(warehouse.name, figures_of(summary))
     return FinishedRun(
         request=request,
-        layout=state.layout,
-        layout_table=layout_table(warehouse, state.layout),
-        history=_history_table(state.history),
+        layout=layout,
+        layout_table=layout_table(
+            warehouse, layout, plan and plan.loads, request.stock.shared if request.stock else ()
+        ),
+        history=_history_table(state.history, busiest),
         summary=summary,
         plan=plan,
         resumable=search.resumable,
@@ -93,30 +114,40 @@ def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
     """The metrics that only a finished run has."""
     figures = {}
     if cranes := summary.get("crane_time"):
-        figures["busiest_crane_seconds"] = float(np.add(cranes["loaded_s"], cranes["fork_s"]).max())
+        figures["busiest_crane_seconds"] = busiest_seconds(cranes)
     if expected := summary.get("expected"):
         figures["expected_saving_ratio"] = expected["saving_percent"] / 100
     return figures
 
 
-def _tidied(request: RunRequest, state: State) -> State:
-    """Without the moves that gain nothing. Under a limit on moves, the islands have seen to that."""
+def _finished(request: RunRequest, search: Search) -> Ints:
+    """Under a limit on moves, the islands have tidied the layout already."""
+    method, layout = search.method, search.state.layout
     # A run that stopped before its first epoch may have no kernels yet.
-    if request.options.max_moves is not None or not state.epoch or request.start is None:
-        return state
-    layout = without_idle_moves(request.space, request.start, state.layout)
-    return replace(state, layout=layout, travel=travel_of(request.warehouse.problem, layout))
+    if not search.state.epoch:
+        return layout
+    if isinstance(method, MemeticIslands):
+        return finished(method, layout)
+    if request.options.method == "paper" and request.start is not None:
+        return without_idle_moves(
+            build_space(request.warehouse.problem, request.rules), request.start, layout
+        )
+    return layout
 
 
-def _history_table(history: History) -> pa.Table:
+def _history_table(history: History, busiest: bool) -> pa.Table:
+    """Under `busiest`, the columns of travel are empty, and three more take their place."""
     rows, islands = history.best.shape
     bound = np.repeat(history.bound, islands)
-    return pa.table(
-        {
-            "generation": np.repeat(history.generation, islands),
-            "island": np.tile(np.arange(islands), rows),
-            "best_travel_s": history.best.ravel(),
-            "mean_travel_s": history.mean.ravel(),
-            "lower_bound_s": pa.array(bound, mask=np.isnan(bound)),
-        }
-    )
+    values = [history.best.ravel(), history.mean.ravel(), pa.array(bound, mask=np.isnan(bound))]
+    columns: dict[str, Any] = {
+        "generation": np.repeat(history.generation, islands),
+        "island": np.tile(np.arange(islands), rows),
+    }
+    for name, own in zip(("best_travel_s", "mean_travel_s", "lower_bound_s"), values, strict=True):
+        columns[name] = pa.nulls(rows * islands, pa.float64()) if busiest else own
+    if busiest:
+        columns |= dict(
+            zip(("best_busiest_s", "mean_busiest_s", "busiest_lower_bound_s"), values, strict=True)
+        )
+    return pa.table(columns)

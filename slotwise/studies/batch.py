@@ -45,7 +45,10 @@ _FROM_SAVING = {
     "forks_counted": pa.bool_(),
 }
 _SCHEMA = pa.schema(
-    [(name, pa.string()) for name in ("name", "folder", "file", "status", "error", "stop_reason")]
+    [
+        (name, pa.string())
+        for name in ("name", "folder", "file", "status", "error", "warnings", "stop_reason")
+    ]
     + [(name, pa.float64()) for name in _FROM_SUMMARY[:-1]]
     + [(f"saving_{name}", kind) for name, kind in _FROM_SAVING.items()]
 )
@@ -151,6 +154,9 @@ class _Batch:
             row |= {key: summary[key] for key in _FROM_SUMMARY}
             row |= {f"saving_{key}": summary.get("saving", {}).get(key) for key in _FROM_SAVING}
             self.metrics.note(row["folder"], figures_of(summary))
+            row["warnings"] = " ".join(summary.get("warnings", ())) or None
+            if row["warnings"]:
+                note(f"{row['folder']}: warning: {row['warnings']}")
             status = "interrupted" if summary["stop_reason"] == "interrupted" else "done"
         except Exception as error:
             known = isinstance(error, InputError | RunError)

@@ -1,17 +1,19 @@
 """The travel of any layout."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from kinematics.arrays import EMPTY
 from kinematics.demand import sum_by
 from kinematics.evaluator import service_of, travel_of
+from slotwise.errors import warn
+from slotwise.inputs.description import LayoutHints
 from slotwise.inputs.layout import read_layout
+from slotwise.inputs.stock import read_stock
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.runs.forecasting import default_forecast
 from slotwise.runs.request import with_forecast_keys
 from slotwise.runs.savings import crane_seconds
-from slotwise.tables.hints import TableHints
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Evaluation:
     by_aisle: dict[int, float]
     by_station: dict[str, float]
     stored_copies: int
-    crane_time: dict[str, list[float]] = field(default_factory=dict)
+    crane_time: dict[str, list[float]] | None = None  # None where there are no cranes
     orders: str = "past"  # or forecast
 
     def __float__(self) -> float:
@@ -30,9 +32,18 @@ class Evaluation:
 
 
 def evaluate(
-    warehouse: CheckedWarehouse, layout: Any, hints: TableHints, forecast: str | None = None
+    warehouse: CheckedWarehouse,
+    layout: Any,
+    hints: LayoutHints,
+    forecast: str | None = None,
+    as_is: bool = False,
 ) -> Evaluation:
     """If a forecast is asked for, here or in the file, it is the one that needs no back-test."""
+    if as_is:
+        warehouse, stock = read_stock(warehouse, layout, hints)
+        for _, breach in warehouse.rule_book.breaches(stock.layout)[:20]:
+            warn(breach)
+    slots = stock.layout if as_is else read_layout(warehouse, layout, hints)
     options = with_forecast_keys(
         warehouse, warehouse.description.search.overridden({"forecast": forecast})
     )
@@ -40,15 +51,16 @@ def evaluate(
         warehouse = warehouse.with_forecast(
             default_forecast(warehouse, options.horizon_days).demand
         )
-    slots = read_layout(warehouse, layout, hints)
     problem = warehouse.problem
     service = service_of(problem, slots)
     aisle = problem.rack.address(service.slot)[0]
     by_aisle = sum_by(aisle - 1, service.travel, problem.rack.aisles)
-    by_station = sum_by(problem.demand.station, service.travel, problem.station_count)
+    by_station = sum_by(
+        problem.demand.station[service.entry], service.travel, problem.station_count
+    )
     return Evaluation(
         travel_s=travel_of(problem, slots),
-        by_aisle=dict(enumerate(by_aisle.tolist(), start=1)),
+        by_aisle={} if problem.rack.measured else dict(enumerate(by_aisle.tolist(), start=1)),
         by_station=dict(zip(warehouse.stations, by_station.tolist(), strict=True)),
         stored_copies=int((slots != EMPTY).sum()),
         crane_time=crane_seconds(problem, [slots]),

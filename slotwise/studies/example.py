@@ -17,7 +17,7 @@ _ITEMS_PER_SLOT = 669 / 840
 
 _TEMPLATE = """\
 # A synthetic example: the paper's crane, and made-up orders that drift.
-format_version = 1
+format_version = 2
 name = "example"
 
 [demand]

@@ -1,5 +1,6 @@
 """The paper's two experiments, on any warehouse."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,11 @@ from slotwise.inputs.search_options import PAPER_GENERATIONS, SearchOptions
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.report.wording import saving_percent
 from slotwise.runs.context import Observer, RunContext
+from slotwise.runs.forecasting import default_forecast
 from slotwise.runs.methods import paper_method
 from slotwise.runs.optimization import optimize
 from slotwise.runs.pools import pool_for
-from slotwise.runs.request import RunRequest
+from slotwise.runs.request import beyond_the_paper, read_request
 from strategies.paper_ga import GeneticParameters
 
 
@@ -29,12 +31,17 @@ def compare(
 ) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     """Table 3, and our run's summary. With `later`, the layouts are also scored on its demand."""
     ours = optimize(warehouse, options.model_copy(update={"resume": False}), context)
+    stocked = ours.request.warehouse
+    if later:
+        later = stocked.with_usage(later.usage.without_items(set(later.items) - set(stocked.items)))
     layouts = {} if ours.request.today is None else {"current": ours.request.today}
-    if rule := warehouse.rule_book.beyond_the_paper():
+    if rule := beyond_the_paper(ours.request.warehouse):
         context.observer.note(f"The paper's GA is left out, as it cannot obey {rule}.")
     else:
         context.observer.note("Running the paper's GA as published.")
-        layouts["paper_ga"] = optimize(warehouse, _as_published(options), RunContext()).layout
+        layouts["paper_ga"] = optimize(
+            replace(stocked, usage=stocked.past), _as_published(options), RunContext()
+        ).layout
     layouts["slotwise"] = ours.layout
 
     def table(problem: Problem, prefix: str) -> dict[str, dict[str, Any]]:
@@ -78,7 +85,14 @@ def tune(
 ) -> list[dict[str, Any]]:
     """Table 2, for all three mutation rates."""
     options = options.model_copy(update={"method": "paper", "copies": "paper"}).with_defaults()
-    method = paper_method(RunRequest(warehouse, options))
+    request = read_request(
+        warehouse,
+        options.model_copy(update={"current": None, "max_moves": None, "objective": "travel"}),
+    )
+    if request.options.forecast == "auto":
+        demand = default_forecast(warehouse, request.options.horizon_days).demand
+        request = replace(request, warehouse=warehouse.with_forecast(demand))
+    method = paper_method(request)
     generations = PAPER_GENERATIONS if options.generations is None else options.generations
 
     def on_cell(done: int, cells: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from kinematics.replay import replay
 from slotwise.errors import bad_input, some_of, warn
-from slotwise.inputs.layout import read_layout
+from slotwise.inputs.stock import read_stock
 from slotwise.inputs.usage import Records
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.limits import MOST_ROWS, check_size
@@ -17,7 +17,14 @@ _DAY = 86_400
 def replay_orders(
     warehouse: CheckedWarehouse, layout: Any, records: Records, fork_s: float, hold_s: float
 ) -> dict[str, Any]:
-    slots, label = read_layout(warehouse, layout), records.reading["files"][0]
+    if warehouse.rack.measured:
+        raise bad_input(
+            warehouse.source,
+            "times",
+            "describes no cranes, so there is nothing to replay orders through",
+        )
+    warehouse, stock = read_stock(warehouse, layout)
+    slots, label = stock.layout, records.reading["files"][0]
     number = {item: place for place, item in enumerate(warehouse.items)}
     if records.trips is not None:
         if (records.trips != np.round(records.trips)).any():

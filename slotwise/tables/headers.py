@@ -17,14 +17,30 @@ _NAMES = {
     "|number of trips|sum of trips|fahrten|anzahl|次数|使用次数|频次|计数|次數",
     "time": "date|timestamp|datetime|date time|order date|order time|time|created|created at|day|month"
     "|datum|zeit|日期|时间|日期时间|订单日期|下单时间|時間",
-    "aisle": "aisle|gasse|巷道",
-    "side": "side|seite|侧|排",
+    "aisle": "aisle|gasse|gang|巷道",
+    "side": "side|seite|侧",
+    "bank": "bank|排",
     "level": "level|tier|ebene|层",
     "column": "column|col|bay|spalte|列",
     "min_copies": "min copies|least copies|minimum copies|min|最少份数|最少数量",
     "max_copies": "max copies|most copies|maximum copies|max|最多份数|最多数量",
-    "weight_kg": "weight kg|weight|kg|gewicht|重量",
+    "weight": "weight kg|weight|kg|gewicht|重量",
     "zone": "zone|区域|库区",
+}
+# Roles that only some tables have. Elsewhere, these headers may be stations or anything else.
+_SPECIAL_NAMES = {
+    "slot": "slot|location|bin|storage bin|bin location|storage location|position|address|lagerplatz|platz"
+    "|emplacement|ubicacion|ubicación|库位|货位|储位|ロケーション",
+    "load": "load|pallet|tote|lpn|sscc|hu|handling unit|storage unit|container|license plate|palette"
+    "|lagereinheit|托盘|料箱|容器",
+    "quantity": "on hand|on hand qty|qty on hand|on hand quantity|quantity on hand|quantity|qty|stock"
+    "|total stock|stock qty|stock quantity|units|bestand|gesamtbestand|menge|库存|库存数量|数量",
+    "seconds": "seconds|time|time s|travel time|travel s|secs|sekunden|秒",
+    "size": "size|size class|slot size|bin size|bin type|größe|groesse|尺寸",
+    "max_kg": "max kg|max weight|max weight kg|maximum weight|capacity kg|load limit|traglast|承重",
+    "blocked": "blocked|locked|gesperrt|禁用|冻结",
+    "copies": "copies|pallets|份数",
+    "min_aisles": "min aisles|least aisles|minimum aisles",
 }
 _SUFFIX = re.compile(r"(id|no|nr|number|code|name|type|编号|编码|代码|名称|型号|号)$")
 _TOTALS = "grand total|totals?|sub-?total|sum|gesamt(ergebnis|summe)?|summe|总计|合计|小计|汇总|總計|合計|итого"
@@ -54,6 +70,16 @@ def role_of(header: Any) -> str | None:
         return role
     role = _ROLES.get(_SUFFIX.sub("", bare))
     return role if role not in ("trips", "time") else None
+
+
+def has_role(header: Any, role: str) -> bool:
+    if role not in _SPECIAL_NAMES:
+        return role_of(header) == role
+    bare = plain(re.sub(r"[(（\[].*", "", text_of(header)))
+    forms = {plain(header), bare} | (
+        {_SUFFIX.sub("", bare)} if role in ("slot", "load") and not bare.endswith("type") else set()
+    )
+    return not forms.isdisjoint(map(plain, _SPECIAL_NAMES[role].split("|")))
 
 
 def mentions_a_date(header: Any) -> bool:

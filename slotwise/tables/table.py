@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from kinematics.arrays import Flags, Floats, Ints
-from slotwise.errors import InputError, bad_input, refusing_damage, some_of, warn
+from slotwise.errors import InputError, bad_input, bad_inputs, refusing_damage, some_of, warn
 from slotwise.limits import MOST_FILE_BYTES, MOST_ROWS, MOST_UNPACKED_WORKBOOK_BYTES, check_size
 from slotwise.storage.formats import check_version, unguard
 from slotwise.storage.places import Place, place_of
@@ -23,6 +23,7 @@ from slotwise.tables.sheets import ArrowSheet, Sheet, workbook_sheets
 from slotwise.tables.text_sheet import TextSheet
 
 _BATCH_ROWS = 2**17
+_MOST_FAULTS = 100
 
 
 def option(key: str) -> str:
@@ -33,7 +34,11 @@ def option(key: str) -> str:
 class Table:
     """Columns are known by their role, such as item or trips. `read` fills `columns`."""
 
-    def __init__(self, sheet: Sheet, hints: TableHints, expected: Collection[str]) -> None:
+    def __init__(
+        self, sheet: Sheet, hints: TableHints, expected: Collection[str], key: str = "item"
+    ) -> None:
+        """The header is the row that has a column in the role `key`."""
+        self._key = key
         self.sheet, self.label, self._hints = sheet, sheet.label, hints
         self._named: Mapping[str, str] = {
             key.removesuffix("_column"): value
@@ -54,12 +59,13 @@ class Table:
         cells = [text for cell in row if (text := text_of(cell))]
         named = {headers.plain(name): role for role, name in self._named.items()}
         roles = {named.get(headers.plain(cell)) or headers.role_of(cell) for cell in cells} - {None}
-        if "item" in roles and len(cells) > 1:
+        roles |= {self._key for cell in cells if headers.has_role(cell, self._key)}
+        if self._key in roles and len(cells) > 1:
             return 3, len(roles), 0
         # A matrix may leave its corner empty, so the corner is not counted.
         stations = sum(cell in expected for cell in map(text_of, row[1:]))
         return (
-            min(2, len(cells) + ("item" in roles)),
+            min(2, len(cells) + (self._key in roles)),
             stations > 1,
             sum(map(bool, map(text_of, row[1:]))),
         )
@@ -80,7 +86,7 @@ class Table:
         else:
             claimed = {headers.plain(name) for name in self._named.values()}
             free = [(n, h) for n, h in enumerate(self.headers) if headers.plain(h) not in claimed]
-            found = [n for n, header in free if headers.role_of(header) == role]
+            found = [n for n, header in free if headers.has_role(header, role)]
             for best in ("date", "日期") if role == "time" else (), (headers.plain(role),):
                 found = [n for n in found if headers.plain(self.headers[n]) in best] or found
             # Of a code and a name, the code identifies.
@@ -147,6 +153,14 @@ class Table:
             self._header + 1 + int(row if self._rows is None else self._rows[row])
         )
 
+    def errors(self, faults: Sequence[tuple[int | None, str]]) -> InputError:
+        """All at once, in the order of their rows."""
+        listed = sorted(faults, key=lambda fault: -1 if fault[0] is None else fault[0])[
+            :_MOST_FAULTS
+        ]
+        places = [(None if row is None else self.place(row), cause) for row, cause in listed]
+        return bad_inputs(self.label, places, len(faults) - len(listed))
+
     def error(self, row: int, cause: str) -> InputError:
         return bad_input(self.label, self.place(row), cause)
 
@@ -205,19 +219,21 @@ class Table:
         return numbers
 
 
-def open_table(source: Any, hints: TableHints, label: str, expected: Collection[str] = ()) -> Table:
+def open_table(
+    source: Any, hints: TableHints, label: str, expected: Collection[str] = (), key: str = "item"
+) -> Table:
     """From a path, a URI, an Arrow table or a data frame. It may hold the `expected` names."""
     expected = set(expected)
     sheets = _sheets(source, hints, label, expected)
     tables = []
     for sheet in sheets:
-        tables.append(Table(sheet, hints, expected))
+        tables.append(Table(sheet, hints, expected, key))
         if tables[-1].merit >= (3, 2, 0):
             break
     if not tables:
         raise bad_input(source, None, "has no visible sheet")
     best = max(tables, key=lambda table: table.merit[:2])
-    alike = (Table(sheet, hints, expected) for sheet in sheets)
+    alike = (Table(sheet, hints, expected, key) for sheet in sheets)
     if twin := next(
         (
             t

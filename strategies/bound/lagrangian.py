@@ -17,11 +17,25 @@ _FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.01, 0.003, 0.1
 _ROUNDING = 1e-12
 
 
+class CranePrices(NamedTuple):
+    """By aisle; see `strategies.memetic.busiest`."""
+
+    prices: Floats
+    steps: Floats
+    bias: Floats
+
+
 class Relaxation(NamedTuple):
     prices: Floats  # by site, and last the price of a copy under a cap on all copies
     columns: Columns
+    multipliers: Floats  # by demand entry
     step_size: float = _FIRST_STEP
     last_bound: float = 0.0
+    cranes: CranePrices | None = None  # where the busiest crane is the objective
+
+    @property
+    def crane_prices(self) -> Floats | None:
+        return None if self.cranes is None else self.cranes.prices
 
     @property
     def site_prices(self) -> Floats:
@@ -33,7 +47,8 @@ def first_relaxation(sites: Sites, needs: Needs) -> Relaxation:
     items = len(needs.least)
     use = sum_by(np.repeat(np.arange(items), np.diff(needs.start)), needs.weight, items)
     prices = np.zeros(sites.size + 1)
-    if sites.size and use.any():
+    # An item on its own competes with nobody.
+    if sites.size and np.count_nonzero(use) > 1:
         spare = (needs.most_in_all - needs.least.sum()) * use / use.sum()
         copies = np.minimum(needs.least + np.round(spare).astype(int), needs.most)
         weights = np.sort(np.repeat(use / np.maximum(copies, 1), copies))[::-1]
@@ -45,7 +60,7 @@ def first_relaxation(sites: Sites, needs: Needs) -> Relaxation:
         # Even the farthest slot is worth what one more copy would save, while any item wants one.
         wanted = max(0.0, 1 - len(weights) / len(needs.weight))
         prices[order] = np.cumsum(steps[::-1])[::-1] + 2 * weight.mean() * wanted
-    return Relaxation(prices, blank_columns(items))
+    return Relaxation(prices, blank_columns(items), np.zeros(len(needs.weight)))
 
 
 def trivial_bound(sites: Sites, needs: Needs) -> float:
@@ -81,7 +96,7 @@ def next_relaxation(
     columns, prices = solve_master(
         columns, old.prices, _capacity(sites, needs), penalty, _TRUST_RADIUS * scale, step_size
     )
-    return Relaxation(prices, columns, step_size, bound)
+    return old._replace(prices=prices, columns=columns, step_size=step_size, last_bound=bound)
 
 
 def price_scale(needs: Needs, site_prices: Floats) -> Floats:

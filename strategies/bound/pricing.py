@@ -5,29 +5,66 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats
-from strategies.bound.column_update import update_columns
+from strategies.bound.column_update import NO_PROPOSAL, update_columns
 from strategies.bound.columns import PINNED, Columns
-from strategies.bound.subproblem import solve_subproblems
+from strategies.bound.subproblem import solve_narrow_subproblems
+from strategies.bound.volume import solve_wide_subproblems
 from strategies.randomness import Stream
-from strategies.sites import Needs, Sites, price_table
+from strategies.sites import NEVER, Needs, Sites, price_table
+
+# The simplex is exact, but its time grows with the cube of an item's stations.
+MOST_NARROW_ENTRIES = 10
+_WIDE_SLACK = 4
 
 
 class Priced(NamedTuple):
     columns: Columns
     item_bounds: Floats  # by item
+    multipliers: Floats  # by entry, for the next pricing to start from
+
+
+class Precision(NamedTuple):
+    slack: float  # the share by which an item's bound may be lower than it could be
+    effort: int = 1  # how long the ascent of a wide item may go on
+    narrow: int = MOST_NARROW_ENTRIES
 
 
 def price_items(
-    sites: Sites, needs: Needs, prices: Floats, columns: Columns, slack: float, stream: Stream
+    sites: Sites,
+    needs: Needs,
+    prices: Floats,
+    columns: Columns,
+    multipliers: Floats,
+    precision: Precision,
+    stream: Stream,
 ) -> Priced:
-    """A bound may be lower than it could be by the share `slack`."""
-    table = price_table(sites, prices)
+    table, entries = price_table(sites, prices), np.diff(needs.start)
     if not len(columns.weight):
-        one_copy = np.repeat(
-            np.where(needs.least, 0, PINNED).astype(np.int16), np.diff(needs.start)
-        )
+        one_copy = np.repeat(np.where(needs.least, 0, PINNED).astype(np.int16), entries)
         columns, _ = update_columns(sites, needs, table, columns, one_copy, stream)
-    item_bounds, proposals = solve_subproblems(sites, needs, table, columns, slack, stream)
+    unpinned = np.append(needs.ceiling, NEVER)[needs.start[:-1]] == NEVER
+    has_choice, is_wide = (entries > 0) & (needs.most > unpinned), entries > precision.narrow
+    item_bounds, multipliers = np.full(len(entries), np.nan), multipliers.copy()
+    proposals = np.full(len(needs.station), NO_PROPOSAL, np.int16)
+    if len(items := np.flatnonzero(has_choice & ~is_wide)):
+        solve_narrow_subproblems(
+            sites, needs, table, columns, items, precision.slack, stream, item_bounds, proposals
+        )
+    if len(items := np.flatnonzero(has_choice & is_wide)):
+        slack = _WIDE_SLACK * precision.slack
+        solve_wide_subproblems(
+            sites,
+            needs,
+            table,
+            columns,
+            items,
+            multipliers,
+            slack,
+            precision.effort,
+            stream,
+            item_bounds,
+            proposals,
+        )
     columns, values = update_columns(sites, needs, table, columns, proposals, stream)
     # An item with no choice of column has had all its sites compared in the update.
-    return Priced(columns, np.where(np.isnan(item_bounds), values, item_bounds))
+    return Priced(columns, np.where(has_choice, item_bounds, values), multipliers)

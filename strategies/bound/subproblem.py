@@ -1,4 +1,4 @@
-"""The pricing subproblem of one item: a proven bound on its cost, and a column near that."""
+"""The subproblem of an item with few stations, by the simplex: a proven bound, and a column near it."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,6 @@ import numpy as np
 from kinematics.arrays import Floats, Ints
 from kinematics.compiled import helper, step, wide
 from strategies.bound import simplex
-from strategies.bound.column_update import NO_PROPOSAL
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.simplex import Simplex, new_simplex
 from strategies.randomness import Stream
@@ -40,11 +39,19 @@ class SubproblemWorkspace(NamedTuple):
     opened: Floats  # by listed site
 
 
-def solve_subproblems(
-    sites: Sites, needs: Needs, prices: PriceTable, columns: Columns, slack: float, stream: Stream
-) -> tuple[Floats, Ints]:
-    """Each item's bound, NaN if it has one possible column; and a proposed group for each entry."""
-    widest = int(np.diff(needs.start).max(initial=0))
+def solve_narrow_subproblems(
+    sites: Sites,
+    needs: Needs,
+    prices: PriceTable,
+    columns: Columns,
+    items: Ints,
+    slack: float,
+    stream: Stream,
+    item_bounds: Floats,
+    proposals: Ints,
+) -> None:
+    """Fills in the bounds of `items`, and a proposed group for each entry where there is a better column."""
+    widest = int(np.diff(needs.start)[items].max(initial=0))
     lp = new_simplex(widest)
     work = SubproblemWorkspace(
         sites=sites,
@@ -57,28 +64,26 @@ def solve_subproblems(
         share=np.zeros(widest),
         opened=np.zeros(len(lp.site)),
     )
-    item_bounds = np.full(len(needs.least), np.nan)
-    proposals = np.full(len(needs.station), NO_PROPOSAL, np.int16)
-    _solve_subproblems(work, columns, slack, item_bounds, proposals)
-    return item_bounds, proposals
+    _solve_subproblems(work, columns, items, slack, item_bounds, proposals)
 
 
 @step
 def _solve_subproblems(
-    work: SubproblemWorkspace, columns: Columns, slack: float, item_bounds: Floats, proposals: Ints
+    work: SubproblemWorkspace,
+    columns: Columns,
+    items: Ints,
+    slack: float,
+    item_bounds: Floats,
+    proposals: Ints,
 ) -> None:
     needs = work.needs
-    for item in range(len(item_bounds)):
-        first, end = needs.start[item], needs.start[item + 1]
-        if end > first and needs.most[item] > (needs.ceiling[first] == NEVER):
-            price = work.prices.site[needs.kind[item]]
-            column, known = _best_column(columns, item, price)
-            listed = _centre_on(work, item, columns, column)
-            item_bounds[item], listed = _solve_subproblem(work, item, listed, known, slack)
-            if listed:
-                _round_lp(
-                    work.lp, needs, item, listed, work.opened, work.share, proposals[first:end]
-                )
+    for item in items:
+        column, known = _best_column(columns, item, work.prices.site[needs.kind[item]])
+        listed = _centre_on(work, item, columns, column)
+        item_bounds[item], listed = _solve_subproblem(work, item, listed, known, slack)
+        if listed:
+            label = proposals[needs.start[item] : needs.start[item + 1]]
+            _round_lp(work.lp, needs, item, listed, work.opened, work.share, label)
 
 
 @helper

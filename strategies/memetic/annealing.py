@@ -6,9 +6,11 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.compiled import helper, step, wide
+from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
     END,
     Stock,
+    is_narrow,
     note_travel,
     price_exchange,
     refill,
@@ -35,12 +37,20 @@ def geometry_of(space: SearchSpace) -> Geometry:
 
 
 def anneal(
-    space: SearchSpace, layout: Ints, heat: Floats, slots: Ints, moves: int, stream: Stream
+    space: SearchSpace,
+    layout: Ints,
+    heat: Floats,
+    slots: Ints,
+    moves: int,
+    stream: Stream,
+    cranes: CraneLoads | None = None,
 ) -> Ints:
     """Tries `moves` moves that start in `slots`. `heat`, in seconds by site, cools to nothing."""
     stock, geometry = take_stock(space, layout), geometry_of(space)
     spare = space.needs.most_in_all - int(stock.copies.sum())
-    _anneal(stock, space.sites, geometry, heat, slots.astype(np.int32), moves, spare, stream)
+    _anneal(
+        stock, space.sites, geometry, heat, slots.astype(np.int32), moves, spare, stream, cranes
+    )
     return stock.layout
 
 
@@ -54,6 +64,7 @@ def _anneal(
     moves: int,
     spare: int,
     stream: Stream,
+    cranes: CraneLoads | None,
 ) -> None:
     needs, nowhere = stock.needs, wide(END)
     for move in range(moves):
@@ -75,18 +86,25 @@ def _anneal(
             continue
         vacated = nowhere if copying else source
         travel, others, change = price_exchange(stock, item, vacated, target, vacated)
+        if cranes is not None:
+            change = price_loads(stock, cranes, item, vacated, target, vacated, change)
         # A triangular threshold stands in for the exponential, whose last digit varies by machine.
         warmth = heat[site] * (1 - move / moves) ** 2
         if change > warmth * random_unit(stream) * random_unit(stream):
             continue
         refill(stock, source, item if copying else other, target, item)
+        if is_narrow(stock, item) or is_narrow(stock, other):
+            refill(stock, source, item, target, other)
+            continue
         note_travel(stock, item, travel, other, others)
+        if cranes is not None:
+            shift_loads(cranes)
         spare -= copying and other == EMPTY
 
 
 @helper
 def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: Stream) -> int:
-    """A slot near `source`, or at about its level near one of the item's stations."""
+    """A slot near `source`, near its like in another aisle, or at about its level near one of the item's stations."""
     sides, levels, columns = geometry.sides, geometry.levels, geometry.columns
     column, level = source % columns, source // columns % levels
     aisle = source // (columns * levels * sides)
@@ -94,6 +112,8 @@ def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: S
     chance = random_unit(stream)
     if chance < 0.05:
         return random_below(stream, len(stock.layout))
+    if chance > 0.85:
+        aisle = random_below(stream, len(stock.layout) // (columns * levels * sides))
     if chance < 0.35 and entries:
         station = stock.needs.station[first + random_below(stream, wide(entries))]
         aisle, column = (

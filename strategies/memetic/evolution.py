@@ -6,23 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
-from kinematics.evaluator import travel_of
+from kinematics.crane_time import carrying_of
 from strategies import operators
 from strategies.bound.columns import Columns
 from strategies.bound.lagrangian import price_scale
 from strategies.memetic import breeding
 from strategies.memetic.annealing import anneal
 from strategies.memetic.merging import merge
+from strategies.memetic.objective import Objective
 from strategies.memetic.reassignment import present_allocation, reassign
 from strategies.memetic.rounding import draw_allocation
 from strategies.memetic.stock import without_idle_copies
 from strategies.paper_ga import GeneticParameters
 from strategies.population import Evolved, Population, Wins, add_wins
-from strategies.search_space import SearchSpace
+from strategies.spreading import spread_out
 
 OPERATORS = ("rounding", "annealing", "reassignment", "crossover", "mutation", "merging")
 _MOVES_A_SLOT = 2
 _ROUGHEST, _MENDING_MOVES = 0.1, 400
+_EVENING_MOVES = 20
 _LEAST_MOVES = 1000
 _PATCH_HEAT = 0.05
 
@@ -33,6 +35,7 @@ class RelaxedSolution(NamedTuple):
     prices: Floats
     columns: Columns | None  # None when it is not this island's turn to round them
     infeasibility: float  # how far the columns are from a layout
+    crane_prices: Floats | None = None
 
     @property
     def effort(self) -> float:
@@ -45,18 +48,21 @@ class Island:
 
     def __init__(
         self,
-        space: SearchSpace,
+        objective: Objective,
         parameters: GeneticParameters,
         enabled: Collection[str],
         population: Population,
         random: np.random.Generator,
     ) -> None:
-        self._space, self._parameters, self._enabled = space, parameters, enabled
+        self._objective, self._space, self._parameters = objective, objective.space, parameters
+        # The busiest crane's time is no sum over items, so layouts cannot be merged part by part.
+        self._enabled = set(enabled) - ({"merging"} if objective.busiest else set())
         self._members, self._travel = population.members.copy(), population.travel.copy()
         self._random = random
         self._stream = random.integers(2**63, size=1, dtype=np.uint64)
         self._wins: Wins = {}
         self._evaluations = 0
+        self._crane_loads: Floats | None = None
 
     def welcome(self, arrivals: Population) -> None:
         for layout in arrivals.members:
@@ -68,16 +74,17 @@ class Island:
             self._generation(relaxed, done + generation + 1)
             best[generation], mean[generation] = self._travel.min(), self._travel.mean()
         population = Population(self._members, self._travel)
-        return Evolved(population, best, mean, self._evaluations, self._wins)
+        return Evolved(population, best, mean, self._evaluations, self._wins, self._crane_loads)
 
     def _generation(self, relaxed: RelaxedSolution, number: int) -> None:
         """A child from the prices; if that is no gain, one from two parents."""
-        space, before = self._space, self._travel.min()
+        space, before = self._objective.priced_space(relaxed.crane_prices), self._travel.min()
         if relaxed.columns is not None and "rounding" in self._enabled:
             allocation = draw_allocation(space, relaxed.columns, self._random)
             child = reassign(
                 space, self._elite, allocation, relaxed.prices, relaxed.effort, self._stream
             )
+            child = spread_out(self._space.problem, space.rules, child)
             self._admit(child, "rounding")
             # Columns that fit badly leave much to mend.
             roughness = min(relaxed.infeasibility, _ROUGHEST)
@@ -86,7 +93,14 @@ class Island:
         if "annealing" in self._enabled:
             moves = int((_MOVES_A_SLOT + _MENDING_MOVES * roughness) * len(space.sites.slots))
             child = self._anneal(child, relaxed, 0.0, space.sites.slots, moves)
+            if self._objective.busiest and not roughness > _ROUGHEST / 4:
+                # A second pass aims at the lower mean that the first has left.
+                child = self._anneal(
+                    child, relaxed, 0.0, space.sites.slots, _EVENING_MOVES * len(space.sites.slots)
+                )
             self._admit(child, "annealing")
+        if self._objective.busiest and relaxed.columns is not None:
+            self._crane_loads = carrying_of(self._space.problem, child)
         if self._travel.min() < before:
             return
         if relaxed.columns is not None and "reassignment" in self._enabled:
@@ -136,7 +150,10 @@ class Island:
         self, layout: Ints, relaxed: RelaxedSolution, heat: float, slots: Ints, moves: int
     ) -> Ints:
         warmth = heat * price_scale(self._space.needs, relaxed.prices)
-        return anneal(self._space, layout, warmth, slots, max(moves, _LEAST_MOVES), self._stream)
+        cranes = self._objective.cranes(layout, relaxed.crane_prices)
+        return anneal(
+            self._space, layout, warmth, slots, max(moves, _LEAST_MOVES), self._stream, cranes
+        )
 
     @property
     def _elite(self) -> Ints:
@@ -155,7 +172,9 @@ class Island:
     def _insert(self, layout: Ints, operator: str | None) -> None:
         """In place of the worst, unless it is worse still or has a twin."""
         layout = without_idle_copies(self._space, layout)
-        travel = travel_of(self._space.problem, layout)
+        if not self._space.rules.is_spread(layout):
+            return
+        travel = self._objective.value_of(layout)
         self._evaluations += 1
         if operator and (gain := float(self._travel.min()) - travel) > 1e-13 * travel:
             self._wins = add_wins(self._wins, {operator: (1, gain)})

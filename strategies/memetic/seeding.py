@@ -5,6 +5,7 @@ import numpy as np
 from kinematics.arrays import Ints
 from strategies.placement import Room
 from strategies.search_space import SearchSpace
+from strategies.spreading import spread_out
 
 
 def first_layout(space: SearchSpace) -> Ints:
@@ -28,4 +29,5 @@ def first_layout(space: SearchSpace) -> Ints:
         copies.append(own[np.argsort(-use[own], kind="stable")])
         taken.append(slots[: len(own)])
         left.append(slots[len(own) :])
-    return Room(space.rules).place(np.concatenate(copies), np.concatenate(taken + left))
+    layout = Room(space.rules).place(np.concatenate(copies), np.concatenate(taken + left))
+    return spread_out(problem, space.rules, layout)

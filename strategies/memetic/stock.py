@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.arrays import EMPTY, Floats, Ints, frozen
 from kinematics.compiled import helper, step, wide
+from kinematics.rules import AisleSpread
 from strategies.search_space import SearchSpace
 from strategies.sites import NEVER, NO_SITE, Needs
 
@@ -23,11 +24,15 @@ class Stock(NamedTuple):
     needs: Needs
     seconds: Floats
     position: Ints
+    family: Ints  # by item: its row in `held`, or -1
+    held: Ints  # family x aisle
+    lacking: Ints  # aisles, by family
 
 
 def take_stock(space: SearchSpace, layout: Ints) -> Stock:
     """Works on a copy of `layout`."""
     items, problem = space.problem.item_count, space.problem
+    spread = space.rules.spread or AisleSpread(np.full(items, -1, np.int32), np.zeros(0, int), 1)
     stock = Stock(
         layout=layout.copy(),
         first=np.full(items, END, np.int32),
@@ -37,6 +42,9 @@ def take_stock(space: SearchSpace, layout: Ints) -> Stock:
         needs=space.needs,
         seconds=problem.tables.seconds,
         position=problem.position,
+        family=frozen(spread.family, np.int32),
+        held=spread.held(space.rules.fixed),
+        lacking=spread.lacking(space.rules.fixed).astype(np.int64),
     )
     _index(stock, space.sites.of_slot)
     return stock
@@ -52,11 +60,28 @@ def _index(stock: Stock, site_of_slot: Ints) -> None:
 
 
 @helper
+def _count_in_aisle(stock: Stock, slot: int, item: int, change: int) -> None:
+    family = stock.family[item]
+    if family >= 0:
+        aisle = slot * stock.held.shape[1] // len(stock.layout)
+        before = stock.held[family, aisle]
+        stock.held[family, aisle] = before + change
+        stock.lacking[family] += int(before + change == 0) - int(before == 0)
+
+
+@helper
+def is_narrow(stock: Stock, item: int) -> bool:
+    """Whether the item is in fewer aisles than the rules ask."""
+    return item != EMPTY and stock.family[item] >= 0 and stock.lacking[stock.family[item]] > 0
+
+
+@helper
 def put(stock: Stock, slot: int, item: int) -> None:
     stock.layout[slot] = item
     if item != EMPTY:
         stock.following[slot], stock.first[item] = stock.first[item], slot
         stock.copies[item] += 1
+        _count_in_aisle(stock, slot, item, wide(1))
 
 
 @helper
@@ -65,6 +90,7 @@ def take(stock: Stock, slot: int) -> None:
     if item == EMPTY:
         return
     stock.copies[item] -= 1
+    _count_in_aisle(stock, slot, wide(item), wide(-1))
     before = stock.first[item]
     if before == slot:
         stock.first[item] = stock.following[slot]
@@ -138,3 +164,5 @@ def _drop_idle(stock: Stock, slots: Ints) -> None:
         optional = item != EMPTY and stock.copies[item] > stock.needs.least[item]
         if optional and travel_if(stock, item, slot, wide(END)) <= stock.travel[item]:
             take(stock, slot)
+            if is_narrow(stock, item):
+                put(stock, slot, item)

@@ -14,9 +14,11 @@ from kinematics.compiled import helper, step, wide
 from kinematics.demand import sum_by
 from kinematics.evaluator import copies_by_item
 from strategies.memetic.annealing import Geometry, geometry_of
+from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
     END,
     Stock,
+    is_narrow,
     note_travel,
     price_exchange,
     refill,
@@ -56,6 +58,7 @@ def anneal_within(
     budget: Budget,
     heat: float,
     random: np.random.Generator,
+    cranes: CraneLoads | None = None,
 ) -> Ints:
     """Starts from `layout`, which is `moves` from today's. `heat` is in prices of a move."""
     stock, needs, items = take_stock(space, layout), space.needs, space.problem.item_count
@@ -95,6 +98,7 @@ def anneal_within(
         heat,
         steps,
         stream,
+        cranes,
     )
     return ledger.best
 
@@ -112,9 +116,11 @@ def _anneal_within(
     heat: float,
     steps: int,
     stream: Stream,
+    cranes: CraneLoads | None,
 ) -> None:
     needs, nowhere, kind = stock.needs, wide(END), stock.needs.kind
-    gained = most_gained = 0.0
+    # From a start that is over the budget, any layout within it is a gain.
+    gained, most_gained = 0.0, 0.0 if moves <= budget.moves else -np.inf
     noted, lowest_price = 0, price * 1e-4
     for turn in range(steps):
         if turn % 128 == 0:
@@ -133,9 +139,10 @@ def _anneal_within(
             continue
         if swapping and not sites.allowed[kind[other], sites.of_slot[source]]:
             continue
-        travel, others, change = price_exchange(
-            stock, item, nowhere if copying else source, target, source if swapping else nowhere
-        )
+        vacated, back = nowhere if copying else source, source if swapping else nowhere
+        travel, others, change = price_exchange(stock, item, vacated, target, back)
+        if cranes is not None:
+            change = price_loads(stock, cranes, item, vacated, target, back, change)
         allowance = price * heat * (1 - turn / steps) * random_unit(stream) * random_unit(stream)
         # Most steps fail even if they save all the moves that they could, and need no count.
         left = item if copying else other if swapping else wide(EMPTY)
@@ -146,10 +153,13 @@ def _anneal_within(
         before = _count_moves(stock, ledger, involved, budget.cycle)
         refill(stock, source, left, target, item)
         after = _count_moves(stock, ledger, involved, budget.cycle)
-        if _TOO_LONG in (before, after) or change + price * (after - before) > allowance:
+        narrow = is_narrow(stock, item) or is_narrow(stock, other)
+        if narrow or _TOO_LONG in (before, after) or change + price * (after - before) > allowance:
             refill(stock, source, item, target, other)
             continue
         note_travel(stock, item, travel, other, others)
+        if cranes is not None:
+            shift_loads(cranes)
         moves, gained, spare = moves + after - before, gained - change, spare + dropping - copying
         for slot in (source, target):
             ledger.touched[noted % len(ledger.touched)] = slot

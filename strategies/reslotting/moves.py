@@ -7,7 +7,7 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.demand import sum_by
-from kinematics.evaluator import service_of
+from kinematics.evaluator import travel_by_entry
 from kinematics.problem import Problem
 from kinematics.rack import Points, Rack
 
@@ -38,9 +38,9 @@ def plan_moves(
 ) -> list[Cycle]:
     """The cycles that save most for each move come first, as far as `most_copies` allows."""
     entries = problem.demand.item_of_entries()
-    saved = service_of(problem, before).travel - service_of(problem, after).travel
+    saved = travel_by_entry(problem, before) - travel_by_entry(problem, after)
     saving = sum_by(entries, saved, problem.item_count)
-    io_seconds = problem.rack.io_seconds(problem.rack.positions())[problem.position]
+    io_seconds = problem.nearness()
     cycles = []
     for slots in _tied_slots(before, after):
         slots.sort(key=io_seconds.__getitem__)
@@ -147,9 +147,11 @@ def crane_seconds(rack: Rack, route: Route) -> Floats:
         *(places.tolist() for places in route), strict=True
     ):
         to_io = crane_at[to_aisle] if aisle != to_aisle else (1, 0)
-        empty_runs.append([*np.subtract(here, crane_at[aisle]), to_io[0] - 1, to_io[1]])
+        empty_runs.append(
+            [here[0], crane_at[aisle][0], here[1] - crane_at[aisle][1], to_io[0], 1, to_io[1]]
+        )
         crane_at[aisle] = (1, 0)
         crane_at[to_aisle] = tuple(there)
-    runs = np.array(empty_runs, int).reshape(-1, 4)
-    empty = rack.crane_seconds(runs[:, 0], runs[:, 1]) + rack.crane_seconds(runs[:, 2], runs[:, 3])
+    runs = np.array(empty_runs, int).reshape(-1, 6).T
+    empty = rack.crane_seconds(*runs[:3]) + rack.crane_seconds(*runs[3:])
     return empty + rack.seconds_between(start, end) + 2 * rack.fork * (1 + crosses)

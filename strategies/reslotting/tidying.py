@@ -3,9 +3,11 @@
 from kinematics.arrays import EMPTY, Ints
 from kinematics.compiled import step, wide
 from strategies.memetic.merging import merge
+from strategies.memetic.objective import Objective
 from strategies.memetic.stock import (
     END,
     Stock,
+    is_narrow,
     note_travel,
     price_exchange,
     refill,
@@ -15,10 +17,21 @@ from strategies.search_space import SearchSpace
 from strategies.sites import NO_SITE, Sites
 
 
+def tidied(objective: Objective, today: Ints, layout: Ints) -> Ints:
+    """A move that gains no travel may still relieve the busiest crane."""
+    tidy = without_idle_moves(objective.space, today, layout)
+    return (
+        layout
+        if objective.busiest and objective.value_of(tidy) > objective.value_of(layout)
+        else tidy
+    )
+
+
 def without_idle_moves(space: SearchSpace, today: Ints, layout: Ints) -> Ints:
     """As good as `layout` at least, and nearer to `today`, which must obey the same rules."""
     while True:
-        stock = take_stock(space, merge(space, layout, today))
+        merged = merge(space, layout, today)
+        stock = take_stock(space, merged if space.rules.is_spread(merged) else layout)
         _send_home(stock, space.sites, today.copy())
         if (stock.layout != today).sum() >= (layout != today).sum():
             return layout
@@ -40,6 +53,9 @@ def _send_home(stock: Stock, sites: Sites, today: Ints) -> None:
                 before = stock.travel[item] + (0.0 if other == EMPTY else stock.travel[other])
                 if travel + others <= before:
                     refill(stock, home, item, slot, other)
+                    if is_narrow(stock, item) or is_narrow(stock, other):
+                        refill(stock, home, other, slot, item)
+                        break
                     note_travel(stock, item, travel, other, others)
                     break
             slot = wide(stock.following[slot])

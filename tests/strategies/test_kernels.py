@@ -13,7 +13,7 @@ from kinematics.evaluator import service_of, travel_of
 from kinematics.rules import no_rules
 from strategies import sites as site_search
 from strategies.bound.columns import blank_columns
-from strategies.bound.pricing import price_items
+from strategies.bound.pricing import Precision, price_items
 from strategies.memetic import breeding
 from strategies.memetic.annealing import anneal
 from strategies.memetic.matching import UNMATCHED, match
@@ -59,19 +59,26 @@ def test_skipping_tiles_finds_the_sites_that_a_full_scan_does(seed):
     assert query.found_value == pytest.approx(values[query.found_site])
 
 
+@pytest.mark.parametrize(("narrow", "within"), [(9, 0.02), (0, 0.15)])
 @given(seeds, st.integers(1, 3))
-def test_an_items_floor_is_under_its_cheapest_set_of_slots(seed, copies):
+def test_an_items_bound_is_under_its_cheapest_set_of_slots(narrow, within, seed, copies):
     problem = random_problem(seed, aisles=2, levels=3, columns=3, stations=5, items=4, density=0.8)
     space = build_space(problem, no_rules(12, 4).with_copies(np.full(4, copies)))
     prices = np.random.default_rng(seed).random(12) * 20
     item_bounds = price_items(
-        space.sites, space.needs, prices, blank_columns(4), 1e-12, stream_for(0)
+        space.sites,
+        space.needs,
+        prices,
+        blank_columns(4),
+        0 * space.needs.weight,
+        Precision(1e-12, 20, narrow),
+        stream_for(0),
     ).item_bounds
     sets = np.array(list(itertools.combinations_with_replacement(range(12), copies)))
     values = 2 * slot_seconds(problem)[sets].min(axis=1) @ dense_trips(problem).T
     least = (values + prices[sets].sum(axis=1)[:, None]).min(axis=0)
     assert (item_bounds <= least * (1 + 1e-12)).all()
-    assert item_bounds == pytest.approx(least, rel=0.02)
+    assert item_bounds == pytest.approx(least, rel=within)
 
 
 @given(seeds, st.integers(1, 25), st.integers(1, 25), st.sampled_from([0, 3, 50]))

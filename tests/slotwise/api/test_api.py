@@ -48,7 +48,7 @@ def test_a_run_folder_stands_on_its_own(small, tmp_path):
     assert ",'=1+1," in (run / "layout.csv").read_text()
     assert json.loads((run / "summary.json").read_text()) == result.summary
     for file in run.glob("*.parquet"):
-        assert pq.read_schema(file).metadata[b"slotwise.format_version"] == b"1"
+        assert pq.read_schema(file).metadata[b"slotwise.format_version"] == b"2"
     assert sum(result.layout["trips"].to_pylist()) == 5
 
 

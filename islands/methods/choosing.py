@@ -1,0 +1,63 @@
+"""Picks the method that proves a bound, and puts the last touches to what it finds."""
+
+import numpy as np
+
+from islands.methods.memetic import MemeticIslands
+from islands.methods.reslotting import ReslottingIslands
+from islands.migration import Archipelago
+from kinematics.arrays import Ints
+from kinematics.evaluator import travel_of
+from strategies.formulation import Formulation
+from strategies.memetic.annealing import anneal
+from strategies.memetic.busiest import Busiest
+from strategies.memetic.objective import Objective
+from strategies.memetic.stock import without_idle_copies
+from strategies.paper_ga import GeneticParameters
+from strategies.randomness import stream_for
+from strategies.reslotting.budgeted import Budget
+from strategies.reslotting.tidying import tidied
+from strategies.search_space import build_space
+
+_POLISHING_MOVES, _MOST_POLISHING_MOVES = 200, 4_000_000
+
+
+def bounded_method(
+    formulation: Formulation,
+    *,
+    busiest: bool,
+    today: Ints | None,
+    budget: Budget | None,
+    parameters: GeneticParameters,
+    operators: tuple[str, ...],
+    archipelago: Archipelago,
+) -> MemeticIslands | ReslottingIslands:
+    space = build_space(formulation.problem, formulation.rules)
+    objective = Objective(space, Busiest(space) if busiest else None)
+    today = None if today is None else formulation.labelled(today)
+    if budget is None or today is None:
+        return MemeticIslands(objective, parameters, operators, archipelago, today)
+    return ReslottingIslands(
+        objective=objective,
+        archipelago=archipelago,
+        today=today,
+        budget=budget,
+        parameters=parameters,
+        operators=operators,
+    )
+
+
+def finished(method: MemeticIslands, layout: Ints) -> Ints:
+    """With the least travel that spares the busiest crane, and without moves that gain nothing."""
+    space, busiest = method.objective
+    if busiest and space.sites.size:
+        moves = min(_POLISHING_MOVES * len(space.sites.slots), _MOST_POLISHING_MOVES)
+        cold, cranes = np.zeros(space.sites.size), busiest.capped(layout)
+        polished = anneal(space, layout, cold, space.sites.slots, moves, stream_for(0), cranes)
+        layout = min(
+            (without_idle_copies(space, polished), polished, layout),
+            key=lambda one: (
+                max(busiest.seconds_of(one), busiest.seconds_of(layout)),
+                travel_of(space.problem, one),
+            ),
+        )
+    return layout if method.today is None else tidied(method.objective, method.today, layout)

@@ -1,0 +1,51 @@
+"""What a planner must know before anything else about a result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from kinematics.arrays import Ints, copy_counts
+from slotwise.report.wording import hours
+from slotwise.runs.request import RunRequest
+
+_NOTABLY_BUSIER = 1.005
+
+
+def busiest_seconds(crane_time: Mapping[str, Any]) -> float:
+    return float(np.add(crane_time["loaded_s"], crane_time["fork_s"]).max())
+
+
+def cautions(request: RunRequest, layout: Ints, summary: Mapping[str, Any]) -> list[str]:
+    return [
+        line for line in (_busier_crane(request, summary), _idle_copies(request, layout)) if line
+    ]
+
+
+def _busier_crane(request: RunRequest, summary: Mapping[str, Any]) -> str | None:
+    if request.options.objective == "busiest" or request.warehouse.rack.aisles == 1:
+        return None
+    ours = busiest_seconds(summary["crane_time"])
+    rivals = {
+        "today": summary.get("current_crane_time"),
+        "under random storage": summary["baseline_crane_time"]["random"],
+    }
+    for name, crane_time in rivals.items():
+        if crane_time and ours > _NOTABLY_BUSIER * (theirs := busiest_seconds(crane_time)):
+            return (
+                f"the busiest crane carries for {hours(ours)} hours a month, against {hours(theirs)} {name}, "
+                "so throughput may fall. --objective busiest evens the cranes out."
+            )
+    return None
+
+
+def _idle_copies(request: RunRequest, layout: Ints) -> str | None:
+    stations = np.diff(request.warehouse.usage.demand.start)
+    copies = copy_counts(layout, len(stations))[stations > 0]
+    idle = int(np.maximum(copies - stations[stations > 0], 0).sum())
+    if request.warehouse.rotating or idle < 2 or 2 * idle < copies.sum():
+        return None
+    return (
+        f"at least {idle:,} of {copies.sum():,} copies would never be fetched, as a station always gets the nearest. "
+        'If the stock must rotate, this saving will not be had: set retrieval = "rotating" under [stock].'
+    )

@@ -1,0 +1,133 @@
+"""An item's promising sites, and a local search for the best set of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import WIDTH, Floats, Ints, aligned
+from kinematics.compiled import helper, wide
+from strategies.bound.columns import PINNED
+from strategies.sites import NEVER, Needs, Sites
+
+_MOST_PASSES = 8
+
+
+class Shortlist(NamedTuple):
+    site: Ints
+    price: Floats
+    travel: Floats  # listed site x entry; zero past the item's last entry
+    listed_for: Ints  # by site of the rack: the last item to list it
+    is_open: Ints  # by listed site
+    opened: Ints  # the open ones
+    nearest: Floats  # by entry: its travel from the nearest open site or pinned copy
+    second: Floats
+    server: Ints  # by entry: its place in `opened`, or PINNED
+    loss: Floats  # by place in `opened`
+
+
+def new_shortlist(sites: Sites, most_entries: int, most_copies: int) -> Shortlist:
+    size = 96 + 6 * max(most_entries, most_copies)
+    return Shortlist(
+        site=np.zeros(size, np.int32),
+        price=np.zeros(size),
+        travel=aligned(size, most_entries),
+        listed_for=np.full(sites.size, -1, np.int32),
+        is_open=np.zeros(size, np.int32),
+        opened=np.zeros(size, np.int32),
+        nearest=np.zeros(most_entries),
+        second=np.zeros(most_entries),
+        server=np.zeros(most_entries, np.int32),
+        loss=np.zeros(size),
+    )
+
+
+@helper
+def list_site(
+    shortlist: Shortlist,
+    needs: Needs,
+    seconds: Floats,
+    item: int,
+    listed: int,
+    site: int,
+    price: float,
+) -> int:
+    """Returns the list's new length."""
+    if listed == len(shortlist.site) or shortlist.listed_for[site] == item:
+        return listed
+    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
+    shortlist.listed_for[site], shortlist.site[listed], shortlist.price[listed] = item, site, price
+    shortlist.is_open[listed], row = 0, shortlist.travel[listed]
+    for entry in range(entries):
+        row[entry] = needs.weight[first + entry] * seconds[needs.station[first + entry], site]
+    for entry in range(entries, (entries + WIDTH - 1) // WIDTH * WIDTH):
+        row[entry] = 0.0
+    return listed + 1
+
+
+@helper
+def serve(
+    shortlist: Shortlist, needs: Needs, item: int, listed: int, idle_price: float
+) -> tuple[float, int]:
+    """Gives each entry its nearest open site. Returns the cost, and how many sites are open."""
+    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
+    nearest, second, server = shortlist.nearest, shortlist.second, shortlist.server
+    cost, count = 0.0, wide(0)
+    for entry in range(entries):
+        nearest[entry], second[entry], server[entry] = needs.ceiling[first + entry], NEVER, PINNED
+    for place in range(listed):
+        if shortlist.is_open[place]:
+            row = shortlist.travel[place]
+            for entry in range(entries):
+                second[entry] = min(second[entry], max(nearest[entry], row[entry]))
+                server[entry] = count if row[entry] < nearest[entry] else server[entry]
+                nearest[entry] = min(nearest[entry], row[entry])
+            shortlist.opened[count], count, cost = place, count + 1, cost + shortlist.price[place]
+    for entry in range(entries):
+        cost += nearest[entry]
+    return cost + idle_price * max(needs.least[item] - count, 0), count
+
+
+@helper
+def interchange(
+    shortlist: Shortlist, needs: Needs, item: int, listed: int, idle_price: float
+) -> float:
+    """Adds, drops and swaps sites while that pays (Whitaker's fast interchange). Returns the cost."""
+    entries, least = needs.start[item + 1] - needs.start[item], needs.least[item]
+    nearest, second, server, loss = (
+        shortlist.nearest,
+        shortlist.second,
+        shortlist.server,
+        shortlist.loss,
+    )
+    cost, count = serve(shortlist, needs, item, listed, idle_price)
+    unchanged = 0
+    for turn in range(_MOST_PASSES * listed):
+        if unchanged == listed:
+            break
+        place, unchanged, closing = turn % listed, unchanged + 1, -1
+        row, gain = shortlist.travel[place], -shortlist.price[place]
+        if shortlist.is_open[place]:
+            best = -gain - idle_price * (count <= least)
+            for entry in range(entries):
+                if server[entry] != PINNED and shortlist.opened[server[entry]] == place:
+                    best -= second[entry] - nearest[entry]
+        else:
+            for slot in range(count):
+                loss[slot] = -shortlist.price[shortlist.opened[slot]]
+            for entry in range(entries):
+                if row[entry] < nearest[entry]:
+                    gain += nearest[entry] - row[entry]
+                elif server[entry] != PINNED:
+                    loss[np.uint32(server[entry])] += (
+                        min(row[entry], second[entry]) - nearest[entry]
+                    )
+            best = gain + idle_price * (count < least) if count < needs.most[item] else 0.0
+            for slot in range(count):
+                if gain - loss[slot] > best:
+                    best, closing = gain - loss[slot], shortlist.opened[slot]
+        if best > 1e-12 * cost:
+            shortlist.is_open[place], unchanged = 1 - shortlist.is_open[place], 0
+            if closing >= 0:
+                shortlist.is_open[closing] = 0
+            cost, count = serve(shortlist, needs, item, listed, idle_price)
+    return cost

@@ -1,0 +1,345 @@
+"""The subproblem of an item with many stations, in time that grows linearly with them.
+
+The volume algorithm (Barahona and Anbil) raises the item's Lagrangian bound over a shortlist of
+sites, from the multipliers that the last epoch left. A pass over all sites then proves the bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics import lanes
+from kinematics.arrays import WIDTH, Floats, Ints, aligned
+from kinematics.compiled import helper, step, wide
+from strategies.bound.columns import OPTIONS, PINNED, Columns
+from strategies.bound.shortlist import Shortlist, interchange, list_site, new_shortlist
+from strategies.randomness import Stream, random_unit
+from strategies.sites import (
+    NEVER,
+    Needs,
+    PriceTable,
+    Query,
+    Sites,
+    bound_bays,
+    cheapest_sites,
+    new_query,
+)
+
+_ROUNDS, _STEPS = 3, 40
+_MEMORY = 0.88
+_EXTRA_SITES = 16
+_BEST, _TRIAL, _DIRECTION, _COVER = range(4)
+
+
+class VolumeWorkspace(NamedTuple):
+    sites: Sites
+    needs: Needs
+    prices: PriceTable
+    lowest_price: Floats  # by kind
+    query: Query
+    shortlist: Shortlist
+    stream: Stream
+    vectors: Floats  # by entry, in the rows named above
+    reduced: Floats  # by listed site: its price less what it undercuts the multipliers by
+    ranked: Floats
+    share: Floats  # by listed site: the running mean of its being open
+
+
+def solve_wide_subproblems(
+    sites: Sites,
+    needs: Needs,
+    prices: PriceTable,
+    columns: Columns,
+    items: Ints,
+    multipliers: Floats,
+    slack: float,
+    effort: int,
+    stream: Stream,
+    item_bounds: Floats,
+    proposals: Ints,
+) -> None:
+    """Fills in the bounds and proposals of `items`, and updates their `multipliers`."""
+    widest, most = (
+        int(np.diff(needs.start)[items].max(initial=0)),
+        int(needs.most[items].max(initial=0)),
+    )
+    shortlist = new_shortlist(sites, widest, most)
+    work = VolumeWorkspace(
+        sites=sites,
+        needs=needs,
+        prices=prices,
+        lowest_price=prices.tile.min(axis=1),
+        query=new_query(sites, most + _EXTRA_SITES),
+        shortlist=shortlist,
+        stream=stream,
+        vectors=aligned(4, widest),
+        reduced=np.zeros(len(shortlist.site)),
+        ranked=np.zeros(len(shortlist.site)),
+        share=np.zeros(len(shortlist.site)),
+    )
+    _solve_all(work, columns, items, multipliers, slack, effort, item_bounds, proposals)
+
+
+@step
+def _solve_all(
+    work: VolumeWorkspace,
+    columns: Columns,
+    items: Ints,
+    multipliers: Floats,
+    slack: float,
+    effort: int,
+    item_bounds: Floats,
+    proposals: Ints,
+) -> None:
+    needs, shortlist, best = work.needs, work.shortlist, work.vectors[_BEST]
+    for item in items:
+        first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
+        idle_price = work.lowest_price[needs.kind[item]]
+        listed = _list_best_column(work, columns, item)
+        known = interchange(shortlist, needs, item, listed, idle_price)
+        _first_multipliers(work, item, listed, multipliers[first : first + entries])
+        bound, rounds = -NEVER, _ROUNDS + (effort > 1) * _ROUNDS
+        for turn in range(rounds + 1):
+            proven, longer = _prove(work, item, listed, known)
+            if proven > bound:
+                bound = proven
+                for entry in range(entries):
+                    multipliers[first + entry] = best[entry]
+            if longer > listed:
+                listed, known = longer, interchange(shortlist, needs, item, longer, idle_price)
+            if turn == rounds or bound >= known * (1 - slack):
+                break
+            _ascend(work, item, listed, known, slack, _STEPS * effort)
+        for entry in range(entries):
+            proposals[first + entry] = shortlist.server[entry]
+        # Where the bound leaves room, the sites that the ascent favoured may start a better set.
+        for _ in range(effort if bound < known * (1 - 2 * slack) else 0):
+            _open_favourites(work, item, listed)
+            cost = interchange(shortlist, needs, item, listed, idle_price)
+            if cost < known:
+                known = cost
+                for entry in range(entries):
+                    proposals[first + entry] = shortlist.server[entry]
+        item_bounds[item] = bound
+
+
+@helper
+def _list_best_column(work: VolumeWorkspace, columns: Columns, item: int) -> int:
+    """Lists the cheapest option of each group of each column, and opens those of the best column."""
+    needs, shortlist, price = work.needs, work.shortlist, work.prices.site[work.needs.kind[item]]
+    listed, lowest = wide(0), NEVER
+    for column in range(columns.column_start[item], columns.column_start[item + 1]):
+        value, groups = columns.pinned_travel[column], wide(0)
+        for group in range(columns.group_start[column], columns.group_start[column + 1]):
+            site, cheapest = wide(0), NEVER
+            for option in range(OPTIONS):
+                if columns.travel[group, option] + price[columns.site[group, option]] < cheapest:
+                    site = wide(columns.site[group, option])
+                    cheapest = columns.travel[group, option] + price[site]
+            listed = list_site(
+                shortlist, needs, work.sites.seconds, item, listed, site, price[site]
+            )
+            shortlist.opened[groups], groups, value = site, groups + 1, value + cheapest
+        if value < lowest and listed < len(shortlist.site):
+            lowest = value
+            for place in range(listed):
+                shortlist.is_open[place] = 0
+                for group in range(groups):
+                    shortlist.is_open[place] |= shortlist.site[place] == shortlist.opened[group]
+    return listed
+
+
+@helper
+def _first_multipliers(work: VolumeWorkspace, item: int, listed: int, old: Floats) -> None:
+    """Each entry's travel, plus a part of its site's price that follows the old multipliers.
+
+    Under a limit on copies, the old ones as they are may do better.
+    """
+    needs, shortlist, vectors = work.needs, work.shortlist, work.vectors
+    first, nearest, server, total = (
+        needs.start[item],
+        shortlist.nearest,
+        shortlist.server,
+        shortlist.loss,
+    )
+    for place in range(listed):
+        total[place], work.share[place] = 0.0, shortlist.is_open[place]
+    for entry in range(len(old)):
+        part = max(old[entry] - nearest[entry], 0.0) + 1e-3 * needs.weight[first + entry]
+        vectors[_COVER, entry] = part
+        if server[entry] != PINNED:
+            total[server[entry]] += part
+    for entry in range(vectors.shape[1]):
+        vectors[_BEST, entry] = vectors[_TRIAL, entry] = vectors[_DIRECTION, entry] = 0.0
+    for entry in range(len(old)):
+        value = nearest[entry]
+        if server[entry] != PINNED:
+            value += (
+                shortlist.price[shortlist.opened[server[entry]]]
+                * vectors[_COVER, entry]
+                / total[server[entry]]
+            )
+        vectors[_BEST, entry] = min(value, needs.ceiling[first + entry])
+        vectors[_TRIAL, entry] = min(old[entry], needs.ceiling[first + entry])
+    count = 0
+    for place in range(listed):
+        count += shortlist.is_open[place]
+    limited = count == needs.most[item] or (count <= needs.least[item] and needs.least[item] > 1)
+    if limited and old[0] > 0:
+        for entry in range(len(old)):
+            vectors[_BEST, entry] = vectors[_TRIAL, entry]
+
+
+@helper
+def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple[float, int]:
+    """The bound over all sites, and the length of the list once the best of them are on it.
+
+    A layout pays at least the multipliers' sum plus the reduced costs of the distinct sites that it
+    uses. A copy that shares a site, or serves nobody, pays at least the lowest price.
+    """
+    needs, query, kind = work.needs, work.query, wide(work.needs.kind[item])
+    first, entries = needs.start[item], wide(needs.start[item + 1] - needs.start[item])
+    total, idle_price, least = 0.0, work.lowest_price[kind], needs.least[item]
+    for entry in range(entries):
+        query.station[entry], query.weight[entry] = (
+            needs.station[first + entry],
+            needs.weight[first + entry],
+        )
+        query.cap[entry] = work.vectors[_BEST, entry]
+        total += query.cap[entry]
+    # Sites that nearly pay are listed too, as the next steps would make them pay.
+    margin = 0.02 * known if least <= 1 else idle_price + 1e-9 * known
+    bay = bound_bays(work.sites, work.prices, kind, query, entries)
+    wanted = wide(needs.most[item] + _EXTRA_SITES)
+    found = cheapest_sites(
+        work.sites, work.prices, kind, query, entries, wanted, total + margin, bay, wide(0), wide(1)
+    )
+    bound = total
+    for place in range(max(min(found, needs.most[item]), least)):
+        reduced = query.found_value[place] - total if place < found else margin
+        bound += min(reduced, idle_price if place < least else 0.0)
+    for place in range(found):
+        site, before = wide(query.found_site[place]), listed
+        listed = list_site(
+            work.shortlist,
+            needs,
+            work.sites.seconds,
+            item,
+            listed,
+            site,
+            work.prices.site[kind, site],
+        )
+        if listed > before:
+            work.share[before] = 0.0
+    return bound, listed
+
+
+@helper
+def _ascend(
+    work: VolumeWorkspace, item: int, listed: int, known: float, slack: float, steps: int
+) -> None:
+    needs, vectors = work.needs, work.vectors
+    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
+    best, factor, failures = -NEVER, 0.5, 0
+    for turn in range(steps):
+        norm = 0.0
+        for entry in range(entries):
+            norm += needs.weight[first + entry] * vectors[_DIRECTION, entry] ** 2
+        length = factor * (known - best) / norm if turn and norm > 0 else 0.0
+        for entry in range(entries):
+            value = (
+                vectors[_BEST, entry]
+                + length * needs.weight[first + entry] * vectors[_DIRECTION, entry]
+            )
+            vectors[_TRIAL, entry] = min(max(value, 0.0), needs.ceiling[first + entry])
+        memory = _MEMORY if steps == _STEPS else 0.97
+        memory = min(memory, turn / (turn + 1))
+        value, agreement = _evaluate(work, item, listed, memory), 0.0
+        for entry in range(entries):
+            held = vectors[_TRIAL, entry] == needs.ceiling[first + entry]
+            slope = min(vectors[_COVER, entry], 0.0) if held else vectors[_COVER, entry]
+            agreement += needs.weight[first + entry] * slope * vectors[_DIRECTION, entry]
+            vectors[_DIRECTION, entry] = memory * vectors[_DIRECTION, entry] + (1 - memory) * slope
+        if value > best:
+            best, failures = value, 0
+            factor = min(1.2 * factor, 2.0) if agreement >= 0 else factor
+            for entry in range(entries):
+                vectors[_BEST, entry] = vectors[_TRIAL, entry]
+            if best >= known * (1 - slack / 2):
+                break
+        else:
+            failures += 1
+            if failures >= min(steps // 12, 15):
+                factor, failures = 0.6 * factor, 0
+
+
+@helper
+def _evaluate(work: VolumeWorkspace, item: int, listed: int, memory: float) -> float:
+    """The bound over the shortlist at the trial multipliers. Leaves its subgradient in _COVER."""
+    needs, shortlist, vectors, reduced = work.needs, work.shortlist, work.vectors, work.reduced
+    entries, least = needs.start[item + 1] - needs.start[item], needs.least[item]
+    total, paying = 0.0, 0
+    for entry in range(entries):
+        total, vectors[_COVER, entry] = total + vectors[_TRIAL, entry], 1.0
+    for place in range(listed):
+        capped = lanes.spread(0.0)
+        for at in range(0, entries, WIDTH):
+            capped = lanes.add(
+                capped,
+                lanes.minimum(
+                    lanes.load(shortlist.travel, place, at), lanes.load(vectors, _TRIAL, at)
+                ),
+            )
+        reduced[place] = shortlist.price[place] + lanes.total(capped) - total
+        paying += reduced[place] < 0
+    count, limit = min(min(max(paying, least), needs.most[item]), listed), 0.0
+    if count != paying:
+        limit = _ranked(reduced, work.ranked, listed, count - 1)
+    idle_price, taken = work.lowest_price[needs.kind[item]], 0
+    for place in range(listed):
+        is_open = (
+            reduced[place] < 0 if count == paying else reduced[place] <= limit
+        ) and taken < count
+        is_open = is_open and reduced[place] < idle_price + 1e-300
+        work.share[place] = memory * work.share[place] + (1 - memory) * is_open
+        if is_open:
+            total, taken, row = total + reduced[place], taken + 1, shortlist.travel[place]
+            for entry in range(entries):
+                vectors[_COVER, entry] -= row[entry] < vectors[_TRIAL, entry]
+    return total + idle_price * max(least - taken, 0)
+
+
+@helper
+def _ranked(values: Floats, scratch: Floats, count: int, rank: int) -> float:
+    """The value that sorting would put at `rank` (Hoare's selection)."""
+    for place in range(count):
+        scratch[place] = values[place]
+    low, high = 0, count - 1
+    while low < high:
+        pivot, left, right = scratch[rank], low, high
+        while left <= right:
+            while scratch[left] < pivot:
+                left += 1
+            while scratch[right] > pivot:
+                right -= 1
+            if left <= right:
+                scratch[left], scratch[right] = scratch[right], scratch[left]
+                left, right = left + 1, right - 1
+        low, high = (left if right < rank else low), (right if rank < left else high)
+    return scratch[rank]
+
+
+@helper
+def _open_favourites(work: VolumeWorkspace, item: int, listed: int) -> None:
+    """About as many sites as the ascent had open on average, those that it had open most."""
+    total = 0.0
+    for place in range(listed):
+        total += work.share[place]
+        work.reduced[place] = -work.share[place] * (
+            1 + random_unit(work.stream)
+        ) - 1e-9 * random_unit(work.stream)
+    count = min(max(int(total + random_unit(work.stream)), 1), work.needs.most[item], listed)
+    limit = _ranked(work.reduced, work.ranked, listed, count - 1)
+    for place in range(listed):
+        work.shortlist.is_open[place] = work.reduced[place] <= limit and count > 0
+        count -= work.shortlist.is_open[place]

@@ -1,0 +1,78 @@
+"""A problem as the search takes it: equal stations made one, and each rotating copy an item."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Flags, Ints, frozen, runs, starts_of
+from kinematics.demand import sparse_demand
+from kinematics.problem import Problem
+from kinematics.rules import Rules
+
+
+class Formulation(NamedTuple):
+    problem: Problem
+    rules: Rules
+    owner: Ints | None = None  # under rotation: the true item of each of its items
+
+    def labelled(self, layout: Ints) -> Ints:
+        """A true layout in these items."""
+        if self.owner is None:
+            return layout
+        slots = np.flatnonzero(layout >= 0)
+        slots = slots[np.lexsort((self.rules.fixed[slots] < 0, layout[slots]))]
+        labels = layout.copy()
+        labels[slots] = np.repeat(np.arange(len(self.owner)), self.rules.least)
+        return labels
+
+    def unlabelled(self, layout: Ints) -> Ints:
+        return (
+            layout if self.owner is None else np.append(self.owner, EMPTY).astype(np.int32)[layout]
+        )
+
+
+def formulate(problem: Problem, rules: Rules) -> Formulation:
+    problem = with_stations_merged(problem, _twin_stations(problem))
+    if not problem.rotating:
+        return Formulation(problem, rules)
+    split = split_copies(problem, rules, np.ones(problem.item_count, bool))
+    return split._replace(problem=replace(split.problem, rotating=False))
+
+
+def split_copies(problem: Problem, rules: Rules, chosen: Flags) -> Formulation:
+    """Each copy of the `chosen` rotating items becomes an item, with its share of the trips."""
+    parts = np.where(chosen, rules.least, 1)
+    owner = np.repeat(np.arange(problem.item_count), parts)
+    demand = problem.demand.of_items(owner)
+    demand = demand._replace(trips=frozen(demand.trips / parts[owner][demand.item_of_entries()]))
+    pins = np.flatnonzero(rules.fixed >= 0)
+    pins = pins[np.argsort(rules.fixed[pins], kind="stable")]
+    first, fixed = starts_of(parts)[:-1], rules.fixed.copy()
+    fixed[pins] = np.where(
+        chosen[fixed[pins]], runs(first, rules.pinned_copies()), first[fixed[pins]]
+    )
+    own = rules.of_items(owner).with_copies((rules.least // parts)[owner])._replace(fixed=fixed)
+    return Formulation(problem.with_demand(demand), own, owner)
+
+
+def with_stations_merged(problem: Problem, twin: Ints) -> Problem:
+    """Each station's trips go to its `twin`."""
+    demand = problem.demand
+    if (twin == np.arange(len(twin))).all():
+        return problem
+    return problem.with_demand(
+        sparse_demand(
+            demand.item_of_entries(), twin[demand.station], demand.trips, demand.item_count
+        )
+    )
+
+
+def _twin_stations(problem: Problem) -> Ints:
+    """For each station, the first that has the same time from every slot."""
+    if problem.rack.measured:
+        keys = [times.tobytes() for times in problem.tables.seconds.T[: problem.station_count]]
+    else:
+        keys = [point.tobytes() for point in np.column_stack(problem.stations)]
+    first: dict[bytes, int] = {}
+    return np.array([first.setdefault(key, station) for station, key in enumerate(keys)])

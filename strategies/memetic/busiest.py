@@ -1,0 +1,161 @@
+"""The busiest crane as an objective.
+
+Give each crane a price, with a mean of 1. No layout's busiest crane carries less than the priced mean
+of all, and that mean is travel under another table of times. So the usual bound applies to it.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kinematics.arrays import Floats, Ints, aligned, runs
+from kinematics.crane_time import carrying_of
+from kinematics.demand import sum_by
+from kinematics.rules import FREE
+from strategies.bound.columns import PINNED, Columns
+from strategies.bound.lagrangian import CranePrices
+from strategies.formulation import with_stations_merged
+from strategies.memetic.crane_loads import CraneLoads
+from strategies.memetic.stock import END
+from strategies.search_space import SearchSpace, build_space
+
+_LEAST_PRICE = 1e-4
+_FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.04, 1e-4, 0.2
+# At 1% over the others, a crane's seconds count this much more, in percent.
+_PENALTY = 60.0
+_TRAVEL_WEIGHT = 0.01
+_BIAS_GAIN, _MOST_BIAS = 0.25, 0.05
+_CAP_PENALTY = 1e12
+
+
+@dataclass(frozen=True)
+class Busiest:
+    space: SearchSpace
+    _priced: dict[bytes, SearchSpace] = field(default_factory=dict, repr=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"space": self.space, "_priced": {}}
+
+    @property
+    def aisles(self) -> int:
+        return self.space.problem.rack.aisles
+
+    def seconds_of(self, layout: Ints) -> float:
+        return float(carrying_of(self.space.problem, layout).max())
+
+    def priced_space(self, prices: Floats) -> SearchSpace:
+        """In which travel is the priced mean of the carrying times. The last one is remembered."""
+        if (space := self._priced.get(key := prices.tobytes())) is None:
+            problem = self.space.problem
+            seconds = aligned(*problem.tables.seconds.shape)
+            aisle = problem.rack.positions().aisle[:, None] - 1
+            own, onward = self._legs(
+                np.arange(len(seconds))[:, None], np.arange(problem.station_count)
+            )
+            seconds[:, : problem.station_count] = (
+                prices[aisle] * own + prices[problem.stations.aisle - 1] * onward
+            ) / self.aisles
+            # For the cranes, all stations at I/O points are alike.
+            at_io = problem.stations.at_io
+            twin = np.where(at_io, at_io.argmax(), np.arange(len(at_io)))
+            space = build_space(
+                with_stations_merged(problem, twin).with_seconds(seconds), self.space.rules
+            )
+            self._priced.clear()
+            self._priced[key] = space
+        return space
+
+    def next_prices(self, old: CranePrices, columns: Columns) -> CranePrices:
+        """Cranes that carry more than the priced mean in the fractional layout get dearer.
+
+        Each crane's step grows while it keeps its direction, and shrinks when it turns (Rprop).
+        """
+        prices, steps, bias = old
+        loads = self._fractional_loads(self.priced_space(prices), columns) * (1 + bias)
+        if not loads.any():
+            return old
+        excess = loads / (prices * loads).mean() - 1
+        size = np.abs(steps) * np.where(steps * excess < 0, 0.5, 1.25)
+        size = np.where(steps == 0, _FIRST_STEP, np.clip(size, _LEAST_STEP, _MOST_STEP))
+        steps = np.sign(excess) * np.minimum(size, 3 * np.abs(excess) + 1e-9)
+        prices = np.maximum(prices * (1 + steps), _LEAST_PRICE)
+        return CranePrices(prices / prices.mean(), steps, bias)
+
+    def corrected(self, old: CranePrices, loads: Floats) -> CranePrices:
+        """Leans the fractional layout against the unevenness of the `loads` that its rounding had.
+
+        A station takes the nearest copy, where the relaxation takes the cheapest. So cranes that are
+        even in the one are not in the other. This gives up the highest bound for a better layout.
+        """
+        excess = loads / max(float((old.prices * loads).mean()), 1e-200) - 1
+        return old._replace(bias=np.clip(old.bias + _BIAS_GAIN * excess, -_MOST_BIAS, _MOST_BIAS))
+
+    def evening(self, layout: Ints, prices: Floats) -> CraneLoads:
+        """For annealing towards cranes that carry alike."""
+        load = carrying_of(self.space.problem, layout)
+        target = max(float((prices * load).mean()), 0.97 * load.max(), 1e-200)
+        return self._loads(load, prices, target, _PENALTY / 2 / target, _TRAVEL_WEIGHT)
+
+    def capped(self, layout: Ints) -> CraneLoads:
+        """For annealing that cuts travel while no crane gets busier than the busiest is now."""
+        load = carrying_of(self.space.problem, layout)
+        target = max(float(load.max()) * (1 - 1e-9), 1e-200)
+        return self._loads(load, np.zeros(self.aisles), target, _CAP_PENALTY / target, 1.0)
+
+    def _loads(
+        self, load: Floats, prices: Floats, target: float, penalty: float, travel_weight: float
+    ) -> CraneLoads:
+        problem = self.space.problem
+        rack, stations = problem.rack, problem.stations
+        return CraneLoads(
+            load=load,
+            shift=np.zeros(self.aisles),
+            price=prices.copy(),
+            target=float(target),
+            penalty=float(penalty),
+            travel_weight=travel_weight,
+            to_io=problem.nearness() + 2 * rack.fork,
+            onward=(rack.io_seconds(stations) + 2 * rack.fork) * ~stations.at_io,
+            station_aisle=stations.aisle.astype(np.int64) - 1,
+            pinned_slot=_pinned_slots(self.space),
+            forks=2.0 * rack.fork,
+        )
+
+    def _legs(self, position: Ints, station: Ints) -> tuple[Floats, Floats]:
+        """One way, with forks: the leg of the slot's crane, and any of the station's."""
+        problem = self.space.problem
+        rack, stations, positions = problem.rack, problem.stations, problem.rack.positions()
+        direct = positions.aisle[position] == stations.aisle[station]
+        own = np.where(
+            direct, problem.tables.seconds[position, station], rack.io_seconds(positions)[position]
+        )
+        onward = (rack.io_seconds(stations) + 2 * rack.fork) * ~stations.at_io
+        return own + 2 * rack.fork, onward[station] * ~direct
+
+    def _fractional_loads(self, space: SearchSpace, columns: Columns) -> Floats:
+        problem, _, sites, needs = space
+        item = np.repeat(np.arange(len(needs.least)), np.diff(columns.column_start))
+        widths = np.diff(needs.start)[item]
+        entry, column = runs(needs.start[item], widths), np.repeat(np.arange(len(item)), widths)
+        pinned = columns.member == PINNED
+        group = (columns.group_start[column] + columns.member)[~pinned]
+        member, option = np.nonzero(columns.flow[group])
+        site = columns.site[group[member], option]
+        slot = np.append(sites.slots[sites.slot_start[site]], _pinned_slots(space)[entry[pinned]])
+        share = np.append(columns.flow[group[member], option], columns.weight[column[pinned]])
+        entry = np.append(entry[~pinned][member], entry[pinned])
+        station, weight = needs.station[entry], share * needs.weight[entry]
+        own, onward = self._legs(problem.position[slot], station)
+        loads = sum_by(problem.rack.address(slot)[0] - 1, weight * own, self.aisles)
+        return loads + sum_by(problem.stations.aisle[station] - 1, weight * onward, self.aisles)
+
+
+def _pinned_slots(space: SearchSpace) -> Ints:
+    problem, rules, _, needs = space
+    slots, nearest = np.full(len(needs.station), END, np.int64), np.full(len(needs.station), np.inf)
+    for slot in np.flatnonzero(rules.fixed > FREE):
+        own = slice(*needs.start[rules.fixed[slot] : rules.fixed[slot] + 2])
+        seconds = problem.tables.seconds[problem.position[slot], needs.station[own]]
+        slots[own] = np.where(seconds < nearest[own], slot, slots[own])
+        nearest[own] = np.minimum(seconds, nearest[own])
+    return slots

@@ -1,0 +1,84 @@
+"""What an exchange does to the cranes' carrying times, for annealing that evens them out."""
+
+from typing import NamedTuple
+
+from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.compiled import helper, wide
+from strategies.memetic.stock import END, Stock
+from strategies.sites import NEVER
+
+
+class CraneLoads(NamedTuple):
+    """They cost `travel_weight * travel + sum(price * load + penalty * max(load - target, 0) ** 2)`."""
+
+    load: Floats  # by aisle
+    shift: Floats  # of the exchange that was priced last
+    price: Floats
+    target: float
+    penalty: float
+    travel_weight: float
+    to_io: Floats  # by slot: the leg to its I/O point, with forks
+    onward: Floats  # by station: the leg from its I/O point, with forks; 0 if it stands there
+    station_aisle: Ints  # from 0
+    pinned_slot: Ints  # by demand entry: the nearest pinned copy, or END
+    forks: float  # of one leg
+
+
+@helper
+def price_loads(
+    stock: Stock,
+    cranes: CraneLoads,
+    item: int,
+    source: int,
+    target: int,
+    back: int,
+    travel_change: float,
+) -> float:
+    """The change in cost of the exchange that `price_exchange` describes."""
+    shift, other, nowhere = cranes.shift, wide(stock.layout[target]), wide(END)
+    for aisle in range(len(shift)):
+        shift[aisle] = 0.0
+    _add_loads(stock, cranes, item, nowhere, nowhere, -1.0)
+    _add_loads(stock, cranes, item, source, target, 1.0)
+    if other != EMPTY:
+        _add_loads(stock, cranes, other, nowhere, nowhere, -1.0)
+        _add_loads(stock, cranes, other, target, back, 1.0)
+    change = cranes.travel_weight * travel_change
+    for aisle in range(len(shift)):
+        over = cranes.load[aisle] - cranes.target
+        before, after = max(over, 0.0), max(over + shift[aisle], 0.0)
+        change += cranes.price[aisle] * shift[aisle] + cranes.penalty * (after - before) * (
+            after + before
+        )
+    return change
+
+
+@helper
+def shift_loads(cranes: CraneLoads) -> None:
+    for aisle in range(len(cranes.load)):
+        cranes.load[aisle] += cranes.shift[aisle]
+
+
+@helper
+def _add_loads(
+    stock: Stock, cranes: CraneLoads, item: int, without: int, added: int, sign: float
+) -> None:
+    needs = stock.needs
+    for entry in range(needs.start[item], needs.start[item + 1]):
+        station = needs.station[entry]
+        serving, nearest, listed = wide(END), NEVER, wide(stock.first[item])
+        for turn in range(stock.copies[item] + 2):
+            if turn < 2:
+                slot = wide(cranes.pinned_slot[entry]) if turn else added
+            else:
+                slot, listed = listed, wide(stock.following[listed])
+            if slot != END and slot != without:
+                seconds = stock.seconds[stock.position[slot], station]
+                if seconds < nearest or (seconds == nearest and slot < serving):
+                    serving, nearest = slot, seconds
+        weight, aisle = sign * needs.weight[entry], serving * len(cranes.load) // len(stock.layout)
+        if aisle == cranes.station_aisle[station]:
+            cranes.shift[aisle] += weight * (nearest + cranes.forks)
+        else:
+            cranes.shift[aisle] += weight * cranes.to_io[serving]
+            cranes.shift[cranes.station_aisle[station]] += weight * cranes.onward[station]

@@ -1,0 +1,62 @@
+"""From a layout that breaks the rules to one that obeys them, in few moves."""
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Ints, copy_counts
+from kinematics.evaluator import trips_by_slot
+from kinematics.problem import Problem
+from kinematics.rules import FREE, Rules
+from strategies.placement import Room, rank_among_equals
+from strategies.spreading import spread_out
+
+
+def mended_copies(problem: Problem, rules: Rules, today: Ints) -> Ints:
+    """Today's numbers of copies, as far as the rules allow. The least used items give way first."""
+    wanted = np.clip(copy_counts(today, problem.item_count), rules.least, rules.most)
+    room = Room(rules)
+    if wanted.sum() <= rules.most_in_all and room.fit(wanted) is None:
+        return wanted
+    room, copies = Room(rules), rules.least.copy()
+    room.fit(copies)
+    for item in np.argsort(-problem.demand.trips_by_item(), kind="stable"):
+        extra = int(min(wanted[item] - copies[item], rules.most_in_all - copies.sum()))
+        copies[item] += extra - room.add(int(rules.kind[item]), extra)
+    return copies
+
+
+def mend(problem: Problem, rules: Rules, today: Ints) -> Ints:
+    """`today` itself, if it obeys the rules."""
+    loose = mended_copies(problem, rules, today) - rules.pinned_copies()
+    stored = np.flatnonzero((today != EMPTY) & (rules.fixed == FREE))
+    stored = stored[rules.allowed[rules.kind[today[stored]], stored]]
+    stored = stored[np.argsort(-trips_by_slot(problem, today)[stored], kind="stable")]
+    staying = stored[rank_among_equals(today[stored]) < loose[today[stored]]]
+    coming = np.repeat(np.arange(len(loose)), loose - copy_counts(today[staying], len(loose)))
+    coming = coming[np.argsort(-problem.demand.trips_by_item()[coming], kind="stable")]
+    room = Room(rules)
+    others = np.setdiff1d(room.slots, staying)
+    others = others[np.argsort(today[others] != EMPTY, kind="stable")]
+    layout = room.place(np.append(today[staying], coming), np.append(staying, others))
+    _settle_arrivals(problem, rules, today, layout)
+    layout = spread_out(problem, rules, layout, vacancies_first=True)
+    return today if (layout == today).all() else layout
+
+
+def _settle_arrivals(problem: Problem, rules: Rules, today: Ints, layout: Ints) -> None:
+    """A copy that must move anyway goes to the best slot that is vacant, and was so today."""
+    arrived = np.flatnonzero((layout != today) & (layout != EMPTY) & (rules.fixed == FREE))
+    demand, vacant = problem.demand, (today == EMPTY) & (rules.fixed == FREE)
+    for slot in arrived[np.argsort(-demand.trips_by_item()[layout[arrived]], kind="stable")]:
+        item, layout[slot] = layout[slot], EMPTY
+        free = np.flatnonzero(vacant & (layout == EMPTY) & rules.allowed[rules.kind[item]])
+        if len(free):
+            own = slice(*demand.start[item : item + 2])
+            seconds = problem.tables.seconds[np.ix_(problem.position[free], demand.station[own])]
+            # What is never asked for goes to the far end.
+            cost = (
+                (seconds * demand.trips[own]).sum(axis=1)
+                if seconds.size
+                else -problem.nearness()[free]
+            )
+            slot = free[cost.argmin()]
+        layout[slot] = item

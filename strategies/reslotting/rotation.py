@@ -1,0 +1,41 @@
+"""Move plans for rotating stock, whose copies the search has told apart."""
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Ints, starts_of
+from kinematics.problem import Problem
+from kinematics.rules import Rules
+from strategies.formulation import Formulation, split_copies
+from strategies.reslotting.moves import Cycle, plan_moves
+
+
+def plan_rotating_moves(
+    problem: Problem, rules: Rules, formulation: Formulation, today: Ints, labels: Ints
+) -> list[Cycle]:
+    """Copy by copy, so that cycles stay short. An item that must span aisles moves in one cycle."""
+    owner, before = formulation.owner, formulation.labelled(today)
+    assert owner is not None
+    after = _with_twins_staying(owner, before, labels)
+    apart = np.ones(problem.item_count, bool) if rules.spread is None else rules.spread.family < 0
+    split = split_copies(problem, rules, apart)
+    assert split.owner is not None
+    rank = np.arange(len(owner)) - starts_of(rules.least)[owner]
+    label = np.append(np.searchsorted(split.owner, owner) + rank * apart[owner], EMPTY)
+    return [
+        cycle._replace(
+            moves=[move._replace(item=int(split.owner[move.item])) for move in cycle.moves]
+        )
+        for cycle in plan_moves(split.problem, label[before], label[after])
+    ]
+
+
+def _with_twins_staying(owner: Ints, before: Ints, after: Ints) -> Ints:
+    """A copy never makes way for another of its own item."""
+    after, true_item = after.copy(), np.append(owner, EMPTY)
+    slot_of = np.empty(len(owner), np.int64)
+    slot_of[after[after != EMPTY]] = np.flatnonzero(after != EMPTY)
+    for slot in np.flatnonzero((true_item[before] == true_item[after]) & (before != after)):
+        staying, arriving = before[slot], after[slot]
+        after[slot_of[staying]], after[slot] = arriving, staying
+        slot_of[arriving], slot_of[staying] = slot_of[staying], slot
+    return after
