@@ -16,13 +16,11 @@ def spread_out(problem: Problem, rules: Rules, layout: Ints, vacancies_first: bo
         return layout
     spreader = _Spreader(problem, rules, rules.spread, layout, vacancies_first)
     # One family's swap can open the way for another's.
-    while any(
-        [
-            spreader.widen(family) or spreader.make_way(family)
-            for family in np.flatnonzero(spreader.lacking > 0).tolist()
-        ]
-    ):
-        pass
+    widened = True
+    while widened:
+        widened = False
+        for family in np.flatnonzero(spreader.lacking > 0).tolist():
+            widened |= spreader.widen(family) or spreader.make_way(family)
     return spreader.layout
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import pyarrow as pa
 from kinematics.arrays import EMPTY, Ints
 from kinematics.evaluator import trips_by_slot
 from slotwise.errors import some_of, suggestion, warn
+from slotwise.inputs.codes import CodePattern
 from slotwise.inputs.description import ADDRESS, LayoutHints
 from slotwise.inputs.slot_names import NOWHERE, Faults
 from slotwise.inputs.warehouse import CheckedWarehouse
@@ -80,7 +82,8 @@ def layout_table(
 
 def read_layout(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None = None) -> Ints:
     """From a file, an Arrow table or a data frame. It must store every item and obey the rules."""
-    table, holdings, faults = read_stock_list(warehouse, source, hints)
+    table, holdings, faults = listed = read_stock_list(warehouse, source, hints)
+    warehouse = with_codes_as_written(warehouse, listed)
     number = {item: place for place, item in enumerate(warehouse.items)}
     layout, rows = np.full(warehouse.rack.slot_count, EMPTY, np.int32), dict[int, int]()
     for slot, item, _, row in holdings:
@@ -132,6 +135,26 @@ def read_stock_list(
             f"{table.label}: {lots:,} rows repeat an item in its slot, and count as lots of one copy"
         )
     return StockList(table, list(holdings.values()), faults)
+
+
+def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> CheckedWarehouse:
+    names, section = warehouse.places.names, warehouse.description.slots
+    if not (names.pattern and section and "slot" in listed.table.columns) or names.listed:
+        return warehouse
+    if (text := names.pattern.as_written(listed.table.names("slot").values)) == names.pattern.text:
+        return warehouse
+    warn(
+        f"{listed.table.label}: its codes read as {text!r}, and ours are written so too; put "
+        "that in slots.pattern if it is right"
+    )
+    pattern = CodePattern(text, names.rack, names.labels, warehouse.source)
+    return replace(
+        warehouse,
+        description=warehouse.description.model_copy(
+            update={"slots": section.model_copy(update={"pattern": text})}
+        ),
+        places=replace(warehouse.places, names=replace(names, pattern=pattern)),
+    )
 
 
 def _open(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None) -> Table:

@@ -9,9 +9,8 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
 from slotwise.errors import bad_input, some_of, warn
-from slotwise.inputs.codes import CodePattern
 from slotwise.inputs.description import ADDRESS, LayoutHints, RulesSection, SlotRange
-from slotwise.inputs.layout import Holding, StockList, read_stock_list
+from slotwise.inputs.layout import Holding, read_stock_list, with_codes_as_written
 from slotwise.inputs.slot_limits import SlotLimits
 from slotwise.inputs.warehouse import CheckedWarehouse
 
@@ -57,7 +56,7 @@ def read_stock(
     }
     _say(warehouse, table.label, notes, sorted({holding.slot for holding in shared}))
     reserved = len(notes["sold_out"]) if restocking else 0
-    warehouse = _with_codes_as_written(
+    warehouse = with_codes_as_written(
         _with_stock(warehouse, stocked, shared, reserved, len(own)), listed
     )
     number = {item: place for place, item in enumerate(warehouse.items)}
@@ -140,23 +139,3 @@ def _rules_around(
         addresses = np.column_stack(warehouse.rack.address(newly)).tolist()
         ranges = [SlotRange(**dict(zip(ADDRESS, address, strict=True))) for address in addresses]
     return rules.model_copy(update={"pinned": pins, "blocked": [*rules.blocked, *ranges]})
-
-
-def _with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> CheckedWarehouse:
-    names, section = warehouse.places.names, warehouse.description.slots
-    if not (names.pattern and section and "slot" in listed.table.columns) or names.listed:
-        return warehouse
-    if (text := names.pattern.as_written(listed.table.names("slot").values)) == names.pattern.text:
-        return warehouse
-    warn(
-        f"{listed.table.label}: its codes read as {text!r}, and ours are written so too; put "
-        "that in slots.pattern if it is right"
-    )
-    pattern = CodePattern(text, names.rack, names.labels, warehouse.source)
-    return replace(
-        warehouse,
-        description=warehouse.description.model_copy(
-            update={"slots": section.model_copy(update={"pattern": text})}
-        ),
-        places=replace(warehouse.places, names=replace(names, pattern=pattern)),
-    )
