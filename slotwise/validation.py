@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from slotwise.errors import InputError, bad_input, suggestion
 
+MISSING = object()  # stands in for a key that must be given
+
 
 class Section(BaseModel):
     model_config = ConfigDict(
@@ -37,7 +39,7 @@ def validate(
     except ValidationError as failure:
         # A misspelt key also makes the right one missing; the misspelling is the cause.
         errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        lines = [bad_input(source, place(e["loc"]), _cause(model, e)) for e in errors[:5]]
+        lines = [bad_input(source, place(e["loc"]), _cause(model, e)) for e in errors[:50]]
         raise InputError("\n".join(map(str, lines))) from None
 
 
@@ -51,7 +53,7 @@ def _plain(value: Any) -> Any:
 
 
 def _cause(model: type[BaseModel], error: Any) -> str:
-    match error["type"]:
+    match "missing" if error["input"] is MISSING else error["type"]:
         case "extra_forbidden":
             *parents, key = error["loc"]
             return "unknown key" + suggestion(str(key), _section_at(model, parents).model_fields)

@@ -4,7 +4,15 @@ from typing import Annotated, Any
 
 import typer
 
-from slotwise.cli.flags import AsJson, Force, TableFile, WarehouseFile, options_from, search_flags
+from slotwise.cli.flags import (
+    AsJson,
+    Force,
+    TableFile,
+    WarehouseFile,
+    Where,
+    options_from,
+    search_flags,
+)
 from slotwise.errors import bad_input
 from slotwise.inputs.search_options import SearchOptions
 
@@ -21,6 +29,7 @@ def compare(
         float | None,
         typer.Option(help="Optimize without this last share of the orders, and score on it."),
     ] = None,
+    where: Where = None,
     out: TableFile = None,
     force: Force = False,
     as_json: AsJson = False,
@@ -36,7 +45,7 @@ def compare(
     from slotwise.storage.table_file import check_table_file, write_rows
     from slotwise.studies import experiments
 
-    warehouse = load_aloud(warehouse_file)
+    warehouse = load_aloud(warehouse_file, where)
     options = options_from(warehouse.description.search, flags)
     if out:
         check_table_file(out, warehouse.files, force)
@@ -66,6 +75,7 @@ def compare(
 def tune(
     warehouse_file: WarehouseFile,
     seeds: Annotated[int, typer.Option(min=1, max=1000, help="Runs in each cell.")] = 3,
+    where: Where = None,
     out: TableFile = None,
     force: Force = False,
     as_json: AsJson = False,
@@ -79,7 +89,7 @@ def tune(
     from slotwise.storage.table_file import check_table_file, write_rows
     from slotwise.studies import experiments
 
-    warehouse = load_aloud(warehouse_file)
+    warehouse = load_aloud(warehouse_file, where)
     # The file's own limit is for its main search, which may count other generations.
     base = warehouse.description.search.model_copy(update={"generations": None})
     options = options_from(base, flags)

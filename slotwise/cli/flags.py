@@ -20,6 +20,13 @@ WarehouseFile = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COLUMN=A,B",
+        help="Keep only these rows of the demand; != leaves them out. May be repeated.",
+    ),
+]
 TableFile = Annotated[
     Path | None, typer.Option("--out", help="Also save the table, as .parquet or .csv.")
 ]
@@ -59,7 +66,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         default = ",".join(f"{part:g}" if isinstance(part, float) else part for part in default)
     text = (
         field.description
-        if default is None or default is False
+        if default is None or default is False or default == ""
         else f"{field.description} Default: {default}."
     )
     option = typer.Option(f"--{name.replace('_', '-')}", help=text, show_default=False)

@@ -65,12 +65,13 @@ def submit(
     given = parse_job(context, words)
     files = given.pop("warehouse_files", None) or [given.pop("warehouse_file")]
     out, force, as_json = given.pop("out"), given.pop("force"), given.pop("as_json") or as_json
+    where = list(given.pop("where") or ())
     flags = given_flags(given)
     overwrite = force or bool(flags.get("resume"))
     if not is_uri(out):
         following.check_destination(Path(out), overwrite)
     with tempfile.TemporaryDirectory(prefix="slotwise-") as folder:
-        stage(Path(folder), words[0], files, flags, out, force)
+        stage(Path(folder), words[0], files, flags, where, out, force)
         with _connected(address, token_file) as jobs:
             shown = shlex.join(without_secrets(word) if "://" in word else word for word in words)
             job_id = jobs.submit(following.ENTRYPOINT, Path(folder), shown, out)

@@ -9,6 +9,7 @@ from slotwise.cli.flags import (
     AsJson,
     Force,
     WarehouseFile,
+    Where,
     given_flags,
     model_flags,
     options_from,
@@ -23,6 +24,7 @@ from slotwise.inputs.description import LayoutHints
 def optimize(
     warehouse_file: WarehouseFile,
     out: Annotated[str, typer.Option(metavar="DIR", help="The run folder to write, or its URI.")],
+    where: Where = None,
     force: Force = False,
     as_json: AsJson = False,
     **flags: Any,
@@ -36,7 +38,7 @@ def optimize(
     from slotwise.runs import optimization
     from slotwise.storage.places import place_of
 
-    warehouse = load_aloud(warehouse_file)
+    warehouse = load_aloud(warehouse_file, where)
     options = options_from(warehouse.description.search, flags)
     with run_context(signals) as context:
         result = optimization.optimize(warehouse, options, context, out, force)
@@ -53,6 +55,7 @@ def optimize(
 def batch(
     warehouse_files: Annotated[list[str], typer.Argument(metavar="WAREHOUSE...")],
     out: Annotated[str, typer.Option(metavar="DIR", help="Gets a run folder for each warehouse.")],
+    where: Where = None,
     force: Force = False,
     as_json: AsJson = False,
     **flags: Any,
@@ -65,7 +68,7 @@ def batch(
     from slotwise.storage.places import place_of
     from slotwise.studies.batch import entry_for, run_batch
 
-    entries, given = [entry_for(file) for file in warehouse_files], given_flags(flags)
+    entries, given = [entry_for(file, where) for file in warehouse_files], given_flags(flags)
     with run_context(signals) as context:
         rows = run_batch(entries, given, out, force, context)
     if as_json:
@@ -83,6 +86,7 @@ def evaluate(
         Literal["off", "auto"] | None,
         typer.Option(help="Score on a forecast, or on past orders. Default: the file's, or off."),
     ] = None,
+    where: Where = None,
     as_is: Annotated[
         bool,
         typer.Option(
@@ -98,7 +102,7 @@ def evaluate(
     from slotwise.console.terminal import print_json
     from slotwise.studies import evaluation
 
-    warehouse = load_aloud(warehouse_file)
+    warehouse = load_aloud(warehouse_file, where)
     found = evaluation.evaluate(
         warehouse, layout, section_from(LayoutHints, flags), forecast, as_is
     )

@@ -3,6 +3,8 @@
 import contextlib
 import json
 import re
+import shlex
+import subprocess
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -11,6 +13,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+from slotwise.report.wording import describe_columns
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -27,6 +31,11 @@ def warn(text: str) -> None:
     # A log that is full, or that nobody reads any more, must not end the run.
     with contextlib.suppress(OSError):
         print(harmless(text), file=sys.stderr, flush=True)
+
+
+def command_line(words: Sequence[str]) -> str:
+    """Quoted for the shell that this system's users have."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def print_json(record: Any) -> None:
@@ -50,6 +59,10 @@ def describe_reading(read: Mapping[str, Any]) -> str:
         period = f"{read['first_day']} to {read['last_day']}, {read['months']:.2f} months"
     skipped = ", ".join(f"{count:,} ({cause})" for cause, count in read["skipped"].items())
     return (
-        f"Read {files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
-        f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
-    ) + (f" Rows skipped: {skipped}." if skipped else "")
+        (
+            f"Read {files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
+            f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
+        )
+        + (f" Rows skipped: {skipped}." if skipped else "")
+        + f" {describe_columns(read)}"
+    )

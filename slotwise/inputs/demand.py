@@ -1,22 +1,24 @@
 """Turns usage tables, matrices and order logs into trips a month."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+import itertools
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from kinematics.arrays import Ints
-from slotwise.errors import bad_input, some_of, warn
+from kinematics.arrays import Floats, Ints, starts_of
+from slotwise.errors import bad_input, warn
 from slotwise.inputs.description import DemandSection
-from slotwise.inputs.period import find_period
+from slotwise.inputs.names import as_one, warn_of_case
+from slotwise.inputs.period import find_period, warn_of_outliers
 from slotwise.inputs.shapes import read_rows
 from slotwise.inputs.usage import Records
 from slotwise.limits import MOST_SLOTS, MOST_STATIONS, check_size
 from slotwise.storage.places import Place, without_secrets
 from slotwise.tables.cells import Column
 from slotwise.tables.dates import seconds_of_clock
-from slotwise.tables.table import open_table
+from slotwise.tables.opening import open_table
 
 
 def find_files(
@@ -43,12 +45,26 @@ def read_records(
     skipped: Counter[str] = Counter()
     known = None if stations is None else dict.fromkeys(name.strip() for name in stations)
     parts = [
-        read_rows(open_table(source, section, "demand", known or ()), known, clock, skipped)
+        read_rows(
+            open_table(source, section, "demand", known or ()), section, known, clock, skipped
+        )
         for source in sources
     ]
     tables, label = [part.table for part in parts], parts[0].table.label
     if not any(len(table) for table in tables):
-        raise bad_input(label, None, "has no rows of demand")
+        causes = ", ".join(f"{count:,} ({cause})" for cause, count in (+skipped).items())
+        raise bad_input(
+            label, None, "has no rows of demand" + (f"; skipped: {causes}" if causes else "")
+        )
+    parts = [
+        part._replace(item=own_items, station=own_stations)
+        for part, own_items, own_stations in zip(
+            parts,
+            as_one(label, "items", [part.item for part in parts]),
+            as_one(label, "stations", [part.station for part in parts]),
+            strict=True,
+        )
+    ]
     reading: dict[str, Any] = {"rows": sum(map(len, tables)), "first_day": None, "last_day": None}
     undated, months, seconds = [table for table in tables if "time" not in table.columns], 1.0, None
     day = None
@@ -96,9 +112,17 @@ def read_records(
         "stations": len(seen),
         "months": months,
         "skipped": dict(+skipped),
+        **tables[0].understood(),
     }
     item = _indices([part.item for part in parts], items)
     station = _indices([part.station for part in parts], list(known or seen))
+    if len(parts) > 1:
+        pair = item.astype(np.int64) * MOST_STATIONS + station
+        _warn_of_repeats(
+            reading["files"], [len(part.item.codes) for part in parts], pair, day, weights
+        )
+    if day is not None:
+        warn_of_outliers(label, day, reading["first_day"])
     return Records(
         items=items,
         stations=stations or seen,
@@ -117,9 +141,38 @@ def _indices(columns: Sequence[Column], names: list[str]) -> Ints:
     return np.concatenate([column.each(number.__getitem__, np.int32) for column in columns])
 
 
-def warn_of_case(source: object, what: str, names: Iterable[str]) -> None:
-    alike = defaultdict(list)
-    for name in names:
-        alike[name.casefold()].append(name)
-    if twins := [name for group in alike.values() if len(group) > 1 for name in group]:
-        warn(f"{source}: these {what} differ only in case, and are kept apart: {some_of(twins)}")
+def _warn_of_repeats(
+    labels: list[str], sizes: list[int], pair: Ints, day: Ints | None, trips: Floats | None
+) -> None:
+    """Exports of periods that overlap have the same rows twice."""
+    parts = [slice(*ends) for ends in itertools.pairwise(starts_of(np.array(sizes)).tolist())]
+    days = np.zeros(len(pair), np.int32) if day is None else day
+    spans = {n: (days[part].min(), days[part].max()) for n, part in enumerate(parts) if sizes[n]}
+    for one, other in itertools.islice(
+        (
+            (a, b)
+            for a, b in itertools.combinations(spans, 2)
+            if spans[a][0] <= spans[b][1] and spans[b][0] <= spans[a][1]
+        ),
+        200,
+    ):
+        first, last, rows = (
+            max(spans[one][0], spans[other][0]),
+            min(spans[one][1], spans[other][1]),
+            [],
+        )
+        for part in (parts[one], parts[other]):
+            keys = (pair[part] * (last + 1) + days[part]) + (
+                0 if trips is None else 1j * trips[part]
+            )
+            rows.append(
+                np.unique(keys[(first <= days[part]) & (days[part] <= last)], return_counts=True)
+            )
+        _, ours, theirs = np.intersect1d(
+            rows[0][0], rows[1][0], assume_unique=True, return_indices=True
+        )
+        repeated = int(np.minimum(rows[0][1][ours], rows[1][1][theirs]).sum())
+        if repeated and repeated >= 0.9 * min(rows[0][1].sum(), rows[1][1].sum()):
+            warn(
+                f"{labels[one]} and {labels[other]} overlap: {repeated:,} rows are in both, and count twice"
+            )

@@ -3,14 +3,14 @@
 import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from slotwise.errors import bad_input, bad_inputs
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS
 from slotwise.storage.version import FORMAT_VERSION
 from slotwise.tables.hints import TableHints
-from slotwise.validation import Section
+from slotwise.validation import MISSING, Section
 
 # Wide enough for any warehouse, and narrow enough that no travel time overflows.
 Measure = Annotated[float, Field(gt=0, le=1e12), Field(ge=1e-6)]
@@ -54,6 +54,8 @@ class ItemsSection(TableHints):
     copies_column: str | None = None
     min_aisles_column: str | None = None
     weight_column: str | None = None
+    weight_unit_column: str | None = None
+    weight_unit: Literal["kg", "g", "t", "lb", "oz"] | None = None
     zone_column: str | None = None
     size_column: str | None = None
 
@@ -104,11 +106,17 @@ class DemandSection(TableHints):
     trips_column: str | None = Field(
         default=None, description="The header of a column that counts trips."
     )
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+    date_order: Literal["dmy", "mdy", "ymd", "ym"] | None = Field(
         default=None, description="For 01/02/03."
     )
     since: Day | None = Field(default=None, description="The first day to count, as 2026-01-31.")
     until: Day | None = Field(default=None, description="The last day to count.")
+    where: Annotated[list[str], BeforeValidator(_listed)] = Field(
+        default=[], description="Keep only these rows: COLUMN=A,B or COLUMN!=A,B. May be repeated."
+    )
+    reversals: str | None = Field(
+        default=None, description="COLUMN=A,B: rows that each take back an earlier trip."
+    )
     forecast: Literal["off", "auto"] | None = None
     horizon_days: int | None = Field(default=None, gt=0, le=36_500)
     forecast_from: Annotated[list[str], BeforeValidator(_listed)] = []  # if `file` is a forecast
@@ -164,6 +172,13 @@ class RackSection(Section):
     aisles: Count = 1
     sides: int = Field(1, ge=1, le=2)
     first_storage_level: Count = 2
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_a_height(cls, keys: Any) -> Any:
+        """So that a missing height is listed along with whatever else is missing."""
+        lacks = isinstance(keys, dict) and not {"level_height_m", "level_heights_m"} & keys.keys()
+        return keys | {"level_height_m": MISSING} if lacks else keys
 
 
 class DriveSection(Section):

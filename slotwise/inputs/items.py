@@ -8,8 +8,10 @@ import pyarrow as pa
 
 from slotwise.errors import some_of, suggestion, warn
 from slotwise.inputs.description import ItemsSection
+from slotwise.inputs.names import as_known, without_junk
 from slotwise.tables import headers
-from slotwise.tables.table import open_table
+from slotwise.tables.contents import is_error
+from slotwise.tables.opening import open_table
 
 
 class ItemFacts(NamedTuple):
@@ -24,6 +26,7 @@ class ItemFacts(NamedTuple):
 class ItemsTable(NamedTuple):
     facts: dict[str, ItemFacts]
     place_of: Callable[[str], str]  # where an item stands in it
+    reading: dict[str, Any]
 
 
 def read_items(
@@ -37,14 +40,20 @@ def read_items(
     table = open_table(source, section, "items", [*zones, *expected])
     roles = ["min_copies", "max_copies", "weight", "zone", "min_aisles", *optional]
     places = {"item": table.require("item")} | {role: table.find(role) for role in roles}
+    places["weight_unit"] = table.weight_unit_beside(places["weight"])
     unused = [
         h
         for n, h in enumerate(table.headers)
         if h and n not in places.values() and not headers.is_descriptive(h)
     ]
     if unused:
+        levels = (
+            "; Min and Max are taken for reorder levels, unless min_copies_column names one"
+            if {"min", "max"} & set(map(headers.plain, unused))
+            else ""
+        )
         warn(
-            f"{table.label}: ignored {some_of(unused)}; the columns that count are {some_of(places)}"
+            f"{table.label}: ignored {some_of(unused)}; the columns that count are {some_of(['item', *roles])}{levels}"
         )
     table.read(places)
     nameless = table.names("item").each(headers.is_blank, bool)
@@ -57,6 +66,7 @@ def read_items(
             lambda name: headers.is_total(name) and name not in expected, bool
         )
     )
+    without_junk(table, "item")
     facts: dict[str, list[Any]] = {key: [None] * len(table) for key in ItemFacts._fields}
     for key in table.columns.keys() & {"min_copies", "max_copies", "copies", "min_aisles"}:
         facts[key] = [None if np.isnan(n) else int(n) for n in table.whole_numbers(key, 1, 10**9)]
@@ -64,13 +74,14 @@ def read_items(
         for key in ("min_copies", "max_copies"):
             facts[key] = [count or limit for count, limit in zip(counts, facts[key], strict=True)]
     if "weight" in table.columns:
-        [weights] = table.numbers("weight")
-        table.refuse(weights < 0, "weight", "is negative")
+        weights = table.kilograms("weight", section.weight_unit)
         facts["weight_kg"] = [None if np.isnan(weight) else float(weight) for weight in weights]
     for key in table.columns.keys() & {"zone", "size"}:
+        table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")
         facts[key] = table.names(key).each(lambda name: name or None, object).tolist()
     items: dict[str, ItemFacts] = {}
-    for row, name in enumerate(table.names("item").each(str, object)):
+    names = as_known(table.label, "items", table.names("item"), expected)
+    for row, name in enumerate(names.each(str, object)):
         own = ItemFacts._make(column[row] for column in facts.values())
         if own.zone is not None and own.zone not in zones:
             raise table.error(
@@ -79,10 +90,10 @@ def read_items(
             )
         if items.setdefault(name, own) != own:
             raise table.error(row, f"item {name!r} is listed twice, with different values")
-    names = table.names("item")
     return ItemsTable(
         items,
         lambda item: f"{table.label}, {table.place(int(names.each(item.__eq__, bool).argmax()))}",
+        {"file": table.label} | table.understood(),
     )
 
 

@@ -16,9 +16,11 @@ from slotwise.inputs.codes import CodePattern
 from slotwise.inputs.description import ADDRESS, LayoutHints
 from slotwise.inputs.slot_names import NOWHERE, Faults
 from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.tables.contents import is_error
 from slotwise.tables.headers import is_blank, is_total, plain
 from slotwise.tables.numbers import is_nothing, number_of
-from slotwise.tables.table import Table, open_table
+from slotwise.tables.opening import open_table
+from slotwise.tables.table import Table
 
 _EMPTY_MARKS = {
     "",
@@ -118,6 +120,8 @@ def read_stock_list(
     table = _open(warehouse, source, hints)
     places = {"item": table.require("item")} | names.columns_in(table)
     table.read(places | {role: table.find(role) for role in ("quantity", "load")})
+    for key in table.columns.keys() & {"item", "quantity"}:
+        table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")
     _drop_empty_rows(table, set(warehouse.items))
     slots, items = names.locate(table, faults).tolist(), _item_names(table, warehouse.items)
     loads = (
@@ -212,4 +216,9 @@ def _item_names(table: Table, known: list[str]) -> list[str]:
             fits = by_value.get(number_of(name, ".")) or by_value.get(number_of(name, ","), [])
             if len(fits) == 1 and fits[0] not in present:
                 meant[name] = fits[0]
+    if meant:
+        pairs = ", ".join(f"{name!r} for {meant[name]!r}" for name in sorted(meant)[:3])
+        warn(
+            f"{table.label}: {len(meant):,} items are written as a spreadsheet would, and are taken as known: {pairs}"
+        )
     return list(names.each(lambda name: meant.get(name, name), object))

@@ -9,11 +9,13 @@ import numpy as np
 
 from kinematics.arrays import Flags, Floats, Ints
 from kinematics.orders import DAYS_A_MONTH
-from slotwise.errors import bad_input
+from slotwise.errors import bad_input, warn
 from slotwise.inputs.description import DemandSection
 from slotwise.tables.cells import text_of
 from slotwise.tables.dates import ORDERS, Moment, moment_of
 from slotwise.tables.table import Table, option
+
+_LEAST_OUTLYING_DAYS = 180
 
 
 class Period(NamedTuple):
@@ -38,14 +40,20 @@ def find_period(tables: Sequence[Table], section: DemandSection, sequence_matter
     values = [table.columns["time"].values for table in tables]
     readings: dict[str, list[list[Moment | None]]] = {}
     doubtful = any(_is_numeric_date(value) for own in values for value in own)
-    for order in [section.date_order] if section.date_order else ORDERS if doubtful else ORDERS[:1]:
+    given = "ymd" if section.date_order == "ym" else section.date_order
+    for order in [given] if given else ORDERS if doubtful else ORDERS[:1]:
         readings[order] = [[moment_of(value, order) for value in own] for own in values]
     faults = {order: sum(own.count(None) for own in read) for order, read in readings.items()}
     best = min(faults, key=faults.__getitem__)
     for table, moments in zip(tables, readings[best], strict=True):
         unread = np.array([moment is None for moment in moments], bool)
         hint = f" in the order {best}" if len(readings) > 1 or section.date_order else ""
-        table.refuse(unread[table.columns["time"].codes], "time", f"is not a date{hint}")
+        table.refuse(
+            unread[table.columns["time"].codes],
+            "time",
+            f"is not a date{hint}; it is in {table.headers[table.places['time']]!r}, and "
+            f"{option('time_column')} names another column",
+        )
     periods = {
         order: _period(read, section) for order, read in readings.items() if not faults[order]
     }
@@ -62,6 +70,25 @@ def find_period(tables: Sequence[Table], section: DemandSection, sequence_matter
     if chosen is None:
         raise bad_input(tables[0].label, None, "has no rows between --since and --until")
     return chosen
+
+
+def warn_of_outliers(source: object, day: Ints, first_day: str) -> None:
+    """A few rows far from the rest stretch the period, and so thin out every figure a month."""
+    rows = np.bincount(day)
+    days = np.flatnonzero(rows)
+    before, few = np.cumsum(rows[days]), max(1, len(day) // 50) if len(day) > 3 else 0
+    core = days[(before > few) & (before - rows[days] < len(day) - few)]
+    if not len(core):
+        return
+    gaps = np.flatnonzero(np.diff(days) > max(_LEAST_OUTLYING_DAYS, core[-1] - core[0]))
+    early, late = gaps[days[gaps] < core[0]], gaps[days[gaps] >= core[-1]]
+    for outlier, key in [(days[gap], "since") for gap in early[-1:]] + [
+        (days[gap + 1], "until") for gap in late[:1]
+    ]:
+        date = datetime.date.fromisoformat(first_day) + datetime.timedelta(int(outlier))
+        warn(
+            f"{source}: {date} is far from most dates, and stretches the period; {option(key)} leaves such rows out"
+        )
 
 
 def _is_numeric_date(value: object) -> bool:

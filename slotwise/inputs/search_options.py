@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from slotwise.validation import Section, flag, validate
 
 PAPER_GENERATIONS = 1000
-_RESLOTTING_GENERATIONS = 24
+_RESLOTTING_GENERATIONS, _RESLOTTING_ISLANDS = 24, 4
 STOP_OPTIONS = frozenset({"generations", "time_limit", "gap"})
 # These say where and how a run took place, not what it was.
 LOCAL_OPTIONS = frozenset({
@@ -83,7 +83,10 @@ class SearchOptions(Section):
     )
 
     islands: int | None = _option(
-        None, "Populations that evolve side by side. Default: 2 (paper: 4).", ge=1, le=1024
+        None,
+        "Populations that evolve side by side. Default: 2 (paper or --max-moves: 4).",
+        ge=1,
+        le=1024,
     )
     topology: Literal["ring", "full", "random"] = _option("ring", "Who sends migrants to whom.")
     migration_interval: int | None = _option(
@@ -182,6 +185,8 @@ class SearchOptions(Section):
     def with_defaults(self) -> "SearchOptions":
         """Fills in the defaults that depend on other options."""
         filled = {k: v for k, v in _DEFAULTS[self.method].items() if getattr(self, k) is None}
+        if self.max_moves is not None and self.islands is None:
+            filled["islands"] = _RESLOTTING_ISLANDS
         unlimited = self.generations is None and self.time_limit is None
         if self.method == "paper":
             filled |= {"generations": PAPER_GENERATIONS} if unlimited else {}

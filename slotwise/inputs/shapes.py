@@ -2,83 +2,189 @@
 
 from collections import Counter
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from kinematics.arrays import Flags, Floats
+from kinematics.arrays import Flags
 from kinematics.demand import sum_by
 from slotwise.errors import some_of, suggestion, warn
-from slotwise.limits import MOST_CELLS, MOST_STATIONS, MOST_TRIPS, check_size
-from slotwise.tables import headers
+from slotwise.inputs.choosing_rows import RowChoice
+from slotwise.inputs.date_repairs import repair_dates
+from slotwise.inputs.demand_columns import date_columns, parent_column, trips_column
+from slotwise.inputs.demand_rows import (
+    EMPTY_ROWS,
+    TOTAL_ROWS,
+    Rows,
+    checked_trips,
+    skip_rows_without,
+)
+from slotwise.inputs.description import DemandSection
+from slotwise.inputs.matrix import read_matrix
+from slotwise.inputs.names import as_known, without_junk
+from slotwise.tables import contents, headers
 from slotwise.tables.cells import Column, text_of
-from slotwise.tables.dates import seconds_of_clock
-from slotwise.tables.numbers import is_nothing
+from slotwise.tables.dates import ORDERS, moment_of, seconds_of_clock
 from slotwise.tables.table import Table, option
 
-EMPTY_ROWS, TOTAL_ROWS = "empty or a repeated header", "totals"
-
-
-class Rows(NamedTuple):
-    shape: str
-    table: Table
-    item: Column
-    station: Column
-    trips: Floats | None  # None where each row is one trip
+ONLY_STATION = "station"
 
 
 def read_rows(
-    table: Table, stations: Collection[str] | None, clock: bool, skipped: Counter[str]
+    table: Table,
+    section: DemandSection,
+    stations: Collection[str] | None,
+    clock: bool,
+    skipped: Counter[str],
 ) -> Rows:
     """`stations` are the warehouse's, if there is one. With `clock`, times of day are kept."""
-    corner = table.headers[0] if table.headers else ""
+    corner, station = table.headers[0] if table.headers else "", table.find("station")
     # pandas heads a matrix with the name of its columns, in the corner.
-    if table.find("station") is None or (
-        headers.role_of(corner) == "station" and table.find("item") is None
-    ):
-        return _matrix(table, stations, skipped)
-    item, station, trips, time = (
-        table.require("item"),
-        *map(table.find, ("station", "trips", "time")),
-    )
-    if time is None and trips is None:
-        time = table.only(
-            "time", [n for n, h in enumerate(table.headers) if headers.mentions_a_date(h)]
-        )
-    if (
-        trips is None
-        and (amounts := [h for h in table.headers if headers.is_quantity(h)])
-        and time is None
-    ):
-        warn(
-            f"{table.label}: a row is one trip; if {amounts[0]!r} counts trips, set {option('trips_column')}"
-        )
-    places = {"item": item, "station": station, "trips": trips, "time": time}
-    if clock and time is not None:
-        beside = [
-            n
-            for n, h in enumerate(table.headers)
-            if n != time and headers.plain(h) in ("time", "时间", "zeit")
-        ]
-        places["clock"] = next(iter(beside), None)
-    skipped[EMPTY_ROWS] += table.read(places, None if clock else time)
-    skipped[TOTAL_ROWS] += table.drop(_total_rows(table, stations or ()))
+    is_pivoted = headers.role_of(corner) == "station" and table.find("item") is None
+    only = _only_station(table, stations) if station is None else None
+    if (station is None and only is None) or is_pivoted:
+        if section.where or section.reversals:
+            raise table.header_error(
+                "has no station column, and a matrix has no rows to choose among"
+            )
+        return read_matrix(table, stations, skipped)
+    places, rivals, choice = _read_columns(table, section, station, stations or (), clock, skipped)
     for key in ("item", "station", "time", "trips"):
         if key in table.columns:
-            _skip_rows_without(table, key, skipped)
+            skip_rows_without(table, key, skipped)
+    for key in table.columns.keys() & {"item", "station"}:
+        skipped[f"no {key}"] += without_junk(table, key, stations or ())
+    choice.settle(skipped)
+    if "time" in table.columns:
+        skipped["no time"] += repair_dates(table, section.date_order)
+        _check_rivals_agree(table, rivals, section)
     if "clock" in table.columns and None in map(seconds_of_clock, table.columns["clock"].values):
         del table.columns["clock"]
-    counts = None if trips is None else np.nan_to_num(_trips(table, "trips")[0])
-    names = table.names("station")
-    for name in names.values if stations is not None else ():
-        if name not in (stations or ()):
-            row = int(names.each(name.__eq__, bool).argmax())
-            raise table.error(
-                row, f"station {name!r} is not in [stations]{suggestion(name, stations or ())}"
-            )
-    return Rows(
-        "order log" if trips is None else "usage table", table, table.names("item"), names, counts
+    counts = None if places["trips"] is None else np.nan_to_num(checked_trips(table, "trips")[0])
+    names = (
+        Column(np.zeros(len(table), np.int32), [only]) if only else _known_stations(table, stations)
     )
+    if counts is None and places["time"] is None:
+        _warn_of_totals(table, names)
+    return Rows(
+        "order log" if counts is None else "usage table", table, table.names("item"), names, counts
+    )
+
+
+def _only_station(table: Table, stations: Collection[str] | None) -> str | None:
+    """Where all rows go, if a table needs no station column."""
+    if stations is None:
+        return ONLY_STATION if table.is_named("station") else None
+    if (
+        len(stations) == 1
+        and table.find("item") is not None
+        and not set(stations) & set(table.headers)
+    ):
+        return next(iter(stations))
+    return None
+
+
+def _read_columns(
+    table: Table,
+    section: DemandSection,
+    station: int | None,
+    stations: Collection[str],
+    clock: bool,
+    skipped: Counter[str],
+) -> tuple[dict[str, int | None], list[int], RowChoice]:
+    places = {"item": table.require("item"), "station": station}
+    dates = date_columns(table, [*places.values(), table.find("trips")])
+    time, rivals = next(iter(dates), None), dates[1:]
+    places |= {"trips": trips_column(table, time is not None), "time": time}
+    if clock and time is not None:
+        free = [n for n in range(len(table.headers)) if n not in places.values()]
+        places["clock"] = next(
+            (n for n in free if contents.are_times_of_day(table.sample(n))), None
+        )
+    choice = RowChoice(table, section, places.values())
+    children = [place for place in (time, station) if place is not None]
+    parent = parent_column(table, children, places.values())
+    beside = {place: place for place in [*rivals, parent] if place is not None}
+    skipped[EMPTY_ROWS] += table.read(
+        dict[Any, int | None](places) | choice.places | beside, None if clock else time
+    )
+    if "station" in table.columns:
+        skipped[TOTAL_ROWS] += table.drop(_total_rows(table, stations))
+    else:
+        skipped[TOTAL_ROWS] += table.drop(table.names("item").each(headers.is_total, bool))
+    _fill_from_first_lines(table, parent)
+    choice.filter(skipped)
+    return places, rivals, choice
+
+
+def _fill_from_first_lines(table: Table, parent: int | None) -> None:
+    """Some exports give an order's own fields on its first line alone."""
+
+    def blank(key: Any) -> Flags:
+        return table.columns[key].each(lambda value: not text_of(value), bool)
+
+    own = [key for key in ("time", "station") if key in table.columns]
+    if not any("" in map(text_of, table.columns[key].values) for key in own) or (
+        parent is None and len(own) < 2
+    ):
+        return
+    follows = (blank("time") & blank("station") if parent is None else blank(parent)) & ~blank(
+        "item"
+    )
+    first = np.maximum.accumulate(np.where(follows, 0, np.arange(len(table))))
+    filled = [
+        key
+        for key in table.columns
+        if key not in ("item", "trips") and follows.any() and blank(key)[follows].all()
+    ]
+    if set(filled) & set(own):
+        names = some_of(table.headers[table.places[key]] for key in filled)
+        warn(
+            f"{table.label}: {follows.sum():,} rows take their {names} from the first line of their order"
+        )
+        table.columns |= {key: table.columns[key].take(first) for key in filled}
+
+
+def _check_rivals_agree(table: Table, rivals: list[int], section: DemandSection) -> None:
+    def days(key: Any) -> Any:
+        order = section.date_order if section.date_order in ORDERS else "dmy"
+        return table.columns[key].each(
+            lambda cell: (moment_of(cell, order) or moment_of(cell, "mdy") or [0])[0], np.int64
+        )
+
+    if any((days(rival) != days("time")).any() for rival in rivals):
+        table.only("time", [table.places["time"], *rivals])
+
+
+def _known_stations(table: Table, stations: Collection[str] | None) -> Column:
+    if stations is None:
+        return table.names("station")
+    names = as_known(table.label, "stations", table.names("station"), stations)
+    for name in (name for name in names.values if name not in stations):
+        row = int(names.each(name.__eq__, bool).argmax())
+        raise table.error(row, f"station {name!r} is not in [stations]{suggestion(name, stations)}")
+    return names
+
+
+def _warn_of_totals(table: Table, stations: Column) -> None:
+    """Without dates or trips, a row is one trip. A table of totals would lose its figures."""
+    ignored = [
+        n
+        for n, header in enumerate(table.headers)
+        if n not in table.places.values()
+        and header in table.understood()["ignored"]
+        and not headers.is_of_an_order_line(header)
+        and not headers.has_role(header, "item")
+    ]
+    figures = [table.headers[n] for n in ignored if contents.numbers_in(table.sample(n))]
+    amounts = [table.headers[n] for n in ignored if headers.is_quantity(table.headers[n])]
+    if figures and not amounts and not table.is_named("trips"):
+        pairs = table.columns["item"].codes.astype(np.int64) * len(stations.values) + stations.codes
+        amounts = figures if len(np.unique(pairs)) == len(pairs) else []
+    if amounts and not table.is_named("trips"):
+        warn(
+            f"{table.label}: a row is one trip; if {amounts[-1]!r} counts trips, set {option('trips_column')}"
+        )
 
 
 def _total_rows(table: Table, stations: Collection[str]) -> Flags:
@@ -95,114 +201,3 @@ def _total_rows(table: Table, stations: Collection[str]) -> Flags:
         sums = sum_by(station.codes, trips * ~(suspects | rows), len(station.values))
         rows |= suspects & np.isclose(trips, sums[station.codes], rtol=1e-3)
     return rows
-
-
-def _skip_rows_without(table: Table, key: str, skipped: Counter[str]) -> None:
-    def lacks(value: object) -> bool:
-        return headers.is_blank(text_of(value))
-
-    column = table.columns[key]
-    if not any(map(lacks, column.values)):
-        return
-    rows = column.each(lacks, bool)
-    count, first = int(rows.sum()), int(rows.argmax())
-    if count > max(3, len(table) // 10) and key != "trips":
-        advice = "; in a pivot table, choose Repeat All Item Labels" if key == "item" else ""
-        raise table.error(
-            first, f"{count:,} of {len(table):,} rows have no {key}, too many to skip{advice}"
-        )
-    if key == "trips":
-        warn(
-            f"{table.label}: {count:,} rows have no trips and count as 0, the first on {table.place(first)}"
-        )
-        return
-    warn(f"{table.label}: skipped {count:,} rows with no {key}, the first on {table.place(first)}")
-    skipped[f"no {key}"] += table.drop(rows)
-
-
-def _trips(table: Table, *keys: str) -> list[Floats]:
-    columns = table.numbers(*keys)
-    for key, trips in zip(keys, columns, strict=True):
-        table.refuse(trips < 0, key, "is negative")
-        table.refuse(trips > MOST_TRIPS, key, f"is over the limit of {MOST_TRIPS:g}")
-    return columns
-
-
-def _matrix(table: Table, stations: Collection[str] | None, skipped: Counter[str]) -> Rows:
-    known, names = stations or (), table.headers
-    item = table.find("item")
-    if item is None:
-        filled = [
-            n
-            for n in range(len(names))
-            if any(text_of(r[n]) for r in table.sheet.top if n < len(r))
-        ]
-        item = filled[0] if filled else 0
-    others = [
-        n
-        for n, name in enumerate(names)
-        if n != item
-        and (
-            name in known
-            or not (
-                headers.is_total(name)
-                or headers.is_descriptive(name)
-                or headers.role_of(name) == "item"
-            )
-        )
-    ]
-    named = [n for n in others if names[n]]
-    strangers = [
-        names[n] for n in named if names[n] not in known and not headers.is_blank(names[n])
-    ]
-    if not named or any(
-        headers.role_of(n) or headers.is_quantity(n) or headers.mentions_a_date(n)
-        for n in strangers
-    ):
-        raise table.missing("item" if table.find("item") is None else "station")
-    if stations is not None and strangers:
-        if len(strangers) == len(named):
-            raise table.missing("item" if table.find("item") is None else "station")
-        raise table.header_error(
-            f"station {strangers[0]!r} is not in [stations]{suggestion(strangers[0], known)}"
-        )
-    check_size(table.label, len(named), MOST_STATIONS, "stations")
-    keys = {n: f"column {n + 1} ({names[n]}):" for n in others}
-    skipped[EMPTY_ROWS] += table.read({"item": item} | {keys[n]: n for n in others})
-    check_size(table.label, len(table) * len(named), MOST_CELLS, "cells")
-    no_trips = np.all([table.columns[key].each(is_nothing, bool) for key in keys.values()], axis=0)
-    skipped[EMPTY_ROWS] += table.drop(
-        no_trips & table.names("item").each(lambda name: headers.role_of(name) == "item", bool)
-    )
-    skipped[TOTAL_ROWS] += table.drop(table.names("item").each(headers.is_total, bool))
-    _skip_rows_without(table, "item", skipped)
-    wordy = [
-        k
-        for k in keys.values()
-        if not any(text_of(v).lstrip("+-.,")[:1].isdigit() for v in table.columns[k].values)
-        and not all(map(is_nothing, table.columns[k].values))
-    ]
-    if stations is None and (wordy or 2 * len(table.columns["item"].values) < len(table)):
-        raise table.missing("item" if table.find("item") is None else "station")
-    if nameless := [
-        n
-        for n in others
-        if headers.is_blank(names[n]) and not all(map(is_nothing, table.columns[keys[n]].values))
-    ]:
-        warn(
-            f"{table.label}: skipped {some_of(f'column {n + 1}' for n in nameless)}, with no station's name"
-        )
-    used = [n for n in others if not headers.is_blank(names[n])]
-    if not used:
-        raise table.missing("station")
-    trips = np.nan_to_num(np.column_stack(_trips(table, *(keys[n] for n in used))))
-    # Each item keeps one cell, so that one without demand still gets its slot.
-    row, column = np.nonzero((trips > 0) | (np.arange(len(used)) == 0))
-    items = table.names("item")
-    return Rows(
-        "matrix",
-        table,
-        Column(items.codes[row], items.values),
-        Column(column, [names[n] for n in used]),
-        trips[row, column],
-    )

@@ -13,7 +13,8 @@ from slotwise.inputs.codes import CodePattern, count_of
 from slotwise.inputs.description import ADDRESS, SlotsSection
 from slotwise.inputs.slot_names import NOWHERE, Faults, SlotNames
 from slotwise.tables.cells import Column
-from slotwise.tables.table import Table, open_table
+from slotwise.tables.opening import open_table
+from slotwise.tables.table import Table
 
 _YES = {"1", "x", "y", "yes", "true", "ja", "blocked", "locked", "是"}
 _NO = {"", "0", "-", "n", "no", "false", "nein", "否"}
@@ -118,8 +119,7 @@ def _listed(plain: Slots, table: Table) -> Slots:
         )
         blocked[slots] = marks.each(lambda mark: mark.casefold() in _YES, bool)
     if "max_kg" in table.columns:
-        [limits] = table.numbers("max_kg")
-        table.refuse(limits < 0, "max_kg", "is negative")
+        limits = table.kilograms("max_kg", None)
         max_kg[slots] = np.where(np.isnan(limits), np.inf, limits)
     listed = names.listed or dict(zip(slots.tolist(), codes, strict=True))
     return Slots(

@@ -20,6 +20,7 @@ class TodaysStock(NamedTuple):
     loads: dict[int, str]  # by slot
     shared: list[Holding]  # in slots with several items, which stay as they are
     notes: dict[str, list[str]]  # the items that were added or left out, by cause
+    reading: dict[str, Any]
 
 
 def read_stock(
@@ -62,7 +63,13 @@ def read_stock(
     number = {item: place for place, item in enumerate(warehouse.items)}
     layout = np.full(warehouse.rack.slot_count, EMPTY, np.int32)
     layout[[holding.slot for holding in own]] = [number[holding.item] for holding in own]
-    return warehouse, TodaysStock(layout, {h.slot: h.load for h in own if h.load}, shared, notes)
+    return warehouse, TodaysStock(
+        layout,
+        {h.slot: h.load for h in own if h.load},
+        shared,
+        notes,
+        {"file": table.label} | table.understood(),
+    )
 
 
 def _say(

@@ -10,7 +10,8 @@ from kinematics.rack import Drive, Points, Rack
 from slotwise.errors import bad_input
 from slotwise.inputs.description import TimesSection
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS, check_size
-from slotwise.tables.table import Table, open_table
+from slotwise.tables.opening import open_table
+from slotwise.tables.table import Table
 
 _MOST_SECONDS = 1e12
 

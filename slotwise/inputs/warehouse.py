@@ -16,7 +16,7 @@ from kinematics.problem import Problem, build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
 from kinematics.rules import Rules
 from slotwise.errors import bad_input
-from slotwise.inputs.demand import find_files, read_records, warn_of_case
+from slotwise.inputs.demand import find_files, read_records
 from slotwise.inputs.description import (
     DemandSection,
     DriveSection,
@@ -25,6 +25,7 @@ from slotwise.inputs.description import (
     WarehouseDescription,
 )
 from slotwise.inputs.items import ItemFacts, ItemsTable, read_items
+from slotwise.inputs.names import warn_of_case
 from slotwise.inputs.rules import RuleBook
 from slotwise.inputs.slots import Slots, read_slots
 from slotwise.inputs.times import Times, read_times
@@ -149,12 +150,15 @@ class CheckedWarehouse:
         return self.past.log(item for item in self.items if item in self.facts)
 
 
-def read_warehouse(path: PathLike) -> CheckedWarehouse:
+def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> CheckedWarehouse:
     file = place_of(path)
     description = read_description(file)
     demand = description.demand
     if demand is None or not demand.file:
         raise bad_input(file, "demand.file", 'is missing; add [demand] with file = "usage.csv"')
+    if where:
+        demand = demand.model_copy(update={"where": [*demand.where, *where]})
+        description = description.model_copy(update={"demand": demand})
 
     def named(key: str, needed: bool = True, several: bool = False) -> list[Place]:
         section = getattr(description, key)

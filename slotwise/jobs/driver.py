@@ -51,7 +51,7 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
 
         if "error" in given:
             return Entry(given["file"], given["name"], SearchOptions.model_validate({}), refuse)
-        staged = entry_for(given["path"])
+        staged = entry_for(given["path"], given.get("where"))
         return replace(staged, file=given.get("file", staged.file))
 
     entries, failed = [entry(given) for given in order["inputs"]], False

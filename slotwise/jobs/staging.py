@@ -24,15 +24,18 @@ def stage(
     command: str,
     files: Sequence[str],
     flags: Mapping[str, Any],
+    where: Sequence[str],
     out: str,
     force: bool,
 ) -> None:
     """Local warehouses are checked here, and travel as usage tables. The cluster reads URIs."""
-    inputs = []
+    inputs: list[Mapping[str, Any]] = []
     for number, file in enumerate(files):
         try:
             inputs.append(
-                {"path": file} if is_uri(file) else _staged(file, flags, folder, str(number))
+                {"path": file, "where": where}
+                if is_uri(file)
+                else _staged(file, flags, where, folder, str(number))
             )
         except InputError as error:
             if command != "batch":
@@ -55,8 +58,10 @@ def stage(
         raise bad_input("submit", None, cause)
 
 
-def _staged(file: str, flags: Mapping[str, Any], folder: Path, name: str) -> dict[str, str]:
-    warehouse = read_warehouse(file)
+def _staged(
+    file: str, flags: Mapping[str, Any], where: Sequence[str], folder: Path, name: str
+) -> dict[str, str]:
+    warehouse = read_warehouse(file, where)
     options = warehouse.description.search.overridden(flags)
     request = read_request(warehouse, options)
     (folder / name).mkdir()

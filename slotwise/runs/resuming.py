@@ -11,6 +11,7 @@ from islands.state import State
 from slotwise.errors import RunError, bad_input
 from slotwise.inputs.search_options import STOP_OPTIONS, SearchOptions
 from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.report.wording import describe_columns
 from slotwise.runs.checkpoints import (
     Checkpoint,
     read_checkpoint,
@@ -48,6 +49,8 @@ def read_start(
     if resumed:
         given = _with_earlier_options(given, resumed.checkpoint, output)
     request = read_request(warehouse, given, today)
+    if stock := request.stock:
+        observer.note(f"Read {stock.reading['file']}. {describe_columns(stock.reading)}")
     if resumed and (changed := differences(resumed.checkpoint.inputs, fingerprint_of(request))):
         raise bad_input(output, None, f"its checkpoint is from other inputs: {'; '.join(changed)}")
     check_folder(output, warehouse, force or bool(resumed))
@@ -88,6 +91,9 @@ def _with_earlier_options(
     # The planner may have replaced the file since, and a table in memory is gone.
     if "current" in earlier and kept.exists() and (output.folder / SUMMARY).exists():
         earlier = earlier | {"current": str(kept)}
+    # A default may have changed since.
+    if checkpoint.state and "max_moves" in earlier:
+        earlier = {"islands": len(checkpoint.state.populations)} | earlier
     if given.keys() & STOP_OPTIONS:
         earlier = {name: earlier[name] for name in earlier.keys() - STOP_OPTIONS}
     return SearchOptions.model_validate({}).overridden(earlier | given)

@@ -66,9 +66,9 @@ class Entry:
     load: Callable[[], CheckedWarehouse]
 
 
-def entry_for(file: str) -> Entry:
+def entry_for(file: str, where: Sequence[str] | None = None) -> Entry:
     label, name, search = peek_warehouse(file)
-    return Entry(label, name, search, lambda: read_warehouse(file))
+    return Entry(label, name, search, lambda: read_warehouse(file, where))
 
 
 def run_batch(

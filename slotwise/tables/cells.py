@@ -67,7 +67,10 @@ def columns_of_rows(
 def encoded(values: pa.Array, by_day: bool) -> pa.DictionaryArray:
     """Where only the day matters, minutes and seconds go, and few distinct values remain."""
     if pa.types.is_dictionary(values.type):
-        values = values.dictionary_decode()
+        names = values.dictionary
+        values = (names.cast(pa.string()) if pa.types.is_string_view(names.type) else names).take(
+            values.indices
+        )
     if pa.types.is_null(values.type) or pa.types.is_string_view(values.type):
         values = values.cast(pa.string())
     if pa.types.is_timestamp(values.type):

@@ -27,10 +27,24 @@ _NOISE = re.compile(
 )
 
 
+_NO_YEAR = "(0001|1753|1899|1900|2099|2999|4712|9999)"
+_PLACEHOLDER = re.compile(
+    rf"({_NO_YEAR}([-/.]\d\d?[-/.]\d\d?|[01]\d[0-3]\d)|\d\d?[-/.](\d\d?|\w{{3}})[-/.]{_NO_YEAR}"
+    r"|1970([-/.]0?1[-/.]0?1|0101)|0?1[-/.]0?1[-/.]1970|1969-12-31|0+([-/.]0+[-/.]0+)?)($|[ T])"
+)
+
+
 class Moment(NamedTuple):
     day: int  # an ordinal, as the date was written
     days: int  # more than 1 where only a month was given
     seconds: float  # since that day's midnight, less any time zone's offset
+
+
+def is_placeholder(cell: Any) -> bool:
+    """What databases and ERP systems write where there is no date."""
+    if isinstance(cell, datetime.date):
+        return not 1900 < cell.year < 2099 or str(cell)[:10] in ("1970-01-01", "1969-12-31")
+    return bool(_PLACEHOLDER.match(text_of(cell)))
 
 
 def moment_of(cell: Any, order: str) -> Moment | None:

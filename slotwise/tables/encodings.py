@@ -51,6 +51,15 @@ def guess_encoding(lines: bytes, expected: Collection[str] = ()) -> tuple[str, b
     if best := max(hits.values(), default=0):
         leaders = [name for name in hits if hits[name] == best]
         return leaders[0], len({texts[name] for name in leaders}) == 1
+    # What Polish letters turn into, where no Western word has them.
+    if (
+        "cp1250" in texts
+        and re.search(
+            r"[A-Za-z][¹³£¥¿][A-Za-z]|\bŒ[A-Z]{2}.*[£¥]", lines.decode("cp1252", "replace")
+        )
+        and _looks_latin(texts["cp1250"])
+    ):
+        return "cp1250", False
     if "cp1252" in texts and _looks_western(texts["cp1252"]):
         return "cp1252", False
     if "gb18030" in texts and _looks_chinese(texts["gb18030"]):
@@ -72,6 +81,10 @@ def _decoded(lines: bytes, encoding: str) -> str | None:
 
 def _cells(text: str) -> set[str]:
     return {cell.strip() for cell in re.split(r"[,;\t|\"\r\n=]", text.casefold())}
+
+
+def _looks_latin(text: str) -> bool:
+    return all(len(run) < 4 and run.isalpha() for run in re.findall(r"[^\x00-\x7f]+", text))
 
 
 def _looks_western(text: str) -> bool:

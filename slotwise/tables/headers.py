@@ -10,11 +10,13 @@ from slotwise.tables.cells import text_of
 # The first name of a role is Slotwise's own, and wins over the others.
 _NAMES = {
     "item": "item|sku|part|wire|wire type|material|product|article|component|harness|row labels|artikel"
+    "|matnr|materialnummer|artikelnummer|produkt|produit|producto|artículo|articulo|artigo|品目|品番"
     "|teil|线束|线束种类|物料|线材|导线|零件|产品|商品|货品|料号|品号|線束|行标签|zeilenbeschriftungen|артикул",
-    "station": "station|machine|work centre|work center|workstation|cutting machine|maschine|arbeitsplatz"
+    "station": "station|machine|work centre|work center|workstation|cutting "
+    "machine|maschine|arbeitsplatz|arbpl|work ctr"
     "|开线机|机台|机器|设备|工位|工作中心|工作站|機台|станция",
     "trips": "trips|trip|count|frequency|picks|uses|trips per month|trips a month|monthly trips|trip count"
-    "|number of trips|sum of trips|fahrten|anzahl|次数|使用次数|频次|计数|次數",
+    "|len|number of trips|sum of trips|fahrten|anzahl|次数|使用次数|频次|计数|次數",
     "time": "date|timestamp|datetime|date time|order date|order time|time|created|created at|day|month"
     "|datum|zeit|日期|时间|日期时间|订单日期|下单时间|時間",
     "aisle": "aisle|gasse|gang|巷道",
@@ -22,9 +24,10 @@ _NAMES = {
     "bank": "bank|排",
     "level": "level|tier|ebene|层",
     "column": "column|col|bay|spalte|列",
-    "min_copies": "min copies|least copies|minimum copies|min|最少份数|最少数量",
-    "max_copies": "max copies|most copies|maximum copies|max|最多份数|最多数量",
-    "weight": "weight kg|weight|kg|gewicht|重量",
+    "min_copies": "min copies|least copies|minimum copies|最少份数",
+    "max_copies": "max copies|most copies|maximum copies|最多份数",
+    "weight": "weight|weight kg|kg|gewicht|重量|gross weight|bruttogewicht|毛重|net "
+    "weight|nettogewicht|净重|mass|poids|peso",
     "zone": "zone|区域|库区",
 }
 # Roles that only some tables have. Elsewhere, these headers may be stations or anything else.
@@ -39,6 +42,7 @@ _SPECIAL_NAMES = {
     "size": "size|size class|slot size|bin size|bin type|größe|groesse|尺寸",
     "max_kg": "max kg|max weight|max weight kg|maximum weight|capacity kg|load limit|traglast|承重",
     "blocked": "blocked|locked|gesperrt|禁用|冻结",
+    "weight_unit": "weight unit|unit of weight|weight uom|wun|gewichtseinheit|gewei|重量单位",
     "copies": "copies|pallets|份数",
     "min_aisles": "min aisles|least aisles|minimum aisles",
 }
@@ -48,9 +52,36 @@ _TOTAL, _SUBTOTAL = (
     re.compile(rf"({_TOTALS}):?"),
     re.compile(rf".+ ({_TOTALS}|ergebnis)|({_TOTALS}) .+"),
 )
+PREFERRED = {
+    "weight": ("grossweight", "bruttogewicht", "毛重"),
+    "slot": ("storagebin", "bin", "lagerplatz"),
+    "quantity": ("onhand", "onhandqty", "totalstock"),
+}
+KILOGRAMS = {
+    **dict.fromkeys(("kg", "kgs", "kgm", "kilogram", "kilograms", "千克", "公斤"), 1.0),
+    **dict.fromkeys(("g", "gr", "grm", "gram", "grams", "克"), 1e-3),
+    **dict.fromkeys(("t", "to", "tne", "tonne", "tonnes", "吨"), 1e3),
+    **dict.fromkeys(("lb", "lbs", "lbr", "pound", "pounds"), 0.45359237),
+    **dict.fromkeys(("oz", "ounce", "ounces"), 0.45359237 / 16),
+}
 _BLANKS = {"(blank)", "(空白)", "(leer)"}
 _DESCRIPTIVE = re.compile("desc|unit|note|comment|remark|描述|名称|单位|备注")
-_QUANTITY = re.compile("qty|quantity|amount|length|metres|meters|pieces|menge|数量|长度")
+_SORTING = re.compile(
+    r"\b(status|state|estado|statut|plant|werks?|site|warehouse|company|direction|mvt|bwart|bwa|shkzg|debit)\b"
+    r"|(movement|move|transaction|operation|picking|order|document|entry) ?type|bewegungsart|cancel|revers|storn"
+    r"|状态|移动类型|工厂|仓库|类型"
+)
+_MEASURE = re.compile(
+    r"\b(forecast|monthly|daily|weekly|annual|yearly|price|cost|value|sales|revenue|demand|stock|average|avg"
+    r"|mean|volume|height|width|depth|min|max|rate|lead time|preis|wert|(19|20)\d\d|q[1-4]"
+    r"|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|june?|july?)\b|价格|金额|销量|预测"
+)
+_ORDER_LINE = re.compile(
+    r"\b(unit|uom|order|doc|document|delivery|reference|me)\b|einheit|beleg|auftrag|单位|单号"
+)
+_QUANTITY = re.compile(
+    "qty|quantity|amount|length|metres|meters|pieces|menge|cantidad|quantité|ilość|数量|长度"
+)
 
 
 def plain(header: Any) -> str:
@@ -62,10 +93,19 @@ WORDS = [name for names in _NAMES.values() for name in names.split("|")]
 _ROLES = {plain(name): role for role, names in _NAMES.items() for name in names.split("|")}
 
 
+def split_unit(header: Any) -> tuple[str, str]:
+    """`Weight (t)` and `weight_t` are both weight, in t."""
+    text = text_of(header)
+    if bracket := re.search(r"[(（\[]([^)）\]]*)", text):
+        return text[: bracket.start()], bracket[1].strip()
+    suffix = re.fullmatch(r"(.*?\w)[\s_/,-]+(?:in[\s_])?(\w+)", text)
+    return (suffix[1], suffix[2]) if suffix and suffix[2].casefold() in KILOGRAMS else (text, "")
+
+
 @functools.lru_cache(maxsize=4096)
 def role_of(header: Any) -> str | None:
     whole = plain(header)
-    bare = plain(re.sub(r"[(（\[].*", "", text_of(header)))
+    bare = plain(split_unit(header)[0])
     if role := _ROLES.get(whole) or _ROLES.get(bare):
         return role
     role = _ROLES.get(_SUFFIX.sub("", bare))
@@ -75,7 +115,7 @@ def role_of(header: Any) -> str | None:
 def has_role(header: Any, role: str) -> bool:
     if role not in _SPECIAL_NAMES:
         return role_of(header) == role
-    bare = plain(re.sub(r"[(（\[].*", "", text_of(header)))
+    bare = plain(split_unit(header)[0])
     forms = {plain(header), bare} | (
         {_SUFFIX.sub("", bare)} if role in ("slot", "load") and not bare.endswith("type") else set()
     )
@@ -106,3 +146,21 @@ def is_descriptive(header: Any) -> bool:
 
 def is_quantity(header: Any) -> bool:
     return bool(_QUANTITY.search(plain(header)))
+
+
+def words_of(header: Any) -> str:
+    return re.sub(r"([a-z])([A-Z])|[\W_]+", r"\1 \2", text_of(header)).casefold()
+
+
+def sorts_rows(header: Any) -> bool:
+    """Such as a status, a movement type or a plant: some of its values may be no trips of ours."""
+    return bool(_SORTING.search(words_of(header)))
+
+
+def is_measure(header: Any) -> bool:
+    return bool(_MEASURE.search(words_of(header)))
+
+
+def is_of_an_order_line(header: Any) -> bool:
+    """A document's number or a unit, which a table of totals would not have."""
+    return bool(_ORDER_LINE.search(words_of(header))) and not mentions_a_date(header)

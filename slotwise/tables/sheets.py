@@ -1,20 +1,18 @@
-"""What the reader needs of a file, and the two kinds that Arrow and calamine read."""
+"""What the reader needs of a file, and the kinds that hold Arrow data or plain rows."""
 
-import io
 import itertools
-import re
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol
 
 import pyarrow as pa
 
-from slotwise.errors import bad_input, refusing_damage, suggestion
-from slotwise.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_WORKBOOK_BYTES, check_size
+from slotwise.errors import refusing_damage
+from slotwise.limits import MOST_ROWS, check_size
 from slotwise.tables.cells import Column, column_of_batches, columns_of_rows, encoded
 
 TOP_ROWS = 60
+Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, as row and column
 
 
 class Sheet(Protocol):
@@ -51,6 +49,14 @@ def columns_of_batches(
     return [column_of_batches([batch.result()[n] for batch in done]) for n in range(len(wanted))]
 
 
+def _is_plain(kind: pa.DataType) -> bool:
+    return not (
+        pa.types.is_nested(kind)
+        or pa.types.is_duration(kind)
+        or isinstance(kind, pa.BaseExtensionType)
+    )
+
+
 class ArrowSheet:
     typed, delimiter = True, ""
 
@@ -59,6 +65,17 @@ class ArrowSheet:
     ) -> None:
         self.label, self._names, self._batches = label, names, batches
         self.top: list[list[Any]] = [list(names)]
+        with refusing_damage(label):
+            for batch in itertools.islice(
+                batches(list(dict.fromkeys(names))), len(set(names)) == len(names)
+            ):
+                cells = (
+                    encoded(column.slice(0, TOP_ROWS), False).to_pylist()
+                    if _is_plain(column.type)
+                    else [None] * min(len(column), TOP_ROWS)
+                    for column in batch.columns
+                )
+                self.top += map(list, zip(*cells, strict=True))
 
     def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
         names = [self._names[place] for place in wanted]
@@ -70,73 +87,28 @@ class ArrowSheet:
         return f"row {row}" if row else "header"
 
 
-class WorkbookSheet:
+class RowsSheet:
+    """A sheet that is all in memory."""
+
     typed, delimiter = False, ""
 
-    def __init__(self, label: str, sheet: Any) -> None:
-        self.label = label
-        self._rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        # A name in cells merged downwards holds for each of their rows.
-        for (first, column), (last, last_column) in sheet.merged_cell_ranges or ():
-            for row in self._rows[first + 1 : last + 1] if column == last_column else ():
-                if column < len(row) and isinstance(self._rows[first][column], str):
-                    row[column] = self._rows[first][column]
-        self.top = self._rows[:TOP_ROWS]
+    def __init__(
+        self, label: str, rows: list[list[Any]], merged: Iterable[Merged] = (), hidden_rows: int = 0
+    ) -> None:
+        self.label, self._rows, self.hidden_rows = label, rows, hidden_rows
+        self.merged_numbers: set[int] = set()
+        # A value in cells merged downwards holds for each of their rows.
+        for (first, column), (last, last_column) in merged:
+            for row in rows[first + 1 : last + 1] if column == last_column else ():
+                if column < len(rows[first]):
+                    row += [""] * (column + 1 - len(row))
+                    row[column] = rows[first][column]
+                    if isinstance(row[column], int | float):
+                        self.merged_numbers.add(column)
+        self.top = rows[:TOP_ROWS]
 
     def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
         return columns_of_rows(itertools.islice(self._rows, header + 1, None), wanted, by_day)
 
     def place(self, row: int) -> str:
         return f"row {row + 1}"
-
-
-def workbook_sheets(content: bytes, label: str, chosen: str | None) -> Iterator[Sheet]:
-    """The chosen sheet, or else each visible one in turn."""
-    import python_calamine
-
-    with refusing_damage(label):
-        if content.startswith(b"PK"):
-            _check_unpacked(zipfile.ZipFile(io.BytesIO(content)), label)
-        book = python_calamine.load_workbook(io.BytesIO(content))
-    visible = python_calamine.SheetVisibleEnum.Visible
-    names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == visible]
-    if chosen is not None:
-        names = [
-            name
-            for name in book.sheet_names
-            if name.strip().casefold() == chosen.strip().casefold()
-        ]
-        if not names:
-            raise bad_input(
-                label, None, f"has no sheet {chosen!r}{suggestion(chosen, book.sheet_names)}"
-            )
-    for name in names:
-        with refusing_damage(label):
-            sheet = WorkbookSheet(f"{label}, sheet {name!r}", book.get_sheet_by_name(name))
-        yield sheet
-
-
-def _check_unpacked(archive: zipfile.ZipFile, label: str) -> None:
-    """Before calamine sees it: it allocates every cell up to the farthest, and aborts if it cannot."""
-    unpacked = sum(part.file_size for part in archive.infolist())
-    check_size(label, unpacked, MOST_UNPACKED_WORKBOOK_BYTES, "unpacked bytes")
-    for part in archive.infolist():
-        rows, columns, tail = 0, 0, b""
-        with archive.open(part) as xml:
-            while chunk := xml.read(2**22):
-                text, tail = tail + chunk, chunk[-200:]
-                # Only a cell with content counts; formatting often reaches the sheet's edge.
-                if cells := re.findall(rb'c (?:[^<>]*? )?r="([A-Z]+)(\d{1,9})"[^<>/]*>', text):
-                    letters, numbers = map(set, zip(*cells, strict=True))
-                    rows = max(rows, *map(int, numbers))
-                    columns = max(columns, *map(_column_number, letters))
-        check_size(
-            f"{label} ({part.filename})",
-            rows * columns,
-            MOST_CELLS,
-            "cells, up to the farthest used one,",
-        )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters[:7])))

@@ -1,28 +1,21 @@
-"""Opens any table, finds its header, and reads names and numbers with errors that say where."""
+"""Finds a table's header and columns, and reads names and numbers with errors that say where."""
 
-import itertools
 import math
-import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet
 
 from kinematics.arrays import Flags, Floats, Ints
-from slotwise.errors import InputError, bad_input, bad_inputs, refusing_damage, some_of, warn
-from slotwise.limits import MOST_FILE_BYTES, MOST_ROWS, MOST_UNPACKED_WORKBOOK_BYTES, check_size
-from slotwise.storage.formats import check_version, unguard
-from slotwise.storage.places import Place, place_of
-from slotwise.tables import headers
+from slotwise.errors import InputError, bad_input, bad_inputs, some_of
+from slotwise.storage.formats import unguard
+from slotwise.tables import contents, headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.hints import TableHints
 from slotwise.tables.numbers import is_nothing, number_of
-from slotwise.tables.sheets import ArrowSheet, Sheet, workbook_sheets
-from slotwise.tables.text_sheet import TextSheet
+from slotwise.tables.sheets import Sheet
 
-_BATCH_ROWS = 2**17
+NO_COLUMN = "none"
 _MOST_FAULTS = 100
 
 
@@ -45,14 +38,93 @@ class Table:
             for key, value in hints.model_dump(exclude_none=True).items()
             if key.endswith("_column")
         }
-        merits = [self._merit(row, expected) for row in sheet.top]
+        merits = [self._merit(row, expected) for row in sheet.top[: 1 if sheet.typed else None]]
         self.merit = max(merits, default=(0, 0, 0))
         self._header = merits.index(self.merit) if merits else 0
         self.headers = (
             [unguard(text_of(cell)) for cell in sheet.top[self._header]] if merits else []
         )
+        if merits and not sheet.typed:
+            self._join_header_rows()
+        self.places: dict[Any, int] = {}
         self.columns: dict[Any, Column] = {}
         self._rows: Ints | None = None  # each row's number among those read, once some are dropped
+
+    def _join_header_rows(self) -> None:
+        """A title may span several columns, whose own names stand in the row below."""
+        rows = [
+            [text_of(cell) for cell in row]
+            for row in self.sheet.top[max(self._header - 1, 0) : self._header + 2]
+        ]
+        width = max(map(len, rows))
+        rows = [row + [""] * (width - len(row)) for row in rows]
+        above = rows.pop(0) if self._header else [""] * width
+        own, below = (
+            self.headers + [""] * (width - len(self.headers)),
+            rows[1] if len(rows) > 1 else [""] * width,
+        )
+        spanned = [not own[n] and bool(below[n]) and any(own[:n]) for n in range(width)]
+        spanned = [spanned[n] or any(spanned[n + 1 : n + 2]) for n in range(width)]
+        fits = all(spanned[n] or below[n] in ("", own[n]) for n in range(width))
+        if (
+            any(spanned)
+            and fits
+            and not any(char.isdigit() for char in "".join(below))
+            and any(own[n] and not spanned[n] for n in range(width))
+        ):
+            titles = [next(filter(None, reversed(own[: n + 1])), "") for n in range(width)]
+            self.headers = [
+                name
+                if not spanned[n]
+                else below[n]
+                if headers.role_of(below[n]) and not headers.role_of(f"{title} {below[n]}")
+                else f"{title} {below[n]}"
+                for n, (name, title) in enumerate(zip(own, titles, strict=True))
+            ]
+            self._header += 1
+        elif sum(map(bool, above)) > 1:
+            self.headers = [
+                name or (over if headers.role_of(over) or headers.mentions_a_date(over) else "")
+                for name, over in zip(own, above, strict=True)
+            ]
+
+    def sample(self, place: int) -> list[Any]:
+        """A column's first cells."""
+        rows = [row for row in self.sheet.top[self._header + 1 :] if any(map(text_of, row))]
+        cells = [row[place] if place < len(row) else "" for row in rows]
+        return [
+            cell
+            for cell in cells
+            if self.sheet.typed or not self.headers[place] or text_of(cell) != self.headers[place]
+        ]
+
+    def is_named(self, role: str) -> bool:
+        return role in self._named
+
+    def headed(self, name: str) -> list[int]:
+        return [n for n, header in enumerate(self.headers) if header == name.strip()] or [
+            n
+            for n, header in enumerate(self.headers)
+            if header and headers.plain(header) == headers.plain(name)
+        ]
+
+    def unclaimed(self) -> list[int]:
+        claimed = {place for name in self._named.values() for place in self.headed(name)}
+        return [place for place in range(len(self.headers)) if place not in claimed]
+
+    def understood(self) -> dict[str, Any]:
+        """Which column took which role, and which were ignored."""
+        roles = {key: place for key, place in self.places.items() if isinstance(key, str)}
+        return {
+            "columns": {
+                key: self.headers[place] for key, place in roles.items() if not key.endswith(":")
+            },
+            "ignored": [
+                name
+                for place, name in enumerate(self.headers)
+                if name and place not in roles.values()
+            ],
+        }
 
     def _merit(self, row: Sequence[Any], expected: Collection[str]) -> tuple[int, int, int]:
         """How much a row looks like the header. Of equals, the first is taken."""
@@ -74,28 +146,57 @@ class Table:
         """The column that was named for a role, or else the one that its header gives it."""
         if role in self._named:
             name = self._named[role]
-            found = [n for n, header in enumerate(self.headers) if header == name.strip()] or [
-                n
-                for n, header in enumerate(self.headers)
-                if header and headers.plain(header) == headers.plain(name)
-            ]
-            if not found:
+            if not (found := self.headed(name)) and name.casefold() != NO_COLUMN:
                 raise self.header_error(
                     f"has no column {name!r}, which {option(role + '_column')} names"
                 )
-        else:
-            claimed = {headers.plain(name) for name in self._named.values()}
-            free = [(n, h) for n, h in enumerate(self.headers) if headers.plain(h) not in claimed]
-            found = [n for n, header in free if headers.has_role(header, role)]
-            for best in ("date", "日期") if role == "time" else (), (headers.plain(role),):
-                found = [n for n in found if headers.plain(self.headers[n]) in best] or found
-            # Of a code and a name, the code identifies.
+            return self.only(role, found)
+        found = [n for n in self.unclaimed() if headers.has_role(self.headers[n], role)]
+        found = self._without_line_numbers(found) if role == "item" else found
+        for best in (headers.plain(role),), headers.PREFERRED.get(role, ()):
             found = [
+                n for n in found if headers.plain(headers.split_unit(self.headers[n])[0]) in best
+            ] or found
+        # Of a code and a name, the code identifies.
+        found = [
+            n
+            for n in found
+            if not headers.plain(self.headers[n]).endswith(("name", "名称", "type"))
+        ] or found
+        return self.only(role, found)
+
+    def _without_line_numbers(self, found: list[int]) -> list[int]:
+        """In an ERP's export, Item is often a line's number within its document."""
+        samples = (
+            [self.sample(place) for place in range(len(self.headers))]
+            if any(contents.may_be_line_numbers(self.sample(n)) for n in found)
+            else []
+        )
+        for place in [n for n in found if samples and contents.may_be_line_numbers(samples[n])]:
+            rivals = [
                 n
                 for n in found
-                if not headers.plain(self.headers[n]).endswith(("name", "名称", "type"))
-            ] or found
-        return self.only(role, found)
+                if n != place and not contents.name_the_same(samples[place], samples[n])
+            ]
+            counts = any(
+                contents.count_lines_of(samples[place], cells)
+                for n, cells in enumerate(samples)
+                if n != place and headers.role_of(self.headers[n]) != "station"
+            )
+            if counts and not rivals:
+                raise self.header_error(
+                    f"{self.headers[place]!r} seems to number the lines of a document; name the "
+                    f"item with {option('item_column')}"
+                )
+            if (
+                rivals
+                and not counts
+                and len(set(map(text_of, samples[place])))
+                >= min(len(set(map(text_of, samples[n]))) for n in rivals)
+            ):
+                self.only("item", [place, *rivals])
+            found = rivals or found
+        return found
 
     def only(self, role: str, found: Sequence[int]) -> int | None:
         if len(found) > 1:
@@ -126,13 +227,26 @@ class Table:
         )
 
     def read(self, places: Mapping[Any, int | None], by_day: int | None = None) -> int:
-        """Drops empty rows and repeats of the header, and returns how many there were."""
+        """Drops empty rows and repeats of the header, and returns how many there were.
+
+        Keys that are no strings are for columns with no role.
+        """
         wanted = {key: place for key, place in places.items() if place is not None}
         distinct = sorted(set(wanted.values()))
         read = dict(zip(distinct, self.sheet.read(self._header, distinct, by_day), strict=True))
-        self.columns = {key: read[place] for key, place in wanted.items()}
+        self.columns, self.places = {key: read[place] for key, place in wanted.items()}, wanted
+        for key, column in self.columns.items():
+            if isinstance(key, str) and not self.sheet.typed and contents.NO_VALUE in column.values:
+                row = int((column.codes == column.values.index(contents.NO_VALUE)).argmax())
+                raise self.error(
+                    row,
+                    f"{self.headers[wanted[key]]!r} has a formula with no stored value; open the "
+                    "file in Excel and save it",
+                )
         empty, repeat = np.ones((2, len(self)), bool)
-        for place, column in read.items():
+        for place, column in (
+            (place, read[place]) for key, place in wanted.items() if isinstance(key, str)
+        ):
             texts = np.array([text_of(value) for value in column.values], object)
             for rows, text in ((empty, ""), (repeat, self.headers[place])):
                 rows &= (texts == text)[column.codes] if rows.any() and text in texts else False
@@ -218,65 +332,37 @@ class Table:
         self.refuse(numbers > most, key, f"is more than {most:,}")
         return numbers
 
+    def kilograms(self, key: str, unit: str | None) -> Floats:
+        """In the `unit` given, or else that of a column of units, or of the header. With none, kg."""
+        [numbers], header = self.numbers(key), self.headers[self.places[key]]
+        self.refuse(numbers < 0, key, "is negative")
+        unit = unit or headers.split_unit(header)[1] or ""
+        factor = np.full(len(self), headers.KILOGRAMS.get(unit.casefold() or "kg", np.nan))
+        if "weight_unit" in self.columns:
+            own = self.names("weight_unit")
+            stated = own.each(bool, bool)
+            factor = np.where(
+                stated,
+                own.each(lambda name: headers.KILOGRAMS.get(name.casefold(), np.nan), float),
+                factor if unit else np.nan,
+            )
+            self.refuse(
+                np.isnan(factor) & (numbers > 0),
+                "weight_unit",
+                "is no unit of weight that is known: kg, g, t, lb or oz",
+            )
+        elif np.isnan(factor).any():
+            raise self.header_error(
+                f"{header!r} has a unit that is not known; set weight_unit to kg, g, t, lb or oz"
+            )
+        return np.where(numbers > 0, np.round(numbers * factor, 9), numbers)
 
-def open_table(
-    source: Any, hints: TableHints, label: str, expected: Collection[str] = (), key: str = "item"
-) -> Table:
-    """From a path, a URI, an Arrow table or a data frame. It may hold the `expected` names."""
-    expected = set(expected)
-    sheets = _sheets(source, hints, label, expected)
-    tables = []
-    for sheet in sheets:
-        tables.append(Table(sheet, hints, expected, key))
-        if tables[-1].merit >= (3, 2, 0):
-            break
-    if not tables:
-        raise bad_input(source, None, "has no visible sheet")
-    best = max(tables, key=lambda table: table.merit[:2])
-    alike = (Table(sheet, hints, expected, key) for sheet in sheets)
-    if twin := next(
-        (
-            t
-            for t in itertools.chain(tables, alike)
-            if t is not best and any(t.headers) and t.headers == best.headers
-        ),
-        None,
-    ):
-        warn(
-            f"{twin.label} has the same columns, but only {best.label} is read; see {option('sheet')}"
+    def weight_unit_beside(self, weight: int | None) -> int | None:
+        if weight is None or (found := self.find("weight_unit")) is not None:
+            return None if weight is None else found
+        units = contents.filled(self.sample(weight + 1)) if weight + 1 < len(self.headers) else []
+        return (
+            weight + 1
+            if units and all(text_of(unit).casefold() in headers.KILOGRAMS for unit in units)
+            else None
         )
-    return best
-
-
-def _sheets(source: Any, hints: TableHints, label: str, expected: set[str]) -> Iterator[Sheet]:
-    if not isinstance(source, str | os.PathLike | Place):
-        try:
-            table = pa.table(source)
-        except (TypeError, ValueError, pa.ArrowException) as error:
-            raise bad_input(
-                label, None, f"should be an Arrow table or a data frame: {error}"
-            ) from None
-        yield ArrowSheet(
-            label, table.column_names, lambda names: table.select(names).to_batches(_BATCH_ROWS)
-        )
-        return
-    file = place_of(source)
-    with file.open() as opened, file.reading():
-        check_size(file, opened.size(), MOST_FILE_BYTES, "bytes")
-        magic = opened.read(8)
-        if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            check_size(file, opened.size(), MOST_UNPACKED_WORKBOOK_BYTES, "bytes")
-            yield from workbook_sheets(magic + opened.read(), str(file), hints.sheet)
-            return
-    if magic.startswith(b"PAR1") and (file.name.suffix.lower() == ".parquet" or magic[4:5] < b" "):
-        with refusing_damage(file):
-            parquet = pyarrow.parquet.ParquetFile(file.open())
-            schema = parquet.schema_arrow
-            names = schema.names
-        check_version(schema, file)
-        check_size(file, parquet.metadata.num_rows, MOST_ROWS, "rows")
-        yield ArrowSheet(
-            str(file), names, lambda names: parquet.iter_batches(_BATCH_ROWS, columns=names)
-        )
-    else:
-        yield TextSheet(file, hints.encoding, [*headers.WORDS, *expected])

@@ -34,9 +34,7 @@ class TextSheet:
         if marked or encoding:
             self._encoding = marked or checked_encoding(encoding or "", file)
         elif b"\0" in start:
-            raise bad_input(
-                file, None, "is not CSV, Excel or Parquet; if it is compressed, unpack it"
-            )
+            raise bad_input(file, None, "is not CSV, Excel or Parquet, nor a zip or gz of one")
         else:
             self._encoding, certain = guess_encoding(foreign, expected)
         if not certain:
@@ -53,7 +51,7 @@ class TextSheet:
 
     def _survey(self) -> tuple[bytes, bytes]:
         """The file's start, and a sample of its lines that are not ASCII."""
-        foreign, self._quotes = b"", 0
+        foreign, self._quotes, self._warned = b"", 0, False
         with self._file.open() as source, self._file.reading():
             self._size = source.size()
             chunk = start = source.read(2**22)
@@ -118,13 +116,21 @@ class TextSheet:
             own.append("")
 
         dialect: dict[str, Any] = {"delimiter": self.delimiter, "skipinitialspace": True}
-        number = 1
+        number, width = 1, 0
         try:
             for row in csv.reader(remembered(), **dialect):
                 if len(own) > 1:
                     # A stray quote would otherwise swallow the rows after it without a word.
                     list(csv.reader(own, strict=True, **dialect))
-                if row:
+                if (
+                    len(own) > 1
+                    and width > 1
+                    and all(line.count(self.delimiter) == width - 1 for line in own)
+                ):
+                    self._warn_of_stray_quotes(number, len(own))
+                    yield from enumerate(csv.reader(own, quoting=csv.QUOTE_NONE, **dialect), number)
+                elif row:
+                    width = max(width, len(row))
                     yield number, row
                 number += len(own)
                 own.clear()
@@ -132,6 +138,22 @@ class TextSheet:
             raise bad_input(
                 self._file, f"line {number}", f"has a quote that is not closed ({error})"
             ) from None
+
+    def _warn_of_stray_quotes(self, first: int, count: int) -> None:
+        if not self._warned:
+            self._warned = True
+            warn(
+                f"{self._file}: a quote on line {first} would make {count} whole rows one, so it is taken for text"
+            )
+
+    def _has_rows_of_many_lines(self, rows: int, first_line: int) -> bool:
+        """Arrow would let a stray quote swallow them."""
+        lines, last = 0, b"\n"
+        with self._file.open() as source, self._file.reading():
+            while chunk := source.read(2**22):
+                lines, last = lines + chunk.count(b"\n"), chunk
+        trailing = last[len(last.rstrip()) :].count(b"\n")
+        return lines - trailing + 1 != rows + first_line - 1
 
     def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
         if self._size >= ARROW_FROM_BYTES and self._quotes % 2 == 0:
@@ -170,7 +192,12 @@ class TextSheet:
                 column_types=dict.fromkeys(names, pa.string()), include_columns=chosen
             ),
         )
-        return columns_of_batches((batch.columns for batch in batches), wanted, by_day, self._file)
+        columns = columns_of_batches(
+            (batch.columns for batch in batches), wanted, by_day, self._file
+        )
+        if self._quotes and self._has_rows_of_many_lines(len(columns[0].codes), first_line):
+            raise pa.ArrowInvalid("not for Arrow")
+        return columns
 
     def place(self, row: int) -> str:
         with contextlib.suppress(InputError):

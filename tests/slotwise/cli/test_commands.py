@@ -24,7 +24,7 @@ def test_help_shows_a_planners_flags_first_and_every_flag_once():
     panels = slotwise("optimize", "--help").stdout.split("\n\n")
     flags = [re.findall(r"^  (?:-h, )?(--[\w-]+)", panel, re.MULTILINE) for panel in panels]
     flags = [own for own in flags if own]
-    assert flags[0] == ["--out", "--force", "--json", "--help"]
+    assert flags[0] == ["--out", "--where", "--force", "--json", "--help"]
     assert (flags[1][0], flags[2][0]) == ("--forecast", "--current")
     shown = sorted(flag for own in flags[1:] for flag in own)
     assert shown == sorted(f"--{name.replace('_', '-')}" for name in SearchOptions.model_fields)

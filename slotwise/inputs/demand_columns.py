@@ -1,0 +1,106 @@
+"""Which columns of a table of demand hold the dates and the trips, by header and by contents."""
+
+import re
+from collections.abc import Collection
+
+from slotwise.errors import some_of, warn
+from slotwise.tables import contents, headers
+from slotwise.tables.cells import text_of
+from slotwise.tables.table import Table, option
+
+_NOT_OF_THE_TRIP = re.compile(
+    r"\b(last|first|latest|updated|modified|changed|expiry|expiration|best before|valid)\b|mhd|最后"
+)
+_IDENTIFIER = re.compile(r"\b(id|no|nr|number|code|batch|lot|charge)\b|nummer|号")
+
+
+def date_columns(table: Table, taken: Collection[int | None]) -> list[int]:
+    """The one that dates the trips, or else its rivals, which must agree. A day beats a month."""
+    if table.is_named("time"):
+        return [place for place in [table.find("time")] if place is not None]
+    spans = {place: _span(table, place) for place in table.unclaimed() if place not in taken}
+    found = [place for place, span in spans.items() if span]
+    if stale := [
+        place for place in found if _NOT_OF_THE_TRIP.search(headers.words_of(table.headers[place]))
+    ]:
+        found = [place for place in found if place not in stale]
+        if not found:
+            warn(
+                f"{table.label}: {table.headers[stale[0]]!r} is not taken for the trips' date; "
+                f"if it is, set {option('time_column')}"
+            )
+    for place in () if found else spans:
+        if contents.may_be_short_dates(table.sample(place)):
+            warn(
+                f"{table.label}: {table.headers[place]!r} is not taken for the trips' date; "
+                f"if its six digits are dates, set {option('time_column')}"
+            )
+    found = [place for place in found if spans[place] == 1] or found
+    known = [place for place in found if headers.role_of(table.headers[place]) == "time"]
+    for best in ("date", "日期"), ("time",):
+        known = [place for place in known if headers.plain(table.headers[place]) in best] or known
+    if len(known) == 1 < len(found):
+        others = some_of(table.headers[place] for place in found if place != known[0])
+        warn(
+            f"{table.label}: the date is {table.headers[known[0]]!r}, not {others}; "
+            f"{option('time_column')} chooses another"
+        )
+    return known or found
+
+
+def _span(table: Table, place: int) -> int | None:
+    header, cells = table.headers[place], table.sample(place)
+    says_so = headers.role_of(header) == "time" or headers.mentions_a_date(header)
+    if contents.are_times_of_day(cells) or headers.has_role(header, "slot"):
+        return None
+    if (
+        not says_so
+        and (_IDENTIFIER.search(headers.words_of(header)) or headers.is_of_an_order_line(header))
+        and contents.numbers_in(cells)
+    ):
+        return None
+    if span := contents.days_a_date(cells, numbers_too=says_so):
+        return span
+    # It should hold dates, and reading it will say why it does not. Any column that does beats it.
+    is_part = headers.plain(header) in ("day", "month", "time", "zeit", "时间", "時間")
+    return None if not says_so else 366 if is_part or not contents.filled(cells) else 1
+
+
+def trips_column(table: Table, dated: bool) -> int | None:
+    """A count on an order's line is as likely to be pieces."""
+    place = table.find("trips")
+    if place is None or table.is_named("trips"):
+        return place
+    header, remedy = table.headers[place], f"set {option('trips_column')} to it, or to none"
+    if dated and re.search(r"month|monat|月", header.casefold()):
+        raise table.header_error(
+            f"{header!r} is a rate, but the rows have dates; set {option('time_column')} to "
+            f"none, or {option('trips_column')}"
+        )
+    if headers.plain(header) in ("count", "anzahl") and set(map(text_of, table.sample(place))) != {
+        "1"
+    }:
+        if any(map(headers.is_of_an_order_line, table.headers)):
+            raise table.header_error(f"{header!r} may count pieces or trips; {remedy}")
+        if dated:
+            warn(f"{table.label}: {header!r} is taken for trips, not pieces; {remedy}")
+    return place
+
+
+def parent_column(
+    table: Table, children: Collection[int], taken: Collection[int | None]
+) -> int | None:
+    """An order's own field, such as its number, that is blank on just the rows where one of `children` is."""
+
+    def blanks(place: int) -> list[bool]:
+        return [not text_of(cell) for cell in table.sample(place)]
+
+    patterns = [pattern for pattern in map(blanks, children) if any(pattern) and not pattern[0]]
+    return next(
+        (
+            n
+            for n in range(len(table.headers))
+            if patterns and n not in taken and blanks(n) in patterns
+        ),
+        None,
+    )

@@ -1,0 +1,59 @@
+"""What every shape of demand is read into, and the checks that they share."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from kinematics.arrays import Floats
+from slotwise.errors import warn
+from slotwise.limits import MOST_TRIPS
+from slotwise.tables import headers
+from slotwise.tables.cells import Column, text_of
+from slotwise.tables.table import Table
+
+EMPTY_ROWS, TOTAL_ROWS = "empty or a repeated header", "totals"
+
+
+class Rows(NamedTuple):
+    shape: str
+    table: Table
+    item: Column
+    station: Column
+    trips: Floats | None  # None where each row is one trip
+
+
+def skip_rows_without(table: Table, key: str, skipped: Counter[str]) -> None:
+    def lacks(value: object) -> bool:
+        return headers.is_blank(text_of(value))
+
+    column = table.columns[key]
+    if not any(map(lacks, column.values)):
+        return
+    rows = column.each(lacks, bool)
+    count, first = int(rows.sum()), int(rows.argmax())
+    if count > max(3, len(table) // 10) and key != "trips":
+        advice = "; in a pivot table, choose Repeat All Item Labels" if key == "item" else ""
+        raise table.error(
+            first, f"{count:,} of {len(table):,} rows have no {key}, too many to skip{advice}"
+        )
+    if key == "trips":
+        warn(
+            f"{table.label}: {count:,} rows have no trips and count as 0, the first on {table.place(first)}"
+        )
+        return
+    warn(f"{table.label}: skipped {count:,} rows with no {key}, the first on {table.place(first)}")
+    skipped[f"no {key}"] += table.drop(rows)
+
+
+def checked_trips(table: Table, *keys: str) -> list[Floats]:
+    for key in (
+        key for key in keys if table.places[key] in getattr(table.sheet, "merged_numbers", ())
+    ):
+        raise table.header_error(
+            f"{table.headers[table.places[key]]!r} has merged cells, whose trips may be each "
+            "row's or all rows'; unmerge them"
+        )
+    columns = table.numbers(*keys)
+    for key, trips in zip(keys, columns, strict=True):
+        table.refuse(trips < 0, key, "is negative")
+        table.refuse(trips > MOST_TRIPS, key, f"is over the limit of {MOST_TRIPS:g}")
+    return columns
