@@ -19,7 +19,7 @@ def test_the_tutorial_and_the_python_example_run(tmp_path):
     subprocess.run(
         ["sh", "-e", "-c", script], cwd=tmp_path, env=environment, check=True, timeout=240
     )
-    assert 30 < len((tmp_path / "runs/tonight/moves.csv").read_text().splitlines()) - 1 <= 40
+    assert 30 < len((tmp_path / "runs/monday/moves.csv").read_text().splitlines()) - 1 <= 40
     subprocess.run(
         [sys.executable, "-c", *blocks("commands.md", "python")], cwd=tmp_path, check=True
     )

@@ -1,12 +1,13 @@
 """`example`."""
 
-import shlex
+import dataclasses
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from slotwise.cli.flags import AsJson, Force
+from slotwise.errors import bad_input
 
 
 def example(
@@ -21,13 +22,32 @@ def example(
         int | None, typer.Option(min=1, max=20_000_000, help="Default: 150 an item.")
     ] = None,
     seed: Annotated[int, typer.Option(min=0)] = 0,
+    exports: Annotated[
+        bool,
+        typer.Option(
+            "--exports", help="Write only a SAP-style movement list and stock list, for init."
+        ),
+    ] = False,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Write a synthetic warehouse and order log, to try or to copy. The default is the paper's."""
-    from slotwise.console.terminal import print_json, say
+    from slotwise.console.terminal import command_line, print_json, say
     from slotwise.studies.example import ExampleSize, write_example
+    from slotwise.studies.example_exports import write_exports
 
+    if exports:
+        if (aisles, sides, levels, columns, stations, items, orders) != dataclasses.astuple(
+            ExampleSize()
+        ):
+            raise bad_input(
+                "command line", "--exports", "writes a plant of one size, so it takes no sizes"
+            )
+        files = write_exports(folder, seed, force)
+        print_json(files) if as_json else say(
+            f"Wrote the synthetic exports {' and '.join(files.values())}."
+        )
+        return
     size = ExampleSize(aisles, sides, levels, columns, stations, items, orders)
     made = write_example(folder, size, seed, force)
     if as_json:
@@ -38,4 +58,4 @@ def example(
         f"{made['stations']:,} stations and {made['orders']:,} orders."
     )
     command = ["slotwise", "optimize", str(made["warehouse"]), "--out", str(folder / "run")]
-    say(f"Try: {shlex.join(command)}")
+    say(f"Try: {command_line(command)}")

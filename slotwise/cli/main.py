@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from slotwise import __version__
-from slotwise.cli import example, experiments, jobs, optimize, replay, usage
+from slotwise.cli import example, experiments, init, jobs, optimize, replay, usage
 from slotwise.cli.panels import PanelledCommand
 from slotwise.console.process import run_as_command
 
@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
+    init.init,
     optimize.optimize,
     optimize.evaluate,
     experiments.compare,

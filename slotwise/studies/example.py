@@ -73,7 +73,7 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
     for path in (warehouse, log, today):
         check_new_file(path, force)
     names, random = _names("M", stations), np.random.default_rng(seed)
-    write_file(log, csv_bytes(_orders(items, names, orders, random)))
+    write_file(log, csv_bytes(synthetic_orders(items, names, orders, random)))
     write_file(today, csv_bytes(_today(size, items, random)))
     write_file(warehouse, _warehouse_text(size, names).encode())
     sizes = {"slots": slots, "items": items, "stations": stations, "orders": orders}
@@ -114,7 +114,9 @@ def _today(size: ExampleSize, items: int, random: np.random.Generator) -> pa.Tab
     )
 
 
-def _orders(items: int, stations: list[str], count: int, random: np.random.Generator) -> pa.Table:
+def synthetic_orders(
+    items: int, stations: list[str], count: int, random: np.random.Generator
+) -> pa.Table:
     """A few items get most orders, and each item has a few stations, mostly near one another.
 
     Week by week, items rise and fall, some arrive, some are dropped, and some change stations.

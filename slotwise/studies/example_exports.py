@@ -1,0 +1,68 @@
+"""Synthetic exports in the style of SAP's movement list and stock list, to try `init` on."""
+
+from pathlib import Path
+
+import numpy as np
+
+from slotwise.storage.atomic import check_new_file, write_file
+from slotwise.studies.example import synthetic_orders
+
+_AISLES, _COLUMNS, _LEVELS, _ITEMS, _ORDERS = 2, 24, 6, 230, 12_000
+_STATIONS = ["CUT-1", "CUT-2", "CUT-3", "CUT-4"]
+
+
+def write_exports(folder: Path, seed: int, force: bool) -> dict[str, str]:
+    files = {"orders": folder / "movements.csv", "layout": folder / "stock.csv"}
+    for path in files.values():
+        check_new_file(path, force)
+    random = np.random.default_rng(seed)
+    for path, lines in zip(files.values(), (_movements(random), _stock(random)), strict=True):
+        write_file(path, "\r\n".join([*lines, ""]).encode("utf-8-sig"))
+    return {name: str(path) for name, path in files.items()}
+
+
+def _movements(random: np.random.Generator) -> list[str]:
+    """Goods issues to orders (261), some reversed (262), among goods receipts (101)."""
+    lines = [
+        "Posting Date;Time of Entry;Material Document;Item;Material;Movement Type;Work Center;Quantity;Unit"
+    ]
+    document, line = 4_900_000_000, 0
+    for order in synthetic_orders(_ITEMS, _STATIONS, _ORDERS, random).to_pylist():
+        material, pieces, luck = (
+            f"{40_000 + int(order['item'][1:]):010}",
+            random.integers(1, 60),
+            random.random(),
+        )
+        movements = [(261, order["station"], f"{pieces}-")]
+        movements += (
+            [(262, order["station"], f"{pieces}")]
+            if luck < 0.02
+            else [(101, "", "500")]
+            if luck > 0.9
+            else []
+        )
+        for kind, station, quantity in movements:
+            document, line = (
+                (document + 1, 1) if not line or random.random() < 0.5 else (document, line + 1)
+            )
+            lines.append(
+                f"{order['time']:%d.%m.%Y;%H:%M:%S};{document};{line};{material};{kind};{station};{quantity};PC"
+            )
+    return lines
+
+
+def _stock(random: np.random.Generator) -> list[str]:
+    """The last items are dead stock, and two others are sold out. Excel has dropped the leading zeros."""
+    stock = [*range(1, _ITEMS - 1), *range(1, 13), *range(_ITEMS + 1, _ITEMS + 6)]
+    stock += [0] * (_AISLES * _COLUMNS * _LEVELS - len(stock))
+    lines = ["Storage Bin;Material;Storage Unit;Total Stock"]
+    for (aisle, column, level), item in zip(
+        np.ndindex(_AISLES, _COLUMNS, _LEVELS), random.permutation(stock), strict=True
+    ):
+        content = (
+            f"{40_000 + item};SU{700_000 + len(lines)};{random.integers(20, 900)}"
+            if item
+            else "<<empty>>;;0"
+        )
+        lines.append(f"{aisle + 1:02}-{column + 1:02}-{level + 2:02};{content}")
+    return lines

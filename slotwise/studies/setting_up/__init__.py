@@ -1,0 +1,1 @@
+"""`init`: from a plant's own exports to a first warehouse file."""

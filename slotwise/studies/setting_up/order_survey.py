@@ -1,0 +1,50 @@
+"""What an order export shows: its columns, its stations, and which of its rows are trips."""
+
+import re
+from typing import Any, NamedTuple
+
+from slotwise.inputs.demand import read_records
+from slotwise.inputs.description import DemandSection
+from slotwise.inputs.usage import Usage
+from slotwise.storage.places import Place
+from slotwise.tables import headers
+from slotwise.tables.opening import open_table
+
+# SAP's goods issues: to a cost centre, project, order, network, any account, or delivery. One more reverses each.
+_ISSUES = {"201", "221", "261", "281", "291", "601"}
+_MOVEMENT = re.compile("movement ?type|mvt|bwart|bwa|bewegungsart|移动类型")
+_UNDONE = re.compile("cancel+ed|cancel|draft|void|storniert|deleted|取消|已取消")
+
+
+class OrderSurvey(NamedTuple):
+    section: DemandSection
+    guessed: set[str]  # its keys
+    usage: Usage
+
+
+def survey_orders(files: list[Place], section: DemandSection) -> OrderSurvey:
+    table, guesses = open_table(files[0], section, "demand"), dict[str, Any]()
+    sorting = [n for n, header in enumerate(table.headers) if headers.sorts_rows(header)]
+    if sorting and not section.where:
+        table.read({f"column {n}": n for n in sorting})
+        for place in sorting:
+            _guess_rows(table.headers[place], set(table.names(f"column {place}").values), guesses)
+    # Names such as Qty are not stations, and a log of one station often has no column for it.
+    if table.find("station") is None and any(map(headers.is_quantity, table.headers)):
+        guesses["station_column"] = "none"
+    guesses = {key: value for key, value in guesses.items() if not getattr(section, key)}
+    section = section.model_copy(update=guesses)
+    usage = read_records(files, section, None).usage()
+    columns = {f"{role}_column": header for role, header in usage.reading["columns"].items()}
+    return OrderSurvey(
+        section.model_copy(update=columns if len(files) == 1 else {}), set(guesses), usage
+    )
+
+
+def _guess_rows(header: str, values: set[str], guesses: dict[str, Any]) -> None:
+    if _MOVEMENT.search(headers.words_of(header)) and (issues := sorted(values & _ISSUES)):
+        guesses.setdefault("where", []).append(f"{header}={','.join(issues)}")
+        if reversals := sorted(values & {str(int(issue) + 1) for issue in issues}):
+            guesses["reversals"] = f"{header}={','.join(reversals)}"
+    elif undone := sorted(value for value in values if _UNDONE.fullmatch(value.casefold())):
+        guesses.setdefault("where", []).append(f"{header}!={','.join(undone)}")
