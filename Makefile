@@ -9,7 +9,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 
 demo: $(VENV)/.installed
 	$(BIN)/slotwise example runs/example --force
-	$(BIN)/slotwise optimize runs/example/warehouse.toml --out runs/demo --force
+	$(BIN)/slotwise optimize runs/example/warehouse.toml --out runs/demo --force --address local
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m pytest

@@ -29,8 +29,16 @@ def _moves() -> None:
             instance("harness"), "--current", today, "--max-moves", budget, "--address", "inline"
         )
         ratio = (run["current_travel_s"] - run["travel_s"]) / (run["current_travel_s"] - by_swaps)
-        rows.append((budget, f"{by_swaps:,}", f"{run['travel_s']:,.0f}", f"{ratio:.2f}"))
-    print_table(("moves", "best swaps", "Slotwise", "ratio of savings"), rows)
+        rows.append(
+            (
+                budget,
+                f"{by_swaps:,}",
+                f"{run['travel_s']:,.0f}",
+                f"{ratio:.2f}",
+                f"{run['proven_saving_share_percent']:.1f}%",
+            )
+        )
+    print_table(("moves", "best swaps", "Slotwise", "ratio of savings", "proven share"), rows)
 
 
 def _replay(folder: Path) -> None:

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 from islands.migration import Archipelago
 from islands.pools.pool import Call
 from islands.state import State
+from kinematics.abandoning import go_on_if_wanted
 
 Spread = Callable[[Sequence[Call]], list[Any]]
 
@@ -25,6 +26,7 @@ class Method(Protocol):
 
 def run_epoch(method: Method, state: State, generations: int) -> State:
     """One epoch, all of it in this thread."""
+    go_on_if_wanted()
     return method.epoch(
         state, generations, lambda calls: [call.function(method, *call.arguments) for call in calls]
     )

@@ -34,7 +34,9 @@ class MemeticIslands:
         return self.objective.space
 
     def start(self) -> State:
-        layout = first_layout(self.space) if self.today is None else self.today
+        layout = (
+            first_layout(self.space, self.objective.value_of) if self.today is None else self.today
+        )
         return first_bounded_state(self, layout, self.parameters.population)
 
     def epoch(self, state: State, generations: int, spread: Spread) -> State:

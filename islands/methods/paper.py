@@ -2,14 +2,20 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from islands.method import Spread
 from islands.migration import Archipelago, replace_worst
 from islands.pools.pool import Call
 from islands.state import State, first_state, next_state
+from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import Ints
 from strategies import paper_ga
 from strategies.population import Evolved, Population
 from strategies.randomness import generator_for, stream_for
+
+# A kernel cannot be stopped, so it gets about a tenth of a second's work at a time.
+_GENES_A_STRETCH = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -49,9 +55,17 @@ class PaperIslands:
     ) -> Evolved:
         stream = stream_for(self.archipelago.seed, island, epoch + 1)
         population = replace_worst(residents, arrivals)
-        return paper_ga.evolve(
-            self.encoding, self.parameters, population, done, generations, stream
-        )
+        stretch, evaluations = max(1, _GENES_A_STRETCH // max(population.members.size, 1)), 0
+        best, mean = np.empty(generations), np.empty(generations)
+        for first in range(0, generations, stretch):
+            go_on_if_wanted()
+            own = slice(first, min(first + stretch, generations))
+            part = paper_ga.evolve(
+                self.encoding, self.parameters, population, done + first, own.stop - first, stream
+            )
+            population, best[own], mean[own] = part.population, part.best, part.mean
+            evaluations += part.evaluations
+        return Evolved(population, best, mean, evaluations)
 
     def _decode(self, genes: Ints) -> Ints:
         return paper_ga.decode(self.encoding, genes)

@@ -1,6 +1,6 @@
 """Islands that stay within a number of moves of today's layout.
 
-The bound is the memetic method's, so it is for layouts at any number of moves.
+The epochs' bound is for any number of moves; `strategies.bound.within_moves` has that for the limit.
 """
 
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from islands.method import Spread
 from islands.methods.column_generation import bound_and_evolve, first_bounded_state
 from islands.migration import Archipelago, join
 from islands.state import State, best_of, next_state
+from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import EMPTY, Ints
 from strategies.memetic import breeding
 from strategies.memetic.evolution import RelaxedSolution
@@ -76,6 +77,7 @@ class ReslottingIslands:
             )
 
         for generation in range(generations):
+            go_on_if_wanted()
             heat = _HEATS[(done + generation + number) % len(_HEATS)]
             operator, start = self._bred(layout, known.members[known.travel.argmax()], random)
             children = {operator: annealed(start, heat)}

@@ -5,9 +5,11 @@ import functools
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
+import filelock
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
@@ -18,6 +20,7 @@ from islands.migration import Archipelago
 from islands.pools.lean import start_lean
 from islands.pools.pool import POLL_SECONDS
 from islands.pools.processes import child_environment, python_command
+from islands.stop import Halted
 from kinematics.cache import cache_folder, cache_root
 from kinematics.demand import sparse_demand
 from kinematics.problem import Problem, build_problem
@@ -130,9 +133,9 @@ _PARTS: dict[str, list[Callable[[Problem], None]]] = {
 def ensure_compiled(
     method: str, say: Callable[[str], None], watch: Callable[[], None] = lambda: None
 ) -> None:
-    """Compiles in child processes, which `watch` can cut short by raising."""
-    marker = cache_folder(Path(strategies.__path__[0])) / f"{method}-{get_host_cpu_name()}.done"
-    if marker.exists():
+    """Compiles in child processes. `watch` raises to stop waiting; after a time limit they finish alone."""
+    parts = [part for part in range(len(_PARTS[method])) if not _marker(method, part).exists()]
+    if not parts:
         return
     say(f"Compiling the {method} kernels. This happens once; later runs load them from the cache.")
     environment = child_environment(os.environ) | {"NUMBA_CACHE_DIR": str(cache_root())}
@@ -140,29 +143,45 @@ def ensure_compiled(
         subprocess.Popen(
             python_command(__name__, method, str(part)),
             env=environment,
+            cwd=cache_root(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
-        for part in range(len(_PARTS[method]))
+        for part in parts
     ]
+    # A failure shows itself, with its cause, when the search compiles the kernel instead.
     try:
         for child in children:
             while child.returncode is None:
                 watch()
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     child.wait(POLL_SECONDS)
+    except Halted as halt:
+        if str(halt) == "time_limit":
+            say("The time limit came first. Compiling goes on in the background, for the next run.")
+            while children:
+                threading.Thread(target=children.pop().wait, daemon=True).start()
+        raise
     finally:
         for child in children:
             child.kill()
             child.wait()
-    # A failure shows itself, with its cause, when the search compiles the kernel instead.
-    if not any(child.returncode for child in children):
-        with contextlib.suppress(OSError):
-            marker.touch()
+
+
+def _marker(method: str, part: int) -> Path:
+    folder = cache_folder(Path(strategies.__path__[0]))
+    return folder / f"{method}-{part}-{get_host_cpu_name()}.done"
 
 
 def main() -> None:
     start_lean()
-    _PARTS[sys.argv[1]][int(sys.argv[2])](_toy_problem())
+    method, part = sys.argv[1], int(sys.argv[2])
+    marker = _marker(method, part)
+    marker.parent.mkdir(exist_ok=True)
+    # An earlier run's compiler may still be at it.
+    with filelock.FileLock(marker.with_suffix(".lock")):
+        if not marker.exists():
+            _PARTS[method][part](_toy_problem())
+            marker.touch()
     os._exit(0)

@@ -1,19 +1,22 @@
 """Turns an address into a pool."""
 
+import functools
 import socket
 import sys
-from concurrent.futures import Future
-from typing import Any
 
 from islands.pools.gateway_pool import GatewayPool
-from islands.pools.pool import Call, InlinePool, Pool, PoolError, Reply
+from islands.pools.head_start import HeadStart
+from islands.pools.pool import InlinePool, Pool, PoolError
 from islands.pools.processes import usable_cores
 
 
 def open_pool(
-    address: str, workers: int, timeout: float, table_bytes: int = 0, hurry: bool = False
+    address: str, workers: int, timeout: float, table_bytes: int = 0, ray_after: float | None = None
 ) -> Pool:
-    """At most `workers` actors. In a `hurry`, calls run in this process until Ray is up."""
+    """At most `workers` actors.
+
+    With `ray_after`, an embedded Ray starts after so many seconds, and till it is up calls run here.
+    """
     if address == "inline":
         return InlinePool()
     ray = sys.modules.get("ray")
@@ -25,8 +28,10 @@ def open_pool(
         workers = min(workers, usable_cores())
     elif address != "auto":
         _check_listening(address)
-    pool = GatewayPool(address, workers, timeout, table_bytes)
-    return _HeadStart(pool) if hurry and address == "local" else pool
+    start_ray = functools.partial(GatewayPool, address, workers, timeout, table_bytes)
+    if address == "local" and ray_after is not None:
+        return HeadStart(workers, start_ray, ray_after)
+    return start_ray()
 
 
 def _check_listening(address: str) -> None:
@@ -36,23 +41,3 @@ def _check_listening(address: str) -> None:
         socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
     except OSError as error:
         raise PoolError(f"no Ray answers at {address}: {error.strerror or error}") from None
-
-
-class _HeadStart(Pool):
-    def __init__(self, remote: GatewayPool) -> None:
-        self._inline, self._remote = InlinePool(), remote
-
-    def share(self, key: int, shared: Any) -> None:
-        self._inline.share(key, shared)
-        self._remote.share(key, shared)
-
-    def release(self, key: int) -> None:
-        self._inline.release(key)
-        self._remote.release(key)
-
-    def submit(self, key: int, call: Call) -> Future[Reply]:
-        return (self._remote if self._remote.ready.is_set() else self._inline).submit(key, call)
-
-    def close(self) -> None:
-        self._inline.close()
-        self._remote.close()

@@ -1,6 +1,7 @@
 """Where calls run. Every pool gives the same results; this file has the one without Ray."""
 
 import contextlib
+import functools
 import itertools
 import pickle
 import queue
@@ -9,6 +10,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, wait
 from typing import Any, NamedTuple, Self
+
+from kinematics.abandoning import abandon_when
 
 POLL_SECONDS = 0.05
 # However short the timeout for a call, a worker gets this long to start.
@@ -57,6 +60,9 @@ class Pool(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def await_idle(self) -> None:  # noqa: B027
+        """After `close`: returns once no thread of this process works on a dropped call."""
+
     @contextlib.contextmanager
     def sharing(self, shared: Any) -> Iterator[int]:
         key = next(_keys)
@@ -74,13 +80,16 @@ class Pool(ABC):
 
 
 class InlinePool(Pool):
-    """One call at a time, in a thread, so that the caller can stop waiting for it."""
+    """Calls run in threads, so that the caller can stop waiting. Kernels release the GIL."""
 
-    def __init__(self) -> None:
+    def __init__(self, workers: int = 1) -> None:
+        self.workers = workers
         self._shared: dict[int, Any] = {}
         self._calls: queue.SimpleQueue[tuple[int, Call, Future[Reply]] | None]
         self._calls = queue.SimpleQueue()
-        threading.Thread(target=self._serve, daemon=True).start()
+        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(workers)]
+        for thread in self._threads:
+            thread.start()
 
     def share(self, key: int, shared: Any) -> None:
         self._shared[key] = shared
@@ -95,10 +104,19 @@ class InlinePool(Pool):
 
     def close(self) -> None:
         self._shared.clear()
-        self._calls.put(None)
+        for _ in self._threads:
+            self._calls.put(None)
+
+    def await_idle(self) -> None:
+        for thread in self._threads:
+            thread.join()
+
+    def _is_released(self, key: int) -> bool:
+        return key not in self._shared
 
     def _serve(self) -> None:
         for key, call, future in iter(self._calls.get, None):
+            abandon_when(functools.partial(self._is_released, key))
             try:
                 future.set_result(Reply(call.function(self._shared[key], *call.arguments)))
             except Exception as error:

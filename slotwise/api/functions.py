@@ -27,7 +27,8 @@ def optimize(
     elif current is not None:
         options["current"], today = "a table in memory", _layout_of(current)
     given = checked.description.search.overridden(options)
-    return result_of(optimization.optimize(checked, given, context, out, force, today))
+    with context.cleanup:
+        return result_of(optimization.optimize(checked, given, context, out, force, today))
 
 
 def evaluate(

@@ -100,7 +100,10 @@ class SearchOptions(Section):
         "The memetic method's operators. There are also reassignment, crossover and mutation.",
     )
 
-    address: str = _option("local", "local (an embedded Ray), inline (no Ray), auto or HOST:PORT.")
+    address: str = _option(
+        "local",
+        "local (an embedded Ray), inline (one core), auto or HOST:PORT. Default: all cores, and local for long runs.",
+    )
     workers: int | None = _option(
         None,
         "The most Ray actors to use. Default: as many as can be kept busy.",

@@ -149,7 +149,8 @@ def batch_saving(row: Mapping[str, Any]) -> tuple[str, str, str]:
 
 def findings(summary: Mapping[str, Any]) -> list[str]:
     """The proof, the stock and the moves."""
-    lines = [_proof(summary)] if summary["gap_percent"] is not None else []
+    searched = summary.get("searched", True)
+    lines = [_proof(summary)] if searched and summary["gap_percent"] is not None else []
     today = f" (today: {summary['current_copies']:,})" if "moves" in summary else ""
     lines.append(
         f"The layout needs {summary['stored_copies']:,} copies{today} of {summary['items']:,} items, "
@@ -165,7 +166,7 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
         lines.append(
             f"The {summary['moves']:,} moves take {summary['move_time_s'] / 60:,.0f} crane minutes, and {payback}."
         )
-    elif "moves" in summary:
+    elif "moves" in summary and searched:
         lines.append("No move was found that gains anything.")
     return lines
 
@@ -184,6 +185,11 @@ def _proof(summary: Mapping[str, Any]) -> str:
     among, budget = _AMONG[summary["copies"]], summary.get("max_moves")
     if budget is None:
         return f"{lead}Proven: no layout{among} can be {margin}better."
+    if (share := summary.get("proven_saving_share_percent")) is not None:
+        return (
+            f"Proven: this plan has at least {math.floor(share)}% of the saving that any {budget:,} moves "
+            f"could bring. With any number, no layout{among} travels less than {hours(bound)} hours."
+        )
     return (
         f"{lead}With any number of moves, no layout{among} "
         f"{'gets that under' if busiest else 'travels less than'} {hours(bound)} hours; "

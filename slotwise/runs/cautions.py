@@ -10,6 +10,11 @@ from slotwise.report.wording import hours
 from slotwise.runs.request import RunRequest
 
 _NOTABLY_BUSIER = 1.005
+_CUT_SHORT = {
+    "time_limit": "reached its time limit",
+    "interrupted": "was interrupted",
+    "failed": "failed",
+}
 
 
 def busiest_seconds(crane_time: Mapping[str, Any]) -> float:
@@ -17,9 +22,17 @@ def busiest_seconds(crane_time: Mapping[str, Any]) -> float:
 
 
 def cautions(request: RunRequest, layout: Ints, summary: Mapping[str, Any]) -> list[str]:
-    return [
-        line for line in (_busier_crane(request, summary), _idle_copies(request, layout)) if line
-    ]
+    lines = _no_search(summary), _busier_crane(request, summary), _idle_copies(request, layout)
+    return [line for line in lines if line]
+
+
+def _no_search(summary: Mapping[str, Any]) -> str | None:
+    if summary["searched"]:
+        return None
+    return (
+        f"this run did not search: it {_CUT_SHORT.get(summary['stop_reason'], 'stopped')} before its "
+        "first generation. The layout is the one it started from, and says nothing of what can be saved."
+    )
 
 
 def _busier_crane(request: RunRequest, summary: Mapping[str, Any]) -> str | None:

@@ -1,5 +1,6 @@
 """What surrounds a run, and how the run tells it what it is doing."""
 
+import contextlib
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -32,6 +33,8 @@ class RunContext:
     crowded: Callable[[], bool] = lambda: False
     on_search: Callable[[Search], None] = lambda _: None
     on_figures: Callable[[Mapping[str, float]], None] = lambda _: None
+    # For a caller that lives on after the run. A command just exits.
+    cleanup: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started

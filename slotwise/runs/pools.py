@@ -1,6 +1,7 @@
 """Opens the pool on which a run's calls go."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 
 from islands.pools.opening import open_pool
@@ -13,6 +14,8 @@ from slotwise.runs.request import RunRequest
 
 # With less time left than this, an embedded Ray would only take cores from the search.
 _RAY_START_SECONDS = 4.0
+# With no address given, only work that lasts longer is worth the start of Ray.
+_SMALL_JOB_SECONDS = 30.0
 
 
 @contextlib.contextmanager
@@ -22,18 +25,31 @@ def pool_of_run(request: RunRequest, context: RunContext) -> Iterator[Pool]:
         yield context.pool
         return
     limit, options, problem = request.given.time_limit, request.options, request.warehouse.problem
-    hurried = limit is not None and limit - context.elapsed() < _RAY_START_SECONDS
-    if hurried and options.address == "local":
-        options = options.model_copy(update={"address": "inline"})
     calls, table_bytes = calls_at_a_time(problem, options), 3 * problem.tables.seconds.nbytes
-    with pool_for(options, calls, table_bytes, hurry=limit is not None) as pool:
+    left = None if limit is None else limit - context.elapsed()
+    pool = pool_for(options, calls, table_bytes, left)
+    context.cleanup.callback(pool.await_idle)
+    with pool:
         yield pool
 
 
-def pool_for(options: SearchOptions, calls: int, table_bytes: int, hurry: bool = False) -> Pool:
+def pool_for(
+    options: SearchOptions, calls: int, table_bytes: int, seconds_left: float | None = None
+) -> Pool:
     """A pool for work that comes `calls` at a time."""
     workers = min(calls, options.workers or calls)
+    delay = _ray_delay(options, seconds_left)
     try:
-        return open_pool(options.address, workers, options.worker_timeout, table_bytes, hurry)
+        return open_pool(options.address, workers, options.worker_timeout, table_bytes, delay)
     except (PoolError, OSError) as error:
         raise RunError(str(error)) from error
+
+
+def _ray_delay(options: SearchOptions, seconds_left: float | None) -> float | None:
+    """When an embedded Ray is to start, beside work in this process. None if the work waits for it."""
+    if "address" not in options.model_fields_set:
+        is_short = seconds_left is not None and seconds_left < 2 * _SMALL_JOB_SECONDS
+        return math.inf if is_short else _SMALL_JOB_SECONDS
+    if seconds_left is None:
+        return None
+    return math.inf if seconds_left < _RAY_START_SECONDS else 0.0

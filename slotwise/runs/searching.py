@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from islands.methods.reslotting import ReslottingIslands
 from islands.methods.warmup import ensure_compiled
 from islands.metrics import Metrics
 from islands.pools.pool import Pool
@@ -17,6 +18,7 @@ from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method, kernels_of
 from slotwise.runs.request import RunRequest
 from slotwise.runs.savings import crane_times_to_beat
+from strategies.bound.within_moves import bounds_within
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,7 @@ class EndedSearch:
     failure: BaseException | None
     baselines: dict[str, float]
     crane_times: dict[str, Any]  # today's and the baselines'
+    bound_within_moves: float | None
 
 
 def search_layout(
@@ -79,14 +82,40 @@ def search_layout(
         keep(search.resumable)
         observer.epoch(search)
 
+    within_moves = None
     if failure:
         reason = "interrupted" if isinstance(failure, KeyboardInterrupt) else "failed"
     else:
+        within_moves = _bound_within_moves(search)
         reason, failure = _run(search, pool, on_epoch, context)
     metrics.end(name)
     return EndedSearch(
-        search=search, reason=reason, failure=failure, baselines=baselines, crane_times=crane_times
+        search=search,
+        reason=reason,
+        failure=failure,
+        baselines=baselines,
+        crane_times=crane_times,
+        bound_within_moves=within_moves,
     )
+
+
+def _bound_within_moves(search: Search) -> float | None:
+    """It may take a third of the time that is left."""
+    method, stop, best = search.method, search.stop, None
+    if (
+        not isinstance(method, ReslottingIslands)
+        or method.objective.busiest
+        or stop.generations == 0
+    ):
+        return None
+    if stop.seconds is not None:
+        stop = replace(stop, seconds=(stop.seconds + 2 * stop.elapsed()) / 3)
+    with contextlib.suppress(Halted):
+        stop.watch()
+        for bound in bounds_within(method.space, method.today, method.budget.moves):
+            best = max(bound, best or 0.0)
+            stop.watch()
+    return best
 
 
 def _run(

@@ -67,6 +67,7 @@ def summarise(
         "evaluations": int(state.evaluations.sum()),
         "elapsed_s": round(search.stop.elapsed(), 3),
         "stop_reason": ended.reason,
+        "searched": state.epoch > 0 or ended.reason in ("optimal", "gap"),
         "travel_s": travel,
         "lower_bound_s": None if busiest else state.lower_bound,
         "gap_percent": None if state.gap is None else 100 * state.gap,
@@ -95,6 +96,8 @@ def summarise(
             else None
         )
         summary |= plan.summary | {"payback_days": payback, "max_moves": options.max_moves}
+        if options.max_moves is not None:
+            summary |= _proof_within_moves(summary, ended.bound_within_moves)
     metrics.note(warehouse.name, figures_of(summary))
     return FinishedRun(
         request=request,
@@ -108,6 +111,19 @@ def summarise(
         resumable=search.resumable,
         metrics=generate_latest(metrics.registry),
     )
+
+
+def _proof_within_moves(
+    summary: Mapping[str, Any], within: float | None
+) -> dict[str, float | None]:
+    """The bound for any number of moves holds for the limit too. Other ways to mend were not bounded."""
+    bound, share = summary["lower_bound_s"], None
+    if bound is not None:
+        bound = max(bound, 0.0 if within is None or summary["mending_moves"] else within)
+        saved, most = (summary["current_travel_s"] - one for one in (summary["travel_s"], bound))
+        if saved >= 0:
+            share = 100 * saved / most if most > saved + 1e-9 * bound else 100.0
+    return {"moves_lower_bound_s": bound, "proven_saving_share_percent": share}
 
 
 def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.crane_time import carrying_of
 from strategies import operators
@@ -71,6 +72,7 @@ class Island:
     def evolve(self, relaxed: RelaxedSolution, done: int, generations: int) -> Evolved:
         best, mean = np.empty(generations), np.empty(generations)
         for generation in range(generations):
+            go_on_if_wanted()
             self._generation(relaxed, done + generation + 1)
             best[generation], mean[generation] = self._travel.min(), self._travel.mean()
         population = Population(self._members, self._travel)
@@ -160,6 +162,7 @@ class Island:
         return self._members[self._travel.argmin()].copy()
 
     def _admit(self, child: Ints, operator: str | None) -> None:
+        go_on_if_wanted()
         if (child != EMPTY).sum() > self._space.rules.most_in_all:
             return
         self._insert(child, operator)

@@ -1,0 +1,194 @@
+"""A bound on the travel of any layout within a number of moves of today's.
+
+Every copy that is put into a new slot takes a move, and pays a price for it. An item with few copies
+is priced once for each set of them that stays, as if those were pinned. An item with many gets a price
+table of its own, in which today's sites cost no move. The prices climb a smoothed dual over the columns
+found so far; only exact pricing gives the bound.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import Flags, Floats, Ints, frozen, runs, starts_of
+from kinematics.demand import sum_by
+from strategies.bound.columns import Columns, blank_columns
+from strategies.bound.pricing import Precision, price_items
+from strategies.randomness import stream_for
+from strategies.search_space import SearchSpace
+from strategies.sites import NEVER, Needs, Sites
+
+_ROUNDS, _STEPS = 24, 25
+_FEW_COPIES = 4
+_MOST_TABLE_CELLS, _MOST_ENTRIES = 10**7, 10**6
+# In prices of a move, in the first round and in the last.
+_STEP_SIZES, _SMOOTHING = (0.06, 0.003), (0.1, 0.004)
+_SLIGHT, _ROUNDING = 0.02, 1e-11
+
+
+class Variants(NamedTuple):
+    """The items, once for each set of today's copies that stays."""
+
+    sites: Sites
+    needs: Needs
+    item: Ints
+    stayer: Ints  # for each copy that stays: its variant
+    stayer_site: Ints
+    at_home: Flags  # kind x site: where a copy needs no move
+
+
+def bounds_within(space: SearchSpace, today: Ints, moves: int) -> Iterator[float]:
+    """One bound a round, mostly rising. None at all where the tables would be too large."""
+    if (variants := _variants(space, today)) is None:
+        return
+    needs, capacity = variants.needs, np.append(space.sites.capacity, moves)
+    columns, multipliers = blank_columns(len(needs.least)), np.zeros(len(needs.station))
+    firsts = starts_of(np.bincount(variants.item))[:-1]
+    prices, climb = np.zeros(len(capacity)), _Climb(len(capacity))
+    for number in range(_ROUNDS + 1):
+        table = prices[:-1] + prices[-1] * ~variants.at_home
+        columns, values, multipliers = price_items(
+            variants.sites, needs, table, columns, multipliers, Precision(1e-4), stream_for(number)
+        )
+        values = values + sum_by(variants.stayer, prices[variants.stayer_site], len(values))
+        paid, income = np.minimum.reduceat(values, firsts).sum(), (prices * capacity).sum()
+        yield float(paid - income - _ROUNDING * (paid + income))
+        if number == 0:
+            prices[-1] = _first_move_price(space, today, np.minimum.reduceat(values, firsts), moves)
+        if number == _ROUNDS or not prices[-1] > 0:
+            return
+        size, smoothing = (
+            prices[-1] * first * (last / first) ** (number / (_ROUNDS - 1))
+            for first, last in (_STEP_SIZES, _SMOOTHING)
+        )
+        dual = _SmoothedDual(variants, columns, firsts, smoothing)
+        for _ in range(_STEPS):
+            step = size * climb.direction(dual.loads(prices) - capacity)
+            prices = np.maximum(prices + np.append(step[:-1], step[-1] / 2), 0)
+        columns = dual.columns_in_use()
+
+
+def _first_move_price(space: SearchSpace, today: Ints, best: Floats, moves: int) -> float:
+    """Half of what a copy of the last item that the moves reach could gain at most."""
+    problem, needs = space.problem, space.needs
+    slots = np.flatnonzero(today >= 0)
+    counts = np.diff(needs.start)[today[slots]]
+    entry, travel = runs(needs.start[today[slots]], counts), np.full(len(needs.weight), NEVER)
+    seconds = problem.tables.seconds[
+        np.repeat(problem.position[slots], counts), needs.station[entry]
+    ]
+    np.minimum.at(travel, entry, needs.weight[entry] * seconds)
+    gains = sum_by(problem.demand.item_of_entries(), travel, len(best)) - best
+    gains = np.sort(
+        (gains / np.maximum(np.bincount(today[slots], minlength=len(best)), 1))[gains > 0]
+    )
+    return float(gains[max(len(gains) - 1 - moves // 2, 0)] / 2) if len(gains) else 0.0
+
+
+def _variants(space: SearchSpace, today: Ints) -> Variants | None:
+    sites, needs, rules = space.sites, space.needs, space.rules
+    slots = sites.slots[today[sites.slots] >= 0]
+    slots = slots[np.argsort(today[slots], kind="stable")]
+    copies, entries = np.bincount(today[slots], minlength=len(needs.least)), np.diff(needs.start)
+    has_many = copies > _FEW_COPIES
+    listed = np.where(has_many, 0, copies)
+    kinds = np.concatenate([np.arange(len(sites.allowed)), needs.kind[has_many]])
+    if (
+        not len(slots)
+        or len(kinds) * sites.size > _MOST_TABLE_CELLS
+        or ((entries + 1) << listed).sum() > _MOST_ENTRIES
+    ):
+        return None
+    item = np.repeat(np.arange(len(copies)), 1 << listed)
+    stays = runs(np.zeros(len(copies), int), 1 << listed)[:, None] >> np.arange(_FEW_COPIES) & 1
+    stayer, copy = np.nonzero(stays)
+    stayer_site = sites.of_slot[slots[starts_of(copies)[item[stayer]] + copy]]
+
+    entry, start = runs(needs.start[item], entries[item]), starts_of(entries[item])
+    ceiling, counts = needs.ceiling[entry], entries[item[stayer]]
+    own = runs(start[stayer], counts)
+    seconds = sites.seconds[needs.station[entry[own]], np.repeat(stayer_site, counts)]
+    np.minimum.at(ceiling, own, needs.weight[entry[own]] * seconds)
+
+    kind = np.where(has_many, len(sites.allowed) + np.cumsum(has_many) - 1, needs.kind)
+    at_home, theirs = np.zeros((len(kinds), sites.size), bool), slots[has_many[today[slots]]]
+    at_home[kind[today[theirs]], sites.of_slot[theirs]] = True
+    least = np.maximum(needs.least[item] - stays.sum(axis=1), 0)
+    most = np.minimum(
+        (rules.most - rules.pinned_copies())[item] - stays.sum(axis=1), needs.most[item]
+    )
+    needs = needs._replace(
+        start=frozen(start, needs.start.dtype.type),
+        station=frozen(needs.station[entry]),
+        weight=frozen(needs.weight[entry]),
+        ceiling=frozen(ceiling),
+        kind=frozen(kind[item], np.int32),
+        least=frozen(least, np.int32),
+        most=frozen(np.maximum(most, least), np.int32),
+    )
+    sites = sites._replace(allowed=frozen(sites.allowed[kinds]))
+    return Variants(sites, needs, item, stayer, stayer_site, at_home)
+
+
+class _SmoothedDual:
+    """Each item spreads itself over its columns, and each group over its options, the cheaper the more."""
+
+    def __init__(
+        self, variants: Variants, columns: Columns, firsts: Ints, smoothing: float
+    ) -> None:
+        self._variants, self._columns, self._smoothing = variants, columns, smoothing
+        self._variant = np.repeat(np.arange(len(variants.item)), np.diff(columns.column_start))
+        self._column = np.repeat(np.arange(len(self._variant)), np.diff(columns.group_start))
+        self._item, self._firsts = variants.item[self._variant], columns.column_start[firsts]
+        # Options come first, as NumPy reduces long rows far sooner than short ones.
+        self._site, self._travel = (
+            columns.site.T.astype(np.intp, order="C"),
+            columns.travel.T.copy(),
+        )
+        self._moved = ~variants.at_home[
+            variants.needs.kind[self._variant[self._column]], self._site
+        ]
+
+    def loads(self, prices: Floats) -> Floats:
+        """By site, and last the moves."""
+        variants, count = self._variants, len(self._variants.item)
+        options = self._travel + prices[self._site] + prices[-1] * self._moved
+        cheapest = options.min(axis=0)
+        self._shares = self._odds(options - cheapest)
+        self._shares /= self._shares.sum(axis=0)
+        value = self._columns.pinned_travel + sum_by(self._column, cheapest, len(self._variant))
+        value += sum_by(variants.stayer, prices[variants.stayer_site], count)[self._variant]
+        weight = self._odds(value - np.minimum.reduceat(value, self._firsts)[self._item])
+        weight /= np.add.reduceat(weight, self._firsts)[self._item]
+        flow, self._value = self._shares * weight[self._column], value
+        loads = sum_by(self._site.ravel(), flow.ravel(), len(prices))
+        staying = sum_by(self._variant, weight, count)[variants.stayer]
+        loads += sum_by(variants.stayer_site, staying, len(prices))
+        loads[-1] = (flow * self._moved).sum()
+        return loads
+
+    def columns_in_use(self) -> Columns:
+        """With the last shares as weights and flows, so that pricing keeps them."""
+        firsts = self._columns.column_start[:-1]
+        weight = self._odds(self._value - np.minimum.reduceat(self._value, firsts)[self._variant])
+        weight *= weight > _SLIGHT
+        weight /= np.add.reduceat(weight, firsts)[self._variant]
+        flow = self._shares * (self._shares > _SLIGHT) * weight[self._column]
+        return self._columns._replace(weight=weight, flow=flow.T.copy())
+
+    def _odds(self, excess: Floats) -> Floats:
+        """Falls like an exponential, whose last digit would vary by machine."""
+        return np.square(np.square(np.maximum(1 - excess / (4 * self._smoothing), 0)))
+
+
+class _Climb:
+    """Steps of about 1 for each price, whatever the size of its slope."""
+
+    def __init__(self, size: int) -> None:
+        self._mean, self._square = np.zeros(size), np.zeros(size)
+
+    def direction(self, slope: Floats) -> Floats:
+        self._mean += 0.3 * (slope - self._mean)
+        self._square += 0.1 * (slope**2 - self._square)
+        return self._mean / (np.sqrt(self._square) + 0.1)
