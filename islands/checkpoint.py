@@ -37,7 +37,11 @@ def pack(state: State) -> tuple[dict[str, Any], pa.Table]:
     }
     if relaxation := state.relaxation:
         record["relaxation_version"] = _RELAXATION_VERSION
-        record |= {"pace": relaxation.step_size, "last_bound": relaxation.last_bound}
+        record |= {
+            "pace": relaxation.step_size,
+            "last_bound": relaxation.last_bound,
+            "stiffness": relaxation.stiffness,
+        }
         arrays |= {"prices": relaxation.prices, "multipliers": relaxation.multipliers}
         if relaxation.cranes:
             arrays["crane_prices"] = np.array(relaxation.cranes)
@@ -64,6 +68,7 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
             multipliers=arrays["multipliers"],
             step_size=record["pace"],
             last_bound=record["last_bound"],
+            stiffness=record.get("stiffness", 1.0),
             cranes=CranePrices._make(arrays["crane_prices"]) if "crane_prices" in arrays else None,
         )
     return State(

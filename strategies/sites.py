@@ -97,11 +97,11 @@ def build_sites(problem: Problem, rules: Rules) -> Sites:
     for first in range(0, len(rows), 512):
         some = problem.tables.seconds[rows[first : first + 512], : problem.station_count]
         seconds[:, first : first + len(some)] = some.T
-    tile_seconds = _least_of_eights(seconds)
+    tile_seconds = least_of_eights(seconds)
     return Sites(
         seconds=frozen(seconds),
         tile_seconds=frozen(tile_seconds),
-        bay_seconds=frozen(_least_of_eights(tile_seconds)),
+        bay_seconds=frozen(least_of_eights(tile_seconds)),
         slot_start=frozen(np.append(np.flatnonzero(opens), len(free)), np.int32),
         slots=frozen(free, np.int32),
         of_slot=frozen(of_slot, np.int32),
@@ -139,8 +139,8 @@ def build_needs(problem: Problem, rules: Rules) -> Needs:
 def price_table(sites: Sites, prices: Floats) -> PriceTable:
     table = aligned(len(sites.allowed), max(1, sites.size), NEVER)
     table[:, : sites.size] = np.where(sites.allowed, prices, NEVER)
-    tiles = _least_of_eights(table)
-    return PriceTable(table, tiles, _least_of_eights(tiles))
+    tiles = least_of_eights(table)
+    return PriceTable(table, tiles, least_of_eights(tiles))
 
 
 def new_query(sites: Sites, most_found: int) -> Query:
@@ -156,7 +156,7 @@ def new_query(sites: Sites, most_found: int) -> Query:
     )
 
 
-def _least_of_eights(table: Floats) -> Floats:
+def least_of_eights(table: Floats) -> Floats:
     tiles = table.shape[1] // WIDTH
     least = aligned(len(table), tiles, NEVER)
     least[:, :tiles] = table[:, ::WIDTH]

@@ -12,11 +12,13 @@ from islands.pools.pool import Call
 from islands.state import State, first_state
 from kinematics.arrays import Floats, Ints
 from strategies.bound import lagrangian
+from strategies.bound.coarse import coarse_prices, columns_of, has_coarse_levels
 from strategies.bound.columns import Columns, blank_columns, join_columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
 from strategies.bound.pricing import Precision, Priced, price_items
 from strategies.memetic.evolution import RelaxedSolution
 from strategies.memetic.objective import Objective
+from strategies.memetic.seeding import first_layout
 from strategies.population import Evolved, Population
 from strategies.randomness import stream_for
 from strategies.sites import Needs
@@ -28,6 +30,8 @@ _AMPLE_ENTRIES = 6000
 _SETTLED = 2e-4
 # Rounding is slow, and soon outdone, until the columns nearly fit. Till then islands take turns.
 _CLOSE_FIT, _TURNS = 0.01, 8
+# On a large rack two draws from the same columns come out alike, so half the islands rest.
+_CLOSE_FIT_OF_MANY = 0.004
 
 
 class BoundedMethod(Protocol):
@@ -77,6 +81,8 @@ def bound_and_evolve(
     """Prices every item, and then solves the master while the islands evolve."""
     assert state.relaxation is not None and state.lower_bound is not None
     old = state.relaxation
+    if not len(old.columns.weight) and has_coarse_levels(method.objective.space):
+        [old] = spread([Call(warm_up, (old,))])
     columns, multipliers, bound = _price_all(method, state, old, spread)
     relaxed = _relaxed_by_island(method, old, columns, bound, state.epoch)
     span = (state.epoch, state.generation, generations)
@@ -98,6 +104,13 @@ def bound_and_evolve(
         if settled or new.cranes.bias.any():
             new = new._replace(cranes=busiest.corrected(new.cranes, np.mean(loads, axis=0)))
     return replace(state, relaxation=new, lower_bound=max(state.lower_bound, bound)), evolved
+
+
+def warm_up(method: BoundedMethod, first: Relaxation) -> Relaxation:
+    space = method.objective.priced_space(first.crane_prices)
+    if (prices := coarse_prices(space)) is None:
+        return first
+    return lagrangian.warm_relaxation(first, prices, columns_of(space, first_layout(space)))
 
 
 def price_shard(
@@ -189,6 +202,9 @@ def _relaxed_by_island(
         old.crane_prices,
     )
     islands = method.archipelago.islands
-    turns = [(epoch - 1 - island * _TURNS // islands) % _TURNS for island in range(islands)]
-    bare = whole._replace(columns=None)
-    return [whole if infeasibility < _CLOSE_FIT or turn == 0 else bare for turn in turns]
+    rounds = [(epoch - 1 - island * _TURNS // islands) % _TURNS == 0 for island in range(islands)]
+    if not has_coarse_levels(method.objective.space) or method.objective.busiest:
+        rounds = [True] * islands if infeasibility < _CLOSE_FIT else rounds
+    elif infeasibility < _CLOSE_FIT_OF_MANY:
+        rounds = [(epoch - island) % min(islands, 2) == 0 for island in range(islands)]
+    return [whole if turn else whole._replace(columns=None) for turn in rounds]

@@ -20,13 +20,14 @@ class IslandHost:
         # Importing numba takes a while, which should not fall on the first epoch.
         importlib.import_module("kinematics.evaluator")
 
-    def run(self, key: int, live: Collection[int], reference: list[Any], call: bytes) -> Reply:
-        """`reference` comes in a list, or Ray would fetch the tables anew for every call."""
+    def run(self, key: int, live: Collection[int], references: list[Any], call: bytes) -> Reply:
+        """`references` come in a list, or Ray would fetch the tables anew for every call."""
         import ray
 
         self._shared = {known: self._shared[known] for known in self._shared if known in live}
         if key not in self._shared:
-            self._shared[key] = ray.get(reference[0])
+            outline, *buffers = ray.get(references)
+            self._shared[key] = pickle.loads(outline, buffers=buffers)
         function, arguments, _ = pickle.loads(call)
         value = function(self._shared[key], *arguments)
         return Reply(pickle.dumps(value, protocol=5), on_ray=True)

@@ -99,7 +99,7 @@ def _serve(
     while True:
         match requests.get():
             case ("share", key, shared):
-                pool.share(key, pickle.loads(shared))
+                pool.share_pickled(key, shared)
             case ("release", key):
                 pool.release(key)
             case ("submit", key, number, call):

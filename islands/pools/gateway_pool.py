@@ -14,7 +14,15 @@ from typing import Any
 import psutil
 
 from islands.pools.gateway import FAILED, WORKERS, Channel
-from islands.pools.pool import LEAST_START_SECONDS, Call, Pool, PoolError, Reply, unpickling
+from islands.pools.pool import (
+    LEAST_START_SECONDS,
+    Call,
+    Pool,
+    PoolError,
+    Reply,
+    pickled_apart,
+    unpickling,
+)
 from islands.pools.private_ray import private_environment, private_folder
 from islands.pools.processes import child_environment, end_descendants, python_command
 
@@ -59,7 +67,7 @@ class GatewayPool(Pool):
             thread.start()
 
     def share(self, key: int, shared: Any) -> None:
-        self._outbox.put(("share", key, pickle.dumps(shared, protocol=5)))
+        self._outbox.put(("share", key, pickled_apart(shared)))
 
     def release(self, key: int) -> None:
         self._outbox.put(("release", key))

@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, wait
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from kinematics.abandoning import abandon_when
 
 POLL_SECONDS = 0.05
@@ -121,6 +123,13 @@ class InlinePool(Pool):
                 future.set_result(Reply(call.function(self._shared[key], *call.arguments)))
             except Exception as error:
                 future.set_exception(error)
+
+
+def pickled_apart(shared: Any) -> list[Any]:
+    """A pickle, and then the bytes of its arrays, which are not copied."""
+    buffers: list[pickle.PickleBuffer] = []
+    outline = pickle.dumps(shared, protocol=5, buffer_callback=buffers.append)
+    return [outline, *(np.frombuffer(buffer.raw(), np.uint8) for buffer in buffers)]
 
 
 def unpickling(pickled: Future[Reply]) -> Future[Reply]:

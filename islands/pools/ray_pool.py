@@ -12,7 +12,15 @@ from typing import Any
 import ray
 
 from islands.pools.actor import IslandHost
-from islands.pools.pool import LEAST_START_SECONDS, Call, Pool, PoolError, Reply, unpickling
+from islands.pools.pool import (
+    LEAST_START_SECONDS,
+    Call,
+    Pool,
+    PoolError,
+    Reply,
+    pickled_apart,
+    unpickling,
+)
 
 MOST_ATTEMPTS = 4
 _POLL_SECONDS = 0.25
@@ -50,7 +58,11 @@ class RayPool(Pool):
             thread.start()
 
     def share(self, key: int, shared: Any) -> None:
-        self._references[key] = ray.put(shared)
+        self.share_pickled(key, pickled_apart(shared))
+
+    def share_pickled(self, key: int, parts: list[Any]) -> None:
+        """Empties `parts` as it goes, so that no large table is held twice for long."""
+        self._references[key] = [ray.put(parts.pop(0)) for _ in range(len(parts))]
 
     def release(self, key: int) -> None:
         self._references.pop(key, None)
@@ -129,7 +141,7 @@ class RayPool(Pool):
         references = dict(self._references)
         if task.key not in references:
             raise PoolError("the run has ended")
-        result = actor.run.remote(task.key, set(references), [references[task.key]], task.call)
+        result = actor.run.remote(task.key, set(references), references[task.key], task.call)
         deadline = time.monotonic() + self._timeout
         while not self._closed.is_set():
             try:

@@ -12,6 +12,8 @@ from strategies.sites import Needs, Sites
 
 _PENALTY = 0.1
 _TRUST_RADIUS = 0.5
+# Good prices must hold still while the first columns find room.
+_WARM_STEP, _WARM_STIFFNESS, _STIFFENING = 0.006, 0.15, 1.4
 _FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.01, 0.003, 0.1
 # Each of the terms comes from a few thousand float64 operations at most, each off by 1.1e-16.
 _ROUNDING = 1e-12
@@ -32,6 +34,7 @@ class Relaxation(NamedTuple):
     step_size: float = _FIRST_STEP
     last_bound: float = 0.0
     cranes: CranePrices | None = None  # where the busiest crane is the objective
+    stiffness: float = 1.0  # the share of the full penalty that an overload draws
 
     @property
     def crane_prices(self) -> Floats | None:
@@ -63,6 +66,13 @@ def first_relaxation(sites: Sites, needs: Needs) -> Relaxation:
     return Relaxation(prices, blank_columns(items), np.zeros(len(needs.weight)))
 
 
+def warm_relaxation(old: Relaxation, prices: Floats, columns: Columns) -> Relaxation:
+    """With prices that are nearly right."""
+    return old._replace(
+        prices=prices, columns=columns, step_size=_WARM_STEP, stiffness=_WARM_STIFFNESS
+    )
+
+
 def trivial_bound(sites: Sites, needs: Needs) -> float:
     """As if every station had a copy of every item in the nearest slot."""
     nearest = sites.seconds[:, : sites.size].min(axis=1, initial=1e100)
@@ -90,13 +100,19 @@ def next_relaxation(
     )
     scale = price_scale(needs, old.site_prices)
     scale = np.append(scale, scale.mean() if needs.most_in_all < len(sites.slots) else 0.0)
-    penalty = _PENALTY * scale
+    penalty = _PENALTY * old.stiffness * scale
     # Every copy presses on the cap.
     penalty[-1] /= np.sqrt(needs.most_in_all + 1)
     columns, prices = solve_master(
         columns, old.prices, _capacity(sites, needs), penalty, _TRUST_RADIUS * scale, step_size
     )
-    return old._replace(prices=prices, columns=columns, step_size=step_size, last_bound=bound)
+    return old._replace(
+        prices=prices,
+        columns=columns,
+        step_size=step_size,
+        last_bound=bound,
+        stiffness=min(old.stiffness * _STIFFENING, 1.0),
+    )
 
 
 def price_scale(needs: Needs, site_prices: Floats) -> Floats:
