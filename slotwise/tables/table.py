@@ -1,5 +1,6 @@
 """Finds a table's header and columns, and reads names and numbers with errors that say where."""
 
+import functools
 import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -90,13 +91,18 @@ class Table:
 
     def sample(self, place: int) -> list[Any]:
         """A column's first cells."""
-        rows = [row for row in self.sheet.top[self._header + 1 :] if any(map(text_of, row))]
-        cells = [row[place] if place < len(row) else "" for row in rows]
-        return [
-            cell
-            for cell in cells
-            if self.sheet.typed or not self.headers[place] or text_of(cell) != self.headers[place]
-        ]
+        return [row[place] if place < len(row) else "" for row in self._sampled_rows]
+
+    @functools.cached_property
+    def _sampled_rows(self) -> list[Any]:
+        """Without repeats of the header. Every column gets the same rows, so that they can be compared."""
+
+        def repeats_header(row: Any) -> bool:
+            pairs = zip(self.headers, map(text_of, row), strict=False)
+            return not self.sheet.typed and any(header == text for header, text in pairs if header)
+
+        rows = self.sheet.top[self._header + 1 :]
+        return [row for row in rows if any(map(text_of, row)) and not repeats_header(row)]
 
     def is_named(self, role: str) -> bool:
         return role in self._named

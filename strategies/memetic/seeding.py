@@ -1,15 +1,20 @@
 """A first layout, in NumPy alone, so that there is one before the search is compiled."""
 
+import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from kinematics.arrays import Flags, Floats, Ints, runs
+from kinematics.arrays import Flags, Floats, Ints, runs, starts_of
+from kinematics.demand import sum_by
 from kinematics.evaluator import travel_of
 from strategies.baselines import Baselines
 from strategies.placement import Room, rank_among_equals
 from strategies.search_space import SearchSpace
 from strategies.spreading import spread_out
+
+# Of an item's stations, so many of those with most travel are tried for each copy.
+_CANDIDATES = 8
 
 
 def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = None) -> Ints:
@@ -32,26 +37,55 @@ def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = 
 
 
 def _copies_by_use(space: SearchSpace) -> tuple[Ints, Ints]:
-    """Each copy's item and station. An item's copies go to its busiest stations, one each."""
-    needs, demand = space.needs, space.problem.demand
-    entries = np.diff(needs.start)
-    busiest_first = np.lexsort((-needs.weight, demand.item_of_entries()))
-    item = np.repeat(np.arange(len(entries)), needs.most)
-    number = runs(np.zeros(len(entries), int), needs.most)
-    # A copy beyond the item's stations is idle, and takes the blank entry at the end.
-    entry = np.where(number < entries[item], needs.start[item] + number, -1)
-    entry = np.append(busiest_first, -1)[entry]
-    weight, station = np.append(needs.weight, 0.0)[entry], np.append(needs.station, 0)[entry]
-
+    """Each copy's item and station. The spare slots go to the copies that save most."""
+    needs = space.needs
+    item, number, station, saving, weight = map(
+        np.concatenate, zip(*_greedy_copies(space), strict=True)
+    )
     kept = number < needs.least[item]
     extra = np.flatnonzero(~kept)
-    extra = extra[np.argsort(-weight[extra], kind="stable")][: needs.most_in_all - kept.sum()]
+    extra = extra[np.argsort(-saving[extra], kind="stable")][: needs.most_in_all - kept.sum()]
     kept[extra[_fit(space, needs.kind[item[extra]])]] = True
-    # Stations without a copy of their own add to the use of the others.
-    own = np.bincount(item[kept], weight[kept], len(entries))
-    use = weight * (demand.trips_by_item() / np.where(own > 0, own, 1))[item]
-    order = np.flatnonzero(kept)[np.argsort(-use[kept], kind="stable")]
+    item, station, weight = item[kept], station[kept], weight[kept]
+    # An item's copies share its trips, roughly as they did when each was added.
+    shares = weight / np.maximum(sum_by(item, weight, len(needs.least))[item], 1e-300)
+    order = np.argsort(-shares * space.problem.demand.trips_by_item()[item], kind="stable")
     return item[order], station[order]
+
+
+def _greedy_copies(space: SearchSpace) -> Iterator[tuple[Ints, Ints, Ints, Floats, Floats]]:
+    """Round by round, one more copy of each item, at whichever of its stations saves most."""
+    needs, seconds = space.needs, space.sites.seconds
+    apart = seconds[:, seconds.argmin(axis=1)].T
+    entries = np.diff(needs.start)
+    travel = np.minimum(needs.ceiling, needs.weight * (apart.max() + 1))
+    spare, savings = int(needs.most_in_all - needs.least.sum()), np.empty(0)
+    items = np.flatnonzero(needs.most)
+    for number in itertools.count():
+        counts, own = entries[items], runs(needs.start[items], entries[items])
+        place = np.repeat(np.arange(len(items)), counts)
+        dearest = needs.station[own[np.lexsort((-travel[own], place))]]
+        best, saving = np.zeros(len(items), int), np.zeros(len(items))
+        for rank in range(min(_CANDIDATES, counts.max(initial=0))):
+            at = np.append(dearest, 0)[starts_of(counts)[:-1] + np.minimum(rank, counts - 1)]
+            gains = travel[own] - needs.weight[own] * apart[at[place], needs.station[own]]
+            gain = sum_by(place, np.maximum(gains, 0), len(items))
+            best, saving = np.where(gain > saving, at, best), np.maximum(gain, saving)
+        served = needs.weight[own] * apart[best[place], needs.station[own]]
+        weight = sum_by(place, needs.weight[own] * (served < travel[own]), len(items))
+        travel[own] = np.minimum(travel[own], served)
+        needed = number < needs.least[items]
+        savings = np.sort(np.append(savings, saving[~needed]))[::-1][: spare + 1]
+        wanted = needed | (saving > (savings[-1] if len(savings) > spare else 0))
+        yield (
+            items[wanted],
+            np.full(wanted.sum(), number),
+            best[wanted],
+            saving[wanted],
+            weight[wanted],
+        )
+        if not len(items := items[wanted & (needs.most[items] > number + 1)]):
+            return
 
 
 def _fit(space: SearchSpace, kinds: Ints) -> Flags:

@@ -80,7 +80,7 @@ def test_kernels_compile_once_and_workers_load_them(small, tmp_path):
     command = ("optimize", small, "--out", tmp_path / "run", "--method", "paper", "--force")
     assert "Compiling" in slotwise(*command, *INLINE, env=environment).stderr
     cached = {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.nb?")}
-    again = slotwise(*command, "--json", env=environment)
+    again = slotwise(*command, "--json", "--address", "local", env=environment)
     assert json.loads(again.stdout)["calls_on_ray"] > 0
     assert "Compiling" not in again.stderr
     assert cached

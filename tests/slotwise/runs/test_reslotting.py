@@ -190,7 +190,7 @@ def test_harness_saves_a_tenth_more_than_the_best_swaps(tmp_path, budget, by_bes
     assert len(moves) <= budget
     assert max(Counter(move["cycle"] for move in moves).values()) <= max(20, budget // 8)
     assert carry_out_by_hand(rack, moves, may_restock=False) == stored(result.layout)
-    assert "That gap does not bound the best plan" in (tmp_path / "report.html").read_text()
+    assert "of the saving that any" in (tmp_path / "report.html").read_text()
 
 
 def test_move_time_payback_and_resuming(tmp_path):

@@ -269,6 +269,11 @@ def test_categories_of_string_views_are_names():
     assert read(pa.table({"item": names, "station": ["M", "M"]}))[0] == AB
 
 
+def test_a_cell_that_repeats_its_header_does_not_upset_the_choice_of_columns(tmp_path):
+    path = file(tmp_path, "Item,Material,Station / 10,A,M / 20,Material,M / 10,B,M / 20,C,M")
+    assert read(path)[0] == {"A": 1, "B": 1, "C": 1, "Material": 1}
+
+
 def test_random_mixes_of_forms_give_the_clean_result_or_a_message(tmp_path):
     outcomes = Counter()
     for seed in range(300):
