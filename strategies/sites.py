@@ -1,7 +1,8 @@
 """The free slots, grouped into sites, and the search for the sites that suit a copy best.
 
 A site is the one or two free slots at a position that the same items may use. Eight sites in a row
-make a tile, and eight tiles a bay. Their least times and prices let a search skip most of them.
+make a tile, eight tiles a bay, and eight bays a block. Their least times and prices let a search skip
+most of them.
 """
 
 from typing import NamedTuple
@@ -24,6 +25,7 @@ class Sites(NamedTuple):
     seconds: Floats  # station x site
     tile_seconds: Floats  # station x tile
     bay_seconds: Floats  # station x bay
+    block_seconds: Floats  # station x block
     slot_start: Ints  # site j has slots[slot_start[j] : slot_start[j + 1]]
     slots: Ints
     of_slot: Ints  # NO_SITE for a blocked or pinned slot
@@ -70,6 +72,7 @@ class PriceTable(NamedTuple):
     site: Floats  # kind x site
     tile: Floats  # kind x tile
     bay: Floats  # kind x bay
+    block: Floats  # kind x block
 
 
 class Query(NamedTuple):
@@ -78,7 +81,7 @@ class Query(NamedTuple):
     station: Ints
     weight: Floats
     cap: Floats
-    bay_bound: Floats
+    block_bound: Floats
     values: Floats
     found_site: Ints
     found_value: Floats
@@ -97,11 +100,8 @@ def build_sites(problem: Problem, rules: Rules) -> Sites:
     for first in range(0, len(rows), 512):
         some = problem.tables.seconds[rows[first : first + 512], : problem.station_count]
         seconds[:, first : first + len(some)] = some.T
-    tile_seconds = least_of_eights(seconds)
     return Sites(
-        seconds=frozen(seconds),
-        tile_seconds=frozen(tile_seconds),
-        bay_seconds=frozen(least_of_eights(tile_seconds)),
+        **ever_coarser(seconds),
         slot_start=frozen(np.append(np.flatnonzero(opens), len(free)), np.int32),
         slots=frozen(free, np.int32),
         of_slot=frozen(of_slot, np.int32),
@@ -139,8 +139,9 @@ def build_needs(problem: Problem, rules: Rules) -> Needs:
 def price_table(sites: Sites, prices: Floats) -> PriceTable:
     table = aligned(len(sites.allowed), max(1, sites.size), NEVER)
     table[:, : sites.size] = np.where(sites.allowed, prices, NEVER)
-    tiles = least_of_eights(table)
-    return PriceTable(table, tiles, least_of_eights(tiles))
+    tiles = _least_of_eights(table)
+    bays = _least_of_eights(tiles)
+    return PriceTable(table, tiles, bays, _least_of_eights(bays))
 
 
 def new_query(sites: Sites, most_found: int) -> Query:
@@ -149,14 +150,22 @@ def new_query(sites: Sites, most_found: int) -> Query:
         station=np.zeros(stations, np.int32),
         weight=np.zeros(stations),
         cap=np.zeros(stations),
-        bay_bound=aligned(1, sites.bay_seconds.shape[1]),
-        values=aligned(2, WIDTH),
+        block_bound=aligned(1, sites.block_seconds.shape[1]),
+        values=aligned(3, WIDTH),
         found_site=np.zeros(most_found, np.int32),
         found_value=np.zeros(most_found),
     )
 
 
-def least_of_eights(table: Floats) -> Floats:
+def ever_coarser(seconds: Floats) -> dict[str, Floats]:
+    """The time tables of `Sites`."""
+    tables = {"seconds": frozen(seconds)}
+    for name in ("tile_seconds", "bay_seconds", "block_seconds"):
+        tables[name] = frozen(seconds := _least_of_eights(seconds))
+    return tables
+
+
+def _least_of_eights(table: Floats) -> Floats:
     tiles = table.shape[1] // WIDTH
     least = aligned(len(table), tiles, NEVER)
     least[:, :tiles] = table[:, ::WIDTH]
@@ -178,17 +187,22 @@ def _priced(
 
 
 @helper
-def bound_bays(sites: Sites, prices: PriceTable, kind: int, query: Query, terms: int) -> int:
-    """Notes the least value that each bay could have, and returns the best bay."""
+def bound_blocks(sites: Sites, prices: PriceTable, kind: int, query: Query, terms: int) -> int:
+    """Notes the least value that each block could have, and returns the best block's best bay."""
     lowest, best = NEVER, 0
-    for at in range(0, query.bay_bound.shape[1], WIDTH):
-        floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, at)
-        lanes.store(query.bay_bound, 0, at, floor)
+    for at in range(0, query.block_bound.shape[1], WIDTH):
+        floor = _priced(sites.block_seconds, prices.block, kind, query, terms, at)
+        lanes.store(query.block_bound, 0, at, floor)
         if lanes.least(floor) < lowest:
             lowest, best = lanes.least(floor), at
-    while query.bay_bound[0, best] > lowest:
+    while query.block_bound[0, best] > lowest:
         best += 1
-    return best
+    floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, wide(best * WIDTH))
+    lanes.store(query.values, 2, 0, floor)
+    bay = 0
+    while query.values[2, bay] > lanes.least(floor):
+        bay += 1
+    return best * WIDTH + bay
 
 
 @helper
@@ -209,13 +223,24 @@ def cheapest_sites(
     Only values under `below` count, and only one tile in `sparsity`, a power of two. `luck` picks
     those tiles and breaks ties. Returns how many it found; they are in `query`, best first.
     """
-    bays = sites.tile_seconds.shape[1] // WIDTH
+    blocks = sites.bay_seconds.shape[1] // WIDTH
     site, value, found = query.found_site, query.found_value, 0
-    for turn in range(bays):
-        bay = np.uint64(first_bay + turn - bays * (first_bay + turn >= bays))
-        if query.bay_bound[0, bay] >= below:
+    turn, first_block = -1, first_bay // WIDTH
+    while (turn := turn + 1) < blocks * WIDTH:
+        block = first_block + turn // WIDTH
+        block -= blocks * (block >= blocks)
+        if turn % WIDTH == 0:
+            if query.block_bound[0, np.uint64(block)] >= below:
+                is_first = block % WIDTH == 0 and block + WIDTH <= blocks
+                none = is_first and lanes.least(lanes.load(query.block_bound, 0, block)) >= below
+                turn += WIDTH * (WIDTH if none else 1) - 1
+                continue
+            floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, block * WIDTH)
+            lanes.store(query.values, 2, 0, floor)
+        bay = (first_bay + turn) & (WIDTH - 1)
+        if query.values[2, np.uint64(bay)] >= below:
             continue
-        first_tile = wide(bay) * WIDTH
+        first_tile = (block * WIDTH + bay) * WIDTH
         lanes.store(
             query.values,
             0,

@@ -41,6 +41,9 @@ class BoundedMethod(Protocol):
     @property
     def archipelago(self) -> Archipelago: ...
 
+    @property
+    def today(self) -> Ints | None: ...
+
     def evolve(
         self,
         number: int,
@@ -82,7 +85,7 @@ def bound_and_evolve(
     assert state.relaxation is not None and state.lower_bound is not None
     old = state.relaxation
     if not len(old.columns.weight) and has_coarse_levels(method.objective.space):
-        [old] = spread([Call(warm_up, (old,))])
+        [old] = spread([Call(warm_up, (old, state.layout))])
     columns, multipliers, bound = _price_all(method, state, old, spread)
     relaxed = _relaxed_by_island(method, old, columns, bound, state.epoch)
     span = (state.epoch, state.generation, generations)
@@ -106,11 +109,12 @@ def bound_and_evolve(
     return replace(state, relaxation=new, lower_bound=max(state.lower_bound, bound)), evolved
 
 
-def warm_up(method: BoundedMethod, first: Relaxation) -> Relaxation:
+def warm_up(method: BoundedMethod, first: Relaxation, layout: Ints) -> Relaxation:
     space = method.objective.priced_space(first.crane_prices)
     if (prices := coarse_prices(space)) is None:
         return first
-    return lagrangian.warm_relaxation(first, prices, columns_of(space, first_layout(space)))
+    layout = layout if method.today is None else first_layout(space)
+    return lagrangian.warm_relaxation(first, prices, columns_of(space, layout))
 
 
 def price_shard(

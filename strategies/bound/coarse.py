@@ -18,7 +18,7 @@ from strategies.bound.lagrangian import Relaxation
 from strategies.bound.pricing import Precision, price_items
 from strategies.randomness import stream_for
 from strategies.search_space import SearchSpace
-from strategies.sites import NEVER, NO_SITE, Needs, Sites, least_of_eights
+from strategies.sites import NEVER, NO_SITE, Needs, Sites, ever_coarser
 
 _SPACINGS = (4, 2)  # one site in so many is kept, along the rack and upwards
 _LEAST_ITEMS = 400
@@ -84,11 +84,8 @@ def _of_sites(sites: Sites, kept: Ints) -> Sites:
     capacity = np.diff(sites.slot_start)[kept]
     seconds = aligned(len(sites.seconds), max(1, len(kept)), NEVER)
     seconds[:, : len(kept)] = sites.seconds[:, kept]
-    tiles = least_of_eights(seconds)
     return Sites(
-        seconds=frozen(seconds),
-        tile_seconds=frozen(tiles),
-        bay_seconds=frozen(least_of_eights(tiles)),
+        **ever_coarser(seconds),
         slot_start=frozen(starts_of(capacity)),
         slots=frozen(sites.slots[runs(sites.slot_start[kept], capacity)]),
         of_slot=sites.of_slot,

@@ -14,7 +14,7 @@ from strategies.sites import (
     PriceTable,
     Query,
     Sites,
-    bound_bays,
+    bound_blocks,
     cheapest_sites,
     new_query,
 )
@@ -164,7 +164,7 @@ def _write_options(
         elif old.flow[before, option] > 0:
             site[count], flow[count] = old.site[before, option], old.flow[before, option]
             count += 1
-    bay = bound_bays(sites, prices, kind, query, terms)
+    bay = bound_blocks(sites, prices, kind, query, terms)
     best = NEVER
     for sample in (False, True):
         sparsity = 2 << random_below(work.stream, wide(5)) if sample else wide(1)

@@ -16,7 +16,7 @@ from strategies.sites import (
     PriceTable,
     Query,
     Sites,
-    bound_bays,
+    bound_blocks,
     cheapest_sites,
     new_query,
 )
@@ -182,7 +182,7 @@ def _dual_bound(work: SubproblemWorkspace, item: int, multiplier: Floats) -> tup
         total += query.cap[entry]
     # Some site is always as cheap as this, so finding none below it settles the least value.
     limit = total + _idle_price(needs, work.lowest_price, item)
-    bay = bound_bays(work.sites, work.prices, kind, query, entries)
+    bay = bound_blocks(work.sites, work.prices, kind, query, entries)
     found = cheapest_sites(
         work.sites,
         work.prices,

@@ -20,7 +20,7 @@ from strategies.sites import (
     PriceTable,
     Query,
     Sites,
-    bound_bays,
+    bound_blocks,
     cheapest_sites,
     new_query,
 )
@@ -209,7 +209,7 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
         total += query.cap[entry]
     # Sites that nearly pay are listed too, as the next steps would make them pay.
     margin = 0.02 * known if least <= 1 else idle_price + 1e-9 * known
-    bay = bound_bays(work.sites, work.prices, kind, query, entries)
+    bay = bound_blocks(work.sites, work.prices, kind, query, entries)
     wanted = wide(needs.most[item] + _EXTRA_SITES)
     found = cheapest_sites(
         work.sites, work.prices, kind, query, entries, wanted, total + margin, bay, wide(0), wide(1)

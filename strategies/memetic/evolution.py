@@ -24,7 +24,7 @@ from strategies.spreading import spread_out
 
 OPERATORS = ("rounding", "annealing", "reassignment", "crossover", "mutation", "merging")
 _MOVES_A_SLOT = 2
-_ROUGHEST, _MENDING_MOVES = 0.1, 400
+_ROUGHEST, _MENDING_MOVES, _MOST_MENDING_MOVES = 0.1, 400, 1_000_000
 _EVENING_MOVES = 20
 _LEAST_MOVES = 1000
 _PATCH_HEAT = 0.05
@@ -93,7 +93,8 @@ class Island:
         else:
             child, roughness = self._elite, 0.0
         if "annealing" in self._enabled:
-            moves = int((_MOVES_A_SLOT + _MENDING_MOVES * roughness) * len(space.sites.slots))
+            mending = min(_MENDING_MOVES * roughness * len(space.sites.slots), _MOST_MENDING_MOVES)
+            moves = int(_MOVES_A_SLOT * len(space.sites.slots) + mending)
             child = self._anneal(child, relaxed, 0.0, space.sites.slots, moves)
             if self._objective.busiest and not roughness > _ROUGHEST / 4:
                 # A second pass aims at the lower mean that the first has left.

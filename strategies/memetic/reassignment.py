@@ -18,7 +18,7 @@ from strategies.sites import (
     PriceTable,
     Query,
     Sites,
-    bound_bays,
+    bound_blocks,
     cheapest_sites,
     new_query,
     price_table,
@@ -138,7 +138,7 @@ def _list_arcs(
                     query.station[terms], query.cap[terms] = needs.station[entry], NEVER
                     query.weight[terms] = needs.weight[entry]
                     terms += 1
-            bay = bound_bays(sites, prices, kind, query, terms)
+            bay = bound_blocks(sites, prices, kind, query, terms)
             luck = random_below(stream, wide(WIDTH))
             found = cheapest_sites(
                 sites,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from kinematics.arrays import Flags, Floats, Ints, runs, starts_of
+from kinematics.arrays import WIDTH, Flags, Floats, Ints, runs, starts_of
 from kinematics.demand import sum_by
 from kinematics.evaluator import travel_of
 from strategies.baselines import Baselines
@@ -15,6 +15,7 @@ from strategies.spreading import spread_out
 
 # Of an item's stations, so many of those with most travel are tried for each copy.
 _CANDIDATES = 8
+_SITES_A_BAY = WIDTH**2
 
 
 def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = None) -> Ints:
@@ -56,7 +57,7 @@ def _copies_by_use(space: SearchSpace) -> tuple[Ints, Ints]:
 def _greedy_copies(space: SearchSpace) -> Iterator[tuple[Ints, Ints, Ints, Floats, Floats]]:
     """Round by round, one more copy of each item, at whichever of its stations saves most."""
     needs, seconds = space.needs, space.sites.seconds
-    apart = seconds[:, seconds.argmin(axis=1)].T
+    apart = seconds[:, [row.argmin() for row in seconds]].T
     entries = np.diff(needs.start)
     travel = np.minimum(needs.ceiling, needs.weight * (apart.max() + 1))
     spare, savings = int(needs.most_in_all - needs.least.sum()), np.empty(0)
@@ -103,20 +104,25 @@ def _nearest_free_slots(space: SearchSpace, stations: Ints) -> Ints:
     site_of, taken = sites.of_slot[sites.slots], bytearray(len(sites.slots))
     is_taken = np.frombuffer(taken, bool)
 
-    def nearest(seconds: Floats, at_a_time: int) -> Iterator[int]:
-        while len(free := np.flatnonzero(~is_taken)):
-            own = seconds[site_of[free]]
-            last = min(at_a_time, len(free)) - 1
-            near = np.flatnonzero(own <= np.partition(own, last)[last])
-            for place in free[near[np.argsort(own[near], kind="stable")]].tolist():
+    bay_start = np.append(sites.slot_start[:-1:_SITES_A_BAY], len(sites.slots))
+
+    def nearest(station: int) -> Iterator[int]:
+        """Looks in twice as many bays each time, as far as no other bay can be nearer."""
+        floors = sites.bay_seconds[station, : len(bay_start) - 1]
+        bays, count = np.argsort(floors, kind="stable"), 2
+        while count < 4 * len(bays):
+            near = runs(bay_start[bays[:count]], np.diff(bay_start)[bays[:count]])
+            near = near[~is_taken[near]]
+            own, reach = (
+                sites.seconds[station, site_of[near]],
+                floors[bays[count:]].min(initial=np.inf),
+            )
+            for place in near[np.argsort(own, kind="stable")[: (own <= reach).sum()]].tolist():
                 if not taken[place]:
                     taken[place] = True
                     yield place
-            at_a_time *= 2
+            count *= 2
 
-    queues = [
-        nearest(sites.seconds[station], 2 * count + 16)
-        for station, count in enumerate(np.bincount(stations).tolist())
-    ]
+    queues = [nearest(station) for station in range(len(sites.seconds))]
     chosen = np.array([next(queues[station]) for station in stations.tolist()], int)
     return sites.slots[np.concatenate([chosen, np.flatnonzero(~is_taken)])]

@@ -41,7 +41,7 @@ def space_for(seed, **sizes):
 
 @numba.njit
 def cheapest(sites, prices, query, terms, luck):
-    bay = site_search.bound_bays(sites, prices, 0, query, terms)
+    bay = site_search.bound_blocks(sites, prices, 0, query, terms)
     return site_search.cheapest_sites(sites, prices, 0, query, terms, 5, 1e100, bay, luck, 1)
 
 
