@@ -5,9 +5,10 @@ import sys
 
 NAMES = (
     "start_up",
-    "release",
     "paper_ga",
     "targets",
+    "shapes",
+    "million",
     "forecast",
     "real_racks",
     "hard_cases",

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import json
 import os
 import shutil
@@ -97,7 +98,8 @@ def _peak_bytes(process: psutil.Process) -> int:
 
 
 def memetic(name: str, **options: Any) -> MemeticIslands:
-    ensure_compiled("memetic", print)
+    for kernels in ("memetic", "wide"):
+        ensure_compiled(kernels, print)
     return memetic_method(RunRequest(read_warehouse(instance(name)), SearchOptions(**options)))
 
 
@@ -113,6 +115,6 @@ def one_core() -> Iterator[None]:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for row in [headers, ["---"] * len(headers), *rows]:
-        print("| " + " | ".join(map(str, row)) + " |")
+    for row in itertools.chain([headers, ["---"] * len(headers)], rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print(flush=True)

@@ -1,28 +1,16 @@
-"""What more cores and more islands buy on `large`."""
+"""What more islands buy on `large`."""
 
 import time
 from collections.abc import Sequence
 from typing import Any
 
-from benchmarks.common import instance, memetic, one_core, optimize, print_table
+from benchmarks.common import memetic, print_table
 from benchmarks.targets import BEST_KNOWN
-from islands.methods.column_generation import solve_master
+from islands.methods.column_generation import solve_master, warm_up
 from islands.methods.memetic import MemeticIslands
 from islands.pools.pool import Call
 
 GAP = 1e-3
-
-
-def _cores() -> None:
-    with one_core():
-        one = optimize(instance("large"), "--address", "inline")["wall_s"]
-        one_on_ray = optimize(instance("large"))["wall_s"]
-    two = optimize(instance("large"))["wall_s"]
-    rows = [("one core, inline", one), ("one core, Ray", one_on_ray), ("two cores, Ray", two)]
-    print_table(
-        ("whole process", "seconds", "speed-up"),
-        [(what, f"{seconds:.1f}", f"{one_on_ray / seconds:.2f}") for what, seconds in rows],
-    )
 
 
 def _projection(method: MemeticIslands) -> tuple[object, ...]:
@@ -36,7 +24,7 @@ def _projection(method: MemeticIslands) -> tuple[object, ...]:
             started = time.perf_counter()
             results.append(call.function(method, *call.arguments))
             seconds.append(time.perf_counter() - started)
-            moving_prices += seconds[-1] * (call.function is solve_master)
+            moving_prices += seconds[-1] * (call.function in (solve_master, warm_up))
         in_calls, longest = in_calls + sum(seconds), longest + max(seconds)
         return results
 
@@ -53,7 +41,6 @@ def _projection(method: MemeticIslands) -> tuple[object, ...]:
 
 
 def main() -> None:
-    _cores()
     headers = ("islands", "epochs to the best known", "epochs to a proven 0.1%", "seconds of work")
     print_table(
         (*headers, "serial share", "projected seconds"),
