@@ -24,9 +24,9 @@ def main() -> None:
         warehouses = [slotwise.load_warehouse(file) for file in files]
         slotwise.optimize(warehouses[0], address="inline")
         own = sum(slotwise.optimize(w, address="inline").summary["elapsed_s"] for w in warehouses)
-        ray_start = optimize(files[0], "--generations", 1)["wall_s"]
+        ray_start = optimize(files[0], "--generations", 1, "--address", "local")["wall_s"]
         started = time.perf_counter()
-        command = [*COMMAND, "batch", *files, "--out", Path(scratch, "out")]
+        command = [*COMMAND, "batch", *files, "--out", Path(scratch, "out"), "--address", "local"]
         subprocess.run(command, check=True, capture_output=True)
         batch = time.perf_counter() - started
     ratio = (batch - ray_start) / (own / usable_cores())

@@ -154,7 +154,7 @@ def words_of(header: Any) -> str:
 
 def sorts_rows(header: Any) -> bool:
     """Such as a status, a movement type or a plant: some of its values may be no trips of ours."""
-    return bool(_SORTING.search(words_of(header)))
+    return bool(_SORTING.search(f"{words_of(header)} {text_of(header).casefold()}"))
 
 
 def is_measure(header: Any) -> bool:

@@ -88,7 +88,7 @@ def test_one_worker_gives_the_inline_layout_and_leaves_the_caller_untouched(smal
     monkeypatch.chdir(small.parent)
     Path("strategies.py").write_text("raise SystemExit('shadowed')")
     environment, children = dict(os.environ), psutil.Process().children()
-    result = slotwise.optimize(small, method="paper", workers=1)
+    result = slotwise.optimize(small, method="paper", workers=1, address="local")
     assert result.summary["calls_on_ray"] > 0
     assert result.layout == slotwise.optimize(small, method="paper", address="inline").layout
     assert (dict(os.environ), psutil.Process().children()) == (environment, children)
@@ -96,7 +96,7 @@ def test_one_worker_gives_the_inline_layout_and_leaves_the_caller_untouched(smal
 
 def test_nothing_outlives_a_killed_driver(small, tmp_path):
     driver = start_slotwise(
-        "optimize", small, "--out", tmp_path / "run", "--method", "paper", "--generations", 10**9
+        "optimize", small, "--out", tmp_path / "run", "--method", "paper", "--generations", 10**9, "--address", "local"
     )
     eventually(lambda: any("raylet" in p.name() for p in driver.children(recursive=True)))
     family = driver.children(recursive=True)

@@ -82,6 +82,7 @@ AB = {"A": 1, "B": 1}
             "",
         ),
         ("Doc,Item,Material,Station / 7,10,A,M / 7,20,B,M / 8,10,C,M", {}, AB | {"C": 1}, 30, ""),
+        ("SKU,Station,BwA / A,M,261 / B,M,101", {}, AB, 30, "whatever their 'BwA'"),
         ("SKU,Station,Status / A,M,Done / B,M,Void", {}, AB, 30, "whatever their 'Status'"),
         ("SKU,Station,Status / A,M,Done / B,M,Void", {"where": ["status=done"]}, {"A": 1}, 30, ""),
         (
