@@ -18,7 +18,8 @@ def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as out:
         driver = psutil.Popen(
-            [*COMMAND, "optimize", instance("harness"), "--out", out, "--address", "local", *flags], **QUIET
+            [*COMMAND, "optimize", instance("harness"), "--out", out, "--address", "local", *flags],
+            **QUIET,
         )
         for minute in range(1, MINUTES + 1):
             time.sleep(60)

@@ -111,7 +111,8 @@ def bound_and_evolve(
 
 def warm_up(method: BoundedMethod, first: Relaxation, layout: Ints) -> Relaxation:
     space = method.objective.priced_space(first.crane_prices)
-    if (prices := coarse_prices(space)) is None:
+    # For a single station the first guess is an exact sorting.
+    if len(np.unique(space.needs.station)) < 2 or (prices := coarse_prices(space)) is None:
         return first
     layout = layout if method.today is None else first_layout(space)
     return lagrangian.warm_relaxation(first, prices, columns_of(space, layout))

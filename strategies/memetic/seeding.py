@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from kinematics.arrays import WIDTH, Flags, Floats, Ints, runs, starts_of
+from kinematics.arrays import EMPTY, WIDTH, Flags, Floats, Ints, runs, starts_of
 from kinematics.demand import sum_by
-from kinematics.evaluator import travel_of
+from kinematics.evaluator import service_of, travel_of
 from strategies.baselines import Baselines
 from strategies.placement import Room, rank_among_equals
 from strategies.search_space import SearchSpace
@@ -28,13 +28,24 @@ def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = 
         spread_out(problem, rules, near_stations),
         Baselines(problem, rules, copies).closest_open(),
     )
-    return min(
+    best = min(
         layouts,
         key=lambda one: (
             not rules.is_spread(one),
             value_of(one) if value_of else travel_of(problem, one),
         ),
     )
+    trimmed = _without_idle_copies(space, best)
+    return trimmed if rules.is_spread(trimmed) else best
+
+
+def _without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
+    slots = space.sites.slots[layout[space.sites.slots] >= 0]
+    spare = np.bincount(layout[slots], minlength=len(space.needs.least)) - space.needs.least
+    idle = np.setdiff1d(slots, service_of(space.problem, layout).slot)
+    layout = layout.copy()
+    layout[idle[rank_among_equals(layout[idle]) < spare[layout[idle]]]] = EMPTY
+    return layout
 
 
 def _copies_by_use(space: SearchSpace) -> tuple[Ints, Ints]:

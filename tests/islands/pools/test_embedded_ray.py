@@ -96,7 +96,16 @@ def test_one_worker_gives_the_inline_layout_and_leaves_the_caller_untouched(smal
 
 def test_nothing_outlives_a_killed_driver(small, tmp_path):
     driver = start_slotwise(
-        "optimize", small, "--out", tmp_path / "run", "--method", "paper", "--generations", 10**9, "--address", "local"
+        "optimize",
+        small,
+        "--out",
+        tmp_path / "run",
+        "--method",
+        "paper",
+        "--generations",
+        10**9,
+        "--address",
+        "local",
     )
     eventually(lambda: any("raylet" in p.name() for p in driver.children(recursive=True)))
     family = driver.children(recursive=True)
