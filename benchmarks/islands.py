@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.common import memetic, print_table
 from benchmarks.targets import BEST_KNOWN
-from islands.methods.column_generation import solve_master, warm_up
+from islands.methods.column_generation import solve_master
 from islands.methods.memetic import MemeticIslands
 from islands.pools.pool import Call
 
@@ -24,7 +24,7 @@ def _projection(method: MemeticIslands) -> tuple[object, ...]:
             started = time.perf_counter()
             results.append(call.function(method, *call.arguments))
             seconds.append(time.perf_counter() - started)
-            moving_prices += seconds[-1] * (call.function in (solve_master, warm_up))
+            moving_prices += seconds[-1] * (call.function is solve_master)
         in_calls, longest = in_calls + sum(seconds), longest + max(seconds)
         return results
 

@@ -12,7 +12,13 @@ from islands.pools.pool import Call
 from islands.state import State, first_state
 from kinematics.arrays import Floats, Ints
 from strategies.bound import lagrangian
-from strategies.bound.coarse import coarse_prices, columns_of, has_coarse_levels
+from strategies.bound.coarse import (
+    columns_of,
+    extended_prices,
+    has_coarse_levels,
+    sample_of,
+    spacings_for,
+)
 from strategies.bound.columns import Columns, blank_columns, join_columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
 from strategies.bound.pricing import Precision, Priced, price_items
@@ -21,13 +27,14 @@ from strategies.memetic.objective import Objective
 from strategies.memetic.seeding import first_layout
 from strategies.population import Evolved, Population
 from strategies.randomness import stream_for
-from strategies.sites import Needs
+from strategies.sites import Needs, Sites
 
 _ENTRIES_A_SHARD = 8000
 _MOST_SHARDS = 32
 # With few entries in all, each can be given more time.
 _AMPLE_ENTRIES = 6000
 _SETTLED = 2e-4
+_FIRST_ROUNDS, _LATER_ROUNDS, _MOST_MISFIT = 24, 12, 0.2  # on samples
 # Rounding is slow, and soon outdone, until the columns nearly fit. Till then islands take turns.
 _CLOSE_FIT, _TURNS = 0.01, 8
 # On a large rack two draws from the same columns come out alike, so half the islands rest.
@@ -85,8 +92,8 @@ def bound_and_evolve(
     assert state.relaxation is not None and state.lower_bound is not None
     old = state.relaxation
     if not len(old.columns.weight) and has_coarse_levels(method.objective.space):
-        [old] = spread([Call(warm_up, (old, state.layout))])
-    columns, multipliers, bound = _price_all(method, state, old, spread)
+        old = _warmed_up(method, state, old, spread)
+    columns, multipliers, bound = _price_all(method, old, state.gap or 1.0, state.epoch, spread)
     relaxed = _relaxed_by_island(method, old, columns, bound, state.epoch)
     span = (state.epoch, state.generation, generations)
     calls = [
@@ -109,18 +116,10 @@ def bound_and_evolve(
     return replace(state, relaxation=new, lower_bound=max(state.lower_bound, bound)), evolved
 
 
-def warm_up(method: BoundedMethod, first: Relaxation, layout: Ints) -> Relaxation:
-    space = method.objective.priced_space(first.crane_prices)
-    # For a single station the first guess is an exact sorting.
-    if len(np.unique(space.needs.station)) < 2 or (prices := coarse_prices(space)) is None:
-        return first
-    layout = layout if method.today is None else first_layout(space)
-    return lagrangian.warm_relaxation(first, prices, columns_of(space, layout))
-
-
 def price_shard(
     method: BoundedMethod,
     crane_prices: Floats | None,
+    spacing: int,
     prices: Floats,
     first: int,
     columns: Columns,
@@ -129,17 +128,17 @@ def price_shard(
     epoch: int,
 ) -> Priced:
     stream = stream_for(method.archipelago.seed, epoch, first, 0)
-    _, _, sites, needs = method.objective.priced_space(crane_prices)
+    sites, needs = _tables(method, crane_prices, spacing)
     needs = needs.of_items(first, first + len(columns.column_start) - 1)
     return price_items(sites, needs, prices, columns, multipliers, precision, stream)
 
 
 def solve_master(
-    method: BoundedMethod, old: Relaxation, columns: Columns, bound: float
+    method: BoundedMethod, old: Relaxation, columns: Columns, bound: float, spacing: int = 1
 ) -> Relaxation:
-    _, _, sites, needs = method.objective.priced_space(old.crane_prices)
+    sites, needs = _tables(method, old.crane_prices, spacing)
     new = lagrangian.next_relaxation(sites, needs, old, columns, bound)
-    if (busiest := method.objective.busiest) and old.cranes:
+    if (busiest := method.objective.busiest) and old.cranes and spacing == 1:
         return new._replace(cranes=busiest.next_prices(old.cranes, new.columns))
     return new
 
@@ -151,25 +150,63 @@ def shard_count(entries: int, islands: int) -> int:
     return max(islands, min(entries // _ENTRIES_A_SHARD // 2 * 2, _MOST_SHARDS), 2)
 
 
+def _tables(
+    method: BoundedMethod, crane_prices: Floats | None, spacing: int
+) -> tuple[Sites, Needs]:
+    """The whole warehouse's at a spacing of 1, and otherwise a sample's."""
+    space = method.objective.priced_space(crane_prices)
+    part = space if spacing == 1 else sample_of(space, spacing)
+    return part.sites, part.needs
+
+
+def _warmed_up(
+    method: BoundedMethod, state: State, first: Relaxation, spread: Spread
+) -> Relaxation:
+    """With prices from ever larger samples, or `first` if none of them came to fit."""
+    space, prices = method.objective.priced_space(first.crane_prices), None
+    # For a single station the first guess is an exact sorting.
+    for spacing in spacings_for(space) if len(np.unique(space.needs.station)) > 1 else ():
+        kept, sites, needs = sample_of(space, spacing)
+        if not len(needs.station):
+            continue
+        own = lagrangian.first_relaxation(sites, needs)._replace(cranes=first.cranes)
+        own = own if prices is None else own._replace(prices=prices[np.append(kept, -1)])
+        for number in range(_FIRST_ROUNDS if prices is None else _LATER_ROUNDS):
+            columns, multipliers, bound = _price_all(method, own, 1.0, number, spread, spacing)
+            own = own._replace(columns=blank_columns(0), multipliers=multipliers)
+            [own] = spread([Call(solve_master, (own, columns, bound, spacing))])
+            if (misfit := lagrangian.infeasibility(sites, columns, bound)) < _CLOSE_FIT:
+                break
+        if misfit < _MOST_MISFIT:
+            prices = extended_prices(space, spacing, own)
+    if prices is None:
+        return first
+    layout = state.layout if method.today is None else first_layout(space)
+    return lagrangian.warm_relaxation(first, prices, columns_of(space, layout))
+
+
 def _price_all(
-    method: BoundedMethod, state: State, old: Relaxation, spread: Spread
+    method: BoundedMethod, old: Relaxation, gap: float, epoch: int, spread: Spread, spacing: int = 1
 ) -> tuple[Columns, Floats, float]:
     # Early on, the items' bounds need not be much more exact than the gap.
-    slack = min(max(0.005 * (state.gap or 1.0), 1e-12), 1e-3)
-    prices, (_, _, sites, needs) = old.site_prices, method.objective.priced_space(old.crane_prices)
-    precision = Precision(slack, int(np.clip(_AMPLE_ENTRIES // max(len(needs.station), 1), 1, 20)))
+    slack = min(max(0.005 * gap, 1e-12), 1e-3)
+    prices, (sites, needs) = old.site_prices, _tables(method, old.crane_prices, spacing)
+    precision = Precision(
+        slack, int(np.clip(_AMPLE_ENTRIES // max(len(needs.station) * spacing**2, 1), 1, 20))
+    )
     shards = spread(
         [
             Call(
                 price_shard,
                 (
                     old.crane_prices,
+                    spacing,
                     prices,
                     first,
                     old.columns.of_items(first, end),
                     old.multipliers[needs.start[first] : needs.start[end]],
                     precision,
-                    state.epoch,
+                    epoch,
                 ),
             )
             for first, end in itertools.pairwise(

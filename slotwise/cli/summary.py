@@ -14,8 +14,9 @@ def print_run(summary: Mapping[str, Any], folder: str) -> None:
     for caution in summary.get("warnings", ()):
         say(f"Warning: {caution}")
     # A cluster that runs the first release sends no `saving`.
-    if "saving" in summary and summary.get("searched", True):
-        say(f"{summary['name']}: this layout {wording.headline(summary['saving'])}.")
+    if "saving" in summary:
+        if summary.get("searched", True):
+            say(f"{summary['name']}: this layout {wording.headline(summary['saving'])}.")
         say("\n".join(wording.caveats(summary)))
     say("\n".join([wording.travel_line(summary), *findings(summary)]))
     print_table(wording.COMPARISON_HEADERS, comparisons(summary))

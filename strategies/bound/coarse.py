@@ -6,51 +6,60 @@ near the same values. Any prices give a valid bound, so a poor sample costs only
 
 import itertools
 import math
+import threading
+import weakref
+from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import Floats, Ints, aligned, frozen, runs, starts_of
 from kinematics.demand import sum_by
-from strategies.bound import lagrangian
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.lagrangian import Relaxation
-from strategies.bound.pricing import Precision, price_items
-from strategies.randomness import stream_for
 from strategies.search_space import SearchSpace
 from strategies.sites import NEVER, NO_SITE, Needs, Sites, ever_coarser
 
-_SPACINGS = (4, 2)  # one site in so many is kept, along the rack and upwards
+SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
 _LEAST_ITEMS = 400
-_FIRST_ROUNDS, _LATER_ROUNDS, _SETTLED = 24, 12, 0.01
-_LEAST_FLOW, _MOST_MISFIT = 0.05, 0.2
+_LEAST_FLOW = 0.05
+
+
+class Sample(NamedTuple):
+    kept: Ints  # sites of the whole rack
+    sites: Sites
+    needs: Needs
+
+
+# By the table of times that it was taken from, for as long as that lives: its spacing, and the sample.
+_latest: dict[int, tuple[int, Sample]] = {}
+_lock = threading.Lock()
+
+
+def spacings_for(space: SearchSpace) -> list[int]:
+    """Coarsest first. A rack given as a table of times has no neighbours to sample among."""
+    if not space.sites.size or space.problem.rack.measured:
+        return []
+    return [one for one in SPACINGS if len(space.needs.least) >= _LEAST_ITEMS * one**2]
 
 
 def has_coarse_levels(space: SearchSpace) -> bool:
-    is_large = len(space.needs.least) >= _LEAST_ITEMS * min(_SPACINGS) ** 2
-    return is_large and space.sites.size > 0 and not space.problem.rack.measured
+    return bool(spacings_for(space))
 
 
-def coarse_prices(space: SearchSpace) -> Floats | None:
-    """None if no sample came to fit."""
-    _, _, level, column = space.problem.rack.address(space.sites.slots[space.sites.slot_start[:-1]])
-    prices = None
-    for spacing in _SPACINGS:
+def sample_of(space: SearchSpace, spacing: int) -> Sample:
+    """The same in every process, so that calls need not carry it."""
+    whole, key = space.sites, id(space.sites.seconds)
+    with _lock:
+        if key not in _latest:
+            weakref.finalize(whole.seconds, _latest.pop, key, None)
+        elif _latest[key][0] == spacing:
+            return _latest[key][1]
+        _, _, level, column = space.problem.rack.address(whole.slots[whole.slot_start[:-1]])
         kept = np.flatnonzero((column + spacing * level) % spacing**2 == 0)
-        sites = _of_sites(space.sites, kept)
-        needs = _sample_for(sites, space.needs, len(sites.slots) / len(space.sites.slots))
-        if len(needs.least) < _LEAST_ITEMS * 0.9 or not len(needs.station):
-            continue
-        relaxation, rounds = lagrangian.first_relaxation(sites, needs), _FIRST_ROUNDS
-        if prices is not None:
-            relaxation, rounds = (
-                relaxation._replace(prices=prices[np.append(kept, -1)]),
-                _LATER_ROUNDS,
-            )
-        relaxation, misfit = _settled(sites, needs, relaxation, rounds)
-        if misfit < _MOST_MISFIT:
-            prices = _extended(space, kept, needs, relaxation, spacing)
-    return prices
+        sites = _of_sites(whole, kept)
+        needs = _sample_for(sites, space.needs, len(sites.slots) / len(whole.slots))
+        _latest[key] = spacing, Sample(kept, sites, needs)
+        return _latest[key][1]
 
 
 def columns_of(space: SearchSpace, layout: Ints) -> Columns:
@@ -118,31 +127,9 @@ def _sample_for(sites: Sites, needs: Needs, share: float) -> Needs:
     )
 
 
-def _settled(sites: Sites, needs: Needs, old: Relaxation, rounds: int) -> tuple[Relaxation, float]:
-    for number in range(rounds):
-        go_on_if_wanted()
-        columns, bounds, multipliers = price_items(
-            sites,
-            needs,
-            old.site_prices,
-            old.columns,
-            old.multipliers,
-            Precision(1e-3),
-            stream_for(number),
-        )
-        bound = lagrangian.lagrangian_bound(sites, needs, old.prices, bounds)
-        misfit = lagrangian.infeasibility(sites, columns, bound)
-        old = lagrangian.next_relaxation(sites, needs, old, columns, bound)
-        old = old._replace(multipliers=multipliers)
-        if misfit < _SETTLED:
-            break
-    return old, misfit
-
-
-def _extended(
-    space: SearchSpace, kept: Ints, needs: Needs, settled: Relaxation, reach: int
-) -> Floats:
-    """A site's price is the most that any copy nearby would pay to move there."""
+def extended_prices(space: SearchSpace, reach: int, settled: Relaxation) -> Floats:
+    """From the sample at spacing `reach`: a site's price is the most that a copy nearby would pay for it."""
+    kept, _, needs = sample_of(space, reach)
     sites, rack, columns = space.sites, space.problem.rack, settled.columns
     group, option = np.nonzero(columns.flow > _LEAST_FLOW)
     home = columns.site[group, option]
