@@ -12,8 +12,8 @@ from strategies.memetic.annealing import anneal
 from strategies.memetic.evolution import OPERATORS
 from strategies.randomness import stream_for
 
-GAP, EPOCHS = 1e-3, 40
-CHECKS = (8, 24, EPOCHS)
+GAP, EPOCHS = 1e-3, 16
+CHECKS = (4, 8, EPOCHS)
 
 
 def _run(operators: list[str]) -> tuple[list[float], float | None, float]:
