@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics import lanes
-from kinematics.arrays import WIDTH, Flags, Floats, Ints, aligned, frozen
+from kinematics.arrays import WIDTH, Flags, Floats, Ints, aligned, frozen, runs, starts_of
 from kinematics.compiled import helper, wide
 from kinematics.problem import Problem
 from kinematics.rules import FREE, Rules
@@ -62,6 +62,21 @@ class Needs(NamedTuple):
             kind=self.kind[first:end],
             least=self.least[first:end],
             most=self.most[first:end],
+            most_in_all=self.most_in_all,
+        )
+
+    def take(self, items: Ints) -> "Needs":
+        """An item may be named several times."""
+        counts = np.diff(self.start)[items]
+        entries = runs(self.start[items], counts)
+        return Needs(
+            start=frozen(starts_of(counts)),
+            station=frozen(self.station[entries]),
+            weight=frozen(self.weight[entries]),
+            ceiling=frozen(self.ceiling[entries]),
+            kind=frozen(self.kind[items]),
+            least=frozen(self.least[items]),
+            most=frozen(self.most[items]),
             most_in_all=self.most_in_all,
         )
 

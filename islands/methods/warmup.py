@@ -23,7 +23,7 @@ from islands.pools.processes import child_environment, python_command
 from islands.stop import Halted
 from kinematics.cache import cache_folder, cache_root
 from kinematics.demand import sparse_demand
-from kinematics.problem import Problem, build_problem
+from kinematics.problem import build_problem
 from kinematics.rack import Drive, Points, Rack
 from kinematics.rules import no_rules
 from strategies.bound.columns import blank_columns
@@ -41,32 +41,32 @@ from strategies.population import Population
 from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.tidying import without_idle_moves
-from strategies.search_space import build_space
+from strategies.search_space import SearchSpace, build_space
 
 
-def _toy_problem() -> Problem:
+def _toy_space() -> SearchSpace:
     rack = Rack(3, 4, 1.0, 1.0, Drive(1.0, 1.0), Drive(1.0, 1.0))
     stations = Points(np.array([1, 1]), np.array([1, 1]), np.array([1, 4]))
     demand = sparse_demand(np.array([0, 0, 1]), np.array([0, 1, 1]), np.ones(3), 2)
-    return build_problem(rack, stations, demand)
+    problem = build_problem(rack, stations, demand)
+    return build_space(problem, no_rules(problem.slot_count, problem.item_count))
 
 
-def _warm_paper(problem: Problem) -> None:
-    encoding = encode(problem, np.ones(problem.item_count, np.int32))
+def _warm_paper(space: SearchSpace) -> None:
+    encoding = encode(space.problem, space.rules.least)
     method = PaperIslands(encoding, GeneticParameters(), Archipelago(islands=1))
     run_epoch(method, method.start(), 1)
 
 
-def _warm_pricing(problem: Problem, narrow: int) -> None:
-    _, _, sites, needs = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+def _warm_pricing(space: SearchSpace, narrow: int) -> None:
+    _, _, sites, needs = space
     first, precision = first_relaxation(sites, needs), Precision(0.0, narrow=narrow)
     price_items(
         sites, needs, first.site_prices, first.columns, first.multipliers, precision, stream_for(0)
     )
 
 
-def _warm_evolution(problem: Problem) -> None:
-    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+def _warm_evolution(space: SearchSpace) -> None:
     layout, ones = first_layout(space), np.ones(space.sites.size)
     solve_master(blank_columns(0), ones, ones, ones, ones, 0.0)
     population = Population(np.array([layout, layout]), np.zeros(2))
@@ -78,16 +78,14 @@ def _warm_evolution(problem: Problem) -> None:
     merge(space, layout, layout)
 
 
-def _warm_reslotting(problem: Problem) -> None:
-    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+def _warm_reslotting(space: SearchSpace) -> None:
     today = first_layout(space)
     without_idle_moves(
         space, today, anneal_within(space, today, today, 0, Budget(3, 3), 1.0, generator_for(0))
     )
 
 
-def _warm_busiest(problem: Problem) -> None:
-    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+def _warm_busiest(space: SearchSpace) -> None:
     layout = first_layout(space)
     anneal(
         space,
@@ -100,8 +98,7 @@ def _warm_busiest(problem: Problem) -> None:
     )
 
 
-def _warm_busiest_reslotting(problem: Problem) -> None:
-    space = build_space(problem, no_rules(problem.slot_count, problem.item_count))
+def _warm_busiest_reslotting(space: SearchSpace) -> None:
     today = first_layout(space)
     anneal_within(
         space, today, today, 0, Budget(3, 3), 1.0, generator_for(0), Busiest(space).capped(today)
@@ -120,7 +117,7 @@ def kernels_for(wide: bool, busiest: bool, reslotting: bool) -> list[str]:
 
 
 # The parts of one method compile side by side.
-_PARTS: dict[str, list[Callable[[Problem], None]]] = {
+_PARTS: dict[str, list[Callable[[SearchSpace], None]]] = {
     "paper": [_warm_paper],
     "memetic": [functools.partial(_warm_pricing, narrow=2), _warm_evolution],
     "wide": [functools.partial(_warm_pricing, narrow=0)],
@@ -182,6 +179,6 @@ def main() -> None:
     # An earlier run's compiler may still be at it.
     with filelock.FileLock(marker.with_suffix(".lock")):
         if not marker.exists():
-            _PARTS[method][part](_toy_problem())
+            _PARTS[method][part](_toy_space())
             marker.touch()
     os._exit(0)

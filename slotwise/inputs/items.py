@@ -9,6 +9,7 @@ import pyarrow as pa
 from slotwise.errors import some_of, suggestion, warn
 from slotwise.inputs.description import ItemsSection
 from slotwise.inputs.names import as_known, without_junk
+from slotwise.inputs.weights import kilograms, unit_column
 from slotwise.tables import headers
 from slotwise.tables.contents import is_error
 from slotwise.tables.opening import open_table
@@ -40,7 +41,7 @@ def read_items(
     table = open_table(source, section, "items", [*zones, *expected])
     roles = ["min_copies", "max_copies", "weight", "zone", "min_aisles", *optional]
     places = {"item": table.require("item")} | {role: table.find(role) for role in roles}
-    places["weight_unit"] = table.weight_unit_beside(places["weight"])
+    places["weight_unit"] = unit_column(table, places["weight"])
     unused = [
         h
         for n, h in enumerate(table.headers)
@@ -74,7 +75,7 @@ def read_items(
         for key in ("min_copies", "max_copies"):
             facts[key] = [count or limit for count, limit in zip(counts, facts[key], strict=True)]
     if "weight" in table.columns:
-        weights = table.kilograms("weight", section.weight_unit)
+        weights = kilograms(table, "weight", section.weight_unit)
         facts["weight_kg"] = [None if np.isnan(weight) else float(weight) for weight in weights]
     for key in table.columns.keys() & {"zone", "size"}:
         table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")

@@ -172,7 +172,7 @@ def _warn_of_totals(table: Table, stations: Column) -> None:
         n
         for n, header in enumerate(table.headers)
         if n not in table.places.values()
-        and header in table.understood()["ignored"]
+        and header
         and not headers.is_of_an_order_line(header)
         and not headers.has_role(header, "item")
     ]

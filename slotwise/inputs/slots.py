@@ -12,6 +12,7 @@ from slotwise.errors import bad_input
 from slotwise.inputs.codes import CodePattern, count_of
 from slotwise.inputs.description import ADDRESS, SlotsSection
 from slotwise.inputs.slot_names import NOWHERE, Faults, SlotNames
+from slotwise.inputs.weights import kilograms
 from slotwise.tables.cells import Column
 from slotwise.tables.opening import open_table
 from slotwise.tables.table import Table
@@ -119,7 +120,7 @@ def _listed(plain: Slots, table: Table) -> Slots:
         )
         blocked[slots] = marks.each(lambda mark: mark.casefold() in _YES, bool)
     if "max_kg" in table.columns:
-        limits = table.kilograms("max_kg", None)
+        limits = kilograms(table, "max_kg", None)
         max_kg[slots] = np.where(np.isnan(limits), np.inf, limits)
     listed = names.listed or dict(zip(slots.tolist(), codes, strict=True))
     return Slots(

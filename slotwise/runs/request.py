@@ -157,13 +157,15 @@ def _checked(request: RunRequest) -> RunRequest:
             f"[items]; these have none: {names}"
         )
         raise bad_input(warehouse.source, "stock.retrieval", cause)
-    if request.mended is not None and not rules.is_spread(request.mended):
-        raise bad_input(
-            warehouse.source,
-            "min_aisles",
-            "no layout was found that obeys this and the other rules",
-        )
+    if request.mended is not None:
+        check_spread(warehouse, rules, request.mended)
     return request
+
+
+def check_spread(warehouse: CheckedWarehouse, rules: Rules, layout: Ints) -> None:
+    if not rules.is_spread(layout):
+        cause = "no layout was found that obeys this and the other rules"
+        raise bad_input(warehouse.source, "min_aisles", cause)
 
 
 def beyond_the_paper(warehouse: CheckedWarehouse) -> str | None:

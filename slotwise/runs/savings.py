@@ -12,6 +12,7 @@ from kinematics.arrays import Ints
 from kinematics.crane_time import CraneTime, crane_time_of
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
+from slotwise.report.wording import working_seconds
 from slotwise.runs.forecasting import Forecast
 from slotwise.runs.request import RunRequest
 from strategies.forecast import folds
@@ -44,7 +45,7 @@ def savings(
     warehouse, against = request.warehouse, "random" if request.today is None else "current"
     ours = crane_seconds(warehouse.problem, [layout])
     if ours:
-        base = _working(
+        base = working_seconds(
             to_beat.get("current_crane_time") or to_beat["baseline_crane_time"]["random"]
         )
     else:
@@ -53,7 +54,7 @@ def savings(
             if request.today is None
             else travel_of(warehouse.problem, request.today)
         )
-    spent = _working(ours) if ours else travel_of(warehouse.problem, layout)
+    spent = working_seconds(ours) if ours else travel_of(warehouse.problem, layout)
     share, orders = (
         1 - spent / base if base else 0.0,
         "forecast" if warehouse.is_forecast else "past",
@@ -74,10 +75,6 @@ def savings(
     if not ours:
         saving |= {"travel_s": share * base, "travel_percent": 100 * share}
     return found | {"saving": saving}
-
-
-def _working(seconds: CraneSeconds) -> float:
-    return sum(map(sum, seconds.values()))
 
 
 def _expected(

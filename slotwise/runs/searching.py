@@ -13,10 +13,9 @@ from islands.pools.pool import Pool
 from islands.search import Search
 from islands.state import State
 from islands.stop import Halted, Stop
-from slotwise.errors import bad_input
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method, kernels_of
-from slotwise.runs.request import RunRequest
+from slotwise.runs.request import RunRequest, check_spread
 from slotwise.runs.savings import crane_times_to_beat
 from strategies.bound.within_moves import bounds_within
 
@@ -61,12 +60,7 @@ def search_layout(
     if options.method != "paper" and state.relaxation is None:
         # An older release's checkpoint keeps its layouts and its bound.
         state = replace(state, relaxation=method.start().relaxation)
-    if not request.formulation.rules.is_spread(state.layout):
-        raise bad_input(
-            request.warehouse.source,
-            "min_aisles",
-            "no layout was found that obeys this and the other rules",
-        )
+    check_spread(request.warehouse, request.formulation.rules, state.layout)
     search = Search(method, stop, state)
     if search.state.epoch:
         observer.note(f"Resuming at generation {search.state.generation:,}.")
@@ -86,7 +80,8 @@ def search_layout(
     if failure:
         reason = "interrupted" if isinstance(failure, KeyboardInterrupt) else "failed"
     else:
-        within_moves = _bound_within_moves(search)
+        # It would start from our own mending, and so not bound the plans that mend otherwise.
+        within_moves = None if request.mending else _bound_within_moves(search)
         reason, failure = _run(search, pool, on_epoch, context)
     metrics.end(name)
     return EndedSearch(

@@ -116,10 +116,10 @@ def summarise(
 def _proof_within_moves(
     summary: Mapping[str, Any], within: float | None
 ) -> dict[str, float | None]:
-    """The bound for any number of moves holds for the limit too. Other ways to mend were not bounded."""
+    """The bound for any number of moves holds for the limit too."""
     bound, share = summary["lower_bound_s"], None
     if bound is not None:
-        bound = max(bound, 0.0 if within is None or summary["mending_moves"] else within)
+        bound = max(bound, within or 0.0)
         saved, most = (summary["current_travel_s"] - one for one in (summary["travel_s"], bound))
         if saved >= 0:
             share = 100 * saved / most if most > saved + 1e-9 * bound else 100.0

@@ -123,8 +123,7 @@ def has_role(header: Any, role: str) -> bool:
 
 
 def mentions_a_date(header: Any) -> bool:
-    words = re.sub(r"([a-z])([A-Z])|_", r"\1 \2", text_of(header)).casefold()
-    return bool(re.search(r"\b(date|timestamp)\b|datum|日期", words))
+    return bool(re.search(r"\b(date|timestamp)\b|datum|日期", words_of(header)))
 
 
 def is_total(name: str) -> bool:

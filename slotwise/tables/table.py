@@ -1,4 +1,4 @@
-"""Finds a table's header and columns, and reads names and numbers with errors that say where."""
+"""Finds a table's columns, and reads names and numbers with errors that say where."""
 
 import functools
 import math
@@ -12,6 +12,7 @@ from slotwise.errors import InputError, bad_input, bad_inputs, some_of
 from slotwise.storage.formats import unguard
 from slotwise.tables import contents, headers
 from slotwise.tables.cells import Column, text_of
+from slotwise.tables.header_row import find_header
 from slotwise.tables.hints import TableHints
 from slotwise.tables.numbers import is_nothing, number_of
 from slotwise.tables.sheets import Sheet
@@ -32,62 +33,16 @@ class Table:
         self, sheet: Sheet, hints: TableHints, expected: Collection[str], key: str = "item"
     ) -> None:
         """The header is the row that has a column in the role `key`."""
-        self._key = key
         self.sheet, self.label, self._hints = sheet, sheet.label, hints
         self._named: Mapping[str, str] = {
             key.removesuffix("_column"): value
             for key, value in hints.model_dump(exclude_none=True).items()
             if key.endswith("_column")
         }
-        merits = [self._merit(row, expected) for row in sheet.top[: 1 if sheet.typed else None]]
-        self.merit = max(merits, default=(0, 0, 0))
-        self._header = merits.index(self.merit) if merits else 0
-        self.headers = (
-            [unguard(text_of(cell)) for cell in sheet.top[self._header]] if merits else []
-        )
-        if merits and not sheet.typed:
-            self._join_header_rows()
+        self._header, self.headers, self.merit = find_header(sheet, self._named, expected, key)
         self.places: dict[Any, int] = {}
         self.columns: dict[Any, Column] = {}
         self._rows: Ints | None = None  # each row's number among those read, once some are dropped
-
-    def _join_header_rows(self) -> None:
-        """A title may span several columns, whose own names stand in the row below."""
-        rows = [
-            [text_of(cell) for cell in row]
-            for row in self.sheet.top[max(self._header - 1, 0) : self._header + 2]
-        ]
-        width = max(map(len, rows))
-        rows = [row + [""] * (width - len(row)) for row in rows]
-        above = rows.pop(0) if self._header else [""] * width
-        own, below = (
-            self.headers + [""] * (width - len(self.headers)),
-            rows[1] if len(rows) > 1 else [""] * width,
-        )
-        spanned = [not own[n] and bool(below[n]) and any(own[:n]) for n in range(width)]
-        spanned = [spanned[n] or any(spanned[n + 1 : n + 2]) for n in range(width)]
-        fits = all(spanned[n] or below[n] in ("", own[n]) for n in range(width))
-        if (
-            any(spanned)
-            and fits
-            and not any(char.isdigit() for char in "".join(below))
-            and any(own[n] and not spanned[n] for n in range(width))
-        ):
-            titles = [next(filter(None, reversed(own[: n + 1])), "") for n in range(width)]
-            self.headers = [
-                name
-                if not spanned[n]
-                else below[n]
-                if headers.role_of(below[n]) and not headers.role_of(f"{title} {below[n]}")
-                else f"{title} {below[n]}"
-                for n, (name, title) in enumerate(zip(own, titles, strict=True))
-            ]
-            self._header += 1
-        elif sum(map(bool, above)) > 1:
-            self.headers = [
-                name or (over if headers.role_of(over) or headers.mentions_a_date(over) else "")
-                for name, over in zip(own, above, strict=True)
-            ]
 
     def sample(self, place: int) -> list[Any]:
         """A column's first cells."""
@@ -131,22 +86,6 @@ class Table:
                 if name and place not in roles.values()
             ],
         }
-
-    def _merit(self, row: Sequence[Any], expected: Collection[str]) -> tuple[int, int, int]:
-        """How much a row looks like the header. Of equals, the first is taken."""
-        cells = [text for cell in row if (text := text_of(cell))]
-        named = {headers.plain(name): role for role, name in self._named.items()}
-        roles = {named.get(headers.plain(cell)) or headers.role_of(cell) for cell in cells} - {None}
-        roles |= {self._key for cell in cells if headers.has_role(cell, self._key)}
-        if self._key in roles and len(cells) > 1:
-            return 3, len(roles), 0
-        # A matrix may leave its corner empty, so the corner is not counted.
-        stations = sum(cell in expected for cell in map(text_of, row[1:]))
-        return (
-            min(2, len(cells) + (self._key in roles)),
-            stations > 1,
-            sum(map(bool, map(text_of, row[1:]))),
-        )
 
     def find(self, role: str) -> int | None:
         """The column that was named for a role, or else the one that its header gives it."""
@@ -337,38 +276,3 @@ class Table:
         self.refuse(numbers < least, key, f"is less than {least}")
         self.refuse(numbers > most, key, f"is more than {most:,}")
         return numbers
-
-    def kilograms(self, key: str, unit: str | None) -> Floats:
-        """In the `unit` given, or else that of a column of units, or of the header. With none, kg."""
-        [numbers], header = self.numbers(key), self.headers[self.places[key]]
-        self.refuse(numbers < 0, key, "is negative")
-        unit = unit or headers.split_unit(header)[1] or ""
-        factor = np.full(len(self), headers.KILOGRAMS.get(unit.casefold() or "kg", np.nan))
-        if "weight_unit" in self.columns:
-            own = self.names("weight_unit")
-            stated = own.each(bool, bool)
-            factor = np.where(
-                stated,
-                own.each(lambda name: headers.KILOGRAMS.get(name.casefold(), np.nan), float),
-                factor if unit else np.nan,
-            )
-            self.refuse(
-                np.isnan(factor) & (numbers > 0),
-                "weight_unit",
-                "is no unit of weight that is known: kg, g, t, lb or oz",
-            )
-        elif np.isnan(factor).any():
-            raise self.header_error(
-                f"{header!r} has a unit that is not known; set weight_unit to kg, g, t, lb or oz"
-            )
-        return np.where(numbers > 0, np.round(numbers * factor, 9), numbers)
-
-    def weight_unit_beside(self, weight: int | None) -> int | None:
-        if weight is None or (found := self.find("weight_unit")) is not None:
-            return None if weight is None else found
-        units = contents.filled(self.sample(weight + 1)) if weight + 1 < len(self.headers) else []
-        return (
-            weight + 1
-            if units and all(text_of(unit).casefold() in headers.KILOGRAMS for unit in units)
-            else None
-        )

@@ -114,17 +114,7 @@ def _sample_for(sites: Sites, needs: Needs, share: float) -> Needs:
     room = min(math.ceil(share * needs.most_in_all), len(sites.slots))
     items = items[np.argsort(-use[items], kind="stable")]
     items = np.sort(items[np.cumsum(needs.least[items]) <= room])
-    own = runs(needs.start[items], entries[items])
-    return Needs(
-        start=frozen(starts_of(entries[items])),
-        station=frozen(needs.station[own]),
-        weight=frozen(needs.weight[own]),
-        ceiling=frozen(needs.ceiling[own]),
-        kind=frozen(needs.kind[items]),
-        least=frozen(needs.least[items]),
-        most=frozen(needs.most[items]),
-        most_in_all=room,
-    )
+    return needs.take(items)._replace(most_in_all=room)
 
 
 def extended_prices(space: SearchSpace, reach: int, settled: Relaxation) -> Floats:

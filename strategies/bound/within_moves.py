@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Flags, Floats, Ints, frozen, runs, starts_of
+from kinematics.arrays import Flags, Floats, Ints, copy_counts, frozen, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import Columns, blank_columns
 from strategies.bound.pricing import Precision, price_items
@@ -80,9 +80,7 @@ def _first_move_price(space: SearchSpace, today: Ints, best: Floats, moves: int)
     ]
     np.minimum.at(travel, entry, needs.weight[entry] * seconds)
     gains = sum_by(problem.demand.item_of_entries(), travel, len(best)) - best
-    gains = np.sort(
-        (gains / np.maximum(np.bincount(today[slots], minlength=len(best)), 1))[gains > 0]
-    )
+    gains = np.sort((gains / np.maximum(copy_counts(today, len(best)), 1))[gains > 0])
     return float(gains[max(len(gains) - 1 - moves // 2, 0)] / 2) if len(gains) else 0.0
 
 
@@ -90,7 +88,7 @@ def _variants(space: SearchSpace, today: Ints) -> Variants | None:
     sites, needs, rules = space.sites, space.needs, space.rules
     slots = sites.slots[today[sites.slots] >= 0]
     slots = slots[np.argsort(today[slots], kind="stable")]
-    copies, entries = np.bincount(today[slots], minlength=len(needs.least)), np.diff(needs.start)
+    copies, entries = copy_counts(today[slots], len(needs.least)), np.diff(needs.start)
     has_many = copies > _FEW_COPIES
     listed = np.where(has_many, 0, copies)
     kinds = np.concatenate([np.arange(len(sites.allowed)), needs.kind[has_many]])
@@ -105,11 +103,11 @@ def _variants(space: SearchSpace, today: Ints) -> Variants | None:
     stayer, copy = np.nonzero(stays)
     stayer_site = sites.of_slot[slots[starts_of(copies)[item[stayer]] + copy]]
 
-    entry, start = runs(needs.start[item], entries[item]), starts_of(entries[item])
-    ceiling, counts = needs.ceiling[entry], entries[item[stayer]]
-    own = runs(start[stayer], counts)
-    seconds = sites.seconds[needs.station[entry[own]], np.repeat(stayer_site, counts)]
-    np.minimum.at(ceiling, own, needs.weight[entry[own]] * seconds)
+    each = needs.take(item)
+    ceiling, counts = each.ceiling.copy(), entries[item[stayer]]
+    own = runs(each.start[stayer], counts)
+    seconds = sites.seconds[each.station[own], np.repeat(stayer_site, counts)]
+    np.minimum.at(ceiling, own, each.weight[own] * seconds)
 
     kind = np.where(has_many, len(sites.allowed) + np.cumsum(has_many) - 1, needs.kind)
     at_home, theirs = np.zeros((len(kinds), sites.size), bool), slots[has_many[today[slots]]]
@@ -118,10 +116,7 @@ def _variants(space: SearchSpace, today: Ints) -> Variants | None:
     most = np.minimum(
         (rules.most - rules.pinned_copies())[item] - stays.sum(axis=1), needs.most[item]
     )
-    needs = needs._replace(
-        start=frozen(start, needs.start.dtype.type),
-        station=frozen(needs.station[entry]),
-        weight=frozen(needs.weight[entry]),
+    needs = each._replace(
         ceiling=frozen(ceiling),
         kind=frozen(kind[item], np.int32),
         least=frozen(least, np.int32),

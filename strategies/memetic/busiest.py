@@ -115,7 +115,7 @@ class Busiest:
             penalty=float(penalty),
             travel_weight=travel_weight,
             to_io=problem.nearness() + 2 * rack.fork,
-            onward=(rack.io_seconds(stations) + 2 * rack.fork) * ~stations.at_io,
+            onward=self._onward(),
             station_aisle=stations.aisle.astype(np.int64) - 1,
             pinned_slot=_pinned_slots(self.space),
             forks=2.0 * rack.fork,
@@ -129,8 +129,11 @@ class Busiest:
         own = np.where(
             direct, problem.tables.seconds[position, station], rack.io_seconds(positions)[position]
         )
-        onward = (rack.io_seconds(stations) + 2 * rack.fork) * ~stations.at_io
-        return own + 2 * rack.fork, onward[station] * ~direct
+        return own + 2 * rack.fork, self._onward()[station] * ~direct
+
+    def _onward(self) -> Floats:
+        rack, stations = self.space.problem.rack, self.space.problem.stations
+        return (rack.io_seconds(stations) + 2 * rack.fork) * ~stations.at_io
 
     def _fractional_loads(self, space: SearchSpace, columns: Columns) -> Floats:
         problem, _, sites, needs = space

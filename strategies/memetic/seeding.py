@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, WIDTH, Flags, Floats, Ints, runs, starts_of
+from kinematics.arrays import EMPTY, WIDTH, Flags, Floats, Ints, copy_counts, runs, starts_of
 from kinematics.demand import sum_by
 from kinematics.evaluator import service_of, travel_of
 from strategies.baselines import Baselines
@@ -23,7 +23,7 @@ def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = 
     problem, rules = space.problem, space.rules
     items, stations = _copies_by_use(space)
     near_stations = Room(rules).place(items, _nearest_free_slots(space, stations))
-    copies = np.bincount(items, minlength=problem.item_count) + rules.pinned_copies()
+    copies = copy_counts(items, problem.item_count) + rules.pinned_copies()
     layouts = (
         spread_out(problem, rules, near_stations),
         Baselines(problem, rules, copies).closest_open(),
@@ -41,7 +41,7 @@ def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = 
 
 def _without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
     slots = space.sites.slots[layout[space.sites.slots] >= 0]
-    spare = np.bincount(layout[slots], minlength=len(space.needs.least)) - space.needs.least
+    spare = copy_counts(layout[slots], len(space.needs.least)) - space.needs.least
     idle = np.setdiff1d(slots, service_of(space.problem, layout).slot)
     layout = layout.copy()
     layout[idle[rank_among_equals(layout[idle]) < spare[layout[idle]]]] = EMPTY
