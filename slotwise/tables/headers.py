@@ -151,9 +151,14 @@ def words_of(header: Any) -> str:
     return re.sub(r"([a-z])([A-Z])|[\W_]+", r"\1 \2", text_of(header)).casefold()
 
 
+def mentions(header: Any, words: re.Pattern[str]) -> bool:
+    """Capitals may part words, as in MovementType, or stand within one, as in BwA."""
+    return bool(words.search(words_of(header)) or words.search(text_of(header).casefold()))
+
+
 def sorts_rows(header: Any) -> bool:
     """Such as a status, a movement type or a plant: some of its values may be no trips of ours."""
-    return bool(_SORTING.search(f"{words_of(header)} {text_of(header).casefold()}"))
+    return mentions(header, _SORTING)
 
 
 def is_measure(header: Any) -> bool:

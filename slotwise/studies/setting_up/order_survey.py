@@ -42,7 +42,7 @@ def survey_orders(files: list[Place], section: DemandSection) -> OrderSurvey:
 
 
 def _guess_rows(header: str, values: set[str], guesses: dict[str, Any]) -> None:
-    if _MOVEMENT.search(headers.words_of(header)) and (issues := sorted(values & _ISSUES)):
+    if headers.mentions(header, _MOVEMENT) and (issues := sorted(values & _ISSUES)):
         guesses.setdefault("where", []).append(f"{header}={','.join(issues)}")
         if reversals := sorted(values & {str(int(issue) + 1) for issue in issues}):
             guesses["reversals"] = f"{header}={','.join(reversals)}"

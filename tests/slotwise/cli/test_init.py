@@ -30,6 +30,14 @@ def test_the_codes_pattern_and_the_racks_size_are_read_off_the_stock_list(form, 
     )
 
 
+@pytest.mark.parametrize("header", ["BwA", "MovementType", "Bewegungsart"])
+def test_goods_issues_are_chosen_however_their_header_is_written(tmp_path, header):
+    (tmp_path / "o.csv").write_text(f"SKU,Station,{header}\nA,M,261\nB,M,101\n")
+    slotwise_json("init", tmp_path, "--orders", tmp_path / "o.csv", input="")
+    written = tomllib.loads((tmp_path / "warehouse.toml").read_text())
+    assert written["demand"]["where"] == [f"{header}=261"]
+
+
 def test_nothing_is_made_up(tmp_path):
     files = slotwise_json("example", tmp_path, "--exports")
     made = slotwise_json(
