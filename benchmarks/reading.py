@@ -1,7 +1,6 @@
 """`slotwise usage` on a long order log, against PyArrow's own CSV reader."""
 
 import json
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -38,10 +37,11 @@ def _write_log(path: Path, rows: int) -> None:
     pyarrow.csv.write_csv(pa.table(columns), path, pyarrow.csv.WriteOptions(quoting_style="none"))
 
 
-def _measure(reader: str, path: Path) -> list[float]:
-    command = [sys.executable, "-c", _MEASURE, reader, path]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(3)]
-    return [statistics.median(values) for values in zip(*runs, strict=True)]
+def _measure(path: Path) -> list[list[float]]:
+    """Ours and the peer's medians. They take turns, so that both meet the same machine."""
+    commands = [[sys.executable, "-c", _MEASURE, reader, path] for reader in ("ours", "peer")]
+    runs = [[json.loads(subprocess.check_output(one)) for one in commands] for _ in range(5)]
+    return np.median(runs, axis=0).tolist()
 
 
 def main() -> None:
@@ -49,7 +49,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for count in (1_000_000, 10_000_000):
             _write_log(log := Path(folder, "orders.csv"), count)
-            (ours, peak), (peer, _) = _measure("ours", log), _measure("peer", log)
+            (ours, peak), (peer, _) = _measure(log)
             rows.append(
                 (f"{count:,}", f"{ours:.2f}", f"{peer:.2f}", f"{ours / peer:.1f}", f"{peak:.0f}")
             )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinematics.arrays import Floats, Ints, starts_of
 from slotwise.errors import bad_input, warn
@@ -91,7 +92,7 @@ def read_records(
                 parts[number] = part._replace(
                     item=part.item.take(kept), station=part.station.take(kept), trips=trips
                 )
-        seconds, day = np.concatenate(times) if clock else None, np.concatenate(days)
+        seconds, day = _joined(times) if clock else None, _joined(days)
         rows = reading["rows"] - skipped["outside the period"]
         reading = {"rows": rows, "first_day": str(period.first), "last_day": str(period.last)}
     items = sorted({name for part in parts for name in part.item.values})
@@ -138,7 +139,11 @@ def read_records(
 
 def _indices(columns: Sequence[Column], names: list[str]) -> Ints:
     number = {name: place for place, name in enumerate(names)}
-    return np.concatenate([column.each(number.__getitem__, np.int32) for column in columns])
+    return _joined([column.each(number.__getitem__, np.int32) for column in columns])
+
+
+def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def _warn_of_repeats(

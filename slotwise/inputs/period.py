@@ -74,8 +74,12 @@ def find_period(tables: Sequence[Table], section: DemandSection, sequence_matter
 
 def warn_of_outliers(source: object, day: Ints, first_day: str) -> None:
     """A few rows far from the rest stretch the period, and so thin out every figure a month."""
+    seen = np.zeros(day.max(initial=0) + 1, bool)
+    seen[day] = True
+    days = np.flatnonzero(seen)
+    if np.diff(days).max(initial=0) <= _LEAST_OUTLYING_DAYS:
+        return
     rows = np.bincount(day)
-    days = np.flatnonzero(rows)
     before, few = np.cumsum(rows[days]), max(1, len(day) // 50) if len(day) > 3 else 0
     core = days[(before > few) & (before - rows[days] < len(day) - few)]
     if not len(core):

@@ -95,8 +95,10 @@ def column_of_batches(batches: Sequence[pa.DictionaryArray]) -> Column:
     if not batches:
         return Column(np.empty(0, np.int32), [])
     joined = pc.dictionary_encode(pa.concat_arrays([b.dictionary for b in batches]), "encode")
-    renumbered, offset, codes = joined.indices.to_numpy(), 0, []
+    renumbered, offset, row = joined.indices.to_numpy(), 0, 0
+    codes = np.empty(sum(map(len, batches)), np.int32)
     for batch in batches:
-        codes.append(renumbered[offset:][batch.indices.to_numpy()])
-        offset += len(batch.dictionary)
-    return Column(np.concatenate(codes), joined.dictionary.to_pylist())
+        own = codes[row : row + len(batch)]
+        renumbered[offset:].take(batch.indices.to_numpy(), out=own, mode="clip")
+        offset, row = offset + len(batch.dictionary), row + len(batch)
+    return Column(codes, joined.dictionary.to_pylist())

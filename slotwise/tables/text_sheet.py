@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
@@ -22,6 +23,11 @@ from slotwise.tables.sheets import TOP_ROWS, columns_of_batches
 ARROW_FROM_BYTES = 2**21
 _LONGEST_LINE = 2**21
 _SAMPLE_BYTES = 2**18
+
+
+def _count(chunk: bytes, character: str) -> int:
+    """Several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(character)))
 
 
 class TextSheet:
@@ -57,7 +63,7 @@ class TextSheet:
             chunk = start = source.read(2**22)
             wanted = 0 if marked_encoding(start[:4096]) else _SAMPLE_BYTES
             while chunk:
-                self._quotes += chunk.count(b'"') if b'"' in chunk else 0
+                self._quotes += _count(chunk, '"') if b'"' in chunk else 0
                 if len(foreign) < wanted and not chunk.isascii():
                     lines = chunk.splitlines()
                     whole = lines[chunk is not start : None if source.tell() == self._size else -1]
@@ -151,7 +157,7 @@ class TextSheet:
         lines, last = 0, b"\n"
         with self._file.open() as source, self._file.reading():
             while chunk := source.read(2**22):
-                lines, last = lines + chunk.count(b"\n"), chunk
+                lines, last = lines + _count(chunk, "\n"), chunk
         trailing = last[len(last.rstrip()) :].count(b"\n")
         return lines - trailing + 1 != rows + first_line - 1
 
@@ -175,10 +181,11 @@ class TextSheet:
         self, header: int, wanted: Sequence[int], by_day: int | None
     ) -> list[Column]:
         first_line = next(itertools.islice(self._rows(), header + 1, None), (None,))[0]
-        if first_line is None or f'{self.delimiter} "' in "".join(
-            itertools.islice(self._lines(), 1000)
-        ):
+        lines = list(itertools.islice(self._lines(), 1000))
+        if first_line is None or f'{self.delimiter} "' in "".join(lines):
             raise pa.ArrowInvalid("not for Arrow")
+        # Many programs quote the header alone, and rows without quotes are read much sooner.
+        quoted = self._quotes > "".join(lines[: first_line - 1]).count('"')
         names = [str(place) for place in range(len(self.top[header]))]
         chosen = [names[place] for place in wanted]
         encoding = self._encoding.removesuffix("-sig")
@@ -187,7 +194,7 @@ class TextSheet:
             pyarrow.csv.ReadOptions(
                 skip_rows=first_line - 1, column_names=names, encoding=encoding, block_size=2**22
             ),
-            pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=self._quotes > 0),
+            pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=quoted),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()), include_columns=chosen
             ),
@@ -195,7 +202,7 @@ class TextSheet:
         columns = columns_of_batches(
             (batch.columns for batch in batches), wanted, by_day, self._file
         )
-        if self._quotes and self._has_rows_of_many_lines(len(columns[0].codes), first_line):
+        if quoted and self._has_rows_of_many_lines(len(columns[0].codes), first_line):
             raise pa.ArrowInvalid("not for Arrow")
         return columns
 
