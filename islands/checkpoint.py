@@ -14,7 +14,7 @@ from strategies.bound.lagrangian import CranePrices, Relaxation
 from strategies.population import Population
 
 # Raised whenever prices or columns change their meaning. An older relaxation is then found again.
-_RELAXATION_VERSION = 2
+_RELAXATION_VERSION = 3
 _STORED_COLUMNS = ["plans_plan_start", *(f"plans_{name}" for name in Columns._fields[1:])]
 
 

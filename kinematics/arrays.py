@@ -11,6 +11,8 @@ Flags = NDArray[np.bool_]
 
 # A layout is an int32 array with the item in each slot, or EMPTY.
 EMPTY = -1
+# Stands for "never", yet keeps sums finite.
+NEVER = 1e200
 # Doubles in one vector. Tables are padded to a multiple of it.
 WIDTH = 8
 _CACHE_LINE = 64

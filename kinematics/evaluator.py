@@ -10,6 +10,8 @@ from kinematics.compiled import step
 from kinematics.demand import sum_by
 from kinematics.problem import Problem, Tables
 
+_MOST_TABLE_CELLS = 2**22
+
 
 @step
 def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: Floats) -> None:
@@ -59,7 +61,7 @@ def copies_by_item(layout: Ints, item_count: int) -> tuple[Ints, Ints]:
 
 
 def travel_of(problem: Problem, layout: Ints) -> float:
-    if problem.rotating:
+    if problem.rotating or problem.times.size * problem.station_count > _MOST_TABLE_CELLS:
         return float(service_of(problem, layout).travel.sum())
     slots, copy_start = copies_by_item(layout, problem.item_count)
     travel = np.empty(1)
@@ -79,23 +81,23 @@ class Service(NamedTuple):
 def service_of(problem: Problem, layout: Ints) -> Service:
     """Of copies equally near, the one in the lowest slot serves. Under rotation, all serve alike."""
     slots, copy_start = copies_by_item(layout, problem.item_count)
-    demand, seconds = problem.demand, problem.tables.seconds
+    demand = problem.demand
     item = demand.item_of_entries()
     if problem.rotating:
         counts = np.diff(copy_start)[item]
         entry, slot = np.repeat(np.arange(len(item)), counts), slots[runs(copy_start[item], counts)]
         trips = (demand.trips / counts)[entry]
         return Service(
-            entry, slot, trips, 2 * trips * seconds[problem.position[slot], demand.station[entry]]
+            entry, slot, trips, 2 * trips * problem.seconds_between(slot, demand.station[entry])
         )
     serving = slots[copy_start[item]]
-    nearest = seconds[problem.position[serving], demand.station]
+    nearest = problem.seconds_between(serving, demand.station)
     copies = np.diff(copy_start)[item]
     entries = np.arange(len(item))
     for rank in range(1, int(copies.max(initial=0))):
         entries = entries[copies[entries] > rank]
         rival = slots[copy_start[item[entries]] + rank]
-        time = seconds[problem.position[rival], demand.station[entries]]
+        time = problem.seconds_between(rival, demand.station[entries])
         wins = time < nearest[entries]
         serving[entries[wins]], nearest[entries[wins]] = rival[wins], time[wins]
     return Service(np.arange(len(item)), serving, demand.trips, 2 * demand.trips * nearest)

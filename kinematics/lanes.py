@@ -114,9 +114,16 @@ def _lesser(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", left, right), left, right)
 
 
+def _distance(builder: Any, left: Any, right: Any) -> Any:
+    less = builder.fcmp_ordered("<", left, right)
+    return builder.select(less, builder.fsub(right, left), builder.fsub(left, right))
+
+
 add = _lanewise(ir.IRBuilder.fadd)
 subtract = _lanewise(ir.IRBuilder.fsub)
 multiply = _lanewise(ir.IRBuilder.fmul)
+divide = _lanewise(ir.IRBuilder.fdiv)
+distance = _lanewise(_distance)
 minimum = _lanewise(_lesser)
 total = _across(ir.IRBuilder.fadd)
 least = _across(_lesser)

@@ -1,13 +1,15 @@
 """A warehouse as plain arrays: what every strategy starts from."""
 
+import functools
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kinematics.arrays import WIDTH, Floats, Ints, aligned, frozen, starts_of
 from kinematics.demand import Demand
 from kinematics.rack import Points, Rack
+from kinematics.times import Times, measured_times, rack_times
 
 
 class Tables(NamedTuple):
@@ -24,8 +26,8 @@ class Problem:
     rack: Rack
     stations: Points
     demand: Demand
-    tables: Tables
-    position: Ints  # each slot's row in the time table
+    times: Times  # from the rack's positions
+    position: Ints  # by slot
     rotating: bool = False  # whether an item's copies share its trips evenly
 
     @property
@@ -43,14 +45,23 @@ class Problem:
     def nearness(self) -> Floats:
         """By slot: the seconds to its I/O point or, with no cranes, its mean seconds to a station."""
         if self.rack.measured:
-            return self.tables.seconds[:, : self.station_count].mean(axis=1)[self.position]
+            return self.times.window.mean(axis=0)[self.position]
         return self.rack.io_seconds(self.rack.positions())[self.position]
 
-    def with_seconds(self, seconds: Floats) -> "Problem":
-        return replace(self, tables=self.tables._replace(seconds=frozen(seconds)))
+    def seconds_between(self, slot: Any, station: Any) -> Floats:
+        """One way. Both are indices, and broadcast."""
+        return self.times.between(self.position[slot], station)
 
     def with_demand(self, demand: Demand) -> "Problem":
-        return replace(self, demand=demand, tables=_tables(self.tables.seconds, demand))
+        return replace(self, demand=demand)
+
+    @functools.cached_property
+    def tables(self) -> Tables:
+        """They hold every position's time to every station, so a large rack does without."""
+        seconds = aligned(self.times.size, self.station_count)
+        for station in range(self.station_count):
+            seconds[:, station] = self.times.to_station(station)[: self.times.size]
+        return _tables(frozen(seconds), self.demand)
 
 
 def build_problem(
@@ -61,16 +72,11 @@ def build_problem(
     times: Floats | None = None,
 ) -> Problem:
     """`times` are those of a measured rack, slot x station."""
-    if times is None:
-        seconds = rack.time_table(stations)
-    else:
-        seconds = aligned(*times.shape)
-        seconds[:, : times.shape[1]] = times
     return Problem(
         rack=rack,
         stations=stations,
         demand=demand,
-        tables=_tables(frozen(seconds), demand),
+        times=rack_times(rack, stations) if times is None else measured_times(times),
         position=frozen(rack.position_of_slots()),
         rotating=rotating,
     )

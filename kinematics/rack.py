@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kinematics.arrays import Flags, Floats, Ints, aligned
+from kinematics.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -122,15 +122,3 @@ class Rack:
         across = self.conveyor.seconds(start.aisle - end.aisle)
         around = self.io_seconds(start) + across + self.io_seconds(end)
         return np.where(start.aisle == end.aisle, direct, around)
-
-    def time_table(self, stations: Points) -> Floats:
-        """One-way seconds, position x station, with the stations padded to whole vectors."""
-        positions = self.positions()
-        count = len(stations.aisle)
-        table = aligned(len(positions.aisle), count)
-        # In slices, so that the temporaries stay in the processor's cache.
-        rows = max(1, 2**15 // count)
-        for first in range(0, len(table), rows):
-            some = Points(*(axis[first : first + rows, None] for axis in positions))
-            table[first : first + rows, :count] = self.seconds_between(some, stations)
-        return table

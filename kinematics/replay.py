@@ -123,7 +123,7 @@ class _Floor:
         station = 0 if self._problem.rotating else station
         if (item, station) not in self._nearest_first:
             slots = self._copies[self._copy_start[item] : self._copy_start[item + 1]]
-            seconds = self._problem.tables.seconds[self._problem.position[slots], station]
+            seconds = self._problem.seconds_between(slots, station)
             self._nearest_first[item, station] = slots[np.argsort(seconds, kind="stable")].tolist()
         return self._nearest_first[item, station]
 

@@ -71,7 +71,7 @@ def with_stations_merged(problem: Problem, twin: Ints) -> Problem:
 def _twin_stations(problem: Problem) -> Ints:
     """For each station, the first that has the same time from every slot."""
     if problem.rack.measured:
-        keys = [times.tobytes() for times in problem.tables.seconds.T[: problem.station_count]]
+        keys = [times.tobytes() for times in problem.times.window]
     else:
         keys = [point.tobytes() for point in np.column_stack(problem.stations)]
     first: dict[bytes, int] = {}

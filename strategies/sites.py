@@ -1,29 +1,30 @@
 """The free slots, grouped into sites, and the search for the sites that suit a copy best.
 
-A site is the one or two free slots at a position that the same items may use. Eight sites in a row
-make a tile, eight tiles a bay, and eight bays a block. Their least times and prices let a search skip
+A site is the one or two free slots at a position that the same items may use. Eight neighbouring
+sites make a tile, eight tiles a bay, and eight bays a block. Their least times and prices let a search skip
 most of them.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from kinematics import lanes
-from kinematics.arrays import WIDTH, Flags, Floats, Ints, aligned, frozen, runs, starts_of
+from kinematics.arrays import NEVER, WIDTH, Flags, Floats, Ints, aligned, frozen, runs, starts_of
 from kinematics.compiled import helper, wide
 from kinematics.problem import Problem
 from kinematics.rules import FREE, Rules
+from kinematics.times import Times, least_of_eights, seconds_of_eight
+from strategies.tiling import compact_order
 
-# Stands for "never", yet keeps sums finite.
-NEVER = 1e200
 NO_SITE = -1
 _ONE = np.uint64(1)
 
 
 class Sites(NamedTuple):
-    seconds: Floats  # station x site
-    tile_seconds: Floats  # station x tile
+    times: Times
+    tile_times: Times
     bay_seconds: Floats  # station x bay
     block_seconds: Floats  # station x block
     slot_start: Ints  # site j has slots[slot_start[j] : slot_start[j + 1]]
@@ -38,6 +39,19 @@ class Sites(NamedTuple):
     @property
     def capacity(self) -> Floats:
         return np.diff(self.slot_start).astype(np.float64)
+
+    @property
+    def least_seconds(self) -> Floats:
+        """By station: no site is nearer."""
+        return np.asarray(self.block_seconds.min(axis=1, initial=1e100))
+
+    def take(self, kept: Ints) -> "Sites":
+        """These sites alone, given in the order of their aisles."""
+        capacity = np.diff(self.slot_start)[kept]
+        slots = self.slots[runs(self.slot_start[kept], capacity)]
+        return _sites_of(
+            self.times.of_places(kept), slots, capacity, self.allowed[:, kept], len(self.of_slot)
+        )
 
 
 class Needs(NamedTuple):
@@ -108,19 +122,30 @@ def build_sites(problem: Problem, rules: Rules) -> Sites:
     position, allowed = problem.position[free], rules.allowed[:, free]
     opens = np.ones(len(free), bool)
     opens[1:] = (position[1:] != position[:-1]) | (allowed[:, 1:] != allowed[:, :-1]).any(axis=0)
-    of_slot = np.full(problem.slot_count, NO_SITE)
-    of_slot[free] = np.cumsum(opens) - 1
-    rows = position[opens]
-    seconds = aligned(problem.station_count, max(1, len(rows)), NEVER)
-    for first in range(0, len(rows), 512):
-        some = problem.tables.seconds[rows[first : first + 512], : problem.station_count]
-        seconds[:, first : first + len(some)] = some.T
+    first = np.flatnonzero(opens)
+    order = compact_order(problem.rack, free[first])
+    first, capacity = first[order], np.diff(first, append=len(free))[order]
+    times, slots = problem.times.of_places(position[first]), free[runs(first, capacity)]
+    return _sites_of(times, slots, capacity, allowed[:, first], problem.slot_count)
+
+
+def _sites_of(times: Times, slots: Ints, capacity: Ints, allowed: Flags, slot_count: int) -> Sites:
+    of_slot = np.full(slot_count, NO_SITE, np.int32)
+    of_slot[slots] = np.repeat(np.arange(len(capacity)), capacity)
+    tiles = times.coarser()
+    bays = aligned(times.station_count, -(-max(tiles.size, 1) // WIDTH), NEVER)
+    for station, own in enumerate(bays):
+        least = functools.reduce(np.minimum, tiles.to_station(station).reshape(-1, WIDTH).T)
+        own[: len(least)] = least
     return Sites(
-        **ever_coarser(seconds),
-        slot_start=frozen(np.append(np.flatnonzero(opens), len(free)), np.int32),
-        slots=frozen(free, np.int32),
-        of_slot=frozen(of_slot, np.int32),
-        allowed=frozen(allowed[:, opens]),
+        times=times,
+        tile_times=tiles,
+        bay_seconds=frozen(bays),
+        block_seconds=frozen(least_of_eights(bays)),
+        slot_start=frozen(starts_of(capacity)),
+        slots=frozen(slots, np.int32),
+        of_slot=frozen(of_slot),
+        allowed=frozen(allowed),
     )
 
 
@@ -130,7 +155,7 @@ def build_needs(problem: Problem, rules: Rules) -> Needs:
     ceiling = np.full(len(weight), NEVER)
     for slot in np.flatnonzero(rules.fixed >= 0):
         own = slice(*demand.start[rules.fixed[slot] : rules.fixed[slot] + 2])
-        seconds = problem.tables.seconds[problem.position[slot], demand.station[own]]
+        seconds = problem.seconds_between(slot, demand.station[own])
         ceiling[own] = np.minimum(ceiling[own], weight[own] * seconds)
     least = np.maximum(rules.least - pinned, 0)
     room = min(rules.most_in_all - int(pinned.sum()), int((rules.fixed == FREE).sum()))
@@ -154,13 +179,13 @@ def build_needs(problem: Problem, rules: Rules) -> Needs:
 def price_table(sites: Sites, prices: Floats) -> PriceTable:
     table = aligned(len(sites.allowed), max(1, sites.size), NEVER)
     table[:, : sites.size] = np.where(sites.allowed, prices, NEVER)
-    tiles = _least_of_eights(table)
-    bays = _least_of_eights(tiles)
-    return PriceTable(table, tiles, bays, _least_of_eights(bays))
+    tiles = least_of_eights(table)
+    bays = least_of_eights(tiles)
+    return PriceTable(table, tiles, bays, least_of_eights(bays))
 
 
 def new_query(sites: Sites, most_found: int) -> Query:
-    stations = len(sites.seconds)
+    stations = sites.times.station_count
     return Query(
         station=np.zeros(stations, np.int32),
         weight=np.zeros(stations),
@@ -172,23 +197,6 @@ def new_query(sites: Sites, most_found: int) -> Query:
     )
 
 
-def ever_coarser(seconds: Floats) -> dict[str, Floats]:
-    """The time tables of `Sites`."""
-    tables = {"seconds": frozen(seconds)}
-    for name in ("tile_seconds", "bay_seconds", "block_seconds"):
-        tables[name] = frozen(seconds := _least_of_eights(seconds))
-    return tables
-
-
-def _least_of_eights(table: Floats) -> Floats:
-    tiles = table.shape[1] // WIDTH
-    least = aligned(len(table), tiles, NEVER)
-    least[:, :tiles] = table[:, ::WIDTH]
-    for lane in range(1, WIDTH):
-        np.minimum(least[:, :tiles], table[:, lane::WIDTH], out=least[:, :tiles])
-    return least
-
-
 @helper
 def _priced(
     seconds: Floats, prices: Floats, kind: int, query: Query, terms: int, at: int
@@ -196,6 +204,18 @@ def _priced(
     value = lanes.load(prices, kind, at)
     for term in range(terms):
         travel = lanes.load(seconds, query.station[term], at)
+        travel = lanes.multiply(travel, lanes.spread(query.weight[term]))
+        value = lanes.add(value, lanes.minimum(travel, lanes.spread(query.cap[term])))
+    return value
+
+
+@helper
+def _priced_places(
+    times: Times, prices: Floats, kind: int, query: Query, terms: int, at: int
+) -> Floats:
+    value = lanes.load(prices, kind, at)
+    for term in range(terms):
+        travel = seconds_of_eight(times, at, wide(query.station[term]))
         travel = lanes.multiply(travel, lanes.spread(query.weight[term]))
         value = lanes.add(value, lanes.minimum(travel, lanes.spread(query.cap[term])))
     return value
@@ -260,7 +280,7 @@ def cheapest_sites(
             query.values,
             0,
             0,
-            _priced(sites.tile_seconds, prices.tile, kind, query, terms, first_tile),
+            _priced_places(sites.tile_times, prices.tile, kind, query, terms, first_tile),
         )
         for step in range(WIDTH):
             tile = (step + luck) & (WIDTH - 1)
@@ -269,7 +289,7 @@ def cheapest_sites(
             ):
                 continue
             first_site = (first_tile + tile) * WIDTH
-            values = _priced(sites.seconds, prices.site, kind, query, terms, first_site)
+            values = _priced_places(sites.times, prices.site, kind, query, terms, first_site)
             if lanes.least(values) >= below:
                 continue
             lanes.store(query.values, 1, 0, values)

@@ -11,7 +11,7 @@ def milp_model(problem, rules):
     """Variables: item w is in slot s; then, entry e is served from slot s."""
     demand, slots, items = problem.demand, problem.slot_count, problem.item_count
     entries = len(demand.trips)
-    seconds = problem.tables.seconds[problem.position][:, demand.station].T
+    seconds = problem.times.between(problem.position, demand.station[:, None])
     cost = np.r_[np.zeros(items * slots), (2 * demand.trips[:, None] * seconds).ravel()]
     owner = sparse.eye(items, format="csr")[demand.item_of_entries()]
     along = np.ones((1, slots))

@@ -120,7 +120,8 @@ def _score(
     pair_of_row = np.searchsorted(keys, later.item.astype(np.int64) * stations + later.station)
     problem = test.problem.with_demand(pairs)
     usable = problem.position[test.rules.fixed != BLOCKED]
-    anywhere = 2 * problem.tables.seconds[usable].mean(axis=0)[later.station]
+    means = [problem.times.to_station(station)[usable].mean() for station in range(stations)]
+    anywhere = 2 * np.array(means)[later.station]
 
     def by_day(values: Floats) -> Floats:
         return sum_by(later.day - cut, later.trips * values, log.days - cut)

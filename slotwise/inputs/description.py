@@ -257,10 +257,11 @@ def check_geometry(description: WarehouseDescription, source: object) -> None:
             source, "stations", "a name is empty, or differs from another only in spaces"
         )
     slots = rack.aisles * rack.sides * (rack.levels - rack.first_storage_level + 1) * rack.columns
+    pairs = slots // rack.aisles * len(description.stations)
     for place, what, count, limit in (
         ("rack", "slots", slots, MOST_SLOTS),
         ("stations", "stations", len(description.stations), MOST_STATIONS),
-        ("rack", "slots x stations", slots * len(description.stations), MOST_SLOT_STATION_PAIRS),
+        ("rack", "slots of an aisle x stations", pairs, MOST_SLOT_STATION_PAIRS),
     ):
         if count > limit:
             raise bad_input(source, place, f"{count:,} {what} are over the limit of {limit:,}")

@@ -25,7 +25,7 @@ def pool_of_run(request: RunRequest, context: RunContext) -> Iterator[Pool]:
         yield context.pool
         return
     limit, options, problem = request.given.time_limit, request.options, request.warehouse.problem
-    calls, table_bytes = calls_at_a_time(problem, options), 3 * problem.tables.seconds.nbytes
+    calls, table_bytes = calls_at_a_time(problem, options), 3 * problem.times.nbytes
     left = None if limit is None else limit - context.elapsed()
     pool = pool_for(options, calls, table_bytes, left)
     context.cleanup.callback(pool.await_idle)

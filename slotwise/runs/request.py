@@ -12,6 +12,7 @@ from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.inputs.stock import TodaysStock, read_stock
 from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.limits import MOST_SLOT_STATION_PAIRS, check_size
 from slotwise.storage.places import is_uri
 from strategies.baselines import Baselines
 from strategies.formulation import Formulation, formulate
@@ -137,6 +138,8 @@ def _checked(request: RunRequest) -> RunRequest:
         raise bad_input(
             warehouse.source, rule, "the paper's GA cannot obey this; use --method memetic"
         )
+    if given.method == "paper":
+        check_paper_size(warehouse)
     if given.objective == "busiest" and warehouse.rack.measured:
         raise bad_input(
             warehouse.source, "--objective busiest", "needs cranes, and [times] describes none"
@@ -166,6 +169,14 @@ def check_spread(warehouse: CheckedWarehouse, rules: Rules, layout: Ints) -> Non
     if not rules.is_spread(layout):
         cause = "no layout was found that obeys this and the other rules"
         raise bad_input(warehouse.source, "min_aisles", cause)
+
+
+def check_paper_size(warehouse: CheckedWarehouse) -> None:
+    """The paper's GA evaluates from a whole table of times."""
+    pairs = warehouse.rack.slot_count * len(warehouse.stations)
+    check_size(
+        warehouse.source, pairs, MOST_SLOT_STATION_PAIRS, "slots x stations for the paper's GA"
+    )
 
 
 def beyond_the_paper(warehouse: CheckedWarehouse) -> str | None:

@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Floats, Ints, aligned, frozen, runs, starts_of
+from kinematics.arrays import NEVER, Floats, Ints, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.lagrangian import Relaxation
 from strategies.search_space import SearchSpace
-from strategies.sites import NEVER, NO_SITE, Needs, Sites, ever_coarser
+from strategies.sites import NO_SITE, Needs, Sites
+from strategies.tiling import compact_order
 
 SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
 _LEAST_ITEMS = 400
@@ -30,7 +31,7 @@ class Sample(NamedTuple):
     needs: Needs
 
 
-# By the table of times that it was taken from, for as long as that lives: its spacing, and the sample.
+# By the sites that it was taken from, for as long as they live: its spacing, and the sample.
 _latest: dict[int, tuple[int, Sample]] = {}
 _lock = threading.Lock()
 
@@ -48,15 +49,17 @@ def has_coarse_levels(space: SearchSpace) -> bool:
 
 def sample_of(space: SearchSpace, spacing: int) -> Sample:
     """The same in every process, so that calls need not carry it."""
-    whole, key = space.sites, id(space.sites.seconds)
+    whole, key = space.sites, id(space.sites.slots)
     with _lock:
         if key not in _latest:
-            weakref.finalize(whole.seconds, _latest.pop, key, None)
+            weakref.finalize(whole.slots, _latest.pop, key, None)
         elif _latest[key][0] == spacing:
             return _latest[key][1]
-        _, _, level, column = space.problem.rack.address(whole.slots[whole.slot_start[:-1]])
+        slots = whole.slots[whole.slot_start[:-1]]
+        _, _, level, column = space.problem.rack.address(slots)
         kept = np.flatnonzero((column + spacing * level) % spacing**2 == 0)
-        sites = _of_sites(whole, kept)
+        kept = kept[compact_order(space.problem.rack, slots[kept])]
+        sites = whole.take(kept)
         needs = _sample_for(sites, space.needs, len(sites.slots) / len(whole.slots))
         _latest[key] = spacing, Sample(kept, sites, needs)
         return _latest[key][1]
@@ -74,7 +77,7 @@ def columns_of(space: SearchSpace, layout: Ints) -> Columns:
     loose = needs.least[item] > 0
     group = group_start[item[loose]]
     travel, flow = np.full((len(home), OPTIONS), NEVER), np.zeros((len(home), OPTIONS))
-    seconds = sites.seconds[needs.station[loose], home[group]]
+    seconds = sites.times.between(home[group], needs.station[loose])
     travel[:, 0], flow[:, 0] = sum_by(group, needs.weight[loose] * seconds, len(home)), 1.0
     return Columns(
         column_start=np.arange(items + 1, dtype=np.int32),
@@ -86,19 +89,6 @@ def columns_of(space: SearchSpace, layout: Ints) -> Columns:
         site=np.repeat(home[:, None], OPTIONS, axis=1),
         travel=travel,
         flow=flow,
-    )
-
-
-def _of_sites(sites: Sites, kept: Ints) -> Sites:
-    capacity = np.diff(sites.slot_start)[kept]
-    seconds = aligned(len(sites.seconds), max(1, len(kept)), NEVER)
-    seconds[:, : len(kept)] = sites.seconds[:, kept]
-    return Sites(
-        **ever_coarser(seconds),
-        slot_start=frozen(starts_of(capacity)),
-        slots=frozen(sites.slots[runs(sites.slot_start[kept], capacity)]),
-        of_slot=sites.of_slot,
-        allowed=frozen(sites.allowed[:, kept]),
     )
 
 
@@ -144,7 +134,7 @@ def extended_prices(space: SearchSpace, reach: int, settled: Relaxation) -> Floa
         site = site_at[
             aisle, side, np.clip(up + rise, 0, levels - 1), np.clip(along + shift, 0, length - 1)
         ]
-        travel = sum_by(copy, weight * sites.seconds[station, site[copy]], len(group))
+        travel = sum_by(copy, weight * sites.times.between(site[copy], station), len(group))
         bids = (site != NO_SITE) & sites.allowed[needs.kind[item], site]
         np.maximum.at(prices, site[bids], (paid - travel)[bids])
     if space.needs.most_in_all < len(sites.slots):

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Floats, Ints
+from kinematics.arrays import NEVER, Floats, Ints
 from kinematics.compiled import helper, step, wide
+from kinematics.times import seconds_between
 from strategies.bound.columns import OPTIONS, PINNED, Columns, blank_columns
 from strategies.randomness import Stream, random_below
 from strategies.sites import (
-    NEVER,
     Needs,
     PriceTable,
     Query,
@@ -53,7 +53,7 @@ def update_columns(
         groups=len(old.site) + int(needs.most.sum()),
         members=len(old.member) + len(proposals),
     )
-    label, renamed = np.zeros((2, len(sites.seconds)), np.int16)
+    label, renamed = np.zeros((2, sites.times.station_count), np.int16)
     values = np.empty(items)
     work = ColumnWorkspace(
         sites=sites,
@@ -195,7 +195,9 @@ def _write_options(
         if option >= count:
             site[option], flow[option], travel = site[0], 0.0, NEVER
         for term in range(terms):
-            travel += query.weight[term] * sites.seconds[query.station[term], site[option]]
+            travel += query.weight[term] * seconds_between(
+                sites.times, site[option], query.station[term]
+            )
         new.travel[group, option] = travel
     return best
 

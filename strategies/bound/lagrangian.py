@@ -55,7 +55,7 @@ def first_relaxation(sites: Sites, needs: Needs) -> Relaxation:
         spare = (needs.most_in_all - needs.least.sum()) * use / use.sum()
         copies = np.minimum(needs.least + np.round(spare).astype(int), needs.most)
         weights = np.sort(np.repeat(use / np.maximum(copies, 1), copies))[::-1]
-        seconds = sites.seconds[:, : sites.size].min(axis=0)
+        seconds = sites.times.to_nearest_station()
         order = np.argsort(seconds, kind="stable")
         taken = np.cumsum(sites.capacity[order]).astype(int) - 1
         weight = np.append(weights, 0.0)[np.minimum(taken, len(weights))]
@@ -75,7 +75,7 @@ def warm_relaxation(old: Relaxation, prices: Floats, columns: Columns) -> Relaxa
 
 def trivial_bound(sites: Sites, needs: Needs) -> float:
     """As if every station had a copy of every item in the nearest slot."""
-    nearest = sites.seconds[:, : sites.size].min(axis=1, initial=1e100)
+    nearest = sites.least_seconds
     return float(np.minimum(needs.weight * nearest[needs.station], needs.ceiling).sum()) * (
         1 - _ROUNDING
     )

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Floats, Ints
+from kinematics.arrays import NEVER, Floats, Ints
 from kinematics.compiled import helper, step, wide
 from strategies.bound.columns import OPTIONS, Columns
-from strategies.sites import NEVER
 
 SWEEPS = 100
 # Most items are content, and get a turn only so often.
@@ -47,17 +46,29 @@ def solve_master(
         change=np.zeros(len(prices)),
         calm=np.zeros(len(columns.column_start), np.int32),
     )
-    _sweep(columns, master, np.maximum(prices - trust_radius, 0), prices + trust_radius, step_size)
+    _sweep(
+        columns,
+        master,
+        np.maximum(prices - trust_radius, 0),
+        prices + trust_radius,
+        step_size,
+        SWEEPS,
+    )
     return columns, master.prices
 
 
 @step
 def _sweep(
-    columns: Columns, master: AugmentedLagrangian, lowest: Floats, highest: Floats, step_size: float
+    columns: Columns,
+    master: AugmentedLagrangian,
+    lowest: Floats,
+    highest: Floats,
+    step_size: float,
+    sweeps: int,
 ) -> None:
     prices, trial_prices = master.prices, master.trial_prices
     items = len(columns.column_start) - 1
-    for sweep in range(SWEEPS):
+    for sweep in range(sweeps):
         for turn in range(items):
             item = turn if sweep % 2 else items - 1 - turn
             if master.calm[item] > 1 and (sweep + item) % _CALM_INTERVAL:

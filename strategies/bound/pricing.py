@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Floats
+from kinematics.arrays import NEVER, Floats
 from strategies.bound.column_update import NO_PROPOSAL, update_columns
 from strategies.bound.columns import PINNED, Columns
 from strategies.bound.subproblem import solve_narrow_subproblems
 from strategies.bound.volume import solve_wide_subproblems
 from strategies.randomness import Stream
-from strategies.sites import NEVER, Needs, Sites, price_table
+from strategies.sites import Needs, Sites, price_table
 
 # The simplex is exact, but its time grows with the cube of an item's stations.
 MOST_NARROW_ENTRIES = 10

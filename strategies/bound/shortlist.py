@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import WIDTH, Floats, Ints, aligned
+from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import helper, wide
+from kinematics.times import Times, seconds_between
 from strategies.bound.columns import PINNED
-from strategies.sites import NEVER, Needs, Sites
+from strategies.sites import Needs, Sites
 
 _MOST_PASSES = 8
 
@@ -45,7 +46,7 @@ def new_shortlist(sites: Sites, most_entries: int, most_copies: int) -> Shortlis
 def list_site(
     shortlist: Shortlist,
     needs: Needs,
-    seconds: Floats,
+    times: Times,
     item: int,
     listed: int,
     site: int,
@@ -58,7 +59,9 @@ def list_site(
     shortlist.listed_for[site], shortlist.site[listed], shortlist.price[listed] = item, site, price
     shortlist.is_open[listed], row = 0, shortlist.travel[listed]
     for entry in range(entries):
-        row[entry] = needs.weight[first + entry] * seconds[needs.station[first + entry], site]
+        row[entry] = needs.weight[first + entry] * seconds_between(
+            times, site, needs.station[first + entry]
+        )
     for entry in range(entries, (entries + WIDTH - 1) // WIDTH * WIDTH):
         row[entry] = 0.0
     return listed + 1

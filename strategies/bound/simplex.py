@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics import lanes
-from kinematics.arrays import WIDTH, Floats, Ints, aligned
+from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import helper, wide
 from strategies.randomness import Stream, random_unit
-from strategies.sites import NEVER
 
 # The columns that are not sites. Entry e left uncovered is `_UNCOVERED - e`.
 _SPARE, _IDLE, _SURPLUS, _UNCOVERED = -1, -2, -3, -4

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Floats, Ints
+from kinematics.arrays import NEVER, Floats, Ints
 from kinematics.compiled import helper, step, wide
+from kinematics.times import Times, seconds_between
 from strategies.bound import simplex
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.simplex import Simplex, new_simplex
 from strategies.randomness import Stream
 from strategies.sites import (
-    NEVER,
     Needs,
     PriceTable,
     Query,
@@ -116,7 +116,7 @@ def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: i
         site, travel = columns.site[row], columns.travel[row]
         for option in range(OPTIONS):
             listed = _list_site(
-                work.lp, needs, work.sites.seconds, price, item, listed, wide(site[option])
+                work.lp, needs, work.sites.times, price, item, listed, wide(site[option])
             )
             if travel[option] + price[site[option]] < travel[best] + price[site[best]]:
                 best = option
@@ -125,7 +125,9 @@ def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: i
         for entry in range(entries):
             if member[entry] == group:
                 own = needs.weight[first + entry]
-                cost = own * work.sites.seconds[needs.station[first + entry], site[best]]
+                cost = own * seconds_between(
+                    work.sites.times, site[best], needs.station[first + entry]
+                )
                 share = price[site[best]] * own / weight
                 work.lp.penalty[entry] = min(cost + share, needs.ceiling[first + entry])
                 work.share[entry] = share + 0.1 * (cost + own)
@@ -136,7 +138,7 @@ def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: i
 def _list_site(
     lp: Simplex,
     needs: Needs,
-    seconds: Floats,
+    times: Times,
     price: Floats,
     item: int,
     listed: int,
@@ -151,7 +153,9 @@ def _list_site(
     lp.site[listed], lp.price[0, listed] = site, price[site]
     first = needs.start[item]
     for entry in range(first, needs.start[item + 1]):
-        lp.travel[entry - first, listed] = needs.weight[entry] * seconds[needs.station[entry], site]
+        lp.travel[entry - first, listed] = needs.weight[entry] * seconds_between(
+            times, site, needs.station[entry]
+        )
     return listed + 1
 
 
@@ -222,7 +226,7 @@ def _solve_subproblem(
     for scan in range(MOST_SCANS):
         for place in range(found):
             site = wide(work.query.found_site[place])
-            listed = _list_site(lp, needs, work.sites.seconds, price, item, listed, site)
+            listed = _list_site(lp, needs, work.sites.times, price, item, listed, site)
         widened = False
         for row in range(entries + 2 if scan else 0):
             entry = simplex.uncovered_entry(lp, row)

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics import lanes
-from kinematics.arrays import WIDTH, Floats, Ints, aligned
+from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import helper, step, wide
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.shortlist import Shortlist, interchange, list_site, new_shortlist
 from strategies.randomness import Stream, random_unit
 from strategies.sites import (
-    NEVER,
     Needs,
     PriceTable,
     Query,
@@ -136,9 +135,7 @@ def _list_best_column(work: VolumeWorkspace, columns: Columns, item: int) -> int
                 if columns.travel[group, option] + price[columns.site[group, option]] < cheapest:
                     site = wide(columns.site[group, option])
                     cheapest = columns.travel[group, option] + price[site]
-            listed = list_site(
-                shortlist, needs, work.sites.seconds, item, listed, site, price[site]
-            )
+            listed = list_site(shortlist, needs, work.sites.times, item, listed, site, price[site])
             shortlist.opened[groups], groups, value = site, groups + 1, value + cheapest
         if value < lowest and listed < len(shortlist.site):
             lowest = value
@@ -223,7 +220,7 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
         listed = list_site(
             work.shortlist,
             needs,
-            work.sites.seconds,
+            work.sites.times,
             item,
             listed,
             site,

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Flags, Floats, Ints, copy_counts, frozen, runs, starts_of
+from kinematics.arrays import NEVER, Flags, Floats, Ints, copy_counts, frozen, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import Columns, blank_columns
 from strategies.bound.pricing import Precision, price_items
 from strategies.randomness import stream_for
 from strategies.search_space import SearchSpace
-from strategies.sites import NEVER, Needs, Sites
+from strategies.sites import Needs, Sites
 
 _ROUNDS, _STEPS = 24, 25
 _FEW_COPIES = 4
@@ -75,9 +75,7 @@ def _first_move_price(space: SearchSpace, today: Ints, best: Floats, moves: int)
     slots = np.flatnonzero(today >= 0)
     counts = np.diff(needs.start)[today[slots]]
     entry, travel = runs(needs.start[today[slots]], counts), np.full(len(needs.weight), NEVER)
-    seconds = problem.tables.seconds[
-        np.repeat(problem.position[slots], counts), needs.station[entry]
-    ]
+    seconds = problem.seconds_between(np.repeat(slots, counts), needs.station[entry])
     np.minimum.at(travel, entry, needs.weight[entry] * seconds)
     gains = sum_by(problem.demand.item_of_entries(), travel, len(best)) - best
     gains = np.sort((gains / np.maximum(copy_counts(today, len(best)), 1))[gains > 0])
@@ -106,7 +104,7 @@ def _variants(space: SearchSpace, today: Ints) -> Variants | None:
     each = needs.take(item)
     ceiling, counts = each.ceiling.copy(), entries[item[stayer]]
     own = runs(each.start[stayer], counts)
-    seconds = sites.seconds[each.station[own], np.repeat(stayer_site, counts)]
+    seconds = sites.times.between(np.repeat(stayer_site, counts), each.station[own])
     np.minimum.at(ceiling, own, each.weight[own] * seconds)
 
     kind = np.where(has_many, len(sites.allowed) + np.cumsum(has_many) - 1, needs.kind)

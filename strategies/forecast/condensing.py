@@ -12,9 +12,9 @@ _SAMPLED_SLOTS = 128
 
 def station_distances(problem: Problem) -> Floats:
     """Station x station: the most by which a slot's time to the one differs from that to the other."""
-    rows = np.linspace(0, len(problem.tables.seconds) - 1, _SAMPLED_SLOTS).astype(int)
+    rows = np.linspace(0, problem.times.size - 1, _SAMPLED_SLOTS).astype(int)
     distances = np.zeros((problem.station_count,) * 2)
-    for seconds in problem.tables.seconds[rows, : problem.station_count]:
+    for seconds in problem.times.between(rows[:, None], np.arange(problem.station_count)):
         np.maximum(distances, np.abs(seconds[:, None] - seconds), out=distances)
     return distances
 

@@ -4,14 +4,15 @@ Give each crane a price, with a mean of 1. No layout's busiest crane carries les
 of all, and that mean is travel under another table of times. So the usual bound applies to it.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from kinematics.arrays import Floats, Ints, aligned, runs
+from kinematics.arrays import Floats, Ints, runs
 from kinematics.crane_time import carrying_of
 from kinematics.demand import sum_by
 from kinematics.rules import FREE
+from kinematics.times import Ends, Times, tabulate
 from strategies.bound.columns import PINNED, Columns
 from strategies.bound.lagrangian import CranePrices
 from strategies.formulation import with_stations_merged
@@ -47,19 +48,12 @@ class Busiest:
         """In which travel is the priced mean of the carrying times. The last one is remembered."""
         if (space := self._priced.get(key := prices.tobytes())) is None:
             problem = self.space.problem
-            seconds = aligned(*problem.tables.seconds.shape)
-            aisle = problem.rack.positions().aisle[:, None] - 1
-            own, onward = self._legs(
-                np.arange(len(seconds))[:, None], np.arange(problem.station_count)
-            )
-            seconds[:, : problem.station_count] = (
-                prices[aisle] * own + prices[problem.stations.aisle - 1] * onward
-            ) / self.aisles
             # For the cranes, all stations at I/O points are alike.
             at_io = problem.stations.at_io
             twin = np.where(at_io, at_io.argmax(), np.arange(len(at_io)))
             space = build_space(
-                with_stations_merged(problem, twin).with_seconds(seconds), self.space.rules
+                replace(with_stations_merged(problem, twin), times=self._priced_times(prices)),
+                self.space.rules,
             )
             self._priced.clear()
             self._priced[key] = space
@@ -121,15 +115,32 @@ class Busiest:
             forks=2.0 * rack.fork,
         )
 
+    def _priced_times(self, prices: Floats) -> Times:
+        times, shares = self.space.problem.times, prices / self.aisles
+        places, stations = Ends(*times.places[:, : times.size]), Ends(*times.stations)
+        own_share, stations_share = (
+            shares[ends.aisle.astype(int) - 1] for ends in (places, stations)
+        )
+
+        def between(position: Ints, station: Ints) -> Floats:
+            own, onward = self._legs(position, station)
+            return own_share[position] * own + stations_share[station] * onward
+
+        forks = 2 * self.space.problem.rack.fork
+        return tabulate(
+            places._replace(to_io=own_share * (places.to_io + forks)),
+            stations._replace(to_io=stations_share * self._onward()),
+            None,
+            between,
+        )
+
     def _legs(self, position: Ints, station: Ints) -> tuple[Floats, Floats]:
         """One way, with forks: the leg of the slot's crane, and any of the station's."""
         problem = self.space.problem
-        rack, stations, positions = problem.rack, problem.stations, problem.rack.positions()
-        direct = positions.aisle[position] == stations.aisle[station]
-        own = np.where(
-            direct, problem.tables.seconds[position, station], rack.io_seconds(positions)[position]
-        )
-        return own + 2 * rack.fork, self._onward()[station] * ~direct
+        to_io, aisle = problem.times.places[:, position]
+        direct = aisle == problem.stations.aisle[station]
+        own = np.where(direct, problem.times.between(position, station), to_io)
+        return own + 2 * problem.rack.fork, self._onward()[station] * ~direct
 
     def _onward(self) -> Floats:
         rack, stations = self.space.problem.rack, self.space.problem.stations
@@ -158,7 +169,7 @@ def _pinned_slots(space: SearchSpace) -> Ints:
     slots, nearest = np.full(len(needs.station), END, np.int64), np.full(len(needs.station), np.inf)
     for slot in np.flatnonzero(rules.fixed > FREE):
         own = slice(*needs.start[rules.fixed[slot] : rules.fixed[slot] + 2])
-        seconds = problem.tables.seconds[problem.position[slot], needs.station[own]]
+        seconds = problem.seconds_between(slot, needs.station[own])
         slots[own] = np.where(seconds < nearest[own], slot, slots[own])
         nearest[own] = np.minimum(seconds, nearest[own])
     return slots

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.arrays import EMPTY, NEVER, Floats, Ints
 from kinematics.compiled import helper, wide
+from kinematics.times import seconds_between
 from strategies.memetic.stock import END, Stock
-from strategies.sites import NEVER
 
 
 class CraneLoads(NamedTuple):
@@ -73,7 +73,7 @@ def _add_loads(
             else:
                 slot, listed = listed, wide(stock.following[listed])
             if slot != END and slot != without:
-                seconds = stock.seconds[stock.position[slot], station]
+                seconds = seconds_between(stock.times, stock.position[slot], station)
                 if seconds < nearest or (seconds == nearest and slot < serving):
                     serving, nearest = slot, seconds
         weight, aisle = sign * needs.weight[entry], serving * len(cranes.load) // len(stock.layout)

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, WIDTH, Floats, Ints, starts_of
+from kinematics.arrays import EMPTY, NEVER, WIDTH, Floats, Ints, starts_of
 from kinematics.compiled import helper, step, wide
+from kinematics.times import seconds_between
 from strategies.bound.columns import PINNED
 from strategies.memetic.matching import UNMATCHED, match
 from strategies.memetic.stock import END, Stock, take_stock
 from strategies.randomness import Stream, random_below
 from strategies.search_space import SearchSpace
 from strategies.sites import (
-    NEVER,
     NO_SITE,
     Needs,
     PriceTable,
@@ -49,8 +49,8 @@ def _find_serving(stock: Stock, serving: Ints) -> None:
         for entry in range(needs.start[item], needs.start[item + 1]):
             serving[entry], nearest, slot = PINNED, needs.ceiling[entry], stock.first[item]
             for copy in range(stock.copies[item]):
-                travel = (
-                    needs.weight[entry] * stock.seconds[stock.position[slot], needs.station[entry]]
+                travel = needs.weight[entry] * seconds_between(
+                    stock.times, stock.position[slot], needs.station[entry]
                 )
                 if travel < nearest:
                     serving[entry], nearest = copy, travel
@@ -167,7 +167,9 @@ def _list_arcs(
                     continue
                 listed_for[site], cost = copy, 0.0
                 for term in range(terms):
-                    cost += query.weight[term] * sites.seconds[query.station[term], site]
+                    cost += query.weight[term] * seconds_between(
+                        sites.times, site, query.station[term]
+                    )
                 for slot in sites.slots[sites.slot_start[site] : sites.slot_start[site + 1]]:
                     arcs.copy[count], arcs.slot[count] = copy, slot
                     # Among equals a copy stays where it is, which keeps changes apart for merging.
@@ -196,7 +198,7 @@ def _price_skipping(
             instead = needs.ceiling[entry]
             for copy in range(len(own)):
                 if copy != allocation.serving[entry]:
-                    seconds = sites.seconds[needs.station[entry], best_site[copy]]
+                    seconds = seconds_between(sites.times, best_site[copy], needs.station[entry])
                     instead = min(instead, needs.weight[entry] * seconds)
             own[allocation.serving[entry]] += instead
     for copy in range(min(needs.least[item], len(own))):

@@ -67,8 +67,8 @@ def _copies_by_use(space: SearchSpace) -> tuple[Ints, Ints]:
 
 def _greedy_copies(space: SearchSpace) -> Iterator[tuple[Ints, Ints, Ints, Floats, Floats]]:
     """Round by round, one more copy of each item, at whichever of its stations saves most."""
-    needs, seconds = space.needs, space.sites.seconds
-    apart = seconds[:, [row.argmin() for row in seconds]].T
+    needs, times = space.needs, space.sites.times
+    apart = times.between(times.nearest_places()[:, None], np.arange(times.station_count))
     entries = np.diff(needs.start)
     travel = np.minimum(needs.ceiling, needs.weight * (apart.max() + 1))
     spare, savings = int(needs.most_in_all - needs.least.sum()), np.empty(0)
@@ -125,7 +125,7 @@ def _nearest_free_slots(space: SearchSpace, stations: Ints) -> Ints:
             near = runs(bay_start[bays[:count]], np.diff(bay_start)[bays[:count]])
             near = near[~is_taken[near]]
             own, reach = (
-                sites.seconds[station, site_of[near]],
+                sites.times.between(site_of[near], station),
                 floors[bays[count:]].min(initial=np.inf),
             )
             for place in near[np.argsort(own, kind="stable")[: (own <= reach).sum()]].tolist():
@@ -134,6 +134,6 @@ def _nearest_free_slots(space: SearchSpace, stations: Ints) -> Ints:
                     yield place
             count *= 2
 
-    queues = [nearest(station) for station in range(len(sites.seconds))]
+    queues = [nearest(station) for station in range(sites.times.station_count)]
     chosen = np.array([next(queues[station]) for station in stations.tolist()], int)
     return sites.slots[np.concatenate([chosen, np.flatnonzero(~is_taken)])]

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, Floats, Ints, frozen
+from kinematics.arrays import EMPTY, NEVER, Floats, Ints, frozen
 from kinematics.compiled import helper, step, wide
 from kinematics.rules import AisleSpread
+from kinematics.times import Times, seconds_between
 from strategies.search_space import SearchSpace
-from strategies.sites import NEVER, NO_SITE, Needs
+from strategies.sites import NO_SITE, Needs
 
 END = -1
 
@@ -22,7 +23,7 @@ class Stock(NamedTuple):
     copies: Ints  # by item
     travel: Floats  # by item
     needs: Needs
-    seconds: Floats
+    times: Times
     position: Ints
     family: Ints  # by item: its row in `held`, or -1
     held: Ints  # family x aisle
@@ -40,7 +41,7 @@ def take_stock(space: SearchSpace, layout: Ints) -> Stock:
         copies=np.zeros(items, np.int32),
         travel=np.empty(items),
         needs=space.needs,
-        seconds=problem.tables.seconds,
+        times=problem.times,
         position=problem.position,
         family=frozen(spread.family, np.int32),
         held=spread.held(space.rules.fixed),
@@ -105,13 +106,15 @@ def travel_if(stock: Stock, item: int, without: int, added: int) -> float:
     """The item's travel less the copy in slot `without` and plus one in `added`; END for none."""
     needs, total = stock.needs, 0.0
     for entry in range(np.uint32(needs.start[item]), np.uint32(needs.start[item + 1])):
-        station = np.uint32(needs.station[entry])
-        nearest = NEVER if added == END else stock.seconds[stock.position[added], station]
+        station = needs.station[entry]
+        nearest = (
+            NEVER if added == END else seconds_between(stock.times, stock.position[added], station)
+        )
         slot = stock.first[item]
         while slot != END:
             if slot != without:
-                row = np.uint32(stock.position[np.uint32(slot)])
-                nearest = min(nearest, stock.seconds[row, station])
+                row = stock.position[np.uint32(slot)]
+                nearest = min(nearest, seconds_between(stock.times, row, station))
             slot = stock.following[np.uint32(slot)]
         total += min(needs.weight[entry] * nearest, needs.ceiling[entry])
     return total

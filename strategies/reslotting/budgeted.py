@@ -62,7 +62,7 @@ def anneal_within(
 ) -> Ints:
     """Starts from `layout`, which is `moves` from today's. `heat` is in prices of a move."""
     stock, needs, items = take_stock(space, layout), space.needs, space.problem.item_count
-    nearest = space.sites.seconds[:, : space.sites.size].min(axis=1)[needs.station]
+    nearest = space.sites.least_seconds[needs.station]
     ideal = sum_by(space.problem.demand.item_of_entries(), needs.weight * nearest, items)
     regret = np.maximum(take_stock(space, today).travel - ideal, 0) + 1e-9
     favourites = random.choice(items, _FAVOURITES, p=regret**1.5 / (regret**1.5).sum())

@@ -51,7 +51,7 @@ def _settle_arrivals(problem: Problem, rules: Rules, today: Ints, layout: Ints) 
         free = np.flatnonzero(vacant & (layout == EMPTY) & rules.allowed[rules.kind[item]])
         if len(free):
             own = slice(*demand.start[item : item + 2])
-            seconds = problem.tables.seconds[np.ix_(problem.position[free], demand.station[own])]
+            seconds = problem.seconds_between(free[:, None], demand.station[own])
             # What is never asked for goes to the far end.
             cost = (
                 (seconds * demand.trips[own]).sum(axis=1)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from kinematics.rack import Conveyor, Drive, Points, Rack
+from kinematics.times import rack_times
 from tests.support import ALONG, UP
 
 
@@ -14,8 +15,8 @@ def point(aisle, level, column):
     [(2, 2, 1.8235), (11, 2, 10.8235), (2, 12, 6.4689), (6, 17, 7.9262), (2, 84, 26.1502)],
 )
 def test_travel_times_in_the_papers_warehouse(level, column, seconds):
-    table = Rack(11, 84, 0.7, 0.68, ALONG, UP).time_table(point(1, 1, 2))
-    assert table[(level - 2) * 84 + column - 1, 0] == pytest.approx(seconds, abs=5e-5)
+    times = rack_times(Rack(11, 84, 0.7, 0.68, ALONG, UP), point(1, 1, 2))
+    assert times.between((level - 2) * 84 + column - 1, 0) == pytest.approx(seconds, abs=5e-5)
 
 
 @pytest.mark.parametrize("shape", [0.25, 0.6, 1.0])

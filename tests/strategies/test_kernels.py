@@ -1,6 +1,7 @@
 """The memetic method's kernels against plain twins."""
 
 import itertools
+from unittest import mock
 
 import numba
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
+from kinematics import times
 from kinematics.evaluator import service_of, travel_of
 from kinematics.rules import no_rules
 from strategies import sites as site_search
@@ -47,14 +49,14 @@ def cheapest(sites, prices, query, terms, luck):
 
 @given(seeds)
 def test_skipping_tiles_finds_the_sites_that_a_full_scan_does(seed):
-    sites, random = (
-        space_for(seed, aisles=3, levels=9, columns=29).sites,
-        np.random.default_rng(seed),
-    )
+    with mock.patch.object(times, "MOST_WHOLE_CELLS", 2**19 * (seed % 2)):
+        sites = space_for(seed, aisles=5, levels=9, columns=29).sites
+    random = np.random.default_rng(seed)
     prices, query = random.random(sites.size) * 30, site_search.new_query(sites, 5)
     query.station[:], query.weight[:], query.cap[:] = range(4), random.random(4) * 9, 100
     assert cheapest(sites, site_search.price_table(sites, prices), query, 4, seed % 8) == 5
-    values = prices + np.minimum(query.weight[:, None] * sites.seconds[:, : sites.size], 100).sum(0)
+    seconds = sites.times.between(np.arange(sites.size), np.arange(4)[:, None])
+    values = prices + np.minimum(query.weight[:, None] * seconds, 100).sum(0)
     assert query.found_value == pytest.approx(np.sort(values)[:5])
     assert query.found_value == pytest.approx(values[query.found_site])
 
