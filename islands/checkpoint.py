@@ -11,6 +11,7 @@ from islands.history import History
 from islands.state import State
 from strategies.bound.columns import Columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
+from strategies.districts.balancing import Holding
 from strategies.population import Population
 
 # Raised whenever prices or columns change their meaning. An older relaxation is then found again.
@@ -45,7 +46,12 @@ def pack(state: State) -> tuple[dict[str, Any], pa.Table]:
         arrays |= {"prices": relaxation.prices, "multipliers": relaxation.multipliers}
         if relaxation.cranes:
             arrays["crane_prices"] = np.array(relaxation.cranes)
+        if relaxation.levels is not None:
+            arrays["levels"] = relaxation.levels
         arrays |= dict(zip(_STORED_COLUMNS, relaxation.columns, strict=True))
+        record["districts"] = len(state.holdings)
+        for district, (columns, *others) in enumerate(state.holdings):
+            arrays |= dict(zip(_names_in(district), (*columns, *others), strict=True))
     record["shapes"] = {name: array.shape for name, array in arrays.items()}
     lists = {
         name: pa.LargeListArray.from_arrays([0, array.size], array.ravel())
@@ -59,7 +65,7 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
         name: np.array(table[name][0].values).reshape(shape)
         for name, shape in record["shapes"].items()
     }
-    relaxation = None
+    relaxation, holdings = None, []
     if "prices" in arrays and record.get("relaxation_version") == _RELAXATION_VERSION:
         columns = Columns._make(arrays[name] for name in _STORED_COLUMNS)
         relaxation = Relaxation(
@@ -70,7 +76,11 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
             last_bound=record["last_bound"],
             stiffness=record.get("stiffness", 1.0),
             cranes=CranePrices._make(arrays["crane_prices"]) if "crane_prices" in arrays else None,
+            levels=arrays.get("levels"),
         )
+        for district in range(record.get("districts", 0)):
+            *own, sites, multipliers = (arrays[name] for name in _names_in(district))
+            holdings.append(Holding(Columns._make(own), sites, multipliers))
     return State(
         epoch=record["epoch"],
         generation=record["generation"],
@@ -82,5 +92,10 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
         travel=record["travel"],
         lower_bound=record["lower_bound"],
         relaxation=relaxation,
+        holdings=holdings,
         wins={operator: (wins, seconds) for operator, (wins, seconds) in record["wins"].items()},
     )
+
+
+def _names_in(district: int) -> list[str]:
+    return [f"district_{district}_{name}" for name in (*Columns._fields, *Holding._fields[1:])]

@@ -1,19 +1,25 @@
 """The search loop."""
 
+import contextlib
 import functools
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from concurrent.futures import Future
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from islands.method import Method, run_epoch
-from islands.pools.pool import Call, Pool, wait_for
+from islands.method import Method, Spread, run_epoch
+from islands.pools.holding import HeldValueLost
+from islands.pools.pool import Call, Pool, PoolError, Reply, wait_for
 from islands.state import State
 from islands.stop import Halted, Stop
 
 # How long a worker goes on with whole epochs before it reports back.
 _STINT_SECONDS = 0.5
+# A lost node takes its part of the state with it, and at most this much work is done again.
+_MOST_REPEATED_SECONDS, _MOST_LOSSES = 60.0, 4
+_GATHERING_SECONDS, _HASTY_SECONDS = 20.0, 1.5
 
 
 @dataclass
@@ -21,6 +27,7 @@ class Effort:
     """How the work went. Unlike the state, this differs from run to run."""
 
     calls_on_ray: int = 0
+    sent_bytes: int = 0
     epochs: int = 0
     epoch_seconds: float = 0.0  # in all
     last_progress: float = field(default_factory=time.time)
@@ -32,9 +39,25 @@ class Search:
 
     def __init__(self, method: Method, stop: Stop, state: State) -> None:
         self.method, self.stop, self.state = method, stop, state
-        # The last state from which a longer run would have gone on: no epoch cut short by a limit.
-        self.resumable = state
         self.effort = Effort()
+        # The last state from which a longer run would have gone on: no epoch cut short by a limit.
+        self._whole = state
+        # The last such state of which no part is with the workers, and since when it is here.
+        self._gathered, self._gathered_at = state, time.monotonic()
+        self._fetch: Callable[[Any], Future[Reply]] | None = None
+
+    def resumable(self) -> State:
+        """Brings in what the workers hold. If they cannot give it, an earlier state will do."""
+        if self._fetch and self._whole is not self._gathered:
+            with contextlib.suppress(PoolError, TimeoutError):
+                futures = [self._fetch(held) for held in self._whole.holdings]
+                end = time.monotonic() + (
+                    _HASTY_SECONDS if self.stop.interrupted() else _GATHERING_SECONDS
+                )
+                holdings = [future.result(end - time.monotonic()).value for future in futures]
+                self._gathered = self._whole = replace(self._whole, holdings=holdings)
+            self._gathered_at = time.monotonic()
+        return self._gathered
 
     def run(
         self,
@@ -45,34 +68,62 @@ class Search:
         """Returns why it stopped. While the pool is `crowded`, it keeps to one worker."""
         with pool.sharing(self.method) as key:
             spread = functools.partial(self._spread, pool, key)
+            self._fetch = functools.partial(pool.fetch, key)
             try:
                 while not (reason := self.stop.reached(self.state)):
                     self.stop.watch()
                     self._advance(spread, crowded())
                     on_epoch(self)
+                    if time.monotonic() > self._gathered_at + _MOST_REPEATED_SECONDS:
+                        self.resumable()
             except Halted as halt:
                 reason = str(halt)
+            finally:
+                self.resumable()
+                self._fetch, self._whole, self.state = (
+                    None,
+                    self._gathered,
+                    replace(self.state, holdings=()),
+                )
         return reason
 
-    def _advance(self, spread: Callable[[Sequence[Call]], list[Any]], in_one_call: bool) -> None:
+    def _advance(self, spread: Spread, in_one_call: bool) -> None:
         started, before = time.perf_counter(), self.state.epoch
         interval = self.method.archipelago.migration_interval
         generations = self.stop.generations_left(self.state, interval)
-        if in_one_call and generations == interval:
-            limits = Stop(self.stop.generations, gap=self.stop.gap, on_stall=self.stop.on_stall)
-            [self.state] = spread([Call(run_stint, (self.state, limits))])
-        else:
-            self.state = self.method.epoch(self.state, generations, spread)
+        try:
+            if in_one_call and generations == interval:
+                limits = Stop(self.stop.generations, gap=self.stop.gap, on_stall=self.stop.on_stall)
+                [self.state] = spread([Call(run_stint, (self.state, limits))])
+            else:
+                self.state = self.method.epoch(self.state, generations, spread)
+        except HeldValueLost:
+            self.state = self._repeated(generations, spread)
         if generations == interval:
-            self.resumable = self.state
+            self._whole = self.state
         self.effort.epochs += self.state.epoch - before
         self.effort.epoch_seconds += time.perf_counter() - started
         self.effort.last_progress = time.time()
+
+    def _repeated(self, generations: int, spread: Spread) -> State:
+        """The next state, by way of all the epochs since the last one that was gathered."""
+        interval, losses = self.method.archipelago.migration_interval, 0
+        while True:
+            self.effort.restarts[None] += 1
+            try:
+                state = self._gathered
+                while state.epoch < self.state.epoch:
+                    state = self.method.epoch(state, interval, spread)
+                return self.method.epoch(state, generations, spread)
+            except HeldValueLost:
+                if (losses := losses + 1) == _MOST_LOSSES:
+                    raise
 
     def _spread(self, pool: Pool, key: int, calls: Sequence[Call]) -> list[Any]:
         replies = wait_for([pool.submit(key, call) for call in calls], self.stop.watch)
         for call, reply in zip(calls, replies, strict=True):
             self.effort.calls_on_ray += reply.on_ray
+            self.effort.sent_bytes += reply.sent_bytes
             self.effort.restarts[call.island] += reply.restarts
         return [reply.value for reply in replies]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,8 @@ class State:
     lower_bound: float | None = None
     relaxation: Relaxation | None = None
     wins: Wins = field(default_factory=dict)
+    # On a divided rack, the relaxation's columns by district: each a `Holding`, or a pool's handle on it.
+    holdings: Sequence[Any] = ()
 
     @property
     def gap(self) -> float | None:

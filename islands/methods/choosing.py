@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from islands.methods.districts import OPERATORS, DistrictIslands
 from islands.methods.memetic import MemeticIslands
 from islands.methods.reslotting import ReslottingIslands
 from islands.migration import Archipelago
 from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
+from strategies.districts.division import LEAST_DIVIDED_ITEMS, district_count, divide
 from strategies.formulation import Formulation
 from strategies.memetic.annealing import anneal
 from strategies.memetic.busiest import Busiest
@@ -16,7 +18,7 @@ from strategies.paper_ga import GeneticParameters
 from strategies.randomness import stream_for
 from strategies.reslotting.budgeted import Budget
 from strategies.reslotting.tidying import tidied
-from strategies.search_space import build_space
+from strategies.search_space import SearchSpace, build_space
 
 _POLISHING_MOVES, _MOST_POLISHING_MOVES = 200, 4_000_000
 
@@ -30,12 +32,18 @@ def bounded_method(
     parameters: GeneticParameters,
     operators: tuple[str, ...],
     archipelago: Archipelago,
+    divisible: bool = True,
 ) -> MemeticIslands | ReslottingIslands:
     space = build_space(formulation.problem, formulation.rules)
     objective = Objective(space, Busiest(space) if busiest else None)
     today = None if today is None else formulation.labelled(today)
     if budget is None or today is None:
-        return MemeticIslands(objective, parameters, operators, archipelago, today)
+        if busiest or not divisible or not _divides(space, operators):
+            return MemeticIslands(objective, parameters, operators, archipelago, today)
+        division = divide(space, district_count(space.problem.item_count, archipelago.islands))
+        return DistrictIslands(
+            objective, parameters, operators, archipelago, today, division=division
+        )
     return ReslottingIslands(
         objective=objective,
         archipelago=archipelago,
@@ -44,6 +52,13 @@ def bounded_method(
         parameters=parameters,
         operators=operators,
     )
+
+
+def _divides(space: SearchSpace, operators: tuple[str, ...]) -> bool:
+    """A table of times says nothing of which slots are neighbours, and `min_aisles` ties all aisles together."""
+    is_large = np.count_nonzero(space.needs.most) >= LEAST_DIVIDED_ITEMS
+    is_tied = space.problem.rack.measured or space.rules.spread is not None
+    return bool(is_large and not is_tied and set(operators) == OPERATORS)
 
 
 def finished(method: MemeticIslands, layout: Ints) -> Ints:

@@ -13,15 +13,21 @@ from islands.state import State, first_state
 from kinematics.arrays import Floats, Ints
 from strategies.bound import lagrangian
 from strategies.bound.coarse import (
+    FIRST_ROUNDS,
+    LATER_ROUNDS,
+    MOST_MISFIT,
+    SETTLED_MISFIT,
+    bids_nearby,
     columns_of,
     extended_prices,
     has_coarse_levels,
     sample_of,
-    spacings_for,
+    warming_spacings,
 )
 from strategies.bound.columns import Columns, blank_columns, join_columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
-from strategies.bound.pricing import Precision, Priced, price_items
+from strategies.bound.master import load_of
+from strategies.bound.pricing import Precision, Priced, even_borders, price_items, slack_for
 from strategies.memetic.evolution import RelaxedSolution
 from strategies.memetic.objective import Objective
 from strategies.memetic.seeding import first_layout
@@ -34,7 +40,6 @@ _MOST_SHARDS = 32
 # With few entries in all, each can be given more time.
 _AMPLE_ENTRIES = 6000
 _SETTLED = 2e-4
-_FIRST_ROUNDS, _LATER_ROUNDS, _MOST_MISFIT = 24, 12, 0.2  # on samples
 # Rounding is slow, and soon outdone, until the columns nearly fit. Till then islands take turns.
 _CLOSE_FIT, _TURNS = 0.01, 8
 # On a large rack two draws from the same columns come out alike, so half the islands rest.
@@ -164,35 +169,34 @@ def _warmed_up(
 ) -> Relaxation:
     """With prices from ever larger samples, or `first` if none of them came to fit."""
     space, prices = method.objective.priced_space(first.crane_prices), None
-    # For a single station the first guess is an exact sorting.
-    for spacing in spacings_for(space) if len(np.unique(space.needs.station)) > 1 else ():
-        kept, sites, needs = sample_of(space, spacing)
+    for spacing in warming_spacings(space):
+        kept, sites, needs, _ = sample_of(space, spacing)
         if not len(needs.station):
             continue
         own = lagrangian.first_relaxation(sites, needs)._replace(cranes=first.cranes)
         own = own if prices is None else own._replace(prices=prices[np.append(kept, -1)])
-        for number in range(_FIRST_ROUNDS if prices is None else _LATER_ROUNDS):
+        for number in range(FIRST_ROUNDS if prices is None else LATER_ROUNDS):
             columns, multipliers, bound = _price_all(method, own, 1.0, number, spread, spacing)
             own = own._replace(columns=blank_columns(0), multipliers=multipliers)
             [own] = spread([Call(solve_master, (own, columns, bound, spacing))])
-            if (misfit := lagrangian.infeasibility(sites, columns, bound)) < _CLOSE_FIT:
+            if (misfit := _infeasibility(sites, columns, bound)) < SETTLED_MISFIT:
                 break
-        if misfit < _MOST_MISFIT:
-            prices = extended_prices(space, spacing, own)
+        if misfit < MOST_MISFIT:
+            bids = bids_nearby(space, sample_of(space, spacing), needs, own.columns, own.prices)
+            prices = extended_prices(space, bids, own.prices[-1])
     if prices is None:
         return first
     layout = state.layout if method.today is None else first_layout(space)
-    return lagrangian.warm_relaxation(first, prices, columns_of(space, layout))
+    return lagrangian.warm_relaxation(first, prices, columns_of(space.sites, space.needs, layout))
 
 
 def _price_all(
     method: BoundedMethod, old: Relaxation, gap: float, epoch: int, spread: Spread, spacing: int = 1
 ) -> tuple[Columns, Floats, float]:
-    # Early on, the items' bounds need not be much more exact than the gap.
-    slack = min(max(0.005 * gap, 1e-12), 1e-3)
     prices, (sites, needs) = old.site_prices, _tables(method, old.crane_prices, spacing)
     precision = Precision(
-        slack, int(np.clip(_AMPLE_ENTRIES // max(len(needs.station) * spacing**2, 1), 1, 20))
+        slack_for(gap),
+        int(np.clip(_AMPLE_ENTRIES // max(len(needs.station) * spacing**2, 1), 1, 20)),
     )
     shards = spread(
         [
@@ -210,7 +214,9 @@ def _price_all(
                 ),
             )
             for first, end in itertools.pairwise(
-                _shard_borders(needs, method.archipelago.islands).tolist()
+                even_borders(
+                    needs, shard_count(len(needs.station), method.archipelago.islands)
+                ).tolist()
             )
         ]
     )
@@ -223,19 +229,15 @@ def _price_all(
     )
 
 
-def _shard_borders(needs: Needs, islands: int) -> Ints:
-    """Runs of items that take about equally long."""
-    entries = np.diff(needs.start).astype(np.int64)
-    work = np.cumsum(4 + entries * (4 + np.minimum(entries, 12)))
-    shards = shard_count(int(entries.sum()), islands)
-    inner = np.searchsorted(work, np.arange(1, shards) * work[-1] // shards)
-    return np.unique([0, *inner, len(entries)])
+def _infeasibility(sites: Sites, columns: Columns, bound: float) -> float:
+    load = load_of(columns, sites.size)
+    return lagrangian.infeasibility(sites, load, columns.total_travel, bound)
 
 
 def _relaxed_by_island(
     method: BoundedMethod, old: Relaxation, columns: Columns, bound: float, epoch: int
 ) -> list[RelaxedSolution]:
-    infeasibility = lagrangian.infeasibility(method.objective.space.sites, columns, bound)
+    infeasibility = _infeasibility(method.objective.space.sites, columns, bound)
     unused = np.empty((0, 0))
     whole = RelaxedSolution(
         old.prices[:-1],

@@ -34,10 +34,12 @@ class MemeticIslands:
         return self.objective.space
 
     def start(self) -> State:
-        layout = (
+        return first_bounded_state(self, self._first_layout(), self.parameters.population)
+
+    def _first_layout(self) -> Ints:
+        return (
             first_layout(self.space, self.objective.value_of) if self.today is None else self.today
         )
-        return first_bounded_state(self, layout, self.parameters.population)
 
     def epoch(self, state: State, generations: int, spread: Spread) -> State:
         arrivals = self.archipelago.arrivals(state.populations, state.epoch)

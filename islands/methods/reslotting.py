@@ -14,7 +14,7 @@ from islands.state import State, best_of, next_state
 from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import EMPTY, Ints
 from strategies.memetic import breeding
-from strategies.memetic.evolution import RelaxedSolution
+from strategies.memetic.evolution import RelaxedSolution, assignment_effort
 from strategies.memetic.objective import Objective
 from strategies.memetic.reassignment import reassign
 from strategies.memetic.rounding import draw_allocation
@@ -84,9 +84,14 @@ class ReslottingIslands:
             # A generous budget may reach the layout that is best at any number of moves.
             if relaxed.columns is not None and generation == 0:
                 priced = self.objective.priced_space(relaxed.crane_prices)
-                allocation = draw_allocation(priced, relaxed.columns, random)
+                allocation = draw_allocation(priced.needs, relaxed.columns, random)
                 children["rounding"] = reassign(
-                    priced, today, allocation, relaxed.prices, relaxed.effort, stream_for(*key, 0)
+                    priced,
+                    today,
+                    allocation,
+                    relaxed.prices,
+                    assignment_effort(relaxed.infeasibility),
+                    stream_for(*key, 0),
                 )
             for operator, child in children.items():
                 child = tidied(self.objective, today, child)

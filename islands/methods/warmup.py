@@ -28,7 +28,7 @@ from kinematics.rack import Drive, Points, Rack
 from kinematics.rules import no_rules
 from strategies.bound.columns import blank_columns
 from strategies.bound.lagrangian import first_relaxation
-from strategies.bound.master import solve_master
+from strategies.bound.master import Terms, solve_master
 from strategies.bound.pricing import Precision, price_items
 from strategies.memetic.annealing import anneal
 from strategies.memetic.busiest import Busiest
@@ -68,7 +68,7 @@ def _warm_pricing(space: SearchSpace, narrow: int) -> None:
 
 def _warm_evolution(space: SearchSpace) -> None:
     layout, ones = first_layout(space), np.ones(space.sites.size)
-    solve_master(blank_columns(0), ones, ones, ones, ones, 0.0)
+    solve_master(blank_columns(0), Terms(ones, ones, ones, ones, ones), 0.0)
     population = Population(np.array([layout, layout]), np.zeros(2))
     parameters = GeneticParameters(crossover_min=1.0, crossover_max=1.0, mutation=1.0)
     island = Island(

@@ -6,11 +6,11 @@ from collections.abc import Collection
 from typing import Any
 
 from islands.pools.lean import start_lean
-from islands.pools.pool import Reply
+from islands.pools.remote import PackedCall
 
 
 class IslandHost:
-    """Runs the epochs of any number of islands. It keeps the shared tables and nothing else."""
+    """Runs the epochs of any number of islands. It keeps the shared tables, and its node what calls hold."""
 
     def __init__(self) -> None:
         self._shared: dict[int, Any] = {}
@@ -20,14 +20,30 @@ class IslandHost:
         # Importing numba takes a while, which should not fall on the first epoch.
         importlib.import_module("kinematics.evaluator")
 
-    def run(self, key: int, live: Collection[int], references: list[Any], call: bytes) -> Reply:
-        """`references` come in a list, or Ray would fetch the tables anew for every call."""
+    def run(
+        self,
+        key: int,
+        live: Collection[int],
+        references: list[Any],
+        call: PackedCall,
+        held: dict[int, Any],
+    ) -> Any:
+        """References come in containers, or Ray would fetch the tables anew for every call.
+
+        What the call holds is a second result. So it stays on this node, and outlives this actor.
+        """
         import ray
 
         self._shared = {known: self._shared[known] for known in self._shared if known in live}
         if key not in self._shared:
             outline, *buffers = ray.get(references)
             self._shared[key] = pickle.loads(outline, buffers=buffers)
-        function, arguments, _ = pickle.loads(call)
+        try:
+            values = dict(zip(held, ray.get(list(held.values())), strict=True))
+        except ray.exceptions.ObjectLostError:
+            return None if call.holds is None else (None, None)
+        function, arguments, *_ = call.unpacked(values)
         value = function(self._shared[key], *arguments)
-        return Reply(pickle.dumps(value, protocol=5), on_ray=True)
+        if call.holds is None:
+            return pickle.dumps(value, protocol=5)
+        return tuple(pickle.dumps(part, protocol=5) for part in reversed(value))

@@ -103,7 +103,11 @@ def _serve(
             case ("release", key):
                 pool.release(key)
             case ("submit", key, number, call):
-                pool.submit_pickled(key, call).add_done_callback(functools.partial(answer, number))
+                pool.submit_packed(key, call).add_done_callback(functools.partial(answer, number))
+            case ("fetch", key, number, held):
+                pool.fetch_packed(key, held).add_done_callback(functools.partial(answer, number))
+            case ("forget", key, held):
+                pool.forget(key, held)
 
 
 _leaving = threading.Lock()

@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import os
-import pickle
 import queue
 import shutil
 import subprocess
@@ -16,20 +15,18 @@ import psutil
 from islands.pools.gateway import FAILED, WORKERS, Channel
 from islands.pools.pool import (
     LEAST_START_SECONDS,
-    Call,
-    Pool,
     PoolError,
     Reply,
     pickled_apart,
-    unpickling,
 )
 from islands.pools.private_ray import private_environment, private_folder
 from islands.pools.processes import child_environment, end_descendants, python_command
+from islands.pools.remote import PackedCall, RemotePool
 
 _LEAST_STORE_BYTES = 256 * 2**20
 
 
-class GatewayPool(Pool):
+class GatewayPool(RemotePool):
     """Returns at once. Ray starts in the background, and calls wait for it."""
 
     def __init__(self, address: str, workers: int, timeout: float, table_bytes: int = 0) -> None:
@@ -72,15 +69,24 @@ class GatewayPool(Pool):
     def release(self, key: int) -> None:
         self._outbox.put(("release", key))
 
-    def submit(self, key: int, call: Call) -> Future[Reply]:
+    def submit_packed(self, key: int, call: PackedCall) -> Future[Reply]:
+        return self._ask("submit", key, call)
+
+    def fetch_packed(self, key: int, number: int) -> Future[Reply]:
+        return self._ask("fetch", key, number)
+
+    def forget(self, key: int, number: int) -> None:
+        self._outbox.put(("forget", key, number))
+
+    def _ask(self, request: str, key: int, content: object) -> Future[Reply]:
         future: Future[Reply] = Future()
         with self._lock:
             if self._failure:
                 raise PoolError(self._failure)
             number = next(self._numbers)
             self._waiting[number] = future
-        self._outbox.put(("submit", key, number, pickle.dumps(call, protocol=5)))
-        return unpickling(future)
+        self._outbox.put((request, key, number, content))
+        return future
 
     def close(self) -> None:
         self._deadline.cancel()

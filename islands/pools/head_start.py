@@ -38,6 +38,9 @@ class HeadStart(Pool):
         remote = self._remote
         return (remote if remote and remote.ready.is_set() else self._inline).submit(key, call)
 
+    def fetch(self, key: int, held: Any) -> Future[Reply]:
+        return (self._remote or self._inline).fetch(key, held)
+
     def close(self) -> None:
         with self._lock:
             self._due = float("inf")

@@ -31,12 +31,15 @@ class Call(NamedTuple):
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
     island: int | None = None
+    # It returns a pair, whose first part a pool may leave with its workers and hand back as `Held`.
+    holds: bool = False
 
 
 class Reply(NamedTuple):
     value: Any
     restarts: int = 0  # workers lost while they ran it
     on_ray: bool = False
+    sent_bytes: int = 0  # between the driver and the worker, both ways
 
 
 class Pool(ABC):
@@ -61,6 +64,12 @@ class Pool(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def fetch(self, key: int, held: Any) -> Future[Reply]:
+        """The value that a call left with the workers. Here it never left."""
+        future: Future[Reply] = Future()
+        future.set_result(Reply(held))
+        return future
 
     def await_idle(self) -> None:  # noqa: B027
         """After `close`: returns once no thread of this process works on a dropped call."""
@@ -130,20 +139,6 @@ def pickled_apart(shared: Any) -> list[Any]:
     buffers: list[pickle.PickleBuffer] = []
     outline = pickle.dumps(shared, protocol=5, buffer_callback=buffers.append)
     return [outline, *(np.frombuffer(buffer.raw(), np.uint8) for buffer in buffers)]
-
-
-def unpickling(pickled: Future[Reply]) -> Future[Reply]:
-    future: Future[Reply] = Future()
-
-    def finish(_: Future[Reply]) -> None:
-        try:
-            reply = pickled.result()
-            future.set_result(reply._replace(value=pickle.loads(reply.value)))
-        except Exception as error:
-            future.set_exception(error)
-
-    pickled.add_done_callback(finish)
-    return future
 
 
 def wait_for(

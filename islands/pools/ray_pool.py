@@ -1,26 +1,23 @@
 """Calls on the actors of a Ray that this process is connected to."""
 
-import pickle
-import queue
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import ray
 
 from islands.pools.actor import IslandHost
+from islands.pools.holding import HeldValueLost
 from islands.pools.pool import (
     LEAST_START_SECONDS,
-    Call,
-    Pool,
     PoolError,
     Reply,
     pickled_apart,
-    unpickling,
 )
+from islands.pools.remote import PackedCall, RemotePool
 
 MOST_ATTEMPTS = 4
 _POLL_SECONDS = 0.25
@@ -29,12 +26,38 @@ _POLL_SECONDS = 0.25
 @dataclass
 class _Task:
     key: int
-    call: bytes
+    call: PackedCall
     future: Future[Reply]
+    home: int | None  # the worker that made its first held argument
     failures: int = 0
 
 
-class RayPool(Pool):
+class _Stored(NamedTuple):
+    reference: Any
+    worker: int
+
+
+class _Queue:
+    """A worker takes the calls on what it holds, and when it has none, those of others."""
+
+    def __init__(self) -> None:
+        self._tasks: list[_Task] = []
+        self._arrival = threading.Condition()
+
+    def put(self, task: _Task) -> None:
+        with self._arrival:
+            self._tasks.append(task)
+            self._arrival.notify()
+
+    def get(self, worker: int | None, timeout: float) -> _Task | None:
+        with self._arrival:
+            if not self._arrival.wait_for(lambda: self._tasks, timeout):
+                return None
+            own = (n for n, task in enumerate(self._tasks) if task.home in (worker, None))
+            return self._tasks.pop(next(own, -1))
+
+
+class RayPool(RemotePool):
     """A thread for each actor takes calls from one queue.
 
     An actor that Ray has no core for takes no calls, so it blocks nothing, and it starts work
@@ -49,11 +72,14 @@ class RayPool(Pool):
         placed = ray.remote(num_cpus=1, scheduling_strategy="SPREAD", enable_task_events=False)
         self._actor_class = placed(IslandHost)
         self._references: dict[int, Any] = {}
-        self._tasks: queue.SimpleQueue[_Task] = queue.SimpleQueue()
+        self._held: dict[int, dict[int, _Stored]] = {}
+        self._tasks = _Queue()
         self._closed = threading.Event()
         self._last_seen = time.monotonic()
         self.workers, self._on_workers, self._counting = 0, on_workers, threading.Lock()
-        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(workers)]
+        self._threads = [
+            threading.Thread(target=self._serve, args=[n], daemon=True) for n in range(workers)
+        ]
         for thread in self._threads:
             thread.start()
 
@@ -62,25 +88,43 @@ class RayPool(Pool):
 
     def share_pickled(self, key: int, parts: list[Any]) -> None:
         """Empties `parts` as it goes, so that no large table is held twice for long."""
+        self._held[key] = {}
         self._references[key] = [ray.put(parts.pop(0)) for _ in range(len(parts))]
 
     def release(self, key: int) -> None:
         self._references.pop(key, None)
+        self._held.pop(key, None)
 
-    def submit(self, key: int, call: Call) -> Future[Reply]:
-        return unpickling(self.submit_pickled(key, pickle.dumps(call, protocol=5)))
-
-    def submit_pickled(self, key: int, call: bytes) -> Future[Reply]:
-        task = _Task(key, call, Future())
+    def submit_packed(self, key: int, call: PackedCall) -> Future[Reply]:
+        first = self._held.get(key, {}).get(call.needs[0]) if call.needs else None
+        task = _Task(key, call, Future(), first.worker if first else None)
         self._tasks.put(task)
         return task.future
+
+    def fetch_packed(self, key: int, number: int) -> Future[Reply]:
+        future: Future[Reply] = Future()
+
+        def finish(fetched: Future[bytes]) -> None:
+            if fetched.exception():
+                future.set_exception(HeldValueLost())
+            else:
+                future.set_result(Reply(fetched.result()))
+
+        if stored := self._held.get(key, {}).get(number):
+            stored.reference.future().add_done_callback(finish)
+        else:
+            future.set_exception(HeldValueLost())
+        return future
+
+    def forget(self, key: int, number: int) -> None:
+        self._held.get(key, {}).pop(number, None)
 
     def close(self) -> None:
         self._closed.set()
         for thread in self._threads:
             thread.join(timeout=5)
 
-    def _serve(self) -> None:
+    def _serve(self, worker: int) -> None:
         failed_starts = 0
         while not self._closed.is_set():
             actor = self._actor_class.remote()
@@ -89,7 +133,7 @@ class RayPool(Pool):
                 failed_starts = 0
                 self._count(+1)
                 try:
-                    self._work(actor)
+                    self._work(worker, actor)
                 finally:
                     self._count(-1)
             except ray.exceptions.RayError as error:
@@ -116,16 +160,14 @@ class RayPool(Pool):
                 ray.get(started)
                 return
 
-    def _work(self, actor: Any) -> None:
+    def _work(self, worker: int, actor: Any) -> None:
         """Returns when the pool closes or the actor fails."""
         while not self._closed.is_set():
             self._last_seen = time.monotonic()
-            try:
-                task = self._tasks.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
+            if not (task := self._tasks.get(worker, _POLL_SECONDS)):
                 continue
             try:
-                task.future.set_result(self._run(actor, task))
+                task.future.set_result(self._run(worker, actor, task))
             except PoolError as error:
                 task.future.set_exception(error)
             except (ray.exceptions.RayError, TimeoutError) as error:
@@ -137,15 +179,27 @@ class RayPool(Pool):
                     task.future.set_exception(PoolError(cause))
                 return
 
-    def _run(self, actor: Any, task: _Task) -> Reply:
-        references = dict(self._references)
-        if task.key not in references:
-            raise PoolError("the run has ended")
-        result = actor.run.remote(task.key, set(references), references[task.key], task.call)
+    def _run(self, worker: int, actor: Any, task: _Task) -> Reply:
+        references, call = dict(self._references), task.call
+        try:
+            tables, held = references[task.key], self._held[task.key]
+            needed = {number: held[number].reference for number in call.needs}
+        except KeyError:
+            raise PoolError("the run has ended") from None
+        run = actor.run if call.holds is None else actor.run.options(num_returns=2)
+        results = run.remote(task.key, set(references), tables, call, needed)
+        value = self._await(results if call.holds is None else results[0])
+        if value is None:
+            raise HeldValueLost()
+        if call.holds is not None:
+            held[call.holds] = _Stored(results[1], worker)
+        return Reply(value, task.failures, on_ray=True)
+
+    def _await(self, result: Any) -> Any:
         deadline = time.monotonic() + self._timeout
         while not self._closed.is_set():
             try:
-                return ray.get(result, timeout=_POLL_SECONDS)._replace(restarts=task.failures)
+                return ray.get(result, timeout=_POLL_SECONDS)
             except ray.exceptions.GetTimeoutError:
                 self._last_seen = time.monotonic()
                 if self._last_seen > deadline:
@@ -153,11 +207,8 @@ class RayPool(Pool):
         raise PoolError("the run has ended")
 
     def _fail_waiting(self, cause: str) -> None:
-        try:
-            while True:
-                self._tasks.get_nowait().future.set_exception(PoolError(cause))
-        except queue.Empty:
-            pass
+        while task := self._tasks.get(None, 0):
+            task.future.set_exception(PoolError(cause))
 
 
 def _cause(error: Exception) -> str:

@@ -115,7 +115,11 @@ class SearchOptions(Section):
     )
 
     resume: bool = _option(False, "Go on from the checkpoint in --out.")
-    checkpoint_interval: float = _option(10.0, "Seconds between checkpoints.", ge=0)
+    checkpoint_interval: float = _option(
+        10.0,
+        "Seconds between checkpoints. Default: 10, or more where they are slow to write.",
+        ge=0,
+    )
     metrics_port: int | None = _option(
         None, "Serve Prometheus metrics on this port.", ge=0, lt=2**16
     )

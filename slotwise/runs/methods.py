@@ -15,10 +15,14 @@ from kinematics.rules import FREE
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.runs.request import RunRequest
 from strategies.bound.pricing import MOST_NARROW_ENTRIES
+from strategies.districts.division import district_count
 from strategies.forecast.folds import FOLDS
 from strategies.forecast.models import MODELS
 from strategies.paper_ga import GeneticParameters, encode
 from strategies.reslotting.budgeted import Budget
+
+# Whoever sets one of these wants populations, which a divided rack does not have.
+_BREEDING_OPTIONS = {*GeneticParameters._fields, "mutation_rate", "topology", "migrants"}
 
 
 def build_method(request: RunRequest) -> Method:
@@ -43,7 +47,12 @@ def calls_at_a_time(problem: Problem, options: SearchOptions) -> int:
     folds = FOLDS * len(MODELS) if options.forecast == "auto" else 0
     if options.method == "paper":
         return max(folds, islands)
-    return max(folds, islands + 1, shard_count(len(problem.demand.trips), islands))
+    return max(
+        folds,
+        islands + 1,
+        district_count(problem.item_count, islands),
+        shard_count(len(problem.demand.trips), islands),
+    )
 
 
 def kernels_of(request: RunRequest) -> list[str]:
@@ -70,6 +79,7 @@ def memetic_method(request: RunRequest) -> MemeticIslands | ReslottingIslands:
         parameters=_parameters(request.options),
         operators=tuple(request.options.operators),
         archipelago=_archipelago(request.options),
+        divisible=not _BREEDING_OPTIONS & request.given.portable().keys(),
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from islands.pools.opening import open_pool
 from islands.pools.pool import Pool, PoolError
+from kinematics.problem import Problem
 from slotwise.errors import RunError
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.runs.context import RunContext
@@ -25,12 +26,17 @@ def pool_of_run(request: RunRequest, context: RunContext) -> Iterator[Pool]:
         yield context.pool
         return
     limit, options, problem = request.given.time_limit, request.options, request.warehouse.problem
-    calls, table_bytes = calls_at_a_time(problem, options), 3 * problem.times.nbytes
+    calls, table_bytes = calls_at_a_time(problem, options), _store_bytes(problem)
     left = None if limit is None else limit - context.elapsed()
     pool = pool_for(options, calls, table_bytes, left)
     context.cleanup.callback(pool.await_idle)
     with pool:
         yield pool
+
+
+def _store_bytes(problem: Problem) -> int:
+    """Roughly: the tables, and the columns that the workers hold."""
+    return int(problem.times.nbytes + 40 * len(problem.demand.trips) + 200 * problem.slot_count)
 
 
 def pool_for(

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import json
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +26,9 @@ from slotwise.runs.run_folder import CURRENT, SUMMARY, check_folder, write_run
 from slotwise.runs.summary import FinishedRun
 from slotwise.storage.output import Output, open_output
 from slotwise.storage.places import PathLike
+
+# While a checkpoint is written, all workers wait.
+_MOST_SHARE_OF_TIME = 0.02
 
 
 class Resumed(NamedTuple):
@@ -119,7 +123,7 @@ class Checkpointer:
         self._due = 0.0
 
     def save_scores_if_due(self) -> None:
-        self.save_if_due(self._state)
+        self.save_if_due(lambda: self._state)
 
     def start_search(self, request: RunRequest) -> State | None:
         """The state to go on from, now that the request has its forecast."""
@@ -131,14 +135,17 @@ class Checkpointer:
             return None
         return self._state
 
-    def save_if_due(self, state: State | None) -> None:
+    def save_if_due(self, state: Callable[[], State | None]) -> None:
         """The search goes on if this fails: room may yet be made for the result."""
-        if self._output and time.monotonic() >= self._due:
+        if self._output and (started := time.monotonic()) >= self._due:
             try:
-                self._save(self._output, state)
+                self._save(self._output, state())
             except RunError as error:
                 self._observer.note(f"warning: no checkpoint was saved: {error}")
-            self._due = time.monotonic() + self._request.given.checkpoint_interval
+            given, now = self._request.given, time.monotonic()
+            is_given = "checkpoint_interval" in given.model_fields_set
+            least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
+            self._due = now + max(given.checkpoint_interval, least)
 
     def finish(self, run: FinishedRun) -> None:
         """The checkpoint comes last, as it vouches for the results. It is tried in any case."""

@@ -36,10 +36,10 @@ def search_layout(
     pool: Pool,
     metrics: Metrics,
     resumed: State | None = None,
-    keep: Callable[[State], None] = lambda _: None,
+    keep: Callable[[Callable[[], State]], None] = lambda _: None,
     failure: BaseException | None = None,
 ) -> EndedSearch:
-    """`keep` is offered every state that the search could resume from. After a `failure` it only starts."""
+    """`keep` is offered, after each epoch, a way to the state to resume from. After a `failure` it only starts."""
     options, observer, name = request.options, context.observer, request.warehouse.name
     if options.method == "paper" and options.gap is not None:
         observer.note("The paper's GA computes no bound, so the gap cannot stop it.")

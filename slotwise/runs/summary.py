@@ -80,6 +80,7 @@ def summarise(
             for name, (wins, seconds) in sorted(state.wins.items())
         },
         "calls_on_ray": search.effort.calls_on_ray,
+        "bytes_sent": search.effort.sent_bytes,
         "restarts": search.effort.restarts.total(),
     }
     summary |= savings(
@@ -108,7 +109,7 @@ def summarise(
         history=_history_table(state.history, busiest),
         summary=summary,
         plan=plan,
-        resumable=search.resumable,
+        resumable=search.resumable(),
         metrics=generate_latest(metrics.registry),
     )
 

@@ -15,12 +15,13 @@ import numpy as np
 from kinematics.arrays import NEVER, Floats, Ints, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, PINNED, Columns
-from strategies.bound.lagrangian import Relaxation
 from strategies.search_space import SearchSpace
 from strategies.sites import NO_SITE, Needs, Sites
 from strategies.tiling import compact_order
 
 SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
+# Rounds on a sample end at the first misfit, and its prices are of no use above the second.
+FIRST_ROUNDS, LATER_ROUNDS, SETTLED_MISFIT, MOST_MISFIT = 24, 12, 0.01, 0.2
 _LEAST_ITEMS = 400
 _LEAST_FLOW = 0.05
 
@@ -29,10 +30,11 @@ class Sample(NamedTuple):
     kept: Ints  # sites of the whole rack
     sites: Sites
     needs: Needs
+    spacing: int
 
 
-# By the sites that it was taken from, for as long as they live: its spacing, and the sample.
-_latest: dict[int, tuple[int, Sample]] = {}
+# By the needs that it was taken from, for as long as they live.
+_latest: dict[int, Sample] = {}
 _lock = threading.Lock()
 
 
@@ -43,31 +45,35 @@ def spacings_for(space: SearchSpace) -> list[int]:
     return [one for one in SPACINGS if len(space.needs.least) >= _LEAST_ITEMS * one**2]
 
 
+def warming_spacings(space: SearchSpace) -> list[int]:
+    """For a single station the first guess is an exact sorting, and needs none."""
+    return spacings_for(space) if np.count_nonzero(np.bincount(space.needs.station)) > 1 else []
+
+
 def has_coarse_levels(space: SearchSpace) -> bool:
     return bool(spacings_for(space))
 
 
 def sample_of(space: SearchSpace, spacing: int) -> Sample:
     """The same in every process, so that calls need not carry it."""
-    whole, key = space.sites, id(space.sites.slots)
+    whole, key = space.sites, id(space.needs.weight)
     with _lock:
         if key not in _latest:
-            weakref.finalize(whole.slots, _latest.pop, key, None)
-        elif _latest[key][0] == spacing:
-            return _latest[key][1]
+            weakref.finalize(space.needs.weight, _latest.pop, key, None)
+        elif _latest[key].spacing == spacing:
+            return _latest[key]
         slots = whole.slots[whole.slot_start[:-1]]
         _, _, level, column = space.problem.rack.address(slots)
         kept = np.flatnonzero((column + spacing * level) % spacing**2 == 0)
         kept = kept[compact_order(space.problem.rack, slots[kept])]
         sites = whole.take(kept)
         needs = _sample_for(sites, space.needs, len(sites.slots) / len(whole.slots))
-        _latest[key] = spacing, Sample(kept, sites, needs)
-        return _latest[key][1]
+        _latest[key] = Sample(kept, sites, needs, spacing)
+        return _latest[key]
 
 
-def columns_of(space: SearchSpace, layout: Ints) -> Columns:
+def columns_of(sites: Sites, needs: Needs, layout: Ints) -> Columns:
     """Each item's fewest copies, in slots of `layout`, so that no site starts overfull."""
-    sites, needs = space.sites, space.needs
     slots = sites.slots[layout[sites.slots] >= 0]
     slots = slots[np.argsort(layout[slots], kind="stable")]
     items, group_start = len(needs.least), starts_of(needs.least)
@@ -107,13 +113,17 @@ def _sample_for(sites: Sites, needs: Needs, share: float) -> Needs:
     return needs.take(items)._replace(most_in_all=room)
 
 
-def extended_prices(space: SearchSpace, reach: int, settled: Relaxation) -> Floats:
-    """From the sample at spacing `reach`: a site's price is the most that a copy nearby would pay for it."""
-    kept, _, needs = sample_of(space, reach)
-    sites, rack, columns = space.sites, space.problem.rack, settled.columns
+def bids_nearby(
+    space: SearchSpace, sample: Sample, needs: Needs, columns: Columns, prices: Floats
+) -> Floats:
+    """By site of the whole rack: the most that a copy nearby would pay for it.
+
+    `needs` and `columns` are of some of the sample's items, and `prices` of its sites.
+    """
+    sites, rack, kept, reach = space.sites, space.problem.rack, sample.kept, sample.spacing
     group, option = np.nonzero(columns.flow > _LEAST_FLOW)
     home = columns.site[group, option]
-    paid = columns.travel[group, option] + settled.prices[home]
+    paid = columns.travel[group, option] + prices[home]
     column = np.searchsorted(columns.group_start, group, "right") - 1
     item = np.searchsorted(columns.column_start, column, "right") - 1
     entries = np.diff(needs.start)[item]
@@ -128,17 +138,20 @@ def extended_prices(space: SearchSpace, reach: int, settled: Relaxation) -> Floa
     aisles, sides, levels, length = rack.shape
     aisle, _, up, along = np.unravel_index(sites.slots[sites.slot_start[kept[home]]], rack.shape)
     site_at = sites.of_slot.reshape(aisles, sides, levels, length)
-    prices = np.zeros(sites.size + 1)
+    bids = np.zeros(sites.size)
     offsets = range(-reach, reach + 1)
     for side, rise, shift in itertools.product(range(sides), offsets, offsets):
         site = site_at[
             aisle, side, np.clip(up + rise, 0, levels - 1), np.clip(along + shift, 0, length - 1)
         ]
         travel = sum_by(copy, weight * sites.times.between(site[copy], station), len(group))
-        bids = (site != NO_SITE) & sites.allowed[needs.kind[item], site]
-        np.maximum.at(prices, site[bids], (paid - travel)[bids])
-    if space.needs.most_in_all < len(sites.slots):
-        prices[-1] = settled.prices[-1]
-    else:
-        prices[:-1] += settled.prices[-1]
-    return prices
+        may = (site != NO_SITE) & sites.allowed[needs.kind[item], site]
+        np.maximum.at(bids, site[may], (paid - travel)[may])
+    return bids
+
+
+def extended_prices(space: SearchSpace, bids: Floats, cap_price: float) -> Floats:
+    """A sample may have had a cap on all copies that the whole rack has not."""
+    if space.needs.most_in_all < len(space.sites.slots):
+        return np.append(bids, cap_price)
+    return np.append(bids + cap_price, 0.0)

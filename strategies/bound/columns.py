@@ -26,6 +26,10 @@ class Columns(NamedTuple):
     travel: Floats
     flow: Floats
 
+    @property
+    def total_travel(self) -> float:
+        return float((self.flow * self.travel).sum() + (self.weight * self.pinned_travel).sum())
+
     def of_items(self, first: int, end: int) -> "Columns":
         low, high = self.column_start[first], self.column_start[end]
         groups, members = self.group_start[low : high + 1], self.member_start[low : high + 1]

@@ -7,7 +7,7 @@ import numpy as np
 from kinematics.arrays import Floats
 from kinematics.demand import sum_by
 from strategies.bound.columns import Columns, blank_columns
-from strategies.bound.master import solve_master
+from strategies.bound.master import Terms, load_of, solve_master
 from strategies.sites import Needs, Sites
 
 _PENALTY = 0.1
@@ -35,6 +35,7 @@ class Relaxation(NamedTuple):
     last_bound: float = 0.0
     cranes: CranePrices | None = None  # where the busiest crane is the objective
     stiffness: float = 1.0  # the share of the full penalty that an overload draws
+    levels: Floats | None = None  # on a divided rack; see `strategies.districts.levelling`
 
     @property
     def crane_prices(self) -> Floats | None:
@@ -83,7 +84,7 @@ def trivial_bound(sites: Sites, needs: Needs) -> float:
 
 def lagrangian_bound(sites: Sites, needs: Needs, prices: Floats, item_bounds: Floats) -> float:
     """What the items pay at least, less what the slots can take in, less any rounding error."""
-    income = float((prices * _capacity(sites, needs)).sum())
+    income = float((prices * capacity_of(sites, needs)).sum())
     return (
         float(item_bounds.sum()) - income - _ROUNDING * (float(np.abs(item_bounds).sum()) + income)
     )
@@ -93,25 +94,37 @@ def next_relaxation(
     sites: Sites, needs: Needs, old: Relaxation, columns: Columns, bound: float
 ) -> Relaxation:
     """The next prices, from the columns and the bound that the old ones gave."""
+    terms = master_terms(sites, needs, old, load_of(columns, sites.size))
+    new = paced(old, bound)
+    columns, prices = solve_master(columns, terms, new.step_size)
+    return new._replace(prices=prices, columns=columns)
+
+
+def paced(old: Relaxation, bound: float) -> Relaxation:
+    """Steps grow while the bound rises."""
     step_size = (
         min(old.step_size * 1.3, _MOST_STEP)
         if bound >= old.last_bound
         else max(old.step_size * 0.6, _LEAST_STEP)
     )
+    stiffness = min(old.stiffness * _STIFFENING, 1.0)
+    return old._replace(step_size=step_size, last_bound=bound, stiffness=stiffness)
+
+
+def master_terms(
+    sites: Sites, needs: Needs, old: Relaxation, load: Floats, full_penalty: float = _PENALTY
+) -> Terms:
     scale = price_scale(needs, old.site_prices)
     scale = np.append(scale, scale.mean() if needs.most_in_all < len(sites.slots) else 0.0)
-    penalty = _PENALTY * old.stiffness * scale
+    penalty = full_penalty * old.stiffness * scale
     # Every copy presses on the cap.
     penalty[-1] /= np.sqrt(needs.most_in_all + 1)
-    columns, prices = solve_master(
-        columns, old.prices, _capacity(sites, needs), penalty, _TRUST_RADIUS * scale, step_size
-    )
-    return old._replace(
-        prices=prices,
-        columns=columns,
-        step_size=step_size,
-        last_bound=bound,
-        stiffness=min(old.stiffness * _STIFFENING, 1.0),
+    return Terms(
+        prices=old.prices,
+        trial_prices=old.prices + penalty * (load - capacity_of(sites, needs)),
+        penalty=penalty,
+        lowest=np.maximum(old.prices - _TRUST_RADIUS * scale, 0),
+        highest=old.prices + _TRUST_RADIUS * scale,
     )
 
 
@@ -121,13 +134,11 @@ def price_scale(needs: Needs, site_prices: Floats) -> Floats:
     return site_prices + 0.3 * site_prices.mean() + 0.1 * typical
 
 
-def _capacity(sites: Sites, needs: Needs) -> Floats:
+def capacity_of(sites: Sites, needs: Needs) -> Floats:
     return np.append(sites.capacity, needs.most_in_all)
 
 
-def infeasibility(sites: Sites, columns: Columns, bound: float) -> float:
+def infeasibility(sites: Sites, load: Floats, travel: float, bound: float) -> float:
     """The share by which the columns overfill the sites, or their travel is off the bound."""
-    load = np.bincount(columns.site.ravel(), columns.flow.ravel(), sites.size)
-    overload = np.maximum(load - sites.capacity, 0).sum() / max(load.sum(), 1)
-    travel = (columns.flow * columns.travel).sum() + (columns.weight * columns.pinned_travel).sum()
+    overload = np.maximum(load[:-1] - sites.capacity, 0).sum() / max(load[-1], 1)
     return float(max(overload, abs(travel - bound) / travel if travel else 0))

@@ -11,6 +11,7 @@ import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
 from kinematics.compiled import helper, step, wide
+from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, Columns
 
 SWEEPS = 100
@@ -27,33 +28,37 @@ class AugmentedLagrangian(NamedTuple):
     calm: Ints  # by item: its turns since it last shifted anything
 
 
-def solve_master(
-    columns: Columns,
-    prices: Floats,
-    capacity: Floats,
-    penalty: Floats,
-    trust_radius: Floats,
-    step_size: float,
-) -> tuple[Columns, Floats]:
-    """New flows and prices. No price moves by more than its `trust_radius`."""
-    columns = columns._replace(weight=columns.weight.copy(), flow=columns.flow.copy())
-    load = np.bincount(columns.site.ravel(), columns.flow.ravel(), len(prices)).astype(np.float64)
+class Terms(NamedTuple):
+    """By site: what the master is given."""
+
+    prices: Floats
+    trial_prices: Floats
+    penalty: Floats
+    lowest: Floats  # the prices stay between these two
+    highest: Floats
+
+
+def load_of(columns: Columns, site_count: int) -> Floats:
+    """By site, and last on the cap."""
+    load = sum_by(columns.site.ravel(), columns.flow.ravel(), site_count + 1)
     load[-1] = columns.flow.sum()
+    return load
+
+
+def solve_master(
+    columns: Columns, terms: Terms, step_size: float, sweeps: int = SWEEPS
+) -> tuple[Columns, Floats]:
+    """New flows and prices."""
+    columns = columns._replace(weight=columns.weight.copy(), flow=columns.flow.copy())
+    prices, trial_prices, penalty, lowest, highest = (np.array(one, np.float64) for one in terms)
     master = AugmentedLagrangian(
-        prices=prices.copy(),
-        trial_prices=prices + penalty * (load - capacity),
+        prices=prices,
+        trial_prices=trial_prices,
         penalty=penalty,
         change=np.zeros(len(prices)),
         calm=np.zeros(len(columns.column_start), np.int32),
     )
-    _sweep(
-        columns,
-        master,
-        np.maximum(prices - trust_radius, 0),
-        prices + trust_radius,
-        step_size,
-        SWEEPS,
-    )
+    _sweep(columns, master, lowest, highest, step_size, sweeps)
     return columns, master.prices
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import NEVER, Floats
+from kinematics.arrays import NEVER, Floats, Ints
 from strategies.bound.column_update import NO_PROPOSAL, update_columns
 from strategies.bound.columns import PINNED, Columns
 from strategies.bound.subproblem import solve_narrow_subproblems
@@ -27,6 +27,19 @@ class Precision(NamedTuple):
     slack: float  # the share by which an item's bound may be lower than it could be
     effort: int = 1  # how long the ascent of a wide item may go on
     narrow: int = MOST_NARROW_ENTRIES
+
+
+def slack_for(gap: float) -> float:
+    """Early on, the items' bounds need not be much more exact than the gap."""
+    return min(max(0.005 * gap, 1e-12), 1e-3)
+
+
+def even_borders(needs: Needs, parts: int) -> Ints:
+    """Of at most so many runs of items that take about equally long to price."""
+    entries = np.diff(needs.start).astype(np.int64)
+    work = np.cumsum(4 + entries * (4 + np.minimum(entries, 12)))
+    inner = np.searchsorted(work, np.arange(1, parts) * work[-1] // parts)
+    return np.unique([0, *inner, len(entries)])
 
 
 def price_items(

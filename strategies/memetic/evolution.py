@@ -38,10 +38,10 @@ class RelaxedSolution(NamedTuple):
     infeasibility: float  # how far the columns are from a layout
     crane_prices: Floats | None = None
 
-    @property
-    def effort(self) -> float:
-        """An exact assignment takes long, and gains little, while the columns are far off."""
-        return min(max(0.1 / max(self.infeasibility, 1e-9), 2), 200)
+
+def assignment_effort(infeasibility: float) -> float:
+    """An exact assignment takes long, and gains little, while the columns are far off."""
+    return min(max(0.1 / max(infeasibility, 1e-9), 2), 200)
 
 
 class Island:
@@ -81,11 +81,10 @@ class Island:
     def _generation(self, relaxed: RelaxedSolution, number: int) -> None:
         """A child from the prices; if that is no gain, one from two parents."""
         space, before = self._objective.priced_space(relaxed.crane_prices), self._travel.min()
+        effort = assignment_effort(relaxed.infeasibility)
         if relaxed.columns is not None and "rounding" in self._enabled:
-            allocation = draw_allocation(space, relaxed.columns, self._random)
-            child = reassign(
-                space, self._elite, allocation, relaxed.prices, relaxed.effort, self._stream
-            )
+            allocation = draw_allocation(space.needs, relaxed.columns, self._random)
+            child = reassign(space, self._elite, allocation, relaxed.prices, effort, self._stream)
             child = spread_out(self._space.problem, space.rules, child)
             self._admit(child, "rounding")
             # Columns that fit badly leave much to mend.
@@ -109,7 +108,7 @@ class Island:
         if relaxed.columns is not None and "reassignment" in self._enabled:
             allocation = present_allocation(space, child)
             self._admit(
-                reassign(space, child, allocation, relaxed.prices, relaxed.effort, self._stream),
+                reassign(space, child, allocation, relaxed.prices, effort, self._stream),
                 "reassignment",
             )
         self._breed(relaxed, number)

@@ -10,7 +10,11 @@ from strategies.search_space import SearchSpace
 
 
 def merge(space: SearchSpace, own: Ints, other: Ints) -> Ints:
-    """A layout at least as good as either.
+    return merged_with_gain(space, own, other)[0]
+
+
+def merged_with_gain(space: SearchSpace, own: Ints, other: Ints) -> tuple[Ints, float]:
+    """A layout at least as good as either, and the travel that it saves on `own`.
 
     Items that hold the same slot in the two layouts are tied together. A set of tied items can take
     its places from either layout, whatever the other sets do, and its travel is its own.
@@ -29,8 +33,8 @@ def merge(space: SearchSpace, own: Ints, other: Ints) -> Ints:
         growing = growing[np.argsort(gain[growing] / extra[growing], kind="stable")]
         taken[growing[: np.searchsorted(np.cumsum(extra[growing]), excess) + 1]] = False
         if gain[taken].sum() < gain.sum():
-            return other
-    return np.where(taken[part[np.maximum(own, other)]], other, own)
+            return other, float(gain.sum())
+    return np.where(taken[part[np.maximum(own, other)]], other, own), float(gain[taken].sum())
 
 
 @step

@@ -6,16 +6,30 @@ from kinematics.arrays import Floats, Ints, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import Columns
 from strategies.memetic.reassignment import Allocation
-from strategies.search_space import SearchSpace
+from strategies.sites import Needs
 
 _SLIGHT = 1e-3
 
 
-def draw_allocation(
-    space: SearchSpace, columns: Columns, random: np.random.Generator
-) -> Allocation:
+def draw_allocation(needs: Needs, columns: Columns, random: np.random.Generator) -> Allocation:
     """Reads neither the columns' travel nor their flows."""
-    items = space.problem.item_count
+    return allocation_of(needs, columns, draw_columns(columns, random))
+
+
+def allocation_of(needs: Needs, columns: Columns, chosen: Ints) -> Allocation:
+    return Allocation(
+        starts_of(np.diff(columns.group_start)[chosen]),
+        columns.member[runs(columns.member_start[chosen], np.diff(needs.start))],
+        columns.site[groups_of(columns, chosen)],
+    )
+
+
+def groups_of(columns: Columns, chosen: Ints) -> Ints:
+    return runs(columns.group_start[chosen], np.diff(columns.group_start)[chosen])
+
+
+def draw_columns(columns: Columns, random: np.random.Generator) -> Ints:
+    items = len(columns.column_start) - 1
     item = np.repeat(np.arange(items), np.diff(columns.column_start))
     chosen = np.lexsort((-columns.weight, item))[columns.column_start[:-1]]
     copies = np.diff(columns.group_start)
@@ -30,11 +44,7 @@ def draw_allocation(
         luck = 0.3 * columns.weight[own] * random.random(len(own))
         chosen[undecided] = own[np.argmin(np.abs(surplus[own] + carried) - luck)]
         carried += surplus[chosen[undecided]]
-    return Allocation(
-        starts_of(copies[chosen]),
-        columns.member[runs(columns.member_start[chosen], np.diff(space.needs.start))],
-        columns.site[runs(columns.group_start[chosen], copies[chosen])],
-    )
+    return chosen
 
 
 def _along_the_rack(columns: Columns, items: Ints, surplus: Floats) -> Ints:

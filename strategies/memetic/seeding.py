@@ -39,6 +39,14 @@ def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = 
     return trimmed if rules.is_spread(trimmed) else best
 
 
+def best_stations(space: SearchSpace) -> Ints:
+    """By item: the station near which a single copy would do best."""
+    items, _, station, _, _ = next(_greedy_copies(space))
+    best = np.zeros(len(space.needs.least), int)
+    best[items] = station
+    return best
+
+
 def _without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
     slots = space.sites.slots[layout[space.sites.slots] >= 0]
     spare = copy_counts(layout[slots], len(space.needs.least)) - space.needs.least

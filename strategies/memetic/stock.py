@@ -32,8 +32,9 @@ class Stock(NamedTuple):
 
 def take_stock(space: SearchSpace, layout: Ints) -> Stock:
     """Works on a copy of `layout`."""
-    items, problem = space.problem.item_count, space.problem
+    items, problem = len(space.needs.least), space.problem
     spread = space.rules.spread or AisleSpread(np.full(items, -1, np.int32), np.zeros(0, int), 1)
+    pinned = space.rules.fixed if space.rules.spread else space.rules.fixed[:0]
     stock = Stock(
         layout=layout.copy(),
         first=np.full(items, END, np.int32),
@@ -44,8 +45,8 @@ def take_stock(space: SearchSpace, layout: Ints) -> Stock:
         times=problem.times,
         position=problem.position,
         family=frozen(spread.family, np.int32),
-        held=spread.held(space.rules.fixed),
-        lacking=spread.lacking(space.rules.fixed).astype(np.int64),
+        held=spread.held(pinned),
+        lacking=spread.lacking(pinned).astype(np.int64),
     )
     _index(stock, space.sites.of_slot)
     return stock

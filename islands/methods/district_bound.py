@@ -1,0 +1,193 @@
+"""Column generation on a large rack. Each district's columns stay with the workers."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from islands.method import Spread
+from islands.migration import Archipelago
+from islands.pools.holding import put
+from islands.pools.pool import Call
+from kinematics.arrays import EMPTY, Floats, Ints
+from strategies.bound import coarse, lagrangian
+from strategies.bound.columns import blank_columns
+from strategies.bound.lagrangian import Relaxation
+from strategies.bound.pricing import Precision, price_items, slack_for
+from strategies.districts import balancing
+from strategies.districts.balancing import Brief, Claim, Exchange, Holding
+from strategies.districts.division import Division
+from strategies.districts.levelling import Levels, first_levels, levelled
+from strategies.randomness import stream_for
+
+_TRADES, _SWEEPS_A_TRADE = 4, 25
+# Lower than on a whole rack, as each district feels it several times over.
+_PENALTY = 0.02
+_LEVELLED_MISFIT = 0.1
+
+
+class DividedMethod(Protocol):
+    @property
+    def division(self) -> Division: ...
+
+    @property
+    def archipelago(self) -> Archipelago: ...
+
+
+class Round(NamedTuple):
+    """What one pricing and one balancing leave."""
+
+    relaxation: Relaxation  # without columns
+    holdings: Sequence[Any]  # each a `Holding`, or the pool's handle on it
+    bound: float
+    infeasibility: float  # before the balancing
+
+
+class Pricing(NamedTuple):
+    claim: Claim
+    item_bounds: Floats  # summed: those above 0, and the others
+    travel: float
+
+
+def next_round(
+    method: DividedMethod,
+    scale: int,
+    old: Relaxation,
+    holdings: Sequence[Any],
+    slack: float,
+    epoch: int,
+    spread: Spread,
+) -> Round:
+    _, sites, needs, _ = method.division.scales[scale].sample
+    prices = put(old.site_prices, spread)
+    arguments = [(scale, n, own, prices, slack, epoch) for n, own in enumerate(holdings)]
+    holdings, priced = by_district(method, price_district, arguments, spread)
+    item_bounds = np.concatenate([own.item_bounds for own in priced])
+    bound = lagrangian.lagrangian_bound(sites, needs, old.prices, item_bounds)
+    exchange, travel = (
+        Exchange([own.claim for own in priced], sites.size),
+        sum(own.travel for own in priced),
+    )
+    infeasibility = lagrangian.infeasibility(sites, exchange.load, travel, bound)
+    terms = lagrangian.master_terms(sites, needs, old, exchange.load, _PENALTY)
+    new = lagrangian.paced(old, bound)
+    tracts = method.division.scales[scale].tracts
+    levels = first_levels(tracts) if old.levels is None else Levels(*old.levels)
+    for _ in range(_TRADES):
+        offers = [
+            (own, offer, new.step_size)
+            for own, offer in zip(holdings, exchange.offers(terms), strict=True)
+        ]
+        holdings, answers = by_district(method, balance_district, offers, spread)
+        terms = exchange.settled(terms, answers, new.step_size * _SWEEPS_A_TRADE)
+        if infeasibility < _LEVELLED_MISFIT:
+            terms, levels = levelled(terms, tracts, levels)
+    return Round(
+        new._replace(prices=terms.prices, levels=np.array(levels)), holdings, bound, infeasibility
+    )
+
+
+def warmed_up(
+    method: DividedMethod, layout: Ints, spread: Spread
+) -> tuple[Relaxation, Sequence[Any]]:
+    """Prices from ever larger samples, and columns from `layout` if any sample came to fit."""
+    space, prices = method.division.space, None
+    for scale, own in enumerate(method.division.scales[:-1]):
+        relaxation = _first_relaxation(own.sample, prices)
+        holdings: Sequence[Any] = [None] * own.districts
+        for number in range(coarse.FIRST_ROUNDS if prices is None else coarse.LATER_ROUNDS):
+            relaxation, holdings, _, misfit = next_round(
+                method, scale, relaxation, holdings, slack_for(1.0), number, spread
+            )
+            if misfit < coarse.SETTLED_MISFIT:
+                break
+        if misfit < coarse.MOST_MISFIT:
+            held, bids = put(relaxation.prices, spread), np.zeros(space.sites.size)
+            for sites, offered in spread(
+                [Call(bid, (scale, n, one, held)) for n, one in enumerate(holdings)]
+            ):
+                bids[sites] = np.maximum(bids[sites], offered)
+            prices = coarse.extended_prices(space, bids, relaxation.prices[-1])
+    whole = method.division.whole
+    relaxation = _first_relaxation(whole.sample, prices)
+    if prices is None:
+        return relaxation, [None] * whole.districts
+    held = put(method.division.renumbered(layout), spread)
+    holdings, _ = by_district(
+        method, hold_layout, [(n, held) for n in range(whole.districts)], spread
+    )
+    return lagrangian.warm_relaxation(relaxation, prices, relaxation.columns), holdings
+
+
+def by_district(
+    method: DividedMethod, function: Any, arguments: Sequence[tuple[Any, ...]], spread: Spread
+) -> tuple[Sequence[Any], Sequence[Any]]:
+    """What each call leaves with the workers, and what it sends back."""
+    islands = method.archipelago.islands
+    calls = [
+        Call(function, own, n * islands // len(arguments), holds=True)
+        for n, own in enumerate(arguments)
+    ]
+    held, sent = zip(*spread(calls), strict=True)
+    return held, sent
+
+
+def price_district(
+    method: DividedMethod,
+    scale: int,
+    district: int,
+    holding: Holding | None,
+    prices: Floats,
+    slack: float,
+    epoch: int,
+) -> tuple[Holding, Pricing]:
+    own = method.division.scales[scale]
+    sites, needs = own.sample.sites, own.needs_of(district)
+    columns, item_bounds, multipliers = price_items(
+        sites,
+        needs,
+        prices,
+        holding.rack_columns if holding else blank_columns(len(needs.least)),
+        holding.multipliers if holding else np.zeros(len(needs.weight)),
+        Precision(slack),
+        stream_for(method.archipelago.seed, epoch, district, 0),
+    )
+    holding, claim = balancing.holding_of(columns, multipliers, sites.size)
+    sums = np.array([np.maximum(item_bounds, 0).sum(), np.minimum(item_bounds, 0).sum()])
+    return holding, Pricing(claim, sums, columns.total_travel)
+
+
+def balance_district(
+    _: DividedMethod, holding: Holding, offer: Brief, step_size: float
+) -> tuple[Holding, Brief]:
+    return balancing.balance(holding, offer, step_size, _SWEEPS_A_TRADE)
+
+
+def bid(
+    method: DividedMethod, scale: int, district: int, holding: Holding, prices: Floats
+) -> tuple[Ints, Floats]:
+    space, own = method.division.space, method.division.scales[scale]
+    bids = coarse.bids_nearby(
+        space, own.sample, own.needs_of(district), holding.rack_columns, prices
+    )
+    return np.flatnonzero(bids), bids[bids != 0]
+
+
+def hold_layout(method: DividedMethod, district: int, layout: Ints) -> tuple[Holding, None]:
+    whole = method.division.whole
+    sites, needs, (first, end) = (
+        whole.sample.sites,
+        whole.needs_of(district),
+        whole.borders[district : district + 2],
+    )
+    own = np.where((first <= layout) & (layout < end), layout - first, EMPTY)
+    columns = coarse.columns_of(sites, needs, own)
+    return balancing.holding_of(columns, np.zeros(len(needs.weight)), sites.size)[0], None
+
+
+def _first_relaxation(sample: coarse.Sample, rack_prices: Floats | None) -> Relaxation:
+    if rack_prices is None:
+        prices = lagrangian.first_relaxation(sample.sites, sample.needs).prices
+    else:
+        prices = rack_prices[np.append(sample.kept, -1)]
+    return Relaxation(prices, blank_columns(0), np.zeros(0))

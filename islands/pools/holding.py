@@ -1,0 +1,28 @@
+"""Values that stay with the workers from one call to the next."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from islands.pools.pool import Call, PoolError
+
+
+class Held:
+    """Stands for a value among the arguments of later calls. The value lives as long as this does."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+class HeldValueLost(PoolError):
+    def __str__(self) -> str:
+        return "a node was lost, with its part of the search"
+
+
+def put(value: Any, spread: Callable[[Sequence[Call]], list[Any]]) -> Any:
+    """For an argument of many calls, so that it is sent once."""
+    [(held, _)] = spread([Call(_hold, (value,), holds=True)])
+    return held
+
+
+def _hold(_: Any, value: Any) -> tuple[Any, None]:
+    return value, None

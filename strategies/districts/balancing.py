@@ -1,0 +1,98 @@
+"""The master problem, solved by all districts at once.
+
+Each district balances its own items while the others' loads stand still. Where several use a site,
+each has a share of it, and feels its own change of load as if the others changed alike. So together
+they never overshoot. After a few sweeps they trade loads, and the prices are averaged by the shares.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinematics.arrays import NEVER, Floats, Ints
+from kinematics.demand import sum_by
+from strategies.bound.columns import Columns
+from strategies.bound.master import Terms, load_of, solve_master
+
+# Sweeps only steer, and no bound rests on them, so half the bytes will do.
+Brief = NDArray[np.float32]
+
+
+class Holding(NamedTuple):
+    """A district's part of the relaxation. It stays with the workers."""
+
+    columns: Columns  # their sites are places in `sites`
+    sites: Ints
+    multipliers: Floats
+
+    @property
+    def rack_columns(self) -> Columns:
+        return self.columns._replace(site=self.sites[self.columns.site])
+
+
+class Claim(NamedTuple):
+    """What a district's columns ask of the rack. The last of each array is for the cap on copies."""
+
+    sites: Ints
+    options: Brief  # how many lie at each site
+    load: Brief
+
+
+def holding_of(columns: Columns, multipliers: Floats, site_count: int) -> tuple[Holding, Claim]:
+    options = np.bincount(columns.site.ravel(), minlength=site_count + 1)
+    options[-1] = len(columns.site) + 1
+    sites = np.flatnonzero(options).astype(np.int32)
+    place = np.empty(len(options), np.int32)
+    place[sites] = np.arange(len(sites))
+    columns = columns._replace(site=place[columns.site])
+    load = load_of(columns, len(sites) - 1)
+    claim = Claim(sites, options[sites].astype(np.float32), load.astype(np.float32))
+    return Holding(columns, sites, multipliers), claim
+
+
+def balance(holding: Holding, offer: Brief, step_size: float, sweeps: int) -> tuple[Holding, Brief]:
+    """Also returns the answer to the offer: how far each price moved, and the new loads."""
+    prices, trial_prices, penalty = offer
+    terms = Terms(prices, trial_prices, penalty, np.zeros(len(prices)), np.full(len(prices), NEVER))
+    columns, moved = solve_master(holding.columns, terms, step_size, sweeps)
+    answer = np.array([moved - prices, load_of(columns, len(prices) - 1)], np.float32)
+    return holding._replace(columns=columns), answer
+
+
+class Exchange:
+    """Where the districts' claims meet."""
+
+    def __init__(self, claims: Sequence[Claim], site_count: int) -> None:
+        self._sites = np.concatenate([claim.sites for claim in claims]).astype(np.intp)
+        self._borders = np.cumsum([len(claim.sites) for claim in claims])[:-1]
+        self._size = site_count + 1
+        options = np.concatenate([claim.options for claim in claims]) + np.concatenate(
+            [claim.load for claim in claims]
+        )
+        all_options = self._sum(options)
+        self._share, self._unclaimed = options / all_options[self._sites], all_options == 0
+        self.load = self._sum(np.concatenate([claim.load for claim in claims]))
+
+    def offers(self, terms: Terms) -> list[Brief]:
+        """By district: the prices, trial prices and penalties of its sites."""
+        offers = np.array(terms[:3], np.float32).take(self._sites, axis=1)
+        offers[2] /= self._share
+        return np.split(offers, self._borders, axis=1)
+
+    def settled(self, terms: Terms, answers: Sequence[Brief], steps: float) -> Terms:
+        """`steps` is the sum of the sweeps' step sizes, by which an unclaimed site's price falls."""
+        moved, loads = np.concatenate(answers, axis=1)
+        idle = self._unclaimed * steps * (terms.trial_prices - terms.prices)
+        prices = terms.prices + self._sum(moved * self._share) + idle
+        prices, before, self.load = (
+            np.clip(prices, terms.lowest, terms.highest),
+            self.load,
+            self._sum(loads),
+        )
+        pressure = terms.trial_prices - terms.prices + terms.penalty * (self.load - before)
+        return terms._replace(prices=prices, trial_prices=prices + pressure)
+
+    def _sum(self, values: NDArray[np.floating]) -> Floats:
+        return sum_by(self._sites, values.astype(np.float64, copy=False), self._size)

@@ -1,0 +1,81 @@
+"""Divides the items into districts, each of which wants its own part of the rack."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Ints
+from kinematics.demand import sum_by
+from strategies.bound.coarse import Sample, sample_of, warming_spacings
+from strategies.bound.pricing import even_borders
+from strategies.districts.regions import tracts_of
+from strategies.memetic.seeding import best_stations
+from strategies.search_space import SearchSpace
+from strategies.sites import Needs
+
+LEAST_DIVIDED_ITEMS = 5000
+# Smaller districts trade more at their borders, and prices take longer to settle.
+_ITEMS_A_DISTRICT, _MOST_DISTRICTS = 8000, 64
+
+
+class Scale(NamedTuple):
+    """The whole warehouse or a sample of it. District d has items `borders[d]` to `borders[d + 1]`."""
+
+    sample: Sample
+    borders: Ints
+    tracts: Ints  # borders among its sites
+
+    @property
+    def districts(self) -> int:
+        return len(self.borders) - 1
+
+    def needs_of(self, district: int) -> Needs:
+        return self.sample.needs.of_items(*self.borders[district : district + 2])
+
+
+class Division(NamedTuple):
+    """Items are numbered anew, district by district."""
+
+    space: SearchSpace  # only its needs have the new numbers
+    order: Ints  # by new number: the old
+    scales: tuple[Scale, ...]  # ever finer, and last the whole
+
+    @property
+    def whole(self) -> Scale:
+        return self.scales[-1]
+
+    def renumbered(self, layout: Ints) -> Ints:
+        """Pinned copies are left out."""
+        number = np.full(len(self.order) + 1, EMPTY, np.int32)
+        number[self.order] = np.arange(len(self.order))
+        return np.where(self.space.sites.of_slot < 0, EMPTY, number[layout])
+
+    def restored(self, renumbered: Ints) -> Ints:
+        layout = np.append(self.order, EMPTY).astype(np.int32)[renumbered]
+        return np.maximum(layout, self.space.rules.fixed)
+
+
+def district_count(items: int, islands: int) -> int:
+    """It follows from the inputs, never from the cores."""
+    return max(islands, min(4 * -(-items // (4 * _ITEMS_A_DISTRICT)), _MOST_DISTRICTS))
+
+
+def divide(space: SearchSpace, districts: int) -> Division:
+    """Items that like the same station best are ranked by use, as they will stand in rings round it."""
+    needs = space.needs
+    item = np.repeat(np.arange(len(needs.least)), np.diff(needs.start))
+    home = space.sites.times.nearest_places()[best_stations(space)]
+    order = np.lexsort((-sum_by(item, needs.weight, len(home)), home))
+    space = space._replace(needs=needs.take(order))
+    samples = [sample_of(space, spacing) for spacing in warming_spacings(space)]
+    samples = [sample for sample in samples if len(sample.needs.station)]
+    samples.append(Sample(np.arange(space.sites.size), space.sites, space.needs, 1))
+    scales = (
+        Scale(
+            sample,
+            even_borders(sample.needs, max(2, districts // sample.spacing)),
+            tracts_of(sample.sites, districts),
+        )
+        for sample in samples
+    )
+    return Division(space, order, tuple(scales))

@@ -1,0 +1,41 @@
+"""Moves the prices of a whole aisle together.
+
+An aisle with 50 copies too many overloads each site so little that its prices would take dozens of
+epochs to rise. How strongly loads answer differs from rack to rack, so each aisle's gain grows while
+its excess lingers, and shrinks when the excess turns.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import Floats, Ints
+from strategies.bound.master import Terms
+
+_LEAST_GAIN, _MOST_GAIN = 0.05, 30.0
+_LINGERING, _GROWTH, _SHRINKING = 0.8, 1.5, 0.4
+
+
+class Levels(NamedTuple):
+    """By tract."""
+
+    gain: Floats  # in penalties
+    excess: Floats  # the last, in copies a site
+
+
+def first_levels(tracts: Ints) -> Levels:
+    return Levels(np.full(len(tracts) - 1, 10 * _LEAST_GAIN), np.zeros(len(tracts) - 1))
+
+
+def levelled(terms: Terms, tracts: Ints, old: Levels) -> tuple[Terms, Levels]:
+    """Tract t has sites `tracts[t]` to `tracts[t + 1]`. A free site with room has no excess."""
+    prices, trial_prices, penalty = (own[:-1] for own in terms[:3])
+    sizes, is_priced = np.diff(tracts), trial_prices > 0
+    excess = np.add.reduceat((np.maximum(trial_prices, 0) - prices) / penalty, tracts[:-1]) / sizes
+    lingers = np.abs(excess) > _LINGERING * np.abs(old.excess)
+    factor = np.where(excess * old.excess < 0, _SHRINKING, np.where(lingers, _GROWTH, 1.0))
+    gain = np.clip(old.gain * factor, _LEAST_GAIN, _MOST_GAIN)
+    shift = np.append(np.repeat(gain * excess, sizes) * penalty * is_priced, 0.0)
+    shift = np.clip(terms.prices + shift, terms.lowest, terms.highest) - terms.prices
+    moved = terms._replace(prices=terms.prices + shift, trial_prices=terms.trial_prices + shift)
+    return moved, Levels(gain, excess)

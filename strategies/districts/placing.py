@@ -1,0 +1,118 @@
+"""Layouts from the districts' columns, made and improved region by region."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Floats, Ints, runs, starts_of
+from strategies.bound.columns import PINNED, Columns
+from strategies.districts.regions import Copies, Region, room_in, space_in
+from strategies.memetic.annealing import anneal
+from strategies.memetic.reassignment import Allocation, reassign
+from strategies.memetic.rounding import allocation_of, draw_columns, groups_of
+from strategies.memetic.stock import without_idle_copies
+from strategies.randomness import Stream
+from strategies.search_space import SearchSpace
+from strategies.sites import NO_SITE, Needs
+
+
+class Drawn(NamedTuple):
+    """A district's copies, each at one of its options, however full that may get."""
+
+    copies: Copies
+    hints: Ints
+    serving: Ints  # by entry of the district's items
+    first_item: int
+
+
+class Census(NamedTuple):
+    """A district's copies by region."""
+
+    demanded: Ints  # region x kind
+    drawn: Ints
+
+
+def draw_copies(
+    needs: Needs, first_item: int, columns: Columns, random: np.random.Generator
+) -> Drawn:
+    chosen = draw_columns(columns, random)
+    start, serving, hints = allocation_of(needs, columns, chosen)
+    flow = np.cumsum(columns.flow[groups_of(columns, chosen)], axis=1)
+    option = (flow >= flow[:, -1:] * (1 - random.random((len(flow), 1)))).argmax(axis=1)
+    item = np.repeat(np.arange(len(chosen), dtype=np.int32), np.diff(start)) + first_item
+    return Drawn(Copies(item, hints[np.arange(len(hints)), option]), hints, serving, first_item)
+
+
+def census_of(space: SearchSpace, copies: Copies, borders: Ints) -> Census:
+    region, count = np.searchsorted(borders, copies.site, "right") - 1, len(borders) - 1
+    kinds, needs = len(space.sites.allowed), space.needs
+    cell = (region * kinds + needs.kind[copies.item])[copies.rank < needs.least[copies.item]]
+    demanded = np.bincount(cell, minlength=count * kinds).reshape(count, kinds)
+    return Census(demanded, np.bincount(region, minlength=count))
+
+
+def place_copies(
+    space: SearchSpace,
+    region: Region,
+    drawn: Sequence[Drawn],
+    prices: Floats,
+    effort: float,
+    moves_a_slot: float,
+    stream: Stream,
+) -> Ints:
+    """The items in the region's slots: its copies assigned, and then annealed."""
+    copies = Copies(*map(np.concatenate, zip(*(own.copies for own in drawn), strict=True)))
+    part, items = space_in(space, region, copies)
+    allocation = _allocation_in(space.needs, region, drawn, copies, items)
+    # Any layout that obeys the rules will do to make sure that the demanded copies find slots.
+    slots, needs = region.slots(space), part.needs
+    anchors, demanded = (
+        np.full(space.problem.slot_count, EMPTY, np.int32),
+        np.repeat(np.arange(len(items)), needs.least),
+    )
+    anchors[slots] = room_in(space, region, needs.kind).place(demanded, np.arange(len(slots)))
+    layout = reassign(part, anchors, allocation, prices, effort, stream)
+    return _annealed(part, items, slots, layout, moves_a_slot, stream)
+
+
+def polish(
+    space: SearchSpace, region: Region, layout: Ints, moves_a_slot: float, stream: Stream
+) -> Ints:
+    """The items in the region's slots, after annealing from `layout`."""
+    slots, is_here = region.slots(space), np.zeros(len(space.needs.least) + 1, bool)
+    is_here[layout[slots]], is_here[EMPTY] = True, False
+    theirs = np.flatnonzero(is_here[layout])
+    theirs = theirs[np.argsort(layout[theirs], kind="stable")]
+    part, items = space_in(space, region, Copies(layout[theirs], space.sites.of_slot[theirs]))
+    own = np.full_like(layout, EMPTY)
+    own[slots] = np.where(layout[slots] == EMPTY, EMPTY, np.searchsorted(items, layout[slots]))
+    return _annealed(part, items, slots, own, moves_a_slot, stream)
+
+
+def _allocation_in(
+    needs: Needs, region: Region, drawn: Sequence[Drawn], copies: Copies, items: Ints
+) -> Allocation:
+    """What copies elsewhere serve counts as served by pinned ones."""
+    inside = region.has(copies.site)
+    serving = np.empty(len(needs.station), np.int16)
+    for own in drawn:
+        serving[needs.start[own.first_item] :][: len(own.serving)] = own.serving
+    entries, first = np.diff(needs.start)[items], np.searchsorted(copies.item, items)
+    serving, before = serving[runs(needs.start[items], entries)], starts_of(inside.astype(int))
+    copy = np.repeat(first, entries) + serving
+    rank = before[copy] - np.repeat(before[first], entries)
+    hints = np.concatenate([own.hints for own in drawn])[inside]
+    return Allocation(
+        start=np.append(before[first], before[-1]),
+        serving=np.where((serving != PINNED) & inside[copy], rank, PINNED).astype(np.int16),
+        hints=np.where(region.has(hints), hints, NO_SITE),
+    )
+
+
+def _annealed(
+    part: SearchSpace, items: Ints, slots: Ints, layout: Ints, moves_a_slot: float, stream: Stream
+) -> Ints:
+    cold = np.zeros(part.sites.size)
+    layout = anneal(part, layout, cold, slots, int(moves_a_slot * len(slots)), stream)
+    return np.append(items, EMPTY).astype(np.int32)[without_idle_copies(part, layout)[slots]]

@@ -1,0 +1,128 @@
+"""Runs of sites, each of which is laid out on its own while all other copies count as pinned."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import WIDTH, Flags, Ints, frozen, runs
+from kinematics.rules import FREE, Rules
+from strategies.placement import Room
+from strategies.search_space import SearchSpace
+from strategies.sites import NO_SITE, Sites
+
+_BLOCK = WIDTH**3
+
+
+class Region(NamedTuple):
+    first: int  # site
+    end: int
+    most_copies: int
+
+    def has(self, site: Ints) -> Flags:
+        return (self.first <= site) & (site < self.end)
+
+    def slots(self, space: SearchSpace) -> Ints:
+        return space.sites.slots[slice(*space.sites.slot_start[[self.first, self.end]])]
+
+
+class Copies(NamedTuple):
+    """In the order of their items. An item's first copies are those that the rules demand."""
+
+    item: Ints
+    site: Ints
+
+    @property
+    def rank(self) -> Ints:
+        """Among the item's copies."""
+        firsts = np.flatnonzero(np.diff(self.item, prepend=-1))
+        return runs(np.zeros_like(firsts), np.diff(firsts, append=len(self.item)))
+
+
+def tracts_of(sites: Sites, wanted: int) -> Ints:
+    """The borders of the aisles, at which few copies are torn; with too few aisles, of blocks too."""
+    _, aisle = sites.times.places[:, : sites.size]
+    cuts = np.flatnonzero(np.diff(aisle, prepend=0))
+    cuts = cuts if len(cuts) >= wanted else np.union1d(cuts, np.arange(0, sites.size, _BLOCK))
+    return np.append(cuts, sites.size)
+
+
+def region_borders(tracts: Ints, count: int, shift: float) -> Ints:
+    """`shift` is a share of a region."""
+    chosen = ((np.arange(count) + shift) * (len(tracts) - 1) / count).astype(int)
+    return np.unique([0, *tracts[chosen], tracts[-1]])
+
+
+def with_room(space: SearchSpace, borders: Ints, demanded: Ints) -> Ints:
+    """Leaves out borders until each region can hold the copies `demanded` of it, region x kind."""
+
+    def fits(first: int, end: int) -> bool:
+        room = room_in(space, Region(borders[first], borders[end], 0), np.zeros(0, int))
+        counts = demanded[first:end].sum(axis=0).tolist()
+        return not any(room.add(kind, count) for kind, count in enumerate(counts))
+
+    kept = [0]
+    for end in range(1, len(borders)):
+        kept += [end] if fits(kept[-1], end) else []
+    while kept[-1] < len(borders) - 1:
+        if len(kept) == 1 or fits(kept[-1], len(borders) - 1):
+            kept.append(len(borders) - 1)
+        else:
+            kept.pop()
+    return borders[kept]
+
+
+def room_in(space: SearchSpace, region: Region, kinds: Ints) -> Room:
+    """For items of these kinds. Its slots are places in the region's."""
+    slots, ones = region.slots(space), np.ones(len(kinds), np.int32)
+    free = np.full(len(slots), FREE, np.int32)
+    return Room(Rules(free, kinds, space.rules.allowed[:, slots], ones, ones, len(slots)))
+
+
+def regions_between(space: SearchSpace, borders: Ints, sure: Ints, wanted: Ints) -> list[Region]:
+    """Under a cap on all copies, each may have its `sure` ones, and of the rest by what is `wanted`."""
+    most = np.diff(space.sites.slot_start[borders])
+    if space.needs.most_in_all < most.sum():
+        spare, more = int(space.needs.most_in_all - sure.sum()), np.clip(wanted, sure, most) - sure
+        extra = np.diff(np.cumsum(more) * spare // max(more.sum(), 1), prepend=0)
+        most = np.minimum(most, sure + extra)
+    ends: Sequence[int] = borders.tolist()
+    return [Region(*own, int(n)) for own, n in zip(itertools.pairwise(ends), most, strict=True)]
+
+
+def space_in(space: SearchSpace, region: Region, copies: Copies) -> tuple[SearchSpace, Ints]:
+    """The region as a warehouse, and the items that it has."""
+    inside, rank = region.has(copies.site), copies.rank
+    items, held = np.unique(copies.item[inside], return_counts=True)
+    needs, number = space.needs.take(items), np.full(len(space.needs.least), -1)
+    number[items] = np.arange(len(items))
+    owner = number[copies.item]
+
+    outside = ~inside & (owner >= 0)
+    entries, ceiling = np.diff(needs.start)[owner[outside]], needs.ceiling.copy()
+    entry = runs(needs.start[owner[outside]], entries)
+    site = np.repeat(copies.site[outside], entries)
+    np.minimum.at(
+        ceiling, entry, needs.weight[entry] * space.sites.times.between(site, needs.station[entry])
+    )
+
+    def count(chosen: Flags) -> Ints:
+        return np.bincount(owner[chosen], minlength=len(items))
+
+    # Only the region of an item's first copy may add to it, or together they could pass its limit.
+    more = (needs.most - held - count(outside)) * count(inside & (rank == 0))
+    needs = needs._replace(
+        ceiling=frozen(ceiling),
+        least=frozen(count(inside & (rank < space.needs.least[copies.item])), np.int32),
+        most=frozen(held + np.maximum(more, 0), np.int32),
+        most_in_all=region.most_copies,
+    )
+    allowed, of_slot = (
+        np.zeros_like(space.sites.allowed),
+        np.full_like(space.sites.of_slot, NO_SITE),
+    )
+    own, slots = slice(region.first, region.end), region.slots(space)
+    allowed[:, own], of_slot[slots] = space.sites.allowed[:, own], space.sites.of_slot[slots]
+    sites = space.sites._replace(allowed=frozen(allowed), of_slot=frozen(of_slot))
+    return space._replace(sites=sites, needs=needs), items
