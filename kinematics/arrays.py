@@ -47,6 +47,15 @@ def starts_of(counts: Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
 
 
+def falling_within(run: Ints, values: Floats) -> Ints:
+    """An order that keeps the runs, numbered upwards, and puts each one's highest values first.
+
+    Several times as quick as a lexsort. Values are not negative, and close ones may count as equal.
+    """
+    share = values / np.maximum(np.bincount(run, values)[run], 1e-300)
+    return np.argsort(2.0 * run - share, kind="stable")
+
+
 def copy_counts(layout: Ints, item_count: int) -> Ints:
     """How many slots each item has. Other negative marks count as empty too."""
     return np.bincount(layout[layout >= 0], minlength=item_count)

@@ -10,9 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinematics import lanes
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned, frozen
-from kinematics.compiled import helper
 from kinematics.rack import Conveyor, Points, Rack
 
 # Up to here a whole table stays in the processor's cache, and is the quicker.
@@ -20,7 +18,7 @@ MOST_WHOLE_CELLS = 2**19
 # Windows begin and end at multiples of this, so that they still hold whole vectors once coarsened.
 _GRAIN = WIDTH**2
 _NO_CONVEYOR = Conveyor(aisle_pitch=0.0, speed=1.0, handover=0.0)
-_OWN_LEG, _AISLE = 0, 1
+OWN_LEG, AISLE = 0, 1  # the rows of `Ends` as a table
 
 # Of places and stations as indices that broadcast.
 Between = Callable[[Any, Any], Floats]
@@ -58,9 +56,12 @@ class Times(NamedTuple):
         width = self.window.shape[1]
         if width == self.places.shape[1]:
             return self.window[station, place]
-        at = place - self.first[station]
-        own = self.window[station, np.clip(at, 0, width - 1)]
-        return np.where((at >= 0) & (at < width), own, self._around(place, station))
+        place, station = np.broadcast_arrays(place, np.asarray(station, np.intp))
+        at = place - self.first.take(station)
+        seconds = np.asarray(self.window.take(station * width + at, mode="clip"))
+        outside = np.flatnonzero(at.astype(np.uint64) >= width)
+        seconds.put(outside, self._around(place.take(outside), station.take(outside)))
+        return seconds
 
     def to_station(self, station: int) -> Floats:
         """By place, with the padding."""
@@ -74,9 +75,9 @@ class Times(NamedTuple):
         seconds = np.full(self.places.shape[1], NEVER)
         if width < len(seconds):
             # Within an aisle this way is a detour, so the windows undercut it.
-            aisles, aisle_of = np.unique(self.places[_AISLE], return_inverse=True)
-            onward = self._across(aisles[:, None] - self.stations[_AISLE]) + self.stations[_OWN_LEG]
-            seconds = self.places[_OWN_LEG] + onward.min(axis=1)[aisle_of]
+            aisles, aisle_of = np.unique(self.places[AISLE], return_inverse=True)
+            onward = self._across(aisles[:, None] - self.stations[AISLE]) + self.stations[OWN_LEG]
+            seconds = self.places[OWN_LEG] + onward.min(axis=1)[aisle_of]
         for first, own in zip(self.first, self.window, strict=True):
             np.minimum(seconds[first : first + width], own, out=seconds[first : first + width])
         return seconds[: self.size]
@@ -110,8 +111,8 @@ class Times(NamedTuple):
         )
 
     def _around(self, place: Any, station: Any) -> Floats:
-        across = self._across(self.places[_AISLE][place] - self.stations[_AISLE][station])
-        return self.places[_OWN_LEG][place] + across + self.stations[_OWN_LEG][station]
+        across = self._across(self.places[AISLE][place] - self.stations[AISLE][station])
+        return self.places[OWN_LEG][place] + across + self.stations[OWN_LEG][station]
 
     def _across(self, aisles_apart: Floats) -> Floats:
         return self.handover + np.abs(aisles_apart) * self.aisle_pitch / self.speed
@@ -153,7 +154,7 @@ def tabulate(places: Ends, stations: Ends, conveyor: Conveyor | None, between: B
         seconds = between(np.minimum(place, size - 1), station[:, None])
         window[station] = np.where(place < size, seconds, NEVER)
     ends = aligned(2, length, NEVER)
-    ends[_AISLE] = places.aisle[-1] if size else 0
+    ends[AISLE] = places.aisle[-1] if size else 0
     ends[:, :size] = places
     return Times(
         size=size,
@@ -178,33 +179,3 @@ def least_of_eights(table: Floats) -> Floats:
 
 def _in_grains(count: int) -> int:
     return max(1, -(-int(count) // _GRAIN)) * _GRAIN
-
-
-@helper
-def seconds_between(times: Times, place: int, station: int) -> float:
-    """`Times.between`, for kernels."""
-    # Unsigned indices spare numba its test for negative ones, and one comparison tests both ends.
-    row, column = np.uint64(station), np.uint64(place)
-    at = np.uint64(place - times.first[row])
-    if at < np.uint64(times.window.shape[1]):
-        return float(times.window[row, at])
-    apart = abs(times.places[_AISLE, column] - times.stations[_AISLE, row])
-    across = times.handover + apart * times.aisle_pitch / times.speed
-    return float(times.places[_OWN_LEG, column] + across + times.stations[_OWN_LEG, row])
-
-
-@helper
-def seconds_of_eight(times: Times, place: int, station: int) -> Any:
-    """As lanes, from `place` on, which is a multiple of eight."""
-    row = np.uint64(station)
-    at = np.uint64(place - times.first[row])
-    if at < np.uint64(times.window.shape[1]):
-        return lanes.load(times.window, row, at)
-    aisle = lanes.load(times.places, _AISLE, place)
-    apart = lanes.distance(aisle, lanes.spread(times.stations[_AISLE, row]))
-    metres = lanes.multiply(apart, lanes.spread(times.aisle_pitch))
-    across = lanes.add(
-        lanes.spread(times.handover), lanes.divide(metres, lanes.spread(times.speed))
-    )
-    seconds = lanes.add(lanes.load(times.places, _OWN_LEG, place), across)
-    return lanes.add(seconds, lanes.spread(times.stations[_OWN_LEG, row]))

@@ -13,9 +13,10 @@ import numpy as np
 from kinematics import lanes
 from kinematics.arrays import NEVER, WIDTH, Flags, Floats, Ints, aligned, frozen, runs, starts_of
 from kinematics.compiled import helper, wide
+from kinematics.lookups import seconds_of_eight
 from kinematics.problem import Problem
 from kinematics.rules import FREE, Rules
-from kinematics.times import Times, least_of_eights, seconds_of_eight
+from kinematics.times import Times, least_of_eights
 from strategies.tiling import compact_order
 
 NO_SITE = -1

@@ -21,6 +21,7 @@ from strategies.reslotting.tidying import tidied
 from strategies.search_space import SearchSpace, build_space
 
 _POLISHING_MOVES, _MOST_POLISHING_MOVES = 200, 4_000_000
+_TOUCHING_MOVES, _MOST_TOUCHING_MOVES = 25, 250_000
 
 
 def bounded_method(
@@ -59,6 +60,18 @@ def _divides(space: SearchSpace, operators: tuple[str, ...]) -> bool:
     is_large = np.count_nonzero(space.needs.most) >= LEAST_DIVIDED_ITEMS
     is_tied = space.problem.rack.measured or space.rules.spread is not None
     return bool(is_large and not is_tied and set(operators) == OPERATORS)
+
+
+def touched_up(method: MemeticIslands, first: Ints) -> Ints:
+    """Where time ran out before the first epoch, a moment of annealing mends the worst."""
+    space = method.space
+    if method.objective.busiest or method.today is not None or not space.sites.size:
+        return first
+    moves = min(_TOUCHING_MOVES * len(space.sites.slots), _MOST_TOUCHING_MOVES)
+    cold = np.zeros(space.sites.size)
+    return without_idle_copies(
+        space, anneal(space, first, cold, space.sites.slots, moves, stream_for(0))
+    )
 
 
 def finished(method: MemeticIslands, layout: Ints) -> Ints:

@@ -166,6 +166,10 @@ def ensure_compiled(
             child.wait()
 
 
+def is_compiled(method: str) -> bool:
+    return all(_marker(method, part).exists() for part in range(len(_PARTS[method])))
+
+
 def _marker(method: str, part: int) -> Path:
     folder = cache_folder(Path(strategies.__path__[0]))
     return folder / f"{method}-{part}-{get_host_cpu_name()}.done"

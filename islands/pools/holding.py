@@ -3,7 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from numpy.typing import NDArray
+
 from islands.pools.pool import Call, PoolError
+
+_LEAST_PUT_BYTES = 2**18
 
 
 class Held:
@@ -18,8 +22,10 @@ class HeldValueLost(PoolError):
         return "a node was lost, with its part of the search"
 
 
-def put(value: Any, spread: Callable[[Sequence[Call]], list[Any]]) -> Any:
+def put(value: NDArray[Any], spread: Callable[[Sequence[Call]], list[Any]]) -> Any:
     """For an argument of many calls, so that it is sent once."""
+    if value.nbytes < _LEAST_PUT_BYTES:
+        return value
     [(held, _)] = spread([Call(_hold, (value,), holds=True)])
     return held
 

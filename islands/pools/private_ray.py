@@ -41,8 +41,8 @@ def private_environment(folder: Path) -> dict[str, str]:
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "disabled",
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
-        # Populations then come back in the reply, which is quicker than the object store.
-        "RAY_max_direct_call_object_size": str(2**20),
+        # Smaller results come back in the reply, which is quicker than the object store.
+        "RAY_max_direct_call_object_size": str(2**19),
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }

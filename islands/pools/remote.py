@@ -21,11 +21,26 @@ class PackedCall(NamedTuple):
     holds: int | None  # the number for the value that it leaves
 
     def unpacked(self, held: Mapping[int, bytes]) -> Call:
-        class Unpickler(pickle.Unpickler):
-            def persistent_load(self, number: int) -> Any:
-                return pickle.loads(held[number])
+        unpickler = _Unpickler(io.BytesIO(self.pickled))
+        unpickler.held = held
+        return Call._make(unpickler.load())
 
-        return Call._make(Unpickler(io.BytesIO(self.pickled)).load())
+
+class _Pickler(pickle.Pickler):
+    needs: list[Held]
+
+    def persistent_id(self, value: Any) -> int | None:
+        if not isinstance(value, Held):
+            return None
+        self.needs.append(value)
+        return value.number
+
+
+class _Unpickler(pickle.Unpickler):
+    held: Mapping[int, bytes]
+
+    def persistent_load(self, number: int) -> Any:
+        return pickle.loads(self.held[number])
 
 
 class RemotePool(Pool):
@@ -42,16 +57,9 @@ class RemotePool(Pool):
         """The garbage collector calls this, in any thread, so it must take no lock."""
 
     def submit(self, key: int, call: Call) -> Future[Reply]:
-        needs: list[Held] = []
-
-        class Pickler(pickle.Pickler):
-            def persistent_id(self, value: Any) -> int | None:
-                if isinstance(value, Held):
-                    needs.append(value)
-                    return value.number
-                return None
-
-        Pickler(file := io.BytesIO(), protocol=5).dump(call)
+        pickler = _Pickler(file := io.BytesIO(), protocol=5)
+        needs = pickler.needs = []
+        pickler.dump(call)
         holds = next(_numbers) if call.holds else None
         packed = PackedCall(file.getvalue(), [held.number for held in needs], holds)
 

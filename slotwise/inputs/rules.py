@@ -34,7 +34,8 @@ class RuleBook:
         rack = slots.names.rack
         self._section, self._rack, self._items, self._source = section, rack, items, source
         self._slots, self.slot_name = slots, slots.names.name
-        self._facts = [facts.get(item, ItemFacts()) for item in items]
+        no_facts = ItemFacts()
+        self._facts = [facts.get(item, no_facts) for item in items]
         self._sizes = Sizes(slots.size, [own.size for own in self._facts], sizes, source)
         self._limits = SlotLimits(section, slots, source)
         self._most_kg = self._limits.most_kg

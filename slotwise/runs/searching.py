@@ -3,6 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -51,6 +52,7 @@ def search_layout(
         interrupted=context.interrupted,
         on_stall=request.given.generations is None and request.given.time_limit is None,
     )
+    to_beat = _baselines(request, beside=options.address != "inline")
     method = build_method(request)
     # If halted, the search sees the same, and stops with its first layouts.
     with contextlib.suppress(Halted):
@@ -66,11 +68,6 @@ def search_layout(
         observer.note(f"Resuming at generation {search.state.generation:,}.")
     metrics.watch(name, search)
     context.on_search(search)
-    # Before the search, so that a time limit covers them.
-    baselines, crane_times = (
-        request.baselines.travel(options.abc_shares),
-        crane_times_to_beat(request),
-    )
 
     def on_epoch(search: Search) -> None:
         keep(search.resumable)
@@ -84,6 +81,7 @@ def search_layout(
         within_moves = None if request.mending else _bound_within_moves(search)
         reason, failure = _run(search, pool, on_epoch, context)
     metrics.end(name)
+    baselines, crane_times = to_beat.result()
     return EndedSearch(
         search=search,
         reason=reason,
@@ -92,6 +90,17 @@ def search_layout(
         crane_times=crane_times,
         bound_within_moves=within_moves,
     )
+
+
+def _baselines(
+    request: RunRequest, beside: bool
+) -> Future[tuple[dict[str, float], dict[str, Any]]]:
+    """Their travel and crane times. They come first, so that a time limit covers them."""
+    baselines, shares = request.baselines, request.options.abc_shares
+    thread = ThreadPoolExecutor(1)
+    future = thread.submit(lambda: (baselines.travel(shares), crane_times_to_beat(request)))
+    thread.shutdown(wait=not beside)
+    return future
 
 
 def _bound_within_moves(search: Search) -> float | None:

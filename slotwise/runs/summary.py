@@ -9,8 +9,9 @@ import pyarrow as pa
 from prometheus_client import generate_latest
 
 from islands.history import History
-from islands.methods.choosing import finished
+from islands.methods.choosing import finished, touched_up
 from islands.methods.memetic import MemeticIslands
+from islands.methods.warmup import is_compiled
 from islands.metrics import Metrics
 from islands.search import Search
 from islands.state import State
@@ -47,7 +48,7 @@ def summarise(
 ) -> FinishedRun:
     warehouse, options, search = request.warehouse, request.options, ended.search
     state, busiest = search.state, options.objective == "busiest"
-    labels = _finished(request, search)
+    labels = _finished(request, search, ended.reason)
     layout = request.formulation.unlabelled(labels)
     plan = None if request.stock is None else move_plan(request, labels)
     travel = travel_of(warehouse.problem, layout)
@@ -137,12 +138,17 @@ def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
     return figures
 
 
-def _finished(request: RunRequest, search: Search) -> Ints:
+def _finished(request: RunRequest, search: Search, reason: str) -> Ints:
     """Under a limit on moves, the islands have tidied the layout already."""
     method, layout = search.method, search.state.layout
     # A run that stopped before its first epoch may have no kernels yet.
     if not search.state.epoch:
-        return layout
+        may_touch = reason == "time_limit" and is_compiled("memetic")
+        return (
+            touched_up(method, layout)
+            if may_touch and isinstance(method, MemeticIslands)
+            else layout
+        )
     if isinstance(method, MemeticIslands):
         return finished(method, layout)
     if request.options.method == "paper" and request.start is not None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import NEVER, Floats, Ints, runs, starts_of
+from kinematics.arrays import NEVER, Floats, Ints, falling_within, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.search_space import SearchSpace
@@ -103,7 +103,7 @@ def _sample_for(sites: Sites, needs: Needs, share: float) -> Needs:
     entries = np.diff(needs.start)
     item = np.repeat(np.arange(len(entries)), entries)
     use = sum_by(item, needs.weight, len(entries))
-    station = np.append(needs.station[np.lexsort((needs.weight, item))], 0)[needs.start[1:] - 1]
+    station = np.append(needs.station[falling_within(item, needs.weight)], 0)[needs.start[:-1]]
     order = np.lexsort((np.where(station % 2, use, -use), station, needs.kind))
     items = order[((np.arange(int(share * len(order))) + 0.5) / share).astype(int)]
     items = items[np.take(sites.allowed.any(axis=1), needs.kind[items])]

@@ -6,7 +6,7 @@ import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
 from kinematics.compiled import helper, step, wide
-from kinematics.times import seconds_between
+from kinematics.lookups import seconds_between
 from strategies.bound.columns import OPTIONS, PINNED, Columns, blank_columns
 from strategies.randomness import Stream, random_below
 from strategies.sites import (

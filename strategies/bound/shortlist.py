@@ -6,7 +6,8 @@ import numpy as np
 
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import helper, wide
-from kinematics.times import Times, seconds_between
+from kinematics.lookups import seconds_between
+from kinematics.times import Times
 from strategies.bound.columns import PINNED
 from strategies.sites import Needs, Sites
 

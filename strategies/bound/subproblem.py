@@ -6,7 +6,8 @@ import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
 from kinematics.compiled import helper, step, wide
-from kinematics.times import Times, seconds_between
+from kinematics.lookups import seconds_between
+from kinematics.times import Times
 from strategies.bound import simplex
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.simplex import Simplex, new_simplex

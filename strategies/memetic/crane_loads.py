@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from kinematics.arrays import EMPTY, NEVER, Floats, Ints
 from kinematics.compiled import helper, wide
-from kinematics.times import seconds_between
+from kinematics.lookups import seconds_between
 from strategies.memetic.stock import END, Stock
 
 

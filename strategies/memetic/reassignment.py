@@ -6,7 +6,7 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, NEVER, WIDTH, Floats, Ints, starts_of
 from kinematics.compiled import helper, step, wide
-from kinematics.times import seconds_between
+from kinematics.lookups import seconds_between
 from strategies.bound.columns import PINNED
 from strategies.memetic.matching import UNMATCHED, match
 from strategies.memetic.stock import END, Stock, take_stock

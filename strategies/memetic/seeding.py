@@ -5,7 +5,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, WIDTH, Flags, Floats, Ints, copy_counts, runs, starts_of
+from kinematics.arrays import (
+    EMPTY,
+    WIDTH,
+    Flags,
+    Floats,
+    Ints,
+    copy_counts,
+    falling_within,
+    runs,
+    starts_of,
+)
 from kinematics.demand import sum_by
 from kinematics.evaluator import service_of, travel_of
 from strategies.baselines import Baselines
@@ -84,7 +94,7 @@ def _greedy_copies(space: SearchSpace) -> Iterator[tuple[Ints, Ints, Ints, Float
     for number in itertools.count():
         counts, own = entries[items], runs(needs.start[items], entries[items])
         place = np.repeat(np.arange(len(items)), counts)
-        dearest = needs.station[own[np.lexsort((-travel[own], place))]]
+        dearest = needs.station[own[falling_within(place, travel[own])]]
         best, saving = np.zeros(len(items), int), np.zeros(len(items))
         for rank in range(min(_CANDIDATES, counts.max(initial=0))):
             at = np.append(dearest, 0)[starts_of(counts)[:-1] + np.minimum(rank, counts - 1)]

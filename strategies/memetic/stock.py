@@ -6,8 +6,9 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, NEVER, Floats, Ints, frozen
 from kinematics.compiled import helper, step, wide
+from kinematics.lookups import seconds_between
 from kinematics.rules import AisleSpread
-from kinematics.times import Times, seconds_between
+from kinematics.times import Times
 from strategies.search_space import SearchSpace
 from strategies.sites import NO_SITE, Needs
 

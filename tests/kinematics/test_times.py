@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kinematics import lanes, times
+from kinematics import lanes, lookups, times
 from kinematics.rack import Points
 from tests.support import random_problem
 
@@ -32,9 +32,9 @@ def windowed(seed):
 def read_in_kernels(some, singly, by_eights):
     for station in range(len(singly)):
         for place in range(some.size):
-            singly[station, place] = times.seconds_between(some, place, station)
+            singly[station, place] = lookups.seconds_between(some, place, station)
         for place in range(0, some.size, 8):
-            lanes.store(by_eights, station, place, times.seconds_of_eight(some, place, station))
+            lanes.store(by_eights, station, place, lookups.seconds_of_eight(some, place, station))
 
 
 @given(seeds)

@@ -1,0 +1,94 @@
+"""Layouts of a large rack, with a call for each region."""
+
+import numpy as np
+
+from islands.method import Spread
+from islands.methods.district_bound import DividedMethod, Round, by_district
+from islands.pools.holding import put
+from islands.pools.pool import Call
+from kinematics.arrays import EMPTY, Floats, Ints
+from strategies.districts import placing
+from strategies.districts.balancing import Holding
+from strategies.districts.division import Division
+from strategies.districts.placing import Census, Drawn
+from strategies.districts.regions import Region, region_borders, regions_between, with_room
+from strategies.memetic.evolution import assignment_effort
+from strategies.randomness import generator_for, stream_for
+
+_MENDING_MOVES, _POLISHING_MOVES, _FIRST_MOVES = 4, 10, 25  # for each slot
+_GOLDEN_SHIFT = 0.618
+
+
+def rounded(method: DividedMethod, new: Round, generation: int, spread: Spread) -> Ints:
+    space, fine = method.division.space, _borders(method.division, 2 * generation)
+    arguments = [(n, holding, fine, generation) for n, holding in enumerate(new.holdings)]
+    drawn, census = by_district(method, draw_district, arguments, spread)
+
+    demanded = np.sum([own.demanded for own in census], axis=0)
+    borders = with_room(space, fine, demanded)
+    firsts = np.searchsorted(fine, borders[:-1])
+    sure = np.add.reduceat(demanded.sum(axis=1), firsts)
+    counts = np.add.reduceat([own.drawn for own in census], firsts, axis=1)
+    regions = regions_between(space, borders, sure, counts.sum(axis=0))
+
+    shared = put(new.relaxation.prices[:-1], spread), assignment_effort(new.infeasibility)
+    calls = {}
+    for region, by_its_districts in zip(regions, counts.T, strict=True):
+        if theirs := [drawn[n] for n in np.flatnonzero(by_its_districts).tolist()]:
+            calls[region] = Call(place_region, (region, theirs, *shared, generation))
+    return _joined(method.division, calls, spread)
+
+
+def polished(method: DividedMethod, layout: Ints, generation: int, spread: Spread) -> Ints:
+    space, borders = method.division.space, _borders(method.division, 2 * generation + 1)
+    ends = space.sites.slot_start[borders]
+    stored = np.add.reduceat((layout[space.sites.slots] != EMPTY).astype(int), ends[:-1])
+    regions = regions_between(space, borders, stored, np.diff(ends))
+    held = put(method.division.renumbered(layout), spread)
+    calls = {region: Call(polish_region, (region, held, generation)) for region in regions}
+    return _joined(method.division, calls, spread)
+
+
+def draw_district(
+    method: DividedMethod, district: int, holding: Holding, borders: Ints, generation: int
+) -> tuple[Drawn, Census]:
+    whole = method.division.whole
+    random = generator_for(method.archipelago.seed, generation, district, 1)
+    needs, first = whole.needs_of(district), int(whole.borders[district])
+    drawn = placing.draw_copies(needs, first, holding.rack_columns, random)
+    return drawn, placing.census_of(method.division.space, drawn.copies, borders)
+
+
+def place_region(
+    method: DividedMethod,
+    region: Region,
+    drawn: list[Drawn],
+    prices: Floats,
+    effort: float,
+    generation: int,
+) -> Ints:
+    space, stream = (
+        method.division.space,
+        stream_for(method.archipelago.seed, generation, region.first, 2),
+    )
+    return placing.place_copies(space, region, drawn, prices, effort, _MENDING_MOVES, stream)
+
+
+def polish_region(method: DividedMethod, region: Region, layout: Ints, generation: int) -> Ints:
+    stream = stream_for(method.archipelago.seed, generation, region.first, 3)
+    moves = _POLISHING_MOVES if generation else _FIRST_MOVES
+    return placing.polish(method.division.space, region, layout, moves, stream)
+
+
+def _borders(division: Division, turn: int) -> Ints:
+    """They move each turn, so that no copy stays cut off from its neighbours."""
+    return region_borders(division.whole.tracts, division.whole.districts, turn * _GOLDEN_SHIFT % 1)
+
+
+def _joined(division: Division, calls: dict[Region, Call], spread: Spread) -> Ints:
+    layout = np.full(division.space.problem.slot_count, EMPTY, np.int32)
+    # The largest go first, so that no worker is left with one at the end.
+    regions = sorted(calls, key=lambda region: region.first - region.end)
+    for region, items in zip(regions, spread([calls[one] for one in regions]), strict=True):
+        layout[region.slots(division.space)] = items
+    return division.restored(layout)
