@@ -13,6 +13,7 @@ import pytest
 import tomli_w
 
 from islands.method import run_epoch
+from islands.methods.districts import DistrictIslands
 from islands.methods.memetic import MemeticIslands
 from islands.migration import Archipelago
 from islands.stop import Stop
@@ -20,6 +21,7 @@ from kinematics.demand import sparse_demand
 from kinematics.problem import build_problem
 from kinematics.rack import Conveyor, Drive, Points, Rack
 from kinematics.rules import BLOCKED, FREE, Rules, no_rules
+from strategies.districts.division import divide
 from strategies.memetic.evolution import OPERATORS
 from strategies.memetic.objective import Objective
 from strategies.paper_ga import GeneticParameters
@@ -156,6 +158,15 @@ def memetic_states(problem, rules, seed, epochs=40):
     yield (state := method.start())
     while not Stop(epochs).reached(state):
         yield (state := run_epoch(method, state, 1))
+
+
+def divided(problem, rules, districts, seed=0):
+    """The method for large racks, on any rack."""
+    space, archipelago = build_space(problem, rules), Archipelago(2, seed, "ring", 1, 1)
+    division = divide(space, districts)
+    return DistrictIslands(
+        Objective(space), GeneticParameters(4), (), archipelago, division=division
+    )
 
 
 def assert_obeys(rules, layout):

@@ -52,7 +52,7 @@ def search_layout(
         interrupted=context.interrupted,
         on_stall=request.given.generations is None and request.given.time_limit is None,
     )
-    to_beat = _baselines(request, beside=options.address != "inline")
+    to_beat = _baselines(request, context)
     method = build_method(request)
     # If halted, the search sees the same, and stops with its first layouts.
     with contextlib.suppress(Halted):
@@ -93,13 +93,13 @@ def search_layout(
 
 
 def _baselines(
-    request: RunRequest, beside: bool
+    request: RunRequest, context: RunContext
 ) -> Future[tuple[dict[str, float], dict[str, Any]]]:
     """Their travel and crane times. They come first, so that a time limit covers them."""
     baselines, shares = request.baselines, request.options.abc_shares
-    thread = ThreadPoolExecutor(1)
+    thread = context.cleanup.enter_context(ThreadPoolExecutor(1))
     future = thread.submit(lambda: (baselines.travel(shares), crane_times_to_beat(request)))
-    thread.shutdown(wait=not beside)
+    thread.shutdown(wait=request.options.address == "inline")
     return future
 
 

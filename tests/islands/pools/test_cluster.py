@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import re
 import signal
 import sys
@@ -12,6 +13,7 @@ import pytest
 
 import slotwise
 from islands.pools.gateway_pool import GatewayPool
+from islands.pools.holding import Held
 from islands.pools.pool import Call, InlinePool, PoolError, wait_for
 from islands.search import Search
 from islands.stop import Stop
@@ -147,6 +149,39 @@ def test_losing_a_worker_and_then_a_node_changes_nothing(cluster, pool, plant, m
     before = {actor.pid for actor in cluster.actors()}
     cluster.add_node()
     eventually(lambda: pool.workers == 2 and worker_ids(pool) - before)
+
+
+def test_columns_stay_with_the_workers_and_survive_their_loss(cluster, pool, monkeypatch):
+    problem = support.random_problem(2, 6, 2, 9, 90, stations=18, items=7000, density=0.15)
+    method = support.divided(problem, support.free_rack(problem), 2)
+    disturbed, calm = (Search(method, Stop(generations=7), method.start()) for _ in range(2))
+    with InlinePool(2) as inline:
+        calm.run(inline)
+    sent, epochs, epoch = {}, [], type(method).epoch
+    monkeypatch.setattr(type(method), "epoch", lambda *a: epochs.append(a[1].epoch) or epoch(*a))
+
+    def disturb(search):
+        sent[search.state.epoch] = search.effort.sent_bytes
+        eventually(lambda: pool.workers == len(cluster.actors()) == 2)
+        if search.state.epoch == 2:
+            assert all(isinstance(held, Held) for held in search.state.holdings)
+            cluster.actors()[0].kill()
+        if search.state.epoch == 3:
+            search.resumable()
+        if search.state.epoch == 5:
+            for actor in cluster.actors():
+                cluster.kill_node_of(actor)
+            for _ in range(2):
+                cluster.add_node()
+
+    assert disturbed.run(pool, disturb) == "generations"
+    # The lost actor cost nothing, and the lost nodes the epochs since the state was gathered.
+    assert epochs == [0, 1, 2, 3, 4, 5, 3, 4, 5, 6]
+    assert (disturbed.state.layout == calm.state.layout).all()
+    ours, theirs = (one.resumable() for one in (disturbed, calm))
+    assert (ours.relaxation.prices == theirs.relaxation.prices).all()
+    assert (ours.holdings[1].columns.flow == theirs.holdings[1].columns.flow).all()
+    assert sent[5] - sent[4] < len(pickle.dumps(ours.holdings))
 
 
 def worker_ids(pool):
