@@ -98,8 +98,7 @@ def _peak_bytes(process: psutil.Process) -> int:
 
 
 def memetic(name: str, **options: Any) -> MemeticIslands:
-    for kernels in ("memetic", "wide"):
-        ensure_compiled(kernels, print)
+    ensure_compiled(["memetic", "wide", "breeding"], print)
     return memetic_method(RunRequest(read_warehouse(instance(name)), SearchOptions(**options)))
 
 

@@ -12,6 +12,7 @@ import numba
 import numpy as np
 
 from kinematics.cache import cache_folder
+from kinematics.helper_compiler import HelperCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,7 +34,12 @@ def step(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A step that only kernels call. With no door for Python, it compiles far sooner."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    return cast(
+        Function,
+        numba.njit(no_cpython_wrapper=True, _nrt=False, pipeline_class=HelperCompiler, **_OPTIONS)(
+            function
+        ),
+    )
 
 
 def _cached(function: Function, **options: bool) -> Function:

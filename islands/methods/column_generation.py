@@ -27,7 +27,14 @@ from strategies.bound.coarse import (
 from strategies.bound.columns import Columns, blank_columns, join_columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
 from strategies.bound.master import load_of
-from strategies.bound.pricing import Precision, Priced, even_borders, price_items, slack_for
+from strategies.bound.pricing import (
+    Precision,
+    Priced,
+    even_borders,
+    price_items,
+    slack_for,
+    widest_narrow,
+)
 from strategies.memetic.evolution import RelaxedSolution
 from strategies.memetic.objective import Objective
 from strategies.memetic.seeding import first_layout
@@ -194,10 +201,8 @@ def _price_all(
     method: BoundedMethod, old: Relaxation, gap: float, epoch: int, spread: Spread, spacing: int = 1
 ) -> tuple[Columns, Floats, float]:
     prices, (sites, needs) = old.site_prices, _tables(method, old.crane_prices, spacing)
-    precision = Precision(
-        slack_for(gap),
-        int(np.clip(_AMPLE_ENTRIES // max(len(needs.station) * spacing**2, 1), 1, 20)),
-    )
+    effort = int(np.clip(_AMPLE_ENTRIES // max(len(needs.station) * spacing**2, 1), 1, 20))
+    precision = Precision(slack_for(gap), effort, widest_narrow(method.objective.space.needs.start))
     shards = spread(
         [
             Call(

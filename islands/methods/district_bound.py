@@ -13,7 +13,7 @@ from kinematics.arrays import EMPTY, Floats, Ints
 from strategies.bound import coarse, lagrangian
 from strategies.bound.columns import blank_columns
 from strategies.bound.lagrangian import Relaxation
-from strategies.bound.pricing import Precision, price_items, slack_for
+from strategies.bound.pricing import Precision, price_items, slack_for, widest_narrow
 from strategies.districts import balancing
 from strategies.districts.balancing import Brief, Claim, Exchange, Holding
 from strategies.districts.division import Division
@@ -149,7 +149,7 @@ def price_district(
         prices,
         holding.rack_columns if holding else blank_columns(len(needs.least)),
         holding.multipliers if holding else np.zeros(len(needs.weight)),
-        Precision(slack),
+        Precision(slack, narrow=widest_narrow(method.division.space.needs.start)),
         stream_for(method.archipelago.seed, epoch, district, 0),
     )
     holding, claim = balancing.holding_of(columns, multipliers, sites.size)

@@ -1,12 +1,11 @@
 """Compiles a method's kernels once, before any worker needs them."""
 
 import contextlib
-import functools
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import filelock
@@ -21,20 +20,24 @@ from islands.pools.lean import start_lean
 from islands.pools.pool import POLL_SECONDS
 from islands.pools.processes import child_environment, python_command
 from islands.stop import Halted
+from kinematics.arrays import Ints
 from kinematics.cache import cache_folder, cache_root
 from kinematics.demand import sparse_demand
 from kinematics.problem import build_problem
 from kinematics.rack import Drive, Points, Rack
 from kinematics.rules import no_rules
+from strategies.bound.coarse import columns_of
 from strategies.bound.columns import blank_columns
 from strategies.bound.lagrangian import first_relaxation
 from strategies.bound.master import Terms, solve_master
 from strategies.bound.pricing import Precision, price_items
+from strategies.bound.volume import solve_wide_subproblems
 from strategies.memetic.annealing import anneal
 from strategies.memetic.busiest import Busiest
-from strategies.memetic.evolution import OPERATORS, Island, RelaxedSolution
+from strategies.memetic.evolution import Island, RelaxedSolution
 from strategies.memetic.merging import merge
 from strategies.memetic.objective import Objective
+from strategies.memetic.reassignment import present_allocation
 from strategies.memetic.seeding import first_layout
 from strategies.paper_ga import GeneticParameters, encode
 from strategies.population import Population
@@ -42,6 +45,7 @@ from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.tidying import without_idle_moves
 from strategies.search_space import SearchSpace, build_space
+from strategies.sites import price_table
 
 
 def _toy_space() -> SearchSpace:
@@ -58,24 +62,56 @@ def _warm_paper(space: SearchSpace) -> None:
     run_epoch(method, method.start(), 1)
 
 
-def _warm_pricing(space: SearchSpace, narrow: int) -> None:
+def _warm_pricing(space: SearchSpace) -> None:
     _, _, sites, needs = space
-    first, precision = first_relaxation(sites, needs), Precision(0.0, narrow=narrow)
+    first, precision = first_relaxation(sites, needs), Precision(0.0)
     price_items(
         sites, needs, first.site_prices, first.columns, first.multipliers, precision, stream_for(0)
+    )
+    solve_master(blank_columns(0), Terms(*np.ones((5, 1))), 0.0)
+
+
+def _warm_wide(space: SearchSpace) -> None:
+    _, _, sites, needs = space
+    table, nothing = price_table(sites, np.ones(sites.size)), np.zeros(0)
+    items, proposals = np.zeros(0, np.intp), np.zeros(0, np.int16)
+    solve_wide_subproblems(
+        sites,
+        needs,
+        table,
+        blank_columns(0),
+        items,
+        nothing,
+        0.0,
+        1,
+        stream_for(0),
+        nothing,
+        proposals,
     )
 
 
 def _warm_evolution(space: SearchSpace) -> None:
     layout, ones = first_layout(space), np.ones(space.sites.size)
-    solve_master(blank_columns(0), Terms(ones, ones, ones, ones, ones), 0.0)
+    columns = columns_of(space.sites, space.needs, layout)
+    _evolve(space, layout, {"rounding", "annealing"}, RelaxedSolution(ones, columns, 1.0))
+    merge(space, layout, layout)
+
+
+def _warm_breeding(space: SearchSpace) -> None:
+    layout = first_layout(space)
+    present_allocation(space, layout)
+    relaxed = RelaxedSolution(np.ones(space.sites.size), None, 1.0)
+    _evolve(space, layout, {"crossover", "mutation"}, relaxed)
+
+
+def _evolve(
+    space: SearchSpace, layout: Ints, operators: set[str], relaxed: RelaxedSolution
+) -> None:
     population = Population(np.array([layout, layout]), np.zeros(2))
     parameters = GeneticParameters(crossover_min=1.0, crossover_max=1.0, mutation=1.0)
-    island = Island(
-        Objective(space), parameters, set(OPERATORS) - {"rounding"}, population, generator_for(0)
+    Island(Objective(space), parameters, operators, population, generator_for(0)).evolve(
+        relaxed, 0, 1
     )
-    island.evolve(RelaxedSolution(ones, blank_columns(0), 1.0), 0, 1)
-    merge(space, layout, layout)
 
 
 def _warm_reslotting(space: SearchSpace) -> None:
@@ -116,11 +152,12 @@ def kernels_for(wide: bool, busiest: bool, reslotting: bool) -> list[str]:
     ]
 
 
-# The parts of one method compile side by side.
+# All parts that a run lacks compile side by side.
 _PARTS: dict[str, list[Callable[[SearchSpace], None]]] = {
     "paper": [_warm_paper],
-    "memetic": [functools.partial(_warm_pricing, narrow=2), _warm_evolution],
-    "wide": [functools.partial(_warm_pricing, narrow=0)],
+    "memetic": [_warm_pricing, _warm_evolution],
+    "wide": [_warm_wide],
+    "breeding": [_warm_breeding],
     "reslotting": [_warm_reslotting],
     "busiest": [_warm_busiest],
     "busiest reslotting": [_warm_busiest_reslotting],
@@ -128,24 +165,30 @@ _PARTS: dict[str, list[Callable[[SearchSpace], None]]] = {
 
 
 def ensure_compiled(
-    method: str, say: Callable[[str], None], watch: Callable[[], None] = lambda: None
+    sets: Sequence[str], say: Callable[[str], None], watch: Callable[[], None] = lambda: None
 ) -> None:
     """Compiles in child processes. `watch` raises to stop waiting; after a time limit they finish alone."""
-    parts = [part for part in range(len(_PARTS[method])) if not _marker(method, part).exists()]
+    parts = [
+        (name, n)
+        for name in sets
+        for n in range(len(_PARTS[name]))
+        if not _marker(name, n).exists()
+    ]
     if not parts:
         return
-    say(f"Compiling the {method} kernels. This happens once; later runs load them from the cache.")
+    names = ", ".join(dict.fromkeys(name for name, _ in parts))
+    say(f"Compiling the {names} kernels. This happens once; later runs load them from the cache.")
     environment = child_environment(os.environ) | {"NUMBA_CACHE_DIR": str(cache_root())}
     children = [
         subprocess.Popen(
-            python_command(__name__, method, str(part)),
+            python_command(__name__, name, str(part)),
             env=environment,
             cwd=cache_root(),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
-        for part in parts
+        for name, part in parts
     ]
     # A failure shows itself, with its cause, when the search compiles the kernel instead.
     try:

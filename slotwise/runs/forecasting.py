@@ -169,10 +169,9 @@ class _Testing:
         names = {f"{stage} {model} {cut}": (cut, model) for cut, model in wanted}
         if missing := [name for name in names if name not in self.scores]:
             self._stop.watch()
-            for kernels in kernels_for(
-                test.problem.station_count > MOST_NARROW_ENTRIES, test.busiest, bool(test.budget)
-            ):
-                ensure_compiled(kernels, self.context.observer.note, self._stop.watch)
+            is_wide = test.problem.station_count > MOST_NARROW_ENTRIES
+            kernels = kernels_for(is_wide, test.busiest, bool(test.budget))
+            ensure_compiled(kernels, self.context.observer.note, self._stop.watch)
             with self.pool.sharing(test) as key:
                 waiting = {
                     self.pool.submit(key, Call(run_fold, names[name])): name for name in missing

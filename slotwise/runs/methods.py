@@ -5,6 +5,7 @@ import numpy as np
 from islands.method import Method
 from islands.methods.choosing import bounded_method
 from islands.methods.column_generation import shard_count
+from islands.methods.districts import OPERATORS
 from islands.methods.memetic import MemeticIslands
 from islands.methods.paper import PaperIslands
 from islands.methods.reslotting import ReslottingIslands
@@ -14,7 +15,7 @@ from kinematics.problem import Problem
 from kinematics.rules import FREE
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.runs.request import RunRequest
-from strategies.bound.pricing import MOST_NARROW_ENTRIES
+from strategies.bound.pricing import MOST_NARROW_ENTRIES, widest_narrow
 from strategies.districts.division import district_count
 from strategies.forecast.folds import FOLDS
 from strategies.forecast.models import MODELS
@@ -59,10 +60,12 @@ def kernels_of(request: RunRequest) -> list[str]:
     options = request.options
     if options.method == "paper":
         return ["paper", *["reslotting"] * bool(options.current)]
-    widest = int(np.diff(request.formulation.problem.demand.start).max(initial=0))
-    return kernels_for(
-        widest > MOST_NARROW_ENTRIES, options.objective == "busiest", bool(options.current)
-    )
+    start = request.formulation.problem.demand.start
+    # The bound for a limit on moves prices each item many times over.
+    narrow = widest_narrow(start) if options.max_moves is None else MOST_NARROW_ENTRIES
+    is_wide, busiest = bool((np.diff(start) > narrow).any()), options.objective == "busiest"
+    breeds = not set(options.operators) <= OPERATORS
+    return [*kernels_for(is_wide, busiest, bool(options.current)), *["breeding"] * breeds]
 
 
 def paper_method(request: RunRequest) -> PaperIslands:

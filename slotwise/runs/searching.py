@@ -56,8 +56,7 @@ def search_layout(
     method = build_method(request)
     # If halted, the search sees the same, and stops with its first layouts.
     with contextlib.suppress(Halted):
-        for kernels in [] if failure else kernels_of(request):
-            ensure_compiled(kernels, observer.note, stop.watch)
+        ensure_compiled([] if failure else kernels_of(request), observer.note, stop.watch)
     state = resumed or method.start()
     if options.method != "paper" and state.relaxation is None:
         # An older release's checkpoint keeps its layouts and its bound.

@@ -139,8 +139,7 @@ class _Batch:
         watch = Stop(interrupted=self._context.interrupted).watch
         methods = {self._flags.get("method") or entry.search.method for entry in self._entries}
         with contextlib.suppress(Halted):
-            for method in sorted(methods):
-                ensure_compiled(method, self._context.observer.note, watch)
+            ensure_compiled(sorted(methods), self._context.observer.note, watch)
             pool.await_worker(watch)
 
     def _counts(self) -> dict[str, int]:

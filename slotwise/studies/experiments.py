@@ -102,7 +102,7 @@ def tune(
     try:
         calls = len(paper_grid(method.parameters)) * seeds
         with pool_for(options, calls, method.encoding.tables.seconds.nbytes) as pool:
-            ensure_compiled("paper", observer.note)
+            ensure_compiled(["paper"], observer.note)
             trials = range(options.seed, options.seed + seeds)
             grid = search_grid(method, trials, generations, pool, on_cell)
     except PoolError as error:

@@ -14,6 +14,8 @@ from strategies.sites import Needs, Sites, price_table
 
 # The simplex is exact, but its time grows with the cube of an item's stations.
 MOST_NARROW_ENTRIES = 10
+# Up to this sum of cubes it takes the wide items too, which spares a first run their kernels.
+_LITTLE_WORK = 2**18
 _WIDE_SLACK = 4
 
 
@@ -27,6 +29,14 @@ class Precision(NamedTuple):
     slack: float  # the share by which an item's bound may be lower than it could be
     effort: int = 1  # how long the ascent of a wide item may go on
     narrow: int = MOST_NARROW_ENTRIES
+
+
+def widest_narrow(start: Ints) -> int:
+    """The most entries of an item that the simplex prices. `start` is that of the whole demand."""
+    entries = np.diff(start).astype(np.int64)
+    wide = entries[entries > MOST_NARROW_ENTRIES]
+    is_little = (wide**3).sum() <= _LITTLE_WORK
+    return int(wide.max(initial=MOST_NARROW_ENTRIES)) if is_little else MOST_NARROW_ENTRIES
 
 
 def slack_for(gap: float) -> float:
