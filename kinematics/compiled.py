@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from kinematics.cache import cache_folder
-from kinematics.helper_compiler import HelperCompiler
+from kinematics.quick_compilers import HelperCompiler, StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,7 +29,7 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """A kernel that allocates nothing, and so skips reference counting in hot loops."""
-    return _cached(function, _nrt=False)
+    return _cached(function, _nrt=False, pipeline_class=StepCompiler)
 
 
 def helper(function: Function) -> Function:
@@ -42,7 +42,7 @@ def helper(function: Function) -> Function:
     )
 
 
-def _cached(function: Function, **options: bool) -> Function:
+def _cached(function: Function, **options: object) -> Function:
     package = sys.modules[function.__module__.partition(".")[0]]
     callers_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder(Path(package.__path__[0])))

@@ -89,7 +89,7 @@ def solve(
 def raise_penalty(lp: Simplex, entries: int, row: int, amount: float) -> None:
     """For the entry that basic `row` leaves uncovered."""
     lp.penalty[_UNCOVERED - lp.basis[row]] += amount
-    _add_row(lp.multiplier, 0, lp.inverse, row, amount, entries + 2)
+    _add_row(lp.multiplier, wide(0), lp.inverse, row, amount, entries + 2)
 
 
 @helper
@@ -163,7 +163,7 @@ def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
         if row != leaving and abs(change) > 1e-14:
             _add_row(inverse, row, inverse, leaving, -change, rows)
             level[row] = max(level[row] - step_size * change, 0.0)
-    _add_row(lp.multiplier, 0, inverse, leaving, reduced, rows)
+    _add_row(lp.multiplier, wide(0), inverse, leaving, reduced, rows)
     level[leaving], lp.basis[leaving] = step_size, column
     return True
 
