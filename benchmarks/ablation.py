@@ -1,4 +1,4 @@
-"""What each operator adds on `large`: the default without it, and annealing alone."""
+"""What each operator adds on `large`, undivided: the default without it, and annealing alone."""
 
 import time
 
@@ -18,7 +18,7 @@ CHECKS = (4, 8, EPOCHS)
 
 def _run(operators: list[str]) -> tuple[list[float], float | None, float]:
     """Travel at the checks, the seconds to a proven GAP, and the last bound."""
-    method = memetic("large", operators=operators)
+    method = memetic("large", operators=operators, population=4)
     state, travel, seconds, started = method.start(), [], None, time.perf_counter()
     for _ in range(EPOCHS):
         state = run_epoch(method, state, 1)

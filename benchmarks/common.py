@@ -52,20 +52,31 @@ def p_median(number: int, folder: Path) -> Path:
 
 
 def optimize(warehouse: Path, *flags: object, **options: Any) -> dict[str, Any]:
-    """A run's summary, with `wall_s` for its whole process and any one process's `peak_bytes`."""
+    """A run's summary, with `wall_s`, any one process's `peak_bytes`, and the `total_bytes` of all."""
     with tempfile.TemporaryDirectory() as out:
         command = [*COMMAND, "optimize", warehouse, "--out", out, "--json", *map(str, flags)]
         started = time.perf_counter()
         process = psutil.Popen(
             command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **options
         )
-        peak = 0
+        peak = total = 0
         while True:
-            peak = max(peak, *map(_peak_bytes, family_of(process)), 0)
+            family = family_of(process)
+            peak = max(peak, *(_status_bytes(one, "VmHWM") for one in family), 0)
+            private = sum(_status_bytes(one, "RssAnon") for one in family)
+            shared = max(
+                (_status_bytes(one, "RssShmem") + _status_bytes(one, "RssFile") for one in family),
+                default=0,
+            )
+            total = max(total, private + shared)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 printed = process.communicate(timeout=0.5)[0]
                 break
-        measured = {"wall_s": time.perf_counter() - started, "peak_bytes": peak}
+        measured = {
+            "wall_s": time.perf_counter() - started,
+            "peak_bytes": peak,
+            "total_bytes": total,
+        }
         layout = hashlib.sha256(Path(out, "layout.csv").read_bytes()).hexdigest()
         return json.loads(printed) | measured | {"layout_hash": layout}
 
@@ -90,10 +101,10 @@ def family_of(process: psutil.Process) -> list[psutil.Process]:
         return []
 
 
-def _peak_bytes(process: psutil.Process) -> int:
+def _status_bytes(process: psutil.Process, field: str) -> int:
     with contextlib.suppress(OSError, IndexError):
         status = Path(f"/proc/{process.pid}/status").read_text()
-        return 1024 * int(status.partition("VmHWM:")[2].split()[0])
+        return 1024 * int(status.partition(f"{field}:")[2].split()[0])
     return 0
 
 

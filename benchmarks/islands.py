@@ -1,48 +1,87 @@
-"""What more islands buy on `large`."""
+"""How the work on `vast` spreads over cores and nodes."""
 
+import hashlib
+import heapq
+import os
+import tempfile
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-from benchmarks.common import memetic, print_table
-from benchmarks.targets import BEST_KNOWN
-from islands.methods.column_generation import solve_master
-from islands.methods.memetic import MemeticIslands
-from islands.pools.pool import Call
+from benchmarks.common import generated, optimize, print_table
+from islands.pools.pool import Call, InlinePool
+from islands.search import Search
+from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.runs import optimization
+from slotwise.runs.context import RunContext
+from tests.servers import Cluster
 
-GAP = 1e-3
+CORES = (1, 2, 16, 64)
 
 
-def _projection(method: MemeticIslands) -> tuple[object, ...]:
-    """Times each call alone. With a core each, a step would last as long as its longest call."""
-    in_calls = longest = moving_prices = 0.0
+def _makespan(calls: Sequence[float], cores: int) -> float:
+    """Each call goes to the core that is free first."""
+    ends = [0.0] * cores
+    for seconds in calls:
+        heapq.heapreplace(ends, ends[0] + seconds)
+    return max(ends)
 
-    def spread(calls: Sequence[Call]) -> list[Any]:
-        nonlocal in_calls, longest, moving_prices
-        results, seconds = [], []
+
+def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
+    """A whole run in one thread, from reading to saving, with every call timed alone."""
+    steps: list[list[float]] = []
+
+    def spread(search: Search, _pool: Any, _key: int, calls: Sequence[Call]) -> list[Any]:
+        results = []
+        steps.append([])
         for call in calls:
             started = time.perf_counter()
-            results.append(call.function(method, *call.arguments))
-            seconds.append(time.perf_counter() - started)
-            moving_prices += seconds[-1] * (call.function is solve_master)
-        in_calls, longest = in_calls + sum(seconds), longest + max(seconds)
+            results.append(call.function(search.method, *call.arguments))
+            steps[-1].append(time.perf_counter() - started)
         return results
 
-    state, started, above_best_known = method.start(), time.perf_counter(), 0
-    while state.gap is None or state.gap > GAP:
-        above_best_known += state.travel > BEST_KNOWN["large"]
-        state = method.epoch(state, 1, spread)
-    total = time.perf_counter() - started
-    driver = total - in_calls
+    searches: list[Search] = []
+
+    def take_over(search: Search) -> None:
+        search._spread = lambda *arguments: spread(search, *arguments)  # noqa: SLF001
+        searches.append(search)
+
+    options, started = (
+        SearchOptions(gap=0.1, islands=islands, address="inline"),
+        time.perf_counter(),
+    )
+    with InlinePool() as pool:
+        context = RunContext(pool=pool, on_search=take_over)
+        run = optimization.optimize(read_warehouse(file), options, context, out)
+    total, search = time.perf_counter() - started, searches[0]
+    spreading = sum(sum(calls) for calls in steps if len(calls) > 1)
+    driver, searching = total - sum(map(sum, steps)), search.effort.epoch_seconds
+    projected = (driver + sum(_makespan(calls, cores) for calls in steps) for cores in CORES)
     return (
-        method.archipelago.islands, above_best_known, state.epoch, f"{total:.1f}",
-        f"{(driver + moving_prices) / total:.0%}", f"{driver + longest:.1f}",
+        len(run.resumable.holdings), search.state.epoch, f"{1 - spreading / searching:.1%}",
+        f"{1 - spreading / total:.1%}", *(f"{seconds:.0f}" for seconds in projected),
     )  # fmt: skip
 
 
 def main() -> None:
-    headers = ("islands", "epochs to the best known", "epochs to a proven 0.1%", "seconds of work")
-    print_table(
-        (*headers, "serial share", "projected seconds"),
-        [_projection(memetic("large", islands=islands)) for islands in (1, 2, 4, 8, 16)],
+    with tempfile.TemporaryDirectory() as folder:
+        file = generated("vast", Path(folder))
+        shares = ("serial share of the search", "of the whole run")
+        print_table(
+            ("districts", "epochs", *shares, *(f"seconds on {cores}" for cores in CORES)),
+            (_timed_run(file, Path(folder, str(islands)), islands) for islands in (2, 64)),
+        )
+        alone = hashlib.sha256(Path(folder, "2", "layout.csv").read_bytes()).hexdigest()
+        cluster = Cluster(store_bytes=10**9)
+        try:
+            flags = ("--gap", 0.1, "--address", cluster.address)
+            run = optimize(file, *flags, env=os.environ | cluster.environment)
+        finally:
+            cluster.close()
+    print(
+        f"On three nodes: {run['wall_s']:.0f} s, {run['calls_on_ray']:,} calls, "
+        f"{run['bytes_sent'] / run['generations'] / 1e6:.0f} MB an epoch between driver and workers, "
+        f"and {'the same' if run['layout_hash'] == alone else 'ANOTHER'} layout."
     )

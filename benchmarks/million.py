@@ -4,4 +4,4 @@ from benchmarks.shapes import report
 
 
 def main() -> None:
-    report((("million", 1.0, None),))
+    report((("million", 1.0, None, 15),))

@@ -50,12 +50,18 @@ def serving(command, ready_url):
 class Cluster:
     """Three Ray nodes under the private settings, run by `keep_cluster` in a child process."""
 
-    def __init__(self):
+    def __init__(self, store_bytes=10**8):
         self.folder = private_folder()
         self.environment = private_environment(self.folder)
         self.url = f"http://127.0.0.1:{free_port()}"
         self.keeper = psutil.Popen(
-            [sys.executable, "-c", "import tests.servers as s; s.keep_cluster()", self.url],
+            [
+                sys.executable,
+                "-c",
+                "import tests.servers as s; s.keep_cluster()",
+                self.url,
+                str(store_bytes),
+            ],
             cwd=ROOT,
             env=self.environment,
             stdin=subprocess.PIPE,
@@ -98,7 +104,9 @@ def keep_cluster():
     from islands.pools.processes import adopt_orphans
 
     def add_node(cores, **arguments):
-        cluster.add_node(object_store_memory=10**8, **private_resources(cores), **arguments)
+        cluster.add_node(
+            object_store_memory=int(sys.argv[2]), **private_resources(cores), **arguments
+        )
 
     adopt_orphans()
     cluster = Cluster(shutdown_at_exit=False)
