@@ -190,7 +190,7 @@ def _warmed_up(
                 break
         if misfit < MOST_MISFIT:
             bids = bids_nearby(space, sample_of(space, spacing), needs, own.columns, own.prices)
-            prices = extended_prices(space, bids, own.prices[-1])
+            prices = extended_prices(space, bids, own.prices)
     if prices is None:
         return first
     layout = state.layout if method.today is None else first_layout(space)

@@ -107,7 +107,7 @@ def warmed_up(
                 [Call(bid, (scale, n, one, held)) for n, one in enumerate(holdings)]
             ):
                 bids[sites] = np.maximum(bids[sites], offered)
-            prices = coarse.extended_prices(space, bids, relaxation.prices[-1])
+            prices = coarse.extended_prices(space, bids, relaxation.prices)
     whole = method.division.whole
     relaxation = _first_relaxation(whole.sample, prices)
     if prices is None:

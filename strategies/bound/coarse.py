@@ -24,6 +24,7 @@ SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
 FIRST_ROUNDS, LATER_ROUNDS, SETTLED_MISFIT, MOST_MISFIT = 24, 12, 0.01, 0.2
 _LEAST_ITEMS = 400
 _LEAST_FLOW = 0.05
+_CHEAPEST_SHARE = 0.02
 
 
 class Sample(NamedTuple):
@@ -150,8 +151,10 @@ def bids_nearby(
     return bids
 
 
-def extended_prices(space: SearchSpace, bids: Floats, cap_price: float) -> Floats:
-    """A sample may have had a cap on all copies that the whole rack has not."""
+def extended_prices(space: SearchSpace, bids: Floats, sampled: Floats) -> Floats:
+    """From the bids and the sample's prices. It may have had a cap on all copies that the rack has not."""
+    # All items would crowd into a site that nobody happened to bid for.
+    bids, cap_price = np.maximum(bids, np.quantile(sampled[:-1], _CHEAPEST_SHARE)), sampled[-1]
     if space.needs.most_in_all < len(space.sites.slots):
         return np.append(bids, cap_price)
     return np.append(bids + cap_price, 0.0)

@@ -13,6 +13,7 @@ from strategies.search_space import SearchSpace
 from strategies.sites import NO_SITE, Sites
 
 _BLOCK = WIDTH**3
+_ENOUGH_AISLES = 8
 
 
 class Region(NamedTuple):
@@ -44,8 +45,13 @@ def tracts_of(sites: Sites, wanted: int) -> Ints:
     """The borders of the aisles, at which few copies are torn; with too few aisles, of blocks too."""
     _, aisle = sites.times.places[:, : sites.size]
     cuts = np.flatnonzero(np.diff(aisle, prepend=0))
-    cuts = cuts if len(cuts) >= wanted else np.union1d(cuts, np.arange(0, sites.size, _BLOCK))
-    return np.append(cuts, sites.size)
+    ends, blocks = np.append(cuts, sites.size), np.arange(0, sites.size, _BLOCK)
+    if len(cuts) >= min(wanted, _ENOUGH_AISLES):
+        return ends
+    # A sliver at an aisle's end would be too small to level.
+    after = np.searchsorted(ends, blocks, "right")
+    is_apart = np.minimum(blocks - ends[after - 1], ends[after] - blocks) >= _BLOCK // 2
+    return np.union1d(ends, blocks[is_apart])
 
 
 def region_borders(tracts: Ints, count: int, shift: float) -> Ints:
