@@ -5,13 +5,15 @@ from kinds to areas.
 """
 
 import itertools
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, Ints
+from kinematics.arrays import EMPTY, Ints, runs
 from kinematics.rules import FREE, Rules
+
+# So many bits fit into an integer beside an area's number.
+_KINDS_A_KEY = 40
 
 
 class Shortage(NamedTuple):
@@ -28,33 +30,38 @@ class Room:
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
         self.slots = np.flatnonzero(rules.fixed == FREE)
-        admitted = rules.allowed[:, self.slots]
+        admitted = rules.allowed.take(self.slots, axis=1)
         area = np.zeros(len(self.slots), np.int64)
-        for row in admitted[~admitted.all(axis=1)]:
-            area = np.unique(2 * area + row, return_inverse=True)[1]
+        choosy = admitted[~admitted.all(axis=1)]
+        for first_kind in range(0, len(choosy), _KINDS_A_KEY):
+            for row in choosy[first_kind : first_kind + _KINDS_A_KEY]:
+                area = 2 * area + row
+            area = np.unique(area, return_inverse=True)[1]
         _, first, self._size = np.unique(area, return_index=True, return_counts=True)
         self.area_of_slot = np.full(len(rules.fixed), -1)
         self.area_of_slot[self.slots] = area
         self._admits = admitted[:, first]
         self.count = np.zeros(self._admits.shape, np.int64)
+        self._vacant = self._size.copy()  # by area
 
     def add(self, kind: int, copies: int) -> int:
         """Makes room by moving other kinds on. Returns how many copies found none."""
         while copies and (path := self._path(kind)[0]):
             steps = list(zip(path[0::2], path[1::2], strict=True))
             leaving = [(mover, area) for (_, area), (mover, _) in itertools.pairwise(steps)]
-            vacant = self._size[path[-1]] - self.count[:, path[-1]].sum()
+            vacant = self._vacant[path[-1]]
             moved = int(min(copies, vacant, *(self.count[step] for step in leaving)))
             for step in steps:
                 self.count[step] += moved
             for step in leaving:
                 self.count[step] -= moved
             copies -= moved
+            self._vacant[path[-1]] -= moved
         return copies
 
     def _path(self, kind: int) -> tuple[list[int], list[int]]:
         """Kind, area, kind, area... up to an area with a vacancy; and the kinds that were tried."""
-        vacant = self.count.sum(axis=0) < self._size
+        vacant = self._vacant > 0
         paths, tried, seen = {kind: [kind]}, [kind], np.zeros(len(vacant), bool)
         for mover in tried:
             areas = np.flatnonzero(self._admits[mover] & ~seen)
@@ -92,14 +99,16 @@ class Room:
             self.count[:] = np.bincount(cell[stays], minlength=self.count.size).reshape(
                 self.count.shape
             )
+            self._vacant = self._size - self.count.sum(axis=0)
             self.fit(np.bincount(items, minlength=len(rules.kind)) + rules.pinned_copies())
             stays &= rank_among_equals(cell) < self.count.ravel()[cell]
             owed = self.count - np.bincount(cell[stays], minlength=self.count.size).reshape(
                 self.count.shape
             )
             left = np.concatenate([wished[~stays], slots[len(items) :]])
-            for kind, own in _share_out(owed, left, self.area_of_slot[left]):
-                layout[own] = items[~stays & (kinds == kind)]
+            moving = np.flatnonzero(~stays)
+            moving = moving[np.argsort(kinds[moving], kind="stable")]
+            layout[_shared_out(owed, left, self.area_of_slot[left])] = items[moving]
         layout[wished[stays]] = items[stays]
         return layout
 
@@ -111,11 +120,9 @@ def rank_among_equals(keys: Ints) -> Ints:
     return rank
 
 
-def _share_out(owed: Ints, slots: Ints, areas: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each kind's slots: `owed[kind, area]` of each area, in the order given."""
-    rank, ends = rank_among_equals(areas), np.cumsum(owed, axis=0)
-    for kind in np.flatnonzero(owed.any(axis=1)):
-        yield (
-            int(kind),
-            slots[(rank >= (ends[kind] - owed[kind])[areas]) & (rank < ends[kind, areas])],
-        )
+def _shared_out(owed: Ints, slots: Ints, areas: Ints) -> Ints:
+    """Kind by kind, `owed[kind, area]` slots of each area, in the order given."""
+    by_area, (area, kind) = np.argsort(areas, kind="stable"), np.nonzero(owed.T)
+    firsts = np.searchsorted(areas[by_area], np.arange(owed.shape[1]))
+    taken = by_area[runs(firsts, owed.sum(axis=0))]
+    return slots[taken[np.lexsort((taken, np.repeat(kind, owed[kind, area])))]]
