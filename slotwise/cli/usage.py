@@ -25,10 +25,10 @@ def usage(
 
     section = section_from(DemandSection, flags)
     found = find_files(files, Place("."), "command line", None)
-    check_table_file(out, [file.local for file in found if file.local], force)
+    check_table_file(out, found, force)
     read = read_records(found, section, None).usage()
     write_table(out, read.table())
     if as_json:
         print_json(read.reading | {"out": str(out)})
     else:
-        say(f"{describe_reading(read.reading)}\nThe usage table is in {out}.")
+        say(describe_reading(read.reading), f"The usage table is in {out}.")

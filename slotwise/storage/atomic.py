@@ -1,14 +1,16 @@
 """Writing so that a crash or a full disk leaves the old content or the new, never a mix."""
 
 import contextlib
+import itertools
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from slotwise.errors import RunError, bad_input
 
 _STAGING, _COMMITTED = ".staging", ".committed"
+_OBSOLETE, _PREVIOUS, _PARTIAL = ".obsolete", ".previous", ".partial"
 
 
 def check_writable(folder: Path) -> None:
@@ -39,12 +41,13 @@ def write_file(path: Path, content: bytes) -> None:
             partial.unlink(missing_ok=True)
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], seal: str) -> None:
-    """All of `files` or none. The file `seal` is present only while the set is whole."""
-    with reporting_failure(folder):
-        finish_writing(folder, seal)
-        write_folder(folder / _COMMITTED, files)
-        finish_writing(folder, seal)
+def write_files(
+    folder: Path, files: Mapping[str, bytes], seal: str, obsolete: Collection[str] = ()
+) -> None:
+    """All of `files` or none, and with them the `obsolete` ones go. `seal` is there only while the set is whole."""
+    finish_writing(folder, seal)
+    write_folder(folder / _COMMITTED, {**files, _OBSOLETE: "\n".join(obsolete).encode()})
+    finish_writing(folder, seal)
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -62,15 +65,76 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
 
 
 def finish_writing(folder: Path, seal: str) -> None:
-    """Moves a committed set into place, also one that a killed process left."""
+    """Puts a committed set in place, also one that a killed process left.
+
+    If a file cannot be replaced, as on Windows while Excel has it, the old set stays and the new goes beside it.
+    """
     committed = folder / _COMMITTED
     if not committed.is_dir():
         return
-    if (committed / seal).exists():
-        (folder / seal).unlink(missing_ok=True)
-    for file in sorted(committed.iterdir(), key=lambda file: file.name == seal):
-        file.replace(folder / file.name)
-    committed.rmdir()
+    with reporting_failure(folder):
+        listed, previous = committed / _OBSOLETE, committed / _PREVIOUS
+        obsolete = listed.read_text().split() if listed.exists() else []
+        names = sorted(file.name for file in committed.iterdir() if not file.name.startswith("."))
+        steps: list[tuple[str, Path | None]] = [(seal, None)] if seal in names else []
+        steps += [(name, None) for name in obsolete]
+        steps += [(name, committed / name) for name in sorted(names, key=seal.__eq__)]
+        shutil.rmtree(previous, ignore_errors=True)
+        previous.mkdir()
+        for name in {name for name, _ in steps if (folder / name).exists()}:
+            _link(folder / name, previous / name)
+        for done, (name, source) in enumerate(steps):
+            try:
+                _put(folder / name, source)
+            except OSError as error:
+                for undone, _ in reversed(steps[:done]):
+                    _put(
+                        folder / undone, previous / undone if (previous / undone).exists() else None
+                    )
+                raise _set_aside(committed, folder / name, error) from error
+        _discard(committed)
+
+
+def free_folder(parent: Path, stem: str) -> Path:
+    folders = (parent / f"{stem}-{number}" for number in itertools.count(1))
+    return next(folder for folder in folders if not os.path.lexists(folder))
+
+
+def _set_aside(committed: Path, stuck: Path, error: OSError) -> RunError:
+    aside = committed.rename(free_folder(committed.parent, "new"))
+    shutil.rmtree(aside / _PREVIOUS, ignore_errors=True)
+    (aside / _OBSOLETE).unlink(missing_ok=True)
+    return RunError(
+        f"{stuck}: cannot be replaced ({error.strerror or error}); if it is open in Excel or the like, "
+        f"close it. {stuck.parent} keeps its earlier files, and the new ones are in {aside}"
+    )
+
+
+def _put(target: Path, source: Path | None) -> None:
+    """`source` stays, so that this can be done again after a kill."""
+    if source is None:
+        target.unlink(missing_ok=True)
+        return
+    partial = source.with_name(_PARTIAL)
+    partial.unlink(missing_ok=True)
+    try:
+        _link(source, partial)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _link(source: Path, target: Path) -> None:
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+def _discard(folder: Path) -> None:
+    """At a stroke, as a part of a set would be taken for all of it."""
+    shutil.rmtree(staging := folder.with_name(_STAGING), ignore_errors=True)
+    shutil.rmtree(folder.rename(staging), ignore_errors=True)
 
 
 def _write_through(path: Path, content: bytes) -> None:

@@ -15,7 +15,7 @@ import filelock
 import psutil
 import pyarrow as pa
 
-from slotwise.errors import InputError, RunError, bad_input
+from slotwise.errors import InputError, RunError, bad_input, warn
 from slotwise.storage.atomic import check_writable, reporting_failure
 from slotwise.storage.places import PathLike, Place, place_of
 
@@ -26,14 +26,14 @@ _LEASE_SECONDS = 90
 
 
 class Output:
-    def __init__(self, folder: Path, label: str, mirror: "_Mirror | None" = None) -> None:
-        self.folder, self._label, self._mirror = folder, label, mirror
+    def __init__(self, folder: Path, place: Place, mirror: "_Mirror | None" = None) -> None:
+        self.folder, self.place, self._mirror = folder, place, mirror
 
     def __str__(self) -> str:
-        return self._label
+        return str(self.place)
 
     def inside(self, name: str) -> "Output":
-        return Output(self.folder / name, f"{self._label.rstrip('/')}/{name}", self._mirror)
+        return Output(self.folder / name, self.place.inside(name), self._mirror)
 
     def publish(self) -> None:
         if self._mirror:
@@ -41,16 +41,17 @@ class Output:
 
 
 @contextlib.contextmanager
-def open_output(out: PathLike) -> Iterator[Output]:
+def open_output(out: PathLike, resuming: bool = False) -> Iterator[Output]:
+    """A run that is `resuming` waits to see whether a lease is that of a dead host."""
     place = place_of(out)
     if place.local is not None:
         with locked(place.local):
-            yield Output(place.local, str(place))
+            yield Output(place.local, place)
         return
-    with _leased(place):
+    with _leased(place, resuming):
         mirror = _Mirror(place)
         try:
-            yield Output(mirror.folder, str(place), mirror)
+            yield Output(mirror.folder, place, mirror)
         finally:
             # After a failed upload the copy is all there is, and the error says where.
             if not mirror.behind:
@@ -58,11 +59,13 @@ def open_output(out: PathLike) -> Iterator[Output]:
 
 
 def optional_output(
-    out: PathLike | Output | None,
+    out: PathLike | Output | None, resuming: bool
 ) -> contextlib.AbstractContextManager[Output | None]:
     """An output that is open already stays its opener's to close."""
     return (
-        contextlib.nullcontext(out) if out is None or isinstance(out, Output) else open_output(out)
+        contextlib.nullcontext(out)
+        if out is None or isinstance(out, Output)
+        else open_output(out, resuming)
     )
 
 
@@ -166,7 +169,7 @@ def _put(place: Place, content: bytes) -> None:
 
 
 @contextlib.contextmanager
-def _leased(folder: Place) -> Iterator[None]:
+def _leased(folder: Place, patient: bool) -> Iterator[None]:
     """Object stores have no locks. A lease that its holder keeps renewing comes nearest."""
     lease, released = folder.inside(LOCK), threading.Event()
     assert lease.filesystem is not None
@@ -181,7 +184,7 @@ def _leased(folder: Place) -> Iterator[None]:
                 renew()
 
     try:
-        if lease.filesystem.get_file_info(lease.path).is_file and _is_held(lease):
+        if _is_held(lease, patient):
             raise _busy(folder)
         renew()
     except (OSError, pa.ArrowException) as error:
@@ -197,9 +200,31 @@ def _leased(folder: Place) -> Iterator[None]:
             lease.filesystem.delete_file(lease.path)
 
 
-def _is_held(lease: Place) -> bool:
-    with contextlib.suppress(ValueError, KeyError, TypeError), lease.open() as file:
-        holder = json.loads(file.read())
-        gone = holder["host"] == socket.gethostname() and not psutil.pid_exists(holder["pid"])
-        return not gone and time.time() - holder["time"] < _LEASE_SECONDS
-    return False
+def _is_held(lease: Place, patient: bool) -> bool:
+    if not (holder := _holder(lease)):
+        return False
+    host, process, renewed = holder
+    if host == socket.gethostname():
+        return psutil.pid_exists(process)
+    if patient:
+        warn(
+            f"{lease.parent}: {host} has a lease on it; waiting up to {_LEASE_SECONDS} s to see if that run lives"
+        )
+        deadline = time.monotonic() + _LEASE_SECONDS
+        while (now := _holder(lease)) and now[2] == renewed:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(1)
+        return now is not None
+    return True
+
+
+def _holder(lease: Place) -> tuple[str, int, float] | None:
+    """Host, process and time, unless the lease has lapsed."""
+    assert lease.filesystem is not None
+    if lease.filesystem.get_file_info(lease.path).is_file:
+        with contextlib.suppress(ValueError, KeyError, TypeError), lease.open() as file:
+            holder = json.loads(file.read())
+            if time.time() - holder["time"] < _LEASE_SECONDS:
+                return holder["host"], holder["pid"], holder["time"]
+    return None

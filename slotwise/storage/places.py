@@ -6,10 +6,10 @@ import glob
 import os
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 import pyarrow as pa
 import pyarrow.fs
@@ -18,6 +18,7 @@ from slotwise.errors import bad_input
 
 PathLike = str | os.PathLike[str]
 _URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+_REQUEST_BYTES = 2**22
 
 
 def is_uri(text: PathLike) -> bool:
@@ -25,6 +26,9 @@ def is_uri(text: PathLike) -> bool:
 
 
 def without_secrets(uri: str) -> str:
+    """In an Azure URI, what stands before the @ is the container, unless a password is with it."""
+    if re.match(r"(abfs|wasb)s?://[a-z0-9$-]+@[^@?]*(\?|$)", uri):
+        return uri.partition("?")[0]
     return re.sub(r"://[^?]*@", "://", uri).partition("?")[0]
 
 
@@ -49,6 +53,20 @@ class Place:
         return self.local.resolve() if self.local else self.path
 
     @property
+    def spelling(self) -> str:
+        """From which `place_of` makes it again, secrets and all."""
+        return self.uri if self.filesystem else self.path
+
+    def is_same(self, other: "Place") -> bool:
+        """Also through links, and where the filesystem ignores case."""
+        if self.filesystem or other.filesystem:
+            return bool(self.filesystem and other.filesystem) and self.path == other.path
+        try:
+            return Path(self.path).samefile(other.path)
+        except OSError:
+            return False
+
+    @property
     def name(self) -> Path:
         return Path(Path(self.path).name)
 
@@ -70,8 +88,13 @@ class Place:
     def matches(self, pattern: str) -> list["Place"]:
         """The files that a name, a glob or a URI stands for, seen from this folder."""
         if is_uri(pattern):
-            target = place_of(pattern)
-            return target.parent.matches(str(target.name))
+            start, mark, query = pattern.partition("?")
+            parts = start.split("/")
+            fixed = next(
+                (n for n in range(3, len(parts)) if glob.has_magic(parts[n])), len(parts) - 1
+            )
+            rest = unquote("/".join(parts[fixed:]))
+            return place_of("/".join(parts[:fixed]) + "/" + mark + query).matches(rest)
         if not self.filesystem:
             if os.path.exists(self.inside(pattern).path):  # noqa: PTH110 (never raises)
                 return [self.inside(pattern)]
@@ -81,13 +104,20 @@ class Place:
         with self.reading():
             if self.filesystem.get_file_info(self.inside(pattern).path).is_file:
                 return [self.inside(pattern)]
-            names = fnmatch.filter(self.listing(), pattern) if glob.has_magic(pattern) else []
+            parts = posixpath.normpath(pattern).split("/")
+            if not glob.has_magic(parts[0]):
+                return self.inside(parts[0]).matches("/".join(parts[1:])) if len(parts) > 1 else []
+            names = [
+                name
+                for name in self.listing(deep=parts != parts[:1] or parts == ["**"])
+                if _fits(name.split("/"), parts)
+            ]
         return [self.inside(name) for name in sorted(names)]
 
-    def listing(self) -> list[str]:
+    def listing(self, deep: bool = True) -> list[str]:
         """The files below a remote folder, by their relative names."""
         assert self.filesystem is not None
-        below = pyarrow.fs.FileSelector(self.path, allow_not_found=True, recursive=True)
+        below = pyarrow.fs.FileSelector(self.path, allow_not_found=True, recursive=deep)
         found = self.filesystem.get_file_info(below)
         return [posixpath.relpath(file.path, self.path) for file in found if file.is_file]
 
@@ -99,14 +129,33 @@ class Place:
                 raise bad_input(self, None, "is not a file")
             return pa.OSFile(self.path)
 
+    def stream(self) -> pa.NativeFile:
+        """For reading from the start in small pieces, each of which would be a request of its own."""
+        file = self.open()
+        return pa.BufferedInputStream(file, _REQUEST_BYTES) if self.filesystem else file
+
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
         try:
             yield
         except FileNotFoundError:
             raise bad_input(self, None, "no such file") from None
-        except (OSError, pa.ArrowException) as error:
+        except (OSError, NotImplementedError, pa.ArrowException) as error:
             raise bad_input(self, None, f"cannot be read: {error}") from None
+
+
+def _fits(name: Sequence[str], pattern: Sequence[str]) -> bool:
+    """Part by part, as a glob on this machine: `*` stays in its folder, and `**` is any number of folders."""
+    if not name or not pattern:
+        return not name and not pattern
+    if name[0].startswith(".") and not pattern[0].startswith((".", "**")):
+        return False
+    if pattern[0] != "**":
+        return fnmatch.fnmatchcase(name[0], pattern[0]) and _fits(name[1:], pattern[1:])
+    passes = not name[0].startswith(".") and (
+        len(name) == len(pattern) == 1 or _fits(name[1:], pattern)
+    )
+    return passes or _fits(name, pattern[1:])
 
 
 def place_of(text: "PathLike | Place") -> Place:
@@ -119,7 +168,12 @@ def place_of(text: "PathLike | Place") -> Place:
         return Place(text)
     try:
         filesystem, path = pyarrow.fs.FileSystem.from_uri(text)
-    except (OSError, pa.ArrowException) as error:
+    # For an `fsspec+` URI, Arrow passes on whatever that library raises, or its absence.
+    except Exception as error:
         cause = str(error).replace(text, without_secrets(text))
         raise bad_input(without_secrets(text), None, f"cannot be opened: {cause}") from None
-    return Place(path) if filesystem.type_name == "local" else Place(path, filesystem, text)
+    return (
+        Place(path)
+        if filesystem.type_name == "local"
+        else Place(path.rstrip("/") or path, filesystem, text)
+    )

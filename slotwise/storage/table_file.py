@@ -9,14 +9,15 @@ import pyarrow as pa
 from slotwise.errors import bad_input
 from slotwise.storage.atomic import check_new_file, write_file
 from slotwise.storage.formats import csv_bytes, parquet_bytes
+from slotwise.storage.places import Place
 
 _WRITERS = {".parquet": parquet_bytes, ".csv": csv_bytes}
 
 
-def check_table_file(path: Path, inputs: Iterable[Path], force: bool) -> None:
+def check_table_file(path: Path, inputs: Iterable[Place], force: bool) -> None:
     if path.suffix.lower() not in _WRITERS:
         raise bad_input(path, None, "should end in .parquet or .csv")
-    if path.resolve() in {file.resolve() for file in inputs}:
+    if any(map(Place(str(path)).is_same, inputs)):
         raise bad_input(path, None, "is an input; choose another --out")
     check_new_file(path, force)
 

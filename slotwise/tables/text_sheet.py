@@ -73,7 +73,7 @@ class TextSheet:
         return start[:4096], foreign
 
     def _lines(self) -> Iterator[str]:
-        with io.TextIOWrapper(self._file.open(), self._encoding, "surrogateescape", "") as text:
+        with io.TextIOWrapper(self._file.stream(), self._encoding, "surrogateescape", "") as text:
             for number in itertools.count(1):
                 try:
                     line = text.readline(_LONGEST_LINE)

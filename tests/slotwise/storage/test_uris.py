@@ -1,12 +1,22 @@
+import contextlib
+import io
+import itertools
 import json
 import os
 import socket
 import sys
 import time
+from types import SimpleNamespace
+from unittest import mock
 
 import pyarrow.fs
 import pytest
 
+from slotwise.errors import InputError
+from slotwise.inputs.demand import read_records
+from slotwise.inputs.description import DemandSection
+from slotwise.storage import output
+from slotwise.storage.places import Place, place_of, without_secrets
 from tests.servers import free_port, serving
 from tests.support import USAGE, WAREHOUSE, slotwise, slotwise_json
 
@@ -56,3 +66,74 @@ def test_inputs_and_output_on_s3(store, small, tmp_path):
     holder = {"host": socket.gethostname(), "pid": os.getpid(), "time": time.time()}
     put(files, "run/.lock", json.dumps(holder))
     assert "another run is writing" in slotwise(*command, 250, "--force").stderr
+
+
+def test_globs_match_as_they_do_on_this_machine(store, tmp_path):
+    files, uri = store
+    for name in (
+        "orders.csv",
+        "orders_2.csv",
+        "orders_old/2019.csv",
+        "a/b/orders.csv",
+        ".x/orders.csv",
+    ):
+        put(files, f"in/{name}", "")
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    for pattern in ("orders*.csv", "**/*.csv", "*/*.csv", "a/**/orders.csv", "*/b/o[r]ders.csv"):
+        here = [
+            os.path.relpath(file.path, tmp_path) for file in place_of(tmp_path).matches(pattern)
+        ]
+        for found in (
+            place_of(uri("in")).matches(pattern),
+            place_of(".").matches(uri(f"in/{pattern}")),
+        ):
+            assert [file.path.removeprefix("bucket/in/") for file in found] == here != []
+
+
+def test_remote_text_is_read_in_large_pieces():
+    reads = []
+
+    class Counting(io.BytesIO):
+        def read(self, size=-1):
+            reads.append(size)
+            return super().read(size)
+
+    content = (USAGE + "A,M1,1\n" * 100_000).encode()
+    handler = mock.Mock(pyarrow.fs.FileSystemHandler)
+    handler.open_input_file = lambda _: pyarrow.PythonFile(Counting(content), "r")
+    remote = Place("usage.csv", pyarrow.fs.PyFileSystem(handler), "x://usage.csv")
+    assert read_records([remote], DemandSection(), None).reading["rows"] == 100_004
+    assert len(reads) < 20
+
+
+def test_other_uris_work_or_get_a_clear_error(small):
+    done = slotwise("optimize", "fsspec+nosuch://a/warehouse.toml", "--out", small.parent / "run")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    azure = "abfss://plant@account.dfs.core.windows.net/a.csv"
+    assert without_secrets(azure + "?sig=hush") == azure
+    assert "hush" not in without_secrets("abfss://user:hush@127.0.0.1/plant/a.csv")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("lives", [False, True])
+def test_a_retry_outwaits_a_dead_hosts_lease_but_not_a_living_ones(store, monkeypatch, lives):
+    files, uri = store
+
+    def renew(_=None):
+        put(files, "run/.lock", json.dumps({"host": "another", "pid": 1, "time": time.time()}))
+
+    renew()
+    with pytest.raises(InputError, match="another run"), output.open_output(uri("run")):
+        pass
+    clock = itertools.count(step=30)
+    paused = SimpleNamespace(
+        time=time.time, monotonic=clock.__next__, sleep=renew if lives else abs
+    )
+    monkeypatch.setattr(output, "time", paused)
+    with (
+        pytest.raises(InputError, match="another run") if lives else contextlib.nullcontext(),
+        output.open_output(uri("run"), resuming=True),
+        files.open_input_file("bucket/run/.lock") as lease,
+    ):
+        assert json.loads(lease.read())["pid"] == os.getpid()
