@@ -31,14 +31,28 @@ def cache_root() -> Path:
 
 @functools.cache
 def cache_folder(package: Path) -> Path:
-    """One folder for each state of the sources: numba alone misses an edit to a callee."""
+    """One folder for each state of the sources, as numba alone misses an edit to a callee.
+
+    And one for each kind of processor, as two that share a home folder could mix up their files.
+    """
     numba_version = importlib.metadata.version("numba")
     digest = hashlib.sha256(
-        f"{package} {sys.version} {platform.machine()} {numba_version}".encode()
+        f"{package} {sys.version} {platform.machine()} {numba_version} {_processor()}".encode()
     )
     for source in _sources_of_kernels({Path(__file__).parent, package}):
         digest.update(source.read_bytes())
     return cache_root() / f"{package.name}-{digest.hexdigest()[:16]}"
+
+
+def _processor() -> str:
+    from llvmlite import binding
+
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    chosen = [os.environ.get(f"NUMBA_CPU_{name}") for name in ("NAME", "FEATURES")]
+    return f"{binding.get_host_cpu_name()} {features} {chosen}"
 
 
 def _sources_of_kernels(packages: set[Path]) -> list[Path]:

@@ -1,5 +1,6 @@
 """Small warehouses, plain NumPy twins, and ways to run the command."""
 
+import inspect
 import json
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from islands.method import run_epoch
 from islands.methods.districts import DistrictIslands
 from islands.methods.memetic import MemeticIslands
 from islands.migration import Archipelago
+from islands.pools.processes import load_a_core
 from islands.stop import Stop
 from kinematics.demand import sparse_demand
 from kinematics.problem import build_problem
@@ -77,7 +79,9 @@ def outside_score(warehouse, layout):
 
 def slotwise(*arguments, **options):
     command = [*COMMAND, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+    return subprocess.run(
+        command, capture_output=True, text=True, timeout=3 * patience(), **options
+    )
 
 
 def slotwise_json(*arguments, **options):
@@ -93,10 +97,19 @@ def start_slotwise(*arguments, **options):
     )
 
 
-def eventually(condition, seconds=60):
-    deadline = time.monotonic() + seconds
+def patience():
+    """Seconds to wait for a process or a server. A busy machine gets more."""
+    return 120 * max(1.0, load_a_core())
+
+
+def eventually(condition, what=None):
+    started = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
+        waited = time.monotonic() - started
+        assert waited < patience(), (
+            f"waited {waited:.0f} s in vain for {what or inspect.getsource(condition).strip()}, "
+            f"with {load_a_core():.1f} processes a core"
+        )
         time.sleep(0.05)
     return value
 

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import filelock
 import numpy as np
-from llvmlite.binding import get_host_cpu_name
 
 import strategies
 from islands.method import run_epoch
@@ -215,7 +214,7 @@ def is_compiled(method: str) -> bool:
 
 def _marker(method: str, part: int) -> Path:
     folder = cache_folder(Path(strategies.__path__[0]))
-    return folder / f"{method}-{part}-{get_host_cpu_name()}.done"
+    return folder / f"{method}-{part}.done"
 
 
 def main() -> None:

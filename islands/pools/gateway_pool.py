@@ -6,6 +6,7 @@ import os
 import queue
 import shutil
 import subprocess
+import sys
 import threading
 from concurrent.futures import Future
 from typing import Any
@@ -14,16 +15,26 @@ import psutil
 
 from islands.pools.gateway import FAILED, WORKERS, Channel
 from islands.pools.pool import (
-    LEAST_START_SECONDS,
     PoolError,
     Reply,
     pickled_apart,
 )
 from islands.pools.private_ray import private_environment, private_folder
-from islands.pools.processes import child_environment, end_descendants, python_command
+from islands.pools.processes import (
+    child_environment,
+    end_descendants,
+    python_command,
+    start_seconds,
+)
 from islands.pools.remote import PackedCall, RemotePool
 
-_LEAST_STORE_BYTES = 256 * 2**20
+_LEAST_STORE_BYTES, _MOST_MAC_STORE_BYTES = 256 * 2**20, 2 * 2**30
+
+
+def store_bytes(table_bytes: int) -> int:
+    """Ray refuses a larger store on macOS, and spills to disk what does not fit."""
+    wanted = _LEAST_STORE_BYTES + 3 * table_bytes
+    return min(wanted, _MOST_MAC_STORE_BYTES) if sys.platform == "darwin" else wanted
 
 
 class GatewayPool(RemotePool):
@@ -35,11 +46,11 @@ class GatewayPool(RemotePool):
         self._folder = private_folder()
         self._numbers = itertools.count()
         self._waiting: dict[int, Future[Reply]] = {}
-        self._failure: str | None = None
+        self.failure: str | None = None
         self._lock = threading.Lock()
         self._outbox: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
         environment = private_environment(self._folder) if address == "local" else os.environ
-        arguments = (address, workers, timeout, _LEAST_STORE_BYTES + 3 * table_bytes)
+        arguments = (address, workers, timeout, store_bytes(table_bytes))
         with (self._folder / "gateway.log").open("wb") as log:
             self._process = subprocess.Popen(
                 python_command("islands.pools.gateway", *map(str, arguments)),
@@ -53,7 +64,7 @@ class GatewayPool(RemotePool):
         assert self._process.stdin and self._process.stdout
         self._pipes = self._process.stdout, self._process.stdin
         self._channel = Channel(*self._pipes)
-        patience = max(timeout, LEAST_START_SECONDS) + 10
+        patience = start_seconds(timeout) + 10
         self._deadline = threading.Timer(patience, self._give_up, [patience])
         self._threads = [
             threading.Thread(target=self._listen),
@@ -81,8 +92,8 @@ class GatewayPool(RemotePool):
     def _ask(self, request: str, key: int, content: object) -> Future[Reply]:
         future: Future[Reply] = Future()
         with self._lock:
-            if self._failure:
-                raise PoolError(self._failure)
+            if self.failure:
+                raise PoolError(self.failure)
             number = next(self._numbers)
             self._waiting[number] = future
         self._outbox.put((request, key, number, content))
@@ -113,7 +124,9 @@ class GatewayPool(RemotePool):
             for subject, content in iter(self._channel.receive, None):
                 if subject == WORKERS:
                     self.workers = content
-                    self.ready.set()
+                    # A Ray that was given up stays so.
+                    if not self.failure:
+                        self.ready.set()
                 elif subject == FAILED:
                     self._fail(f"cannot use Ray at {self._address!r}: {content}")
                 else:
@@ -130,14 +143,14 @@ class GatewayPool(RemotePool):
 
     def _give_up(self, timeout: float) -> None:
         if not self.ready.is_set():
-            self._fail(f"Ray at {self._address!r} gave no worker in {timeout:g} s")
+            self._fail(f"Ray at {self._address!r} gave no worker in {timeout:.0f} s")
 
     def _fail(self, cause: str) -> None:
         with self._lock:
-            self._failure = self._failure or cause
+            self.failure = self.failure or cause
             waiting, self._waiting = self._waiting, {}
         for future in waiting.values():
-            future.set_exception(PoolError(self._failure))
+            future.set_exception(PoolError(self.failure))
 
     def _last_words(self) -> str:
         with contextlib.suppress(OSError, IndexError):

@@ -1,6 +1,5 @@
-"""Calls that run in this process until an embedded Ray is up, and from then on there."""
+"""Calls that run in this process until an embedded Ray is up, or if it never comes up."""
 
-import contextlib
 import threading
 import time
 from collections.abc import Callable
@@ -8,15 +7,22 @@ from concurrent.futures import Future
 from typing import Any
 
 from islands.pools.gateway_pool import GatewayPool
-from islands.pools.pool import Call, InlinePool, Pool, Reply
+from islands.pools.pool import Call, InlinePool, Pool, PoolError, Reply
 
 
 class HeadStart(Pool):
-    """Ray is started by the first call after `delay` seconds. If it never comes up, nothing is lost."""
+    """Ray is started by the first call after `delay` seconds. With None, at once, and calls wait for it."""
 
-    def __init__(self, workers: int, start_ray: Callable[[], GatewayPool], delay: float) -> None:
+    def __init__(
+        self,
+        workers: int,
+        start_ray: Callable[[], GatewayPool],
+        delay: float | None,
+        say: Callable[[str], None],
+    ) -> None:
         self.workers, self._inline, self._start_ray = workers, InlinePool(workers), start_ray
-        self._due, self._lock = time.monotonic() + delay, threading.Lock()
+        self._due, self._lock = time.monotonic() + (delay or 0), threading.RLock()
+        self._waits, self._say, self._closed = delay is None, say, False
         self._shared: dict[int, Any] = {}
         self._remote: GatewayPool | None = None
         self._start_if_due()
@@ -35,17 +41,41 @@ class HeadStart(Pool):
 
     def submit(self, key: int, call: Call) -> Future[Reply]:
         self._start_if_due()
-        remote = self._remote
-        return (remote if remote and remote.ready.is_set() else self._inline).submit(key, call)
+        if (remote := self._remote) and remote.ready.is_set():
+            return remote.submit(key, call)
+        if remote and remote.failure:
+            self._do_without(remote.failure)
+        if not (remote and self._waits):
+            return self._inline.submit(key, call)
+        future: Future[Reply] = Future()
+
+        def finish(done: Future[Reply]) -> None:
+            if error := done.exception():
+                future.set_exception(error)
+            else:
+                future.set_result(done.result())
+
+        def finish_or_run_here(done: Future[Reply]) -> None:
+            if done.exception() and not (remote.ready.is_set() or self._closed):
+                self.submit(key, call).add_done_callback(finish)
+            else:
+                finish(done)
+
+        try:
+            remote.submit(key, call).add_done_callback(finish_or_run_here)
+        except PoolError:
+            return self.submit(key, call)
+        return future
 
     def fetch(self, key: int, held: Any) -> Future[Reply]:
         return (self._remote or self._inline).fetch(key, held)
 
     def close(self) -> None:
         with self._lock:
-            self._due = float("inf")
-            for pool in self._pools():
-                pool.close()
+            self._due, self._closed = float("inf"), True
+            pools = self._pools()
+        for pool in pools:
+            pool.close()
 
     def await_idle(self) -> None:
         self._inline.await_idle()
@@ -53,11 +83,21 @@ class HeadStart(Pool):
     def _pools(self) -> list[Pool]:
         return [self._inline, *([self._remote] if self._remote else [])]
 
+    def _do_without(self, cause: str) -> None:
+        with self._lock:
+            say, self._say, self._waits = self._say, lambda _: None, False
+        if not self._closed:
+            say(f"warning: {cause}. The work goes on in this process.")
+
     def _start_if_due(self) -> None:
-        with self._lock, contextlib.suppress(OSError):
+        with self._lock:
             if time.monotonic() >= self._due:
                 self._due = float("inf")
-                remote = self._start_ray()
+                try:
+                    remote = self._start_ray()
+                except OSError as error:
+                    self._do_without(f"Ray cannot be started: {error}")
+                    return
                 for key, shared in self._shared.items():
                     remote.share(key, shared)
                 self._remote = remote

@@ -50,7 +50,13 @@ class Jobs:
         logging.getLogger("ray").setLevel(logging.ERROR)
         logging.getLogger("ray.dashboard.modules.dashboard_sdk").setLevel(logging.ERROR)
         with self._explaining():
-            headers = {"Authorization": f"Bearer {token}"} if token else {}
+            asked = requests.get(f"{address.rstrip('/')}/api/version", timeout=_CONNECT_SECONDS)
+            if asked.ok and not asked.history:
+                token = None
+            elif not token and asked.status_code in (401, 403):
+                raise AuthenticationError("no token")
+            # Given no header of this name, Ray's client insists on finding a token. None is never sent.
+            headers = {"Authorization": token and f"Bearer {token}"}
             self._client = _Client(address, headers=headers)
 
     def submit(self, entrypoint: str, folder: Path, command: str, out: str) -> str:

@@ -16,8 +16,6 @@ import numpy as np
 from kinematics.abandoning import abandon_when
 
 POLL_SECONDS = 0.05
-# However short the timeout for a call, a worker gets this long to start.
-LEAST_START_SECONDS = 20.0
 _keys = itertools.count()
 
 

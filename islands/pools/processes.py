@@ -11,6 +11,7 @@ from pathlib import Path
 import psutil
 
 _PR_SET_CHILD_SUBREAPER = 36
+_LEAST_START_SECONDS = 30.0
 
 
 def python_command(module: str, *arguments: str) -> list[str]:
@@ -35,6 +36,16 @@ def usable_cores() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         cores = min(cores, max(1, round(int(quota) / int(period))))
     return cores
+
+
+def load_a_core() -> float:
+    """How many processes want each of this machine's cores."""
+    return float(psutil.getloadavg()[0] / usable_cores())
+
+
+def start_seconds(timeout: float) -> float:
+    """However short the timeout for a call, a worker gets time to start, and more on a busy machine."""
+    return max(timeout, _LEAST_START_SECONDS * max(1.0, 2 * load_a_core()))
 
 
 def adopt_orphans() -> None:

@@ -12,11 +12,11 @@ import ray
 from islands.pools.actor import IslandHost
 from islands.pools.holding import HeldValueLost
 from islands.pools.pool import (
-    LEAST_START_SECONDS,
     PoolError,
     Reply,
     pickled_apart,
 )
+from islands.pools.processes import load_a_core, start_seconds
 from islands.pools.remote import PackedCall, RemotePool
 
 MOST_ATTEMPTS = 4
@@ -152,9 +152,10 @@ class RayPool(RemotePool):
     def _await_start(self, actor: Any) -> None:
         started = actor.ready.remote()
         while not self._closed.is_set():
-            if time.monotonic() - self._last_seen > max(self._timeout, LEAST_START_SECONDS):
+            if time.monotonic() - self._last_seen > start_seconds(self._timeout):
                 self._fail_waiting(
-                    f"Ray had no free core for {time.monotonic() - self._last_seen:.0f} s"
+                    f"no worker started in {time.monotonic() - self._last_seen:.0f} s: Ray had no free core, "
+                    f"or the machine is too busy ({load_a_core():.1f} processes a core)"
                 )
             if ray.wait([started], timeout=_POLL_SECONDS)[0]:
                 ray.get(started)

@@ -27,8 +27,16 @@ DASHBOARD = "http://127.0.0.1:8265"
 jobs_app = typer.Typer(help="List, follow, stop and fetch jobs.", no_args_is_help=True)
 
 
+def _require_ray() -> None:
+    from islands.pools.opening import NO_RAY, has_ray
+
+    if not has_ray():
+        raise RunError(f"jobs cannot be used, as {NO_RAY}")
+
+
 @contextlib.contextmanager
 def _connected(address: str, token_file: Path | None) -> Iterator["Jobs"]:
+    _require_ray()
     from islands.pools.jobs import JobsError
     from slotwise.jobs.following import connect
 
@@ -57,6 +65,7 @@ def submit(
     as_json: AsJson = False,
 ) -> None:
     """Run optimize or batch as a Ray job, follow its log, and fetch its results."""
+    _require_ray()
     from slotwise.console.terminal import print_json, say, warn
     from slotwise.jobs import following
     from slotwise.jobs.staging import stage
@@ -80,8 +89,8 @@ def submit(
         return
     warn(f"Submitted {job_id}. Ctrl-C leaves it running; `slotwise jobs` finds it again.")
     with _connected(address, token_file) as jobs:
-        job = following.follow(jobs, job_id, warn)
-        fetched = not is_uri(out) and following.fetch(jobs, job, Path(out), overwrite)
+        job, log = following.follow(jobs, job_id, warn)
+        fetched = not is_uri(out) and following.fetch(jobs, job, Path(out), overwrite, log)
     if fetched:
         _print_results(Path(out), job_id, as_json)
     elif job.status == "succeeded":
@@ -139,6 +148,7 @@ def logs(
     as_json: AsJson = False,
 ) -> None:
     """Print a job's log."""
+    _require_ray()
     from slotwise.console.terminal import print_json, say
     from slotwise.jobs import following, parcel
 
@@ -163,6 +173,7 @@ def stop(
     as_json: AsJson = False,
 ) -> None:
     """Stop a job. It saves its best layout, which `jobs fetch` then gets."""
+    _require_ray()
     from slotwise.console.terminal import print_json, say
     from slotwise.jobs import following
 
@@ -181,6 +192,7 @@ def fetch(
     as_json: AsJson = False,
 ) -> None:
     """Copy an ended job's results to this machine."""
+    _require_ray()
     from slotwise.jobs import following
 
     with _connected(address, token_file) as jobs:

@@ -1,5 +1,6 @@
 """What a job runs on the cluster, in the folder that was staged for it."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -12,10 +13,9 @@ from typing import Any, NoReturn
 from slotwise.console.process import Signals, run_as_command
 
 
-def _work() -> None:
+def _work(afterwards: contextlib.ExitStack) -> None:
     signals = Signals()
     from slotwise.errors import InputError
-    from slotwise.jobs.parcel import parcel_line
     from slotwise.jobs.staging import EARLIER, ORDER
     from slotwise.storage.version import FORMAT_VERSION
 
@@ -29,13 +29,18 @@ def _work() -> None:
     out = Path(tempfile.mkdtemp(prefix="slotwise-job-"))
     if Path(EARLIER).is_dir():
         shutil.copytree(EARLIER, out, dirs_exist_ok=True)
-    try:
-        sys.exit(_run(order, str(out), signals))
-    finally:
-        if any(out.iterdir()):
-            sys.stderr.flush()
-            print(parcel_line(out), flush=True)
-        shutil.rmtree(out, ignore_errors=True)
+    afterwards.callback(run_as_command, lambda: _send(out))
+    sys.exit(_run(order, str(out), signals))
+
+
+def _send(out: Path) -> None:
+    """After any error message, so that nothing in the log follows the results."""
+    from slotwise.jobs.parcel import parcel_line
+
+    if any(out.iterdir()):
+        sys.stderr.flush()
+        print(parcel_line(out), flush=True)
+    shutil.rmtree(out, ignore_errors=True)
 
 
 def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
@@ -72,4 +77,5 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
 
 
 if __name__ == "__main__":
-    run_as_command(_work)
+    with contextlib.ExitStack() as last:
+        run_as_command(lambda: _work(last))

@@ -10,14 +10,16 @@ from pathlib import Path
 from islands.pools.jobs import STOP_SECONDS, Job, Jobs, JobsError
 from slotwise.errors import RunError, bad_input
 from slotwise.jobs import parcel
+from slotwise.jobs.staging import START
+from slotwise.report.page import INDEX
 from slotwise.runs.checkpoints import CHECKPOINTS
-from slotwise.runs.run_folder import NAMES
-from slotwise.storage.atomic import check_writable, write_file
-from slotwise.storage.output import download, files_in, locked
-from slotwise.storage.places import is_uri, place_of
+from slotwise.runs.run_folder import NAMES, SUMMARY, check_only_runs_files
+from slotwise.storage.atomic import check_writable, write_file, write_files
+from slotwise.storage.output import Output, download, files_in, locked
+from slotwise.storage.places import Place, is_uri, place_of
 from slotwise.studies.batch import TABLE
 
-ENTRYPOINT = "exec python -P -m slotwise.jobs.driver"
+ENTRYPOINT = f"exec sh {START}"
 _POLL_SECONDS, _PATIENCE_SECONDS = 0.5, 30
 
 
@@ -46,12 +48,16 @@ def known_job(jobs: Jobs, job_id: str) -> Job:
     raise bad_input("command line", job_id, "no such job; `slotwise jobs list` shows them")
 
 
-def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> Job:
-    """Until the job ends. A short break in the connection is sat out."""
-    shown, last_heard = 0, time.monotonic()
+def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> tuple[Job, str]:
+    """Until the job ends; also returns its log. A short break in the connection is sat out."""
+    log, shown, last_heard = "", 0, time.monotonic()
     while True:
         try:
-            job, lines = jobs.status(job_id), parcel.readable(jobs.log(job_id))
+            job = jobs.status(job_id)
+            # Ray gives only the whole log, and its last line, with the results, is large.
+            if not parcel.has_begun(log) or (job.ended and not log.endswith("\n")):
+                log = jobs.log(job_id)
+            lines = parcel.readable(log)
         except JobsError as error:
             if time.monotonic() - last_heard > _PATIENCE_SECONDS:
                 raise JobsError(f"{error}. The job, {job_id}, may still be running") from None
@@ -60,7 +66,7 @@ def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> Job:
                 show(line)
             shown, last_heard = max(shown, len(lines)), time.monotonic()
             if job.ended:
-                return job
+                return job, log
         time.sleep(_POLL_SECONDS)
 
 
@@ -76,11 +82,13 @@ def stop(jobs: Jobs, job_id: str) -> Job:
 
 def check_destination(folder: Path, overwrite: bool) -> None:
     check_writable(folder)
-    if not overwrite and any((folder / name).exists() for name in (*NAMES, TABLE, CHECKPOINTS)):
+    if not overwrite and any(
+        (folder / name).exists() for name in (*NAMES, TABLE, INDEX, CHECKPOINTS)
+    ):
         raise bad_input(folder, None, "already holds a run or its files; add --force to overwrite")
 
 
-def fetch(jobs: Jobs, job: Job, folder: Path, overwrite: bool) -> bool:
+def fetch(jobs: Jobs, job: Job, folder: Path, overwrite: bool, log: str | None = None) -> bool:
     """Copies the job's output into `folder`. False if it left none."""
     with locked(folder), tempfile.TemporaryDirectory() as scratch:
         check_destination(folder, overwrite)
@@ -90,11 +98,17 @@ def fetch(jobs: Jobs, job: Job, folder: Path, overwrite: bool) -> bool:
         elif is_uri(job.out):
             download(source, arrived)
         else:
-            parcel.unpack(jobs.log(job.id), arrived)
+            parcel.unpack(log or jobs.log(job.id), arrived)
         files = [file.relative_to(arrived) for file in files_in(arrived)]
         runs = {file.parent for file in files if file.name in NAMES}
         old = [file for run in runs for file in (folder / run / CHECKPOINTS).glob("*")]
-        for file in files:
+        whole = {run for run in runs if run / SUMMARY in files}
+        for run in whole:
+            check_only_runs_files(Output(folder / run, Place(str(folder / run))), ())
+        for run in whole:
+            own = {file.name: (arrived / file).read_bytes() for file in files if file.parent == run}
+            write_files(folder / run, own, SUMMARY, sorted(set(NAMES) - own.keys()))
+        for file in (file for file in files if file.parent not in whole):
             write_file(folder / file, (arrived / file).read_bytes())
         # The checkpoints of a run that was overwritten must not be resumed.
         for checkpoint in old:

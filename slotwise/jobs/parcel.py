@@ -26,6 +26,10 @@ def parcel_line(folder: Path) -> str:
     return MARK + base64.b64encode(packed.getvalue()).decode()
 
 
+def has_begun(log: str) -> bool:
+    return f"\n{MARK}" in log or log.startswith(MARK)
+
+
 def readable(log: str) -> list[str]:
     """The log's finished lines, less the parcel."""
     return [line for line in log.split("\n")[:-1] if not line.startswith(MARK)]

@@ -8,14 +8,20 @@ from typing import Any
 from slotwise.errors import InputError, bad_input
 from slotwise.inputs.warehouse import read_warehouse
 from slotwise.inputs.warehouse_file import peek_warehouse
-from slotwise.runs.request import read_request
-from slotwise.runs.run_folder import WAREHOUSE, input_files
+from slotwise.runs.request import RunRequest, read_request
+from slotwise.runs.run_folder import (
+    SUMMARY,
+    WAREHOUSE,
+    check_only_runs_files,
+    input_files,
+    inputs_in,
+)
 from slotwise.storage.formats import json_bytes
-from slotwise.storage.output import LOCK, files_in
-from slotwise.storage.places import is_uri
+from slotwise.storage.output import LOCK, Output, files_in
+from slotwise.storage.places import Place, is_uri
 from slotwise.storage.version import FORMAT_VERSION
 
-ORDER, EARLIER = "job.json", "earlier"
+ORDER, EARLIER, START = "job.json", "earlier", "start.sh"
 _MOST_BYTES = 95 * 2**20
 
 
@@ -35,7 +41,7 @@ def stage(
             inputs.append(
                 {"path": file, "where": where}
                 if is_uri(file)
-                else _staged(file, flags, where, folder, str(number))
+                else _staged(file, flags, where, folder / str(number), out)
             )
         except InputError as error:
             if command != "batch":
@@ -53,18 +59,35 @@ def stage(
         "force": force,
     }
     (folder / ORDER).write_bytes(json_bytes(order))
+    (folder / START).write_bytes(Path(__file__).with_name(START).read_bytes())
     if (size := sum(file.stat().st_size for file in files_in(folder))) > _MOST_BYTES:
         cause = f"{size / 2**20:.0f} MiB of inputs are more than Ray uploads; give them as URIs"
         raise bad_input("submit", None, cause)
 
 
 def _staged(
-    file: str, flags: Mapping[str, Any], where: Sequence[str], folder: Path, name: str
+    file: str, flags: Mapping[str, Any], where: Sequence[str], folder: Path, out: str
 ) -> dict[str, str]:
     warehouse = read_warehouse(file, where)
     options = warehouse.description.search.overridden(flags)
+    if not options.resume:
+        options.refuse_idle()
     request = read_request(warehouse, options)
-    (folder / name).mkdir()
+    if not is_uri(out):
+        _check_inputs_stay(request, Path(out))
+    folder.mkdir()
     for part, content in input_files(request, keep_local=True).items():
-        (folder / name / part).write_bytes(content)
-    return {"file": file, "path": f"{name}/{WAREHOUSE}"}
+        (folder / part).write_bytes(content)
+    return {"file": file, "path": f"{folder.name}/{WAREHOUSE}"}
+
+
+def _check_inputs_stay(request: RunRequest, out: Path) -> None:
+    """The results come back later, to the folder of a run or to those of a batch."""
+    for folder in [out, *(inner for inner in out.glob("*") if inner.is_dir())]:
+        output = Output(folder, Place(str(folder)))
+        if (folder == out or (folder / SUMMARY).exists()) and (
+            inputs := inputs_in(output, request)
+        ):
+            cause = "is an input, and the job's results would overwrite it; choose another --out"
+            raise bad_input(folder / inputs[0], None, cause)
+    check_only_runs_files(Output(out, Place(str(out))), ())

@@ -9,7 +9,7 @@ from islands.pools.pool import Pool, PoolError
 from kinematics.problem import Problem
 from slotwise.errors import RunError
 from slotwise.inputs.search_options import SearchOptions
-from slotwise.runs.context import RunContext
+from slotwise.runs.context import Observer, RunContext
 from slotwise.runs.methods import calls_at_a_time
 from slotwise.runs.request import RunRequest
 
@@ -28,7 +28,7 @@ def pool_of_run(request: RunRequest, context: RunContext) -> Iterator[Pool]:
     limit, options, problem = request.given.time_limit, request.options, request.warehouse.problem
     calls, table_bytes = calls_at_a_time(problem, options), _store_bytes(problem)
     left = None if limit is None else limit - context.elapsed()
-    pool = pool_for(options, calls, table_bytes, left)
+    pool = pool_for(options, calls, table_bytes, context.observer, left)
     context.cleanup.callback(pool.await_idle)
     with pool:
         yield pool
@@ -40,13 +40,19 @@ def _store_bytes(problem: Problem) -> int:
 
 
 def pool_for(
-    options: SearchOptions, calls: int, table_bytes: int, seconds_left: float | None = None
+    options: SearchOptions,
+    calls: int,
+    table_bytes: int,
+    observer: Observer,
+    seconds_left: float | None = None,
 ) -> Pool:
     """A pool for work that comes `calls` at a time."""
     workers = min(calls, options.workers or calls)
     delay = _ray_delay(options, seconds_left)
     try:
-        return open_pool(options.address, workers, options.worker_timeout, table_bytes, delay)
+        return open_pool(
+            options.address, workers, options.worker_timeout, table_bytes, delay, observer.note
+        )
     except (PoolError, OSError) as error:
         raise RunError(str(error)) from error
 

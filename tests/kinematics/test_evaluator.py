@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from kinematics import cache
 from kinematics.demand import sparse_demand
 from kinematics.evaluator import copies_by_item, evaluate_population, service_of, travel_of
-from tests.support import any_layout, plain_travel, random_problem
+from tests.support import ROOT, any_layout, plain_travel, random_problem
 
 
 @given(st.integers(0, 10**6), st.integers(1, 3), st.integers(1, 2), st.integers(1, 30))
@@ -55,3 +56,9 @@ def test_the_evaluator_compiles_to_vector_instructions():
     fresh(problem.tables, copy_start, problem.position[slots][None], np.empty(1))
     assembly = fresh.inspect_asm(fresh.signatures[0])
     assert all(re.search(pattern, assembly) for pattern in patterns[platform.machine()])
+
+
+def test_unlike_processors_keep_their_kernels_apart(monkeypatch):
+    package, ours = ROOT / "kinematics", cache.cache_folder(ROOT / "kinematics")
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
+    assert cache.cache_folder.__wrapped__(package) != ours

@@ -1,12 +1,12 @@
 """Faults and jobs on one real cluster: a head and two workers."""
 
+import http.server
 import json
 import os
 import pickle
 import re
 import signal
-import sys
-from pathlib import Path
+import threading
 
 import pyarrow.parquet as pq
 import pytest
@@ -15,10 +15,12 @@ import slotwise
 from islands.pools.gateway_pool import GatewayPool
 from islands.pools.holding import Held
 from islands.pools.pool import Call, InlinePool, PoolError, wait_for
+from islands.pools.processes import load_a_core
 from islands.search import Search
 from islands.stop import Stop
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.inputs.warehouse import read_warehouse
+from slotwise.jobs import following, parcel
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method
 from slotwise.runs.optimization import optimize
@@ -31,9 +33,10 @@ from tests.support import eventually, instance, outside_score, write_warehouse
 @pytest.fixture(scope="module")
 def cluster():
     with pytest.MonkeyPatch.context() as patch:
-        # Jobs run the `python` that they find on the head.
-        patch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-        cluster = Cluster()
+        # The head has no Python of ours on its PATH.
+        with pytest.MonkeyPatch.context() as bare:
+            bare.setenv("PATH", os.defpath)
+            cluster = Cluster()
         for name in cluster.environment.keys() - {"PATH"}:
             patch.setenv(name, cluster.environment[name])
         yield cluster
@@ -64,6 +67,50 @@ def test_a_job_is_followed_fetched_and_scored(cluster, tmp_path, monkeypatch):
     assert summary["calls_on_ray"] > 0
     assert outside_score(instance("scms"), out / "layout.csv") == pytest.approx(summary["travel_s"])
     assert summary["travel_s"] == slotwise.optimize(instance("scms"), address="inline").travel_s
+
+
+def test_the_results_are_downloaded_once(cluster, small, tmp_path, monkeypatch):
+    words = (
+        "--address",
+        cluster.url,
+        "--detach",
+        "--",
+        "optimize",
+        small,
+        "--out",
+        tmp_path / "run",
+    )
+    job_id, client, logs = (
+        support.slotwise_json("submit", *words)["job"],
+        following.connect(cluster.url, None),
+        [],
+    )
+    whole = client.log
+    monkeypatch.setattr(client, "log", lambda job: logs.append(whole(job)) or logs[-1])
+    job, log = following.follow(client, job_id, lambda _: None)
+    assert following.fetch(client, job, tmp_path / "run", False, log)
+    assert sum(parcel.has_begun(one) and one.endswith("\n") for one in logs) == 1
+
+
+@pytest.mark.parametrize("token", [None, "stale"])
+def test_a_dashboard_without_authentication_is_sent_no_token(token, tmp_path):
+    sent = []
+
+    class Dashboard(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            sent.append(self.headers["Authorization"])
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(b'{"ray_version": "2.61.0"}' if "version" in self.path else b"[]")
+
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
+    environment |= {"HOME": str(tmp_path)} | ({"RAY_AUTH_TOKEN": token} if token else {})
+    with http.server.HTTPServer(("127.0.0.1", 0), Dashboard) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = f"http://127.0.0.1:{server.server_port}"
+        listed = support.slotwise_json("jobs", "list", "--address", address, env=environment)
+        server.shutdown()
+    assert (listed, set(sent)) == ({"jobs": []}, {None})
 
 
 def test_a_job_back_tests_on_the_order_log_that_it_was_sent(cluster, tmp_path):
@@ -120,7 +167,7 @@ def test_a_wrong_token_and_a_dead_address_get_clear_errors(cluster, small, tmp_p
 
 @pytest.fixture(scope="module")
 def pool(cluster):
-    with GatewayPool(cluster.address, 3, timeout=8) as pool:
+    with GatewayPool(cluster.address, 3, timeout=15 * max(1, load_a_core())) as pool:
         yield pool
 
 

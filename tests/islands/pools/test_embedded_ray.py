@@ -1,6 +1,7 @@
 import ipaddress
 import json
 import os
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -11,8 +12,9 @@ import pytest
 import slotwise
 from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
-from islands.pools.gateway_pool import GatewayPool
-from islands.pools.pool import InlinePool
+from islands.pools.gateway_pool import GatewayPool, store_bytes
+from islands.pools.opening import open_pool
+from islands.pools.pool import InlinePool, PoolError
 from islands.pools.private_ray import private_environment, private_folder
 from islands.search import Search
 from islands.stop import Stop
@@ -22,13 +24,14 @@ from slotwise.runs.methods import memetic_method
 from slotwise.runs.request import RunRequest
 from strategies.copy_rule import paper_copies
 from strategies.paper_ga import GeneticParameters, encode
-from tests.support import eventually, free_rack, random_problem, start_slotwise
+from tests import support
+from tests.support import eventually, free_rack, patience, random_problem, start_slotwise
 
 
 @pytest.fixture(scope="module")
 def embedded():
     with GatewayPool("local", 2, 120) as pool:
-        assert pool.ready.wait(120)
+        eventually(pool.ready.is_set, "the embedded Ray to start")
         yield pool
 
 
@@ -49,12 +52,12 @@ def test_more_islands_than_cores_give_the_inline_layout(embedded, topology):
 
 def test_ray_listens_on_and_talks_to_loopback_alone(embedded):
     sockets = [
-        socket
+        one
         for process in psutil.Process().children(recursive=True)
-        for socket in process.net_connections()
+        for one in process.net_connections()
     ]
-    assert any(socket.status == psutil.CONN_LISTEN for socket in sockets)
-    for end in [end for socket in sockets for end in (socket.laddr, socket.raddr) if end]:
+    assert any(one.status == psutil.CONN_LISTEN for one in sockets)
+    for end in [end for one in sockets for end in (one.laddr, one.raddr) if end]:
         assert ipaddress.ip_address(end.ip.removeprefix("::ffff:")).is_loopback
 
 
@@ -113,7 +116,7 @@ def test_nothing_outlives_a_killed_driver(small, tmp_path):
     assert (folder / "ray_bootstrap_config.yaml").exists()
     driver.kill()
     driver.communicate()
-    eventually(lambda: not any(alive(process) for process in family) and not folder.exists(), 20)
+    eventually(lambda: not any(alive(process) for process in family) and not folder.exists())
 
 
 def alive(process):
@@ -129,14 +132,18 @@ from islands.pools.private_ray import private_resources
 node = private_resources(2) | {"object_store_memory": 10**8}
 ray.init(address="local", include_dashboard=False, **node)
 result = slotwise.optimize(sys.argv[1], method="paper", generations=10)
-print(json.dumps([result.summary["calls_on_ray"], ray.get(ray.remote(lambda: 7).remote())]))
+# It asked for an actor for each island, though only two cores are there yet.
+actors = len(ray._private.state.actors())
+print(json.dumps([result.summary["calls_on_ray"], actors, ray.get(ray.remote(lambda: 7).remote())]))
 """
 
 
 def test_a_callers_own_ray_is_used_and_left_running(small, ray_home):
     command = [sys.executable, "-c", _OWN_RAY, small]
-    printed = subprocess.check_output(command, env=private_environment(ray_home), timeout=120)
-    assert json.loads(printed.splitlines()[-1]) == [4, 7]
+    printed = subprocess.check_output(
+        command, env=private_environment(ray_home), timeout=patience()
+    )
+    assert json.loads(printed.splitlines()[-1]) == [4, 4, 7]
 
 
 def test_the_memetic_method_gives_the_inline_layout_and_bound(embedded, plant):
@@ -147,3 +154,29 @@ def test_the_memetic_method_gives_the_inline_layout_and_bound(embedded, plant):
         inline.run(pool)
     assert (on_ray.state.layout == inline.state.layout).all()
     assert on_ray.state.lower_bound == inline.state.lower_bound
+
+
+def test_a_ray_that_does_not_come_up_costs_only_a_warning(small, tmp_path):
+    (tmp_path / "ray.py").write_text("raise TimeoutError('the node timed out during startup')")
+    command = ("optimize", small, "--out", tmp_path / "run", "--address", "local", "--json")
+    done = support.slotwise(*command, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert done.stderr.count("timed out during startup. The work goes on in this process") == 1
+    assert (
+        json.loads(done.stdout)["travel_s"] == slotwise.optimize(small, address="inline").travel_s
+    )
+
+
+def test_the_object_store_stays_within_what_macos_allows(monkeypatch):
+    assert store_bytes(2**31) > 2**31
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert store_bytes(2**31) == 2**31
+
+
+def test_from_outside_a_cluster_the_error_names_submit(monkeypatch, tmp_path):
+    monkeypatch.setattr(psutil, "process_iter", lambda _: [])
+    monkeypatch.setenv("RAY_TMPDIR", str(tmp_path))
+    with (
+        socket.create_server(("127.0.0.1", 0)) as head,
+        pytest.raises(PoolError, match="slotwise submit"),
+    ):
+        open_pool(f"127.0.0.1:{head.getsockname()[1]}", 1, 5)
