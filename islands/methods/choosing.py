@@ -34,6 +34,7 @@ def bounded_method(
     operators: tuple[str, ...],
     archipelago: Archipelago,
     divisible: bool = True,
+    caps_all_cycles: bool = False,
 ) -> MemeticIslands | ReslottingIslands:
     space = build_space(formulation.problem, formulation.rules)
     objective = Objective(space, Busiest(space) if busiest else None)
@@ -50,6 +51,7 @@ def bounded_method(
         archipelago=archipelago,
         today=today,
         budget=budget,
+        caps_all_cycles=caps_all_cycles,
         parameters=parameters,
         operators=operators,
     )

@@ -40,6 +40,8 @@ class ReslottingIslands:
     budget: Budget
     parameters: GeneticParameters
     operators: tuple[str, ...]
+    # Unless a limit on cycles was asked for, the best layout of all may have longer ones.
+    caps_all_cycles: bool = False
 
     @property
     def space(self) -> SearchSpace:
@@ -125,9 +127,11 @@ class ReslottingIslands:
         rules = self.space.rules
         if (layout != self.today).sum() > 2 * self.budget.moves or not rules.is_spread(layout):
             return False
+        lengths = [len(cycle.moves) for cycle in plan_moves(self.space.problem, self.today, layout)]
+        if self.caps_all_cycles and max(lengths, default=0) > self.budget.cycle:
+            return False
         return bool(
-            (layout != EMPTY).sum() <= rules.most_in_all
-            and self._moves_to(layout) <= self.budget.moves
+            (layout != EMPTY).sum() <= rules.most_in_all and sum(lengths) <= self.budget.moves
         )
 
     def _moves_to(self, layout: Ints) -> int:

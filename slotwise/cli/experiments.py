@@ -41,14 +41,14 @@ def compare(
     from slotwise.console.progress import run_context
     from slotwise.console.terminal import print_json
     from slotwise.inputs.timed_orders import split_by_time
-    from slotwise.runs.request import with_forecast_keys
+    from slotwise.runs.request import input_places, with_forecast_keys
     from slotwise.storage.table_file import check_table_file, write_rows
     from slotwise.studies import experiments
 
     warehouse = load_aloud(warehouse_file, where)
     options = options_from(warehouse.description.search, flags)
     if out:
-        check_table_file(out, warehouse.files, force)
+        check_table_file(out, input_places(warehouse, options), force)
     later = None
     counts: dict[str, Any] = {}
     if holdout is not None:
@@ -86,6 +86,7 @@ def tune(
     from slotwise.cli.summary import print_grid
     from slotwise.console.progress import run_context
     from slotwise.console.terminal import print_json
+    from slotwise.runs.request import input_places
     from slotwise.storage.table_file import check_table_file, write_rows
     from slotwise.studies import experiments
 
@@ -94,7 +95,7 @@ def tune(
     base = warehouse.description.search.model_copy(update={"generations": None})
     options = options_from(base, flags)
     if out:
-        check_table_file(out, warehouse.files, force)
+        check_table_file(out, input_places(warehouse, options), force)
     with run_context() as context:
         rows = experiments.tune(warehouse, options, seeds, context.observer)
     best = min(rows, key=lambda row: row["mean_travel_s"])

@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from slotwise.errors import bad_input
 from slotwise.validation import Section, flag, validate
 
 PAPER_GENERATIONS = 1000
@@ -17,6 +18,10 @@ LOCAL_OPTIONS = frozenset({
     "metrics_host", "pushgateway",
 })  # fmt: skip
 Operator = Literal["rounding", "annealing", "reassignment", "crossover", "mutation", "merging"]
+_SETTINGS_OF_OPERATORS = {
+    "crossover": ("crossover_min", "crossover_max"),
+    "mutation": ("mutation_rate", "swaps", "crowding", "mutation_boost"),
+}
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "memetic": {
         "copies": "optimize",
@@ -40,6 +45,8 @@ def _option(default: Any, text: str, **limits: Any) -> Any:
 
 
 class SearchOptions(Section):
+    _inherited: frozenset[str] = PrivateAttr(frozenset())
+
     method: Literal["memetic", "paper"] = _option(
         "memetic",
         "memetic proves how good its layout is; paper is the paper's GA and nothing else.",
@@ -49,7 +56,7 @@ class SearchOptions(Section):
     )
     copies: Literal["optimize", "paper", "current"] | None = _option(
         None,
-        "Who decides the number of copies. Default: optimize; current with --current; paper under paper.",
+        "Who decides the number of copies. Default: current with --current; else optimize, or paper under paper.",
     )
     forecast: Literal["off", "auto"] | None = _option(
         None,
@@ -178,12 +185,35 @@ class SearchOptions(Section):
 
     def overridden(self, given: Mapping[str, Any], as_flags: bool = False) -> "SearchOptions":
         """`given` wins over these. None means not given."""
-        values = self.model_dump(exclude_unset=True)
         unknown = given.keys() - SearchOptions.model_fields.keys()
-        values |= {k: v for k, v in given.items() if v is not None or k in unknown}
-        if as_flags:
-            return validate(SearchOptions, values, "command line", flag)
-        return validate(SearchOptions, values, "options")
+        given = {k: v for k, v in given.items() if v is not None or k in unknown}
+        values = self.model_dump(exclude_unset=True) | given
+        options = validate(
+            SearchOptions, values, *(("command line", flag) if as_flags else ("options",))
+        )
+        options._inherited = frozenset(values.keys() - given.keys())  # noqa: SLF001
+        return options
+
+    @property
+    def inherited(self) -> frozenset[str]:
+        """The options that `overridden` left as they were: those of the warehouse file."""
+        return self._inherited
+
+    def refuse_idle(self) -> None:
+        """A flag that cannot change the layout is a misunderstanding. The file's options serve many runs."""
+        given = self.portable().keys() - self.inherited
+        lacking = {"max_cycle": "without --max-moves"} if self.max_moves is None else {}
+        if self.method == "paper":
+            lacking["gap"] = "under --method paper, which computes no bound"
+            lacking["operators"] = "under --method paper"
+        else:
+            for operator, names in _SETTINGS_OF_OPERATORS.items():
+                if operator not in self.operators:
+                    lacking |= dict.fromkeys(
+                        names, f"without --method paper, or {operator} in --operators"
+                    )
+        for name in sorted(given & lacking.keys()):
+            raise bad_input("options", flag((name,)), f"has no effect {lacking[name]}")
 
     def portable(self) -> dict[str, Any]:
         """The given options that belong with the result."""
@@ -197,10 +227,10 @@ class SearchOptions(Section):
         unlimited = self.generations is None and self.time_limit is None
         if self.method == "paper":
             filled |= {"generations": PAPER_GENERATIONS} if unlimited else {}
-        elif unlimited and self.gap is None:
-            filled |= {"gap": 0.1, "time_limit": 300.0}
+        elif unlimited:
+            filled |= {"gap": 0.1, "time_limit": 300.0} if self.gap is None else {}
             # The bound ignores a limit on moves, so the gap may never close.
             filled |= {} if self.max_moves is None else {"generations": _RESLOTTING_GENERATIONS}
-        if self.method != "paper" and self.current is not None and self.copies is None:
+        if self.current is not None and self.copies is None:
             filled["copies"] = "current"
         return self.model_copy(update=filled)

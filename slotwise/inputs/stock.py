@@ -121,6 +121,7 @@ def _with_stock(
     return replace(
         warehouse,
         description=warehouse.description.model_copy(update={"rules": rules}),
+        before_stock=warehouse,
         past=past,
         usage=usage,
         facts={item: facts for item, facts in warehouse.facts.items() if item not in absent},

@@ -4,7 +4,6 @@ import functools
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +30,7 @@ from slotwise.inputs.slots import Slots, read_slots
 from slotwise.inputs.times import Times, read_times
 from slotwise.inputs.usage import Usage
 from slotwise.inputs.warehouse_file import read_description
-from slotwise.storage.places import PathLike, Place, place_of
+from slotwise.storage.places import PathLike, Place, is_uri, place_of
 from strategies.copy_rule import paper_copies
 
 
@@ -50,8 +49,7 @@ class CheckedWarehouse:
     """Made by `check_warehouse`. What follows from the fields is worked out once, on first use."""
 
     source: str  # what messages call it
-    folder: Place  # where the paths in its description start
-    files: tuple[Path, ...]  # those on this machine that it was read from
+    files: tuple[Place, ...]  # that it was read from
     description: WarehouseDescription
     demand_tables: Sequence[Any]  # files, or tables in memory
     past: Usage
@@ -60,6 +58,7 @@ class CheckedWarehouse:
     item_tables: Sequence[ItemsTable]
     places: Slots
     times: Times | None
+    before_stock: "CheckedWarehouse | None" = None  # if a stock list has changed its items or rules
 
     @property
     def name(self) -> str:
@@ -159,6 +158,12 @@ def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> Checke
     if where:
         demand = demand.model_copy(update={"where": [*demand.where, *where]})
         description = description.model_copy(update={"demand": demand})
+    if (current := description.search.current) and not is_uri(current):
+        # From here on it is a path like any other, and no longer starts at the file's folder.
+        search = description.search.model_copy(
+            update={"current": file.parent.inside(current).spelling}
+        )
+        description = description.model_copy(update={"search": search})
 
     def named(key: str, needed: bool = True, several: bool = False) -> list[Place]:
         section = getattr(description, key)
@@ -215,8 +220,7 @@ def check_warehouse(
     files = (source, *itertools.chain.from_iterable(tables))
     return CheckedWarehouse(
         source=str(source),
-        folder=source.parent if isinstance(source, Place) else Place("."),
-        files=tuple(file.local for file in files if isinstance(file, Place) and file.local),
+        files=tuple(file for file in files if isinstance(file, Place)),
         description=description,
         demand_tables=tables.demand,
         past=past.with_items(usage.items) if past else usage,

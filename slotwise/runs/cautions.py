@@ -7,6 +7,7 @@ import numpy as np
 
 from kinematics.arrays import Ints, copy_counts
 from slotwise.report.wording import hours
+from slotwise.runs.move_plan import MovePlan
 from slotwise.runs.request import RunRequest
 
 _NOTABLY_BUSIER = 1.005
@@ -21,9 +22,20 @@ def busiest_seconds(crane_time: Mapping[str, Any]) -> float:
     return float(np.add(crane_time["loaded_s"], crane_time["fork_s"]).max())
 
 
-def cautions(request: RunRequest, layout: Ints, summary: Mapping[str, Any]) -> list[str]:
+def cautions(
+    request: RunRequest, layout: Ints, plan: MovePlan | None, summary: Mapping[str, Any]
+) -> list[str]:
     lines = _no_search(summary), _busier_crane(request, summary), _idle_copies(request, layout)
-    return [line for line in lines if line]
+    return [line for line in (*lines, _long_cycle(request, plan)) if line]
+
+
+def _long_cycle(request: RunRequest, plan: MovePlan | None) -> str | None:
+    """The search keeps to the limit. What the rules force cannot."""
+    most = request.given.max_cycle
+    longest = np.diff(plan.cycles["moves"].to_numpy(), prepend=0).max(initial=0) if plan else 0
+    if most is None or longest <= most:
+        return None
+    return f"a cycle has {longest:,} moves, over --max-cycle, as the rules would not hold in the middle of it."
 
 
 def _no_search(summary: Mapping[str, Any]) -> str | None:
@@ -31,7 +43,7 @@ def _no_search(summary: Mapping[str, Any]) -> str | None:
         return None
     return (
         f"this run did not search: it {_CUT_SHORT.get(summary['stop_reason'], 'stopped')} before its "
-        "first generation. The layout is the one it started from, and says nothing of what can be saved."
+        "first generation. The layout is only a first one, and says nothing of what can be saved."
     )
 
 

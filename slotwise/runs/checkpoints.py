@@ -20,7 +20,7 @@ from slotwise.storage.formats import json_bytes, parquet_bytes
 from slotwise.storage.version import FORMAT_VERSION
 from strategies.forecast.folds import FoldScore
 
-CHECKPOINTS = "checkpoint"
+CHECKPOINTS, CURRENT = "checkpoint", "current.parquet"
 _RECORD, _ARRAYS, _FOLDS = "state.json", "state.parquet", "folds.json"
 
 
@@ -31,6 +31,7 @@ class Checkpoint:
     options: dict[str, Any]  # those that were given
     finished: bool = False  # whether the results beside it are this run's final ones
     folds: dict[str, FoldScore] = field(default_factory=dict)
+    current: bytes | None = None  # today's layout, as the run folder has it
 
 
 def saved_checkpoints(run: Path) -> list[Path]:
@@ -48,6 +49,8 @@ def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -
     if checkpoint.folds:
         folds = {name: fold._asdict() for name, fold in checkpoint.folds.items()}
         files[_FOLDS] = json.dumps(folds, default=np.ndarray.tolist).encode()
+    if checkpoint.current:
+        files[CURRENT] = checkpoint.current
     record = {
         "format_version": FORMAT_VERSION,
         "finished": checkpoint.finished,
@@ -80,7 +83,9 @@ def read_checkpoint(run: Path, warn: Callable[[str], None]) -> tuple[Checkpoint,
 def _read(folder: Path) -> Checkpoint:
     record = json.loads((folder / _RECORD).read_bytes())
     files = {
-        name: (folder / name).read_bytes() for name in (_ARRAYS, _FOLDS) if (folder / name).exists()
+        name: (folder / name).read_bytes()
+        for name in (_ARRAYS, _FOLDS, CURRENT)
+        if (folder / name).exists()
     }
     if record.pop("sha256") != _checksum(record, b"".join(files.values())):
         raise ValueError("its checksum does not match")
@@ -98,7 +103,9 @@ def _read(folder: Path) -> Checkpoint:
         )
         for name, fold in json.loads(files.get(_FOLDS, "{}")).items()
     }
-    return Checkpoint(state, record["inputs"], record["options"], record["finished"], folds)
+    return Checkpoint(
+        state, record["inputs"], record["options"], record["finished"], folds, files.get(CURRENT)
+    )
 
 
 def _checksum(record: dict[str, Any], arrays: bytes) -> str:

@@ -21,7 +21,9 @@ _BEFORE_THEY_WERE_ADDED = {
 def fingerprint_of(request: RunRequest) -> dict[str, Any]:
     warehouse, description = request.warehouse, request.warehouse.description
     tables = description.model_dump(include={"rack", "crane", "conveyor"}, exclude_none=True)
-    tables.get("crane", {}).pop("fork_s", None)
+    # The forks shape only the busiest crane's search, and the back-tests' crane time.
+    if request.options.objective != "busiest" and request.options.forecast != "auto":
+        tables.get("crane", {}).pop("fork_s", None)
     stations = [
         [name, *at.model_dump().values()] for name, at in (description.stations or {}).items()
     ]

@@ -82,6 +82,7 @@ def memetic_method(request: RunRequest) -> MemeticIslands | ReslottingIslands:
         parameters=_parameters(request.options),
         operators=tuple(request.options.operators),
         archipelago=_archipelago(request.options),
+        caps_all_cycles=request.options.max_cycle is not None,
         divisible=not _BREEDING_OPTIONS & request.given.portable().keys(),
     )
 

@@ -35,7 +35,7 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
         )
     route, lengths = route_of(rack, cycles), np.array([len(cycle.moves) for cycle in cycles], int)
     seconds, numbers = np.cumsum(crane_seconds(rack, route)), np.arange(1, len(cycles) + 1)
-    carried, loads = _carried_loads(cycles, stock.loads)
+    carried, loads = carried_loads(cycles, stock.loads)
     moves = _moves_table(request, cycles, route, np.repeat(numbers, lengths))
     curve = {
         "cycle": numbers,
@@ -83,7 +83,7 @@ def _moves_table(
     return columns | {"cycle": numbers} | codes
 
 
-def _carried_loads(cycles: list[Cycle], before: dict[int, str]) -> tuple[list[str], dict[int, str]]:
+def carried_loads(cycles: list[Cycle], before: dict[int, str]) -> tuple[list[str], dict[int, str]]:
     """The load of each move, and where the loads end up. A copy that is brought in has no number."""
     carried, loads = list[str](), dict(before)
     for cycle in cycles:

@@ -31,7 +31,7 @@ def optimize(
 ) -> FinishedRun:
     """Saves what it has found however the search ends. `today` is a layout table in memory."""
     observer, metrics = context.observer, Metrics()
-    with optional_output(out) as output:
+    with optional_output(out, given.resume) as output:
         request, resumed = read_start(warehouse, given, today, output, force, observer)
         saver = Checkpointer(output, request, resumed, observer)
 

@@ -12,8 +12,8 @@ from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.inputs.stock import TodaysStock, read_stock
 from slotwise.inputs.warehouse import CheckedWarehouse
-from slotwise.limits import MOST_SLOT_STATION_PAIRS, check_size
-from slotwise.storage.places import is_uri
+from slotwise.limits import MOST_SLOT_STATION_PAIRS
+from slotwise.storage.places import Place, is_uri, place_of, without_secrets
 from strategies.baselines import Baselines
 from strategies.formulation import Formulation, formulate
 from strategies.reslotting.mending import mend
@@ -71,17 +71,15 @@ class RunRequest:
         """Those under which the baselines and a free search choose their copies."""
         return self.rules if self.warehouse.rotating else self.warehouse.rules
 
-    @property
+    @functools.cached_property
     def start(self) -> Ints | None:
-        """Today's layout, mended, unless it has other numbers of copies than are asked for."""
+        """Today's layout, mended, with the numbers of copies that are asked for."""
         if self.mended is None:
             return None
         copies = copy_counts(self.mended, len(self.warehouse.items))
-        return (
-            self.mended
-            if ((self.rules.least <= copies) & (copies <= self.rules.most)).all()
-            else None
-        )
+        if ((self.rules.least <= copies) & (copies <= self.rules.most)).all():
+            return self.mended
+        return mend(self.warehouse.problem, self.rules, self.mended)
 
     @functools.cached_property
     def formulation(self) -> Formulation:
@@ -105,14 +103,11 @@ def read_request(
                 warehouse.source, needing, "needs today's layout; give it with --current"
             )
         return _checked(RunRequest(warehouse, given))
-    if table is None:
-        # A path under [search] is relative to the warehouse file.
-        in_file = given.current == warehouse.description.search.current and not is_uri(
-            given.current
-        )
-        table = warehouse.folder.inside(given.current) if in_file else given.current
+    label = without_secrets(given.current) if is_uri(given.current) else given.current
     warehouse, stock = read_stock(
-        warehouse, table, restocking=given.with_defaults().copies != "current"
+        warehouse.before_stock or warehouse,
+        given.current if table is None else table,
+        restocking=given.with_defaults().copies != "current",
     )
     request = _checked(RunRequest(warehouse, given, stock))
     if request.mending:
@@ -120,16 +115,20 @@ def read_request(
         broken = f"breaks the rules ({'; '.join(breaches[:3])}{'; ...' * (len(breaches) > 3)})"
         if given.max_moves is not None and given.max_moves < request.mending_moves:
             cause = f"{broken}, and mending that takes {request.mending_moves:,} moves; raise --max-moves"
-            raise bad_input(given.current, None, cause)
-        warn(
-            f"{given.current}: {broken}, so the plan's first {request.mending_moves:,} moves mend it"
-        )
-    if given.max_moves is not None and request.start is None:
+            raise bad_input(label, None, cause)
+        warn(f"{label}: {broken}, so the plan's first {request.mending_moves:,} moves mend it")
+    if given.max_moves is not None and request.start is not request.mended:
         cause = (
             "today's stock is not the paper's, so --max-moves needs --copies current or optimize"
         )
-        raise bad_input(given.current, None, cause)
+        raise bad_input(label, None, cause)
     return request
+
+
+def input_places(warehouse: CheckedWarehouse, options: SearchOptions) -> list[Place]:
+    """All that a run reads, and the stock list that the warehouse file names in any case."""
+    layouts = filter(None, (options.current, warehouse.description.search.current))
+    return [*warehouse.files, *map(place_of, layouts)]
 
 
 def _checked(request: RunRequest) -> RunRequest:
@@ -138,8 +137,9 @@ def _checked(request: RunRequest) -> RunRequest:
         raise bad_input(
             warehouse.source, rule, "the paper's GA cannot obey this; use --method memetic"
         )
-    if given.method == "paper":
-        check_paper_size(warehouse)
+    if given.method == "paper" and is_too_large_for_the_paper(warehouse):
+        cause = f"the paper's GA takes at most {MOST_SLOT_STATION_PAIRS:,} slots x stations; use --method memetic"
+        raise bad_input(warehouse.source, "rack", cause)
     if given.objective == "busiest" and warehouse.rack.measured:
         raise bad_input(
             warehouse.source, "--objective busiest", "needs cranes, and [times] describes none"
@@ -171,12 +171,9 @@ def check_spread(warehouse: CheckedWarehouse, rules: Rules, layout: Ints) -> Non
         raise bad_input(warehouse.source, "min_aisles", cause)
 
 
-def check_paper_size(warehouse: CheckedWarehouse) -> None:
-    """The paper's GA evaluates from a whole table of times."""
-    pairs = warehouse.rack.slot_count * len(warehouse.stations)
-    check_size(
-        warehouse.source, pairs, MOST_SLOT_STATION_PAIRS, "slots x stations for the paper's GA"
-    )
+def is_too_large_for_the_paper(warehouse: CheckedWarehouse) -> bool:
+    """Its GA evaluates from a whole table of times."""
+    return warehouse.rack.slot_count * len(warehouse.stations) > MOST_SLOT_STATION_PAIRS
 
 
 def beyond_the_paper(warehouse: CheckedWarehouse) -> str | None:

@@ -4,16 +4,18 @@ import contextlib
 import functools
 import json
 import time
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from islands.state import State
 from slotwise.errors import RunError, bad_input
-from slotwise.inputs.search_options import STOP_OPTIONS, SearchOptions
+from slotwise.inputs.search_options import LOCAL_OPTIONS, STOP_OPTIONS, SearchOptions
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.report.wording import describe_columns
 from slotwise.runs.checkpoints import (
+    CURRENT,
     Checkpoint,
     read_checkpoint,
     saved_checkpoints,
@@ -22,10 +24,17 @@ from slotwise.runs.checkpoints import (
 from slotwise.runs.context import Observer
 from slotwise.runs.fingerprint import FORECAST, differences, fingerprint_of, forecast_print
 from slotwise.runs.request import RunRequest, read_request
-from slotwise.runs.run_folder import CURRENT, SUMMARY, check_folder, write_run
+from slotwise.runs.run_folder import (
+    SUMMARY,
+    WAREHOUSE,
+    check_folder,
+    current_file,
+    input_files,
+    write_run,
+)
 from slotwise.runs.summary import FinishedRun
 from slotwise.storage.output import Output, open_output
-from slotwise.storage.places import PathLike
+from slotwise.storage.places import PathLike, is_uri, without_secrets
 
 # While a checkpoint is written, all workers wait.
 _MOST_SHARE_OF_TIME = 0.02
@@ -48,16 +57,19 @@ def read_start(
     if output is None:
         if given.resume:
             raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
+        given.refuse_idle()
         return read_request(warehouse, given, today), None
     resumed = _find_checkpoint(output, force, observer) if given.resume else None
     if resumed:
-        given = _with_earlier_options(given, resumed.checkpoint, output)
+        given = _with_earlier_options(given, resumed, output, observer)
+    else:
+        given.refuse_idle()
     request = read_request(warehouse, given, today)
     if stock := request.stock:
         observer.note(f"Read {stock.reading['file']}. {describe_columns(stock.reading)}")
     if resumed and (changed := differences(resumed.checkpoint.inputs, fingerprint_of(request))):
         raise bad_input(output, None, f"its checkpoint is from other inputs: {'; '.join(changed)}")
-    check_folder(output, warehouse, force or bool(resumed))
+    check_folder(output, request, force or bool(resumed))
     return request, resumed
 
 
@@ -72,8 +84,17 @@ def finished_summary(
         earlier = resumed.checkpoint.options
         if all(getattr(request.given, name) == earlier.get(name) for name in STOP_OPTIONS):
             with contextlib.suppress(OSError, ValueError):
-                return dict(json.loads((output.folder / SUMMARY).read_bytes()))
+                stored = (output.folder / WAREHOUSE).read_bytes()
+                if _shown(stored) == _shown(input_files(request)[WAREHOUSE]):
+                    return dict(json.loads((output.folder / SUMMARY).read_bytes()))
     return None
+
+
+def _shown(warehouse_file: bytes) -> list[Any]:
+    """What may change a run's figures or tables though it leaves the search alone, as `fork_s` does."""
+    tables = tomllib.loads(warehouse_file.decode())
+    shares = tables.get("search", {}).get("abc_shares")
+    return [shares, *map(tables.get, ("name", "crane", "slots"))]
 
 
 def _find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed | None:
@@ -88,19 +109,47 @@ def _find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed
 
 
 def _with_earlier_options(
-    options: SearchOptions, checkpoint: Checkpoint, output: Output
+    options: SearchOptions, resumed: Resumed, output: Output, observer: Observer
 ) -> SearchOptions:
-    given, earlier = options.model_dump(exclude_unset=True), checkpoint.options
-    kept = output.folder / CURRENT
+    """A flag beats the checkpoint, and the checkpoint beats the warehouse file."""
+    checkpoint, given = resumed.checkpoint, options.model_dump(exclude_unset=True)
+    earlier, now = dict(checkpoint.options), _stored_options(options)
+    # The same stock list is read again, so that a new export is noticed.
+    # The first release stored the path as the warehouse file has it.
+    source = earlier.get("current", "")
+    is_same = now.get("current") == source or (
+        not checkpoint.current and source and now.get("current", "").endswith(source)
+    )
+    same_list = {"current"} if is_same else set()
+    for name in sorted(options.inherited - LOCAL_OPTIONS - same_list):
+        if given.pop(name) != earlier.get(name) and name != "current":
+            observer.note(
+                f"warning: the checkpoint's {name} holds, not the one under [search]; give it as a flag to change it."
+            )
     # The planner may have replaced the file since, and a table in memory is gone.
-    if "current" in earlier and kept.exists() and (output.folder / SUMMARY).exists():
-        earlier = earlier | {"current": str(kept)}
+    if checkpoint.current:
+        earlier["current"] = str(resumed.folder / CURRENT)
+    elif "current" in earlier and all(
+        (output.folder / name).exists() for name in (CURRENT, SUMMARY)
+    ):
+        earlier["current"] = str(output.folder / CURRENT)
     # A default may have changed since.
     if checkpoint.state and "max_moves" in earlier:
         earlier = {"islands": len(checkpoint.state.populations)} | earlier
+    if "current" in earlier and earlier.get("method") == "paper":
+        earlier = {"copies": checkpoint.inputs["copies"]} | earlier
     if given.keys() & STOP_OPTIONS:
         earlier = {name: earlier[name] for name in earlier.keys() - STOP_OPTIONS}
     return SearchOptions.model_validate({}).overridden(earlier | given)
+
+
+def _stored_options(options: SearchOptions) -> dict[str, Any]:
+    stored = options.portable()
+    if current := stored.get("current"):
+        stored["current"] = (
+            without_secrets(current) if is_uri(current) else str(Path(current).absolute())
+        )
+    return stored
 
 
 class Checkpointer:
@@ -121,6 +170,9 @@ class Checkpointer:
         )
         self.scores = dict(resumed.checkpoint.folds) if resumed else {}
         self._due = 0.0
+        # Where today's layout came from, not the copy from which a resume has read it.
+        earlier = resumed.checkpoint.options if resumed else {}
+        self._first_source = {name: earlier[name] for name in earlier.keys() & {"current"}}
 
     def save_scores_if_due(self) -> None:
         self.save_if_due(lambda: self._state)
@@ -153,8 +205,8 @@ class Checkpointer:
             return
         finished = False
         try:
-            write_run(self._output.folder, run)
-            finished = run.summary["stop_reason"] not in ("interrupted", "failed")
+            write_run(self._output, run)
+            finished = run.is_complete
         finally:
             self._save(self._output, run.resumable, finished)
 
@@ -162,13 +214,18 @@ class Checkpointer:
     def _inputs(self) -> dict[str, Any]:
         return fingerprint_of(self._request)
 
+    @functools.cached_property
+    def _current(self) -> bytes | None:
+        return current_file(self._request)
+
     def _save(self, output: Output, state: State | None, finished: bool = False) -> None:
         checkpoint = Checkpoint(
             state=state,
             inputs=self._inputs | self._forecast,
-            options=self._request.given.portable(),
+            options=_stored_options(self._request.given) | self._first_source,
             finished=finished,
             folds=self.scores,
+            current=self._current,
         )
         self._latest = write_checkpoint(output.folder, checkpoint, self._latest)
         output.publish()
@@ -176,7 +233,7 @@ class Checkpointer:
 
 def save_run(run: FinishedRun, folder: PathLike, force: bool) -> None:
     with open_output(folder) as output:
-        check_folder(output, run.request.warehouse, force)
+        check_folder(output, run.request, force)
         saver = Checkpointer(output, run.request, None, Observer())
         saver.start_search(run.request)
         saver.finish(run)

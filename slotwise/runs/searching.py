@@ -43,7 +43,9 @@ def search_layout(
     """`keep` is offered, after each epoch, a way to the state to resume from. After a `failure` it only starts."""
     options, observer, name = request.options, context.observer, request.warehouse.name
     if options.method == "paper" and options.gap is not None:
-        observer.note("The paper's GA computes no bound, so the gap cannot stop it.")
+        observer.note(
+            "warning: the paper's GA computes no bound, so the gap under [search] cannot stop it."
+        )
     stop = Stop(
         generations=options.generations,
         seconds=options.time_limit,

@@ -42,6 +42,10 @@ class FinishedRun:
     resumable: State
     metrics: bytes
 
+    @property
+    def is_complete(self) -> bool:
+        return self.summary["stop_reason"] not in ("interrupted", "failed")
+
 
 def summarise(
     request: RunRequest, forecast: Forecast | None, ended: EndedSearch, metrics: Metrics
@@ -89,7 +93,7 @@ def summarise(
     )
     if busiest:
         summary |= {"busiest_s": state.travel, "busiest_lower_bound_s": state.lower_bound}
-    summary["warnings"] = cautions(request, layout, summary)
+    summary["warnings"] = cautions(request, layout, plan, summary)
     if plan:
         saved = summary["saving"]["crane_s"] or 0
         payback = (

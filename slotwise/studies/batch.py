@@ -80,13 +80,18 @@ def run_batch(
 ) -> list[dict[str, Any]]:
     """The rows of `batch.parquet`. Where to run and to report comes from the first warehouse."""
     shared = entries[0].search.overridden(flags)
-    with open_output(out) as output:
+    with open_output(out, shared.resume) as output:
         if (output.folder / TABLE).exists() and not (force or shared.resume):
             raise bad_input(output, None, "already holds a batch; add --resume or --force")
+        for name in (INDEX, monitoring.METRICS_FILE):
+            if (output.folder / name).exists() and not (force or (output.folder / TABLE).exists()):
+                raise bad_input(
+                    output.inside(name), None, "already exists; add --force to overwrite it"
+                )
         batch = _Batch(entries, flags, output, force, context)
         with monitoring.serving(batch.metrics, shared, context.observer):
             calls = min(_MOST_WORKERS, 4 * len(entries))
-            with pool_for(shared, calls, _TABLE_BYTES) as pool:
+            with pool_for(shared, calls, _TABLE_BYTES, context.observer) as pool:
                 batch.run(pool, spare=shared.address != "inline")
         monitoring.push(batch.metrics, {"batch": str(output)}, shared, context.observer)
         return batch.rows
@@ -164,7 +169,8 @@ class _Batch:
                 "failed",
             )
             if not known:
-                note(traceback.format_exc())
+                for line in traceback.format_exc().splitlines():
+                    note(line)
         self.metrics.end(row["folder"])
         with self._lock:
             row["status"] = status

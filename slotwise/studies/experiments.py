@@ -19,7 +19,7 @@ from slotwise.runs.forecasting import default_forecast
 from slotwise.runs.methods import paper_method
 from slotwise.runs.optimization import optimize
 from slotwise.runs.pools import pool_for
-from slotwise.runs.request import beyond_the_paper, read_request
+from slotwise.runs.request import beyond_the_paper, is_too_large_for_the_paper, read_request
 from strategies.paper_ga import GeneticParameters
 
 
@@ -30,13 +30,19 @@ def compare(
     later: CheckedWarehouse | None = None,
 ) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     """Table 3, and our run's summary. With `later`, the layouts are also scored on its demand."""
-    ours = optimize(warehouse, options.model_copy(update={"resume": False}), context)
+    # The GA's settings are for the second run, and so are not idle.
+    flags = options.model_dump(include={"max_cycle"} - options.inherited)
+    ours = optimize(warehouse, options.overridden(flags | {"resume": False}), context)
     stocked = ours.request.warehouse
     if later:
         later = stocked.with_usage(later.usage.without_items(set(later.items) - set(stocked.items)))
     layouts = {} if ours.request.today is None else {"current": ours.request.today}
     if rule := beyond_the_paper(ours.request.warehouse):
         context.observer.note(f"The paper's GA is left out, as it cannot obey {rule}.")
+    elif is_too_large_for_the_paper(stocked):
+        context.observer.note(
+            "The paper's GA is left out, as its table of times would be too large."
+        )
     else:
         context.observer.note("Running the paper's GA as published.")
         layouts["paper_ga"] = optimize(
@@ -101,7 +107,7 @@ def tune(
 
     try:
         calls = len(paper_grid(method.parameters)) * seeds
-        with pool_for(options, calls, method.encoding.tables.seconds.nbytes) as pool:
+        with pool_for(options, calls, method.encoding.tables.seconds.nbytes, observer) as pool:
             ensure_compiled(["paper"], observer.note)
             trials = range(options.seed, options.seed + seeds)
             grid = search_grid(method, trials, generations, pool, on_cell)

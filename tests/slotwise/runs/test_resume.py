@@ -17,7 +17,7 @@ PAPER = {"method": "paper", "migration_interval": 5, **INLINE}
 
 
 def essence(result):
-    varying = ("elapsed_s", "calls_on_ray")
+    varying = ("elapsed_s", "calls_on_ray", "bytes_sent")
     return (
         result.layout,
         result.history,
@@ -49,7 +49,7 @@ def test_a_signal_loses_nothing(plant, tmp_path, number):
         slotwise.optimize(plant, out=tmp_path, force=True)
     family = driver.children(recursive=True)
     driver.send_signal(number)
-    driver.communicate(timeout=60)
+    driver.communicate(timeout=support.patience())
     assert not any(process.is_running() for process in family)
     if number != signal.SIGKILL:
         assert driver.returncode == 128 + number
