@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support import ROOT
+from tests.support import ROOT, patience
 
 
 def blocks(page, language):
@@ -17,9 +17,14 @@ def test_the_tutorial_and_the_python_example_run(tmp_path):
     }
     script = "\n".join(blocks("tutorial.md", "sh"))
     subprocess.run(
-        ["sh", "-e", "-c", script], cwd=tmp_path, env=environment, check=True, timeout=240
+        ["sh", "-e", "-c", script],
+        cwd=tmp_path,
+        env=environment,
+        check=True,
+        timeout=3 * patience(),
     )
     assert 30 < len((tmp_path / "runs/monday/moves.csv").read_text().splitlines()) - 1 <= 40
+    assert (tmp_path / "runs/tuesday/moves.csv").exists()
     subprocess.run(
         [sys.executable, "-c", *blocks("commands.md", "python")], cwd=tmp_path, check=True
     )

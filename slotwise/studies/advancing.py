@@ -1,0 +1,73 @@
+"""The rack as it is once a shift has done the first cycles of a plan."""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from kinematics.arrays import EMPTY
+from slotwise.errors import bad_input, refusing_damage
+from slotwise.inputs.description import ADDRESS
+from slotwise.inputs.layout import layout_table
+from slotwise.runs.move_plan import carried_loads
+from slotwise.runs.request import RunRequest
+from slotwise.runs.run_folder import MOVES, NAMES
+from slotwise.storage.output import open_output
+from slotwise.storage.places import place_of
+from slotwise.storage.table_file import check_table_file, write_table
+from slotwise.studies.stored_run import own_csv, read_run
+from strategies.reslotting.moves import OUTSIDE, Cycle, Move, carry_out
+
+
+def advance(folder: str, done: int | None, out: Path, force: bool) -> dict[str, Any]:
+    """Writes the layout after `done` cycles, or after all if that is None."""
+    if (local := place_of(folder).local) and not local.is_dir():
+        raise bad_input(folder, None, "no such folder")
+    with open_output(folder) as run:
+        check_table_file(out, [run.place.inside(name) for name in NAMES], force)
+        request, planned = read_run(run.folder)
+        if (stock := request.stock) is None:
+            raise bad_input(run, None, "has no moves, as it was made without --current")
+        with refusing_damage(run.inside(MOVES)):
+            cycles = _cycles_in(request, own_csv(run.folder / MOVES))
+            if (carry_out(stock.layout, cycles) != planned).any():
+                raise ValueError("its moves do not lead to the run's layout")
+    if done is not None and done > len(cycles):
+        raise bad_input("command line", "--cycles", f"is {done}, and the plan has {len(cycles)}")
+    made = cycles[:done]
+    layout, (_, loads) = carry_out(stock.layout, made), carried_loads(made, stock.loads)
+    write_table(out, layout_table(request.warehouse, layout, loads, stock.shared))
+    moves = sum(len(cycle.moves) for cycle in made)
+    return {"layout": str(out), "cycles": len(made), "planned_cycles": len(cycles), "moves": moves}
+
+
+def _cycles_in(request: RunRequest, table: pa.Table) -> list[Cycle]:
+    """Each move is checked against the rack, as a spreadsheet may have changed the file."""
+    assert request.today is not None
+    # The place after the last slot stands for the outside.
+    warehouse, rack, cycles = request.warehouse, np.append(request.today, EMPTY), []
+    number = {item: place for place, item in enumerate(warehouse.items)}
+
+    def slot_of(row: dict[str, Any], end: str) -> int:
+        if warehouse.rack.measured:
+            found = warehouse.places.names.slot_of(row[f"{end}_slot"])
+            return OUTSIDE if isinstance(found, str) else found
+        address = [np.array(row[f"{end}_{part}"]) for part in ADDRESS]
+        return int(warehouse.rack.slot_at(*address)) if row[f"{end}_column"] else OUTSIDE
+
+    for _, rows in itertools.groupby(table.to_pylist(), lambda row: row["cycle"]):
+        moves = []
+        for row in rows:
+            source, target = slot_of(row, "from"), slot_of(row, "to")
+            item = number[row["item"]] if source == OUTSIDE else int(rack[source])
+            if item == EMPTY or (target != OUTSIDE and rack[target] != EMPTY):
+                raise ValueError(f"step {row['step']} cannot be made")
+            moves.append(Move(item, source, target))
+            rack[source], rack[target] = EMPTY, item
+        first, last = moves[0], moves[-1]
+        cycles.append(
+            Cycle(moves, first.item == last.item and first.target == OUTSIDE == last.source, 0.0)
+        )
+    return cycles

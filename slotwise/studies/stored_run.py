@@ -1,0 +1,43 @@
+"""Reads a run folder back."""
+
+import warnings
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.csv
+
+from kinematics.arrays import Ints
+from slotwise.errors import InputWarning, bad_input
+from slotwise.inputs.stock import read_stock
+from slotwise.inputs.warehouse import read_warehouse
+from slotwise.runs.request import RunRequest, read_request
+from slotwise.runs.run_folder import SUMMARY, WAREHOUSE
+from slotwise.storage.atomic import finish_writing
+from slotwise.storage.formats import unguard
+
+
+def read_run(run: Path) -> tuple[RunRequest, Ints]:
+    """What it was asked, and its layout."""
+    finish_writing(run, SUMMARY)
+    if not (run / SUMMARY).exists():
+        raise bad_input(run, None, f"holds no finished run, as it has no {SUMMARY}")
+    warehouse = read_warehouse(run / WAREHOUSE)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        request = read_request(warehouse, warehouse.description.search)
+        return request, read_stock(request.warehouse, run / "layout.parquet")[1].layout
+
+
+def own_csv(path: Path) -> pa.Table:
+    texts = ("item", "from_slot", "to_slot", "load")
+    types = dict.fromkeys(texts, pa.string()) | dict.fromkeys(("moves", "saving_s"), pa.float64())
+    table = pyarrow.csv.read_csv(
+        path,
+        parse_options=pyarrow.csv.ParseOptions(newlines_in_values=True),
+        convert_options=pyarrow.csv.ConvertOptions(column_types=types),
+    )
+    return pa.table(
+        {
+            name: list(map(unguard, table[name].to_pylist())) if name in texts else table[name]
+            for name in table.column_names
+        }
+    )
