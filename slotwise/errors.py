@@ -23,7 +23,9 @@ def warn(text: str) -> None:
 
 
 def bad_input(source: object, place: str | None, cause: str) -> InputError:
-    return InputError(f"{source}: {place}: {cause}" if place else f"{source}: {cause}")
+    """One line, whatever a name holds."""
+    text = f"{source}: {place}: {cause}" if place else f"{source}: {cause}"
+    return InputError(text.replace("\n", "\\n"))
 
 
 def bad_inputs(

@@ -100,7 +100,7 @@ def init(
     if as_json:
         print_json({"warehouse": str(file), "missing": draft.missing, "guesses": draft.guesses})
         return
-    say("\n".join([f"Wrote {file}.", *(f"Check this guess: {guess}" for guess in draft.guesses)]))
+    say(f"Wrote {file}.", *(f"Check this guess: {guess}" for guess in draft.guesses))
     if draft.missing:
         say(
             f"Fill in what is marked MISSING there, or optimize will refuse it: {', '.join(draft.missing)}."

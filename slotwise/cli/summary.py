@@ -17,8 +17,8 @@ def print_run(summary: Mapping[str, Any], folder: str) -> None:
     if "saving" in summary:
         if summary.get("searched", True):
             say(f"{summary['name']}: this layout {wording.headline(summary['saving'])}.")
-        say("\n".join(wording.caveats(summary)))
-    say("\n".join([wording.travel_line(summary), *findings(summary)]))
+        say(*wording.caveats(summary))
+    say(wording.travel_line(summary), *findings(summary))
     print_table(wording.COMPARISON_HEADERS, comparisons(summary))
     say(
         f"Stopped {STOPS[summary['stop_reason']]}, after {summary['generations']:,} generations "

@@ -59,7 +59,10 @@ def run_as_command(work: Callable[[], object]) -> None:
     except (InputError, RunError, MemoryError) as error:
         from slotwise.console.terminal import warn
 
-        warn(f"error: {'out of memory' if isinstance(error, MemoryError) else error}")
+        text = f"error: {'out of memory' if isinstance(error, MemoryError) else error}"
+        # Only a list of faults has several lines.
+        for line in text.split("\n") if isinstance(error, InputError) else [text]:
+            warn(line)
         sys.exit(2 if isinstance(error, InputError) else 1)
     finally:
         # Or the interpreter spends half a second collecting numba's objects on its way out.

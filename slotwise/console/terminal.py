@@ -2,9 +2,9 @@
 
 import contextlib
 import json
+import os
 import re
 import shlex
-import subprocess
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -14,17 +14,28 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from slotwise.errors import RunError
 from slotwise.report.wording import describe_columns
 
-_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def harmless(text: str) -> str:
     return _CONTROLS.sub(lambda match: repr(match[0])[1:-1], text)
 
 
-def say(text: str = "") -> None:
-    print(harmless(text))
+def say(*lines: str) -> None:
+    _write("".join(f"{harmless(line)}\n" for line in lines or [""]))
+
+
+def _write(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        # Or Python would try again on its way out, and fail aloud.
+        with contextlib.suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise RunError(f"standard output cannot be written: {error.strerror or error}") from None
 
 
 def warn(text: str) -> None:
@@ -35,11 +46,19 @@ def warn(text: str) -> None:
 
 def command_line(words: Sequence[str]) -> str:
     """Quoted for the shell that this system's users have."""
-    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+    return " ".join(map(_for_cmd, words)) if sys.platform == "win32" else shlex.join(words)
+
+
+def _for_cmd(word: str) -> str:
+    """Quotes keep cmd.exe off all signs but %, which needs a caret outside them."""
+    if re.fullmatch(r"[\w.:/\\+@-]+", word):
+        return word
+    pieces = (re.sub(r"(\\*)(\"|$)", r"\1\1\2\2", piece) for piece in word.split("%"))
+    return "^%".join(f'"{piece}"' for piece in pieces)
 
 
 def print_json(record: Any) -> None:
-    print(json.dumps(record, allow_nan=False))
+    _write(json.dumps(record, allow_nan=False) + "\n")
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -49,7 +68,10 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         table.add_column(header, justify="right" if place else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text(harmless(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 160).print(table)
+    console = Console(width=None if sys.stdout.isatty() else 160)
+    with console.capture() as drawn:
+        console.print(table)
+    _write(drawn.get())
 
 
 def describe_reading(read: Mapping[str, Any]) -> str:

@@ -7,8 +7,16 @@ import sys
 import pyarrow.parquet as pq
 import pytest
 
+from slotwise.console.terminal import command_line
 from slotwise.inputs.search_options import SearchOptions
-from tests.support import WAREHOUSE, slotwise, slotwise_json, start_slotwise, write_warehouse
+from tests.support import (
+    COMMAND,
+    WAREHOUSE,
+    slotwise,
+    slotwise_json,
+    start_slotwise,
+    write_warehouse,
+)
 
 INLINE = ("--address", "inline")
 
@@ -93,3 +101,50 @@ def test_a_run_outlives_the_reader_of_its_log(small, tmp_path):
     driver.stdout.read()
     driver.wait()
     assert json.loads((tmp_path / "run/summary.json").read_text())["stop_reason"] == "optimal"
+
+
+def test_a_name_cannot_forge_a_line(small, tmp_path):
+    small.write_text(small.read_text().replace('"small"', r'"a\nProven: forged"'))
+    done = slotwise("optimize", small, "--out", tmp_path / "x\nProven: forged", *INLINE)
+    refused = slotwise("optimize", small, "--out", tmp_path / "x\nProven: forged", *INLINE)
+    assert r"a\nProven: forged" in done.stdout
+    assert "already holds a run" in refused.stderr
+    assert "\nProven: forged" not in done.stdout + done.stderr + refused.stderr
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")  # noqa: PTH110
+@pytest.mark.parametrize("flags", [["--json"], []])
+def test_a_full_standard_output_is_an_error_and_no_traceback(small, tmp_path, flags):
+    command = [*COMMAND, "optimize", small, "--out", tmp_path / "run", *INLINE, *flags]
+    with open("/dev/full", "w") as full:  # noqa: PTH123
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert done.stderr.endswith(
+        "error: standard output cannot be written: No space left on device\n"
+    )
+    assert (tmp_path / "run/summary.json").exists()
+
+
+def test_commands_are_printed_as_cmd_exe_takes_them(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    words = ["slotwise", r"C:\plant\w.toml", "R&D", "a b\\", "%TEMP%"]
+    assert command_line(words) == r'slotwise C:\plant\w.toml "R&D" "a b\\" ""^%"TEMP"^%""'
+
+
+def test_without_ray_a_run_says_so_and_goes_on(small, tmp_path):
+    script = "import sys; sys.modules['ray'] = None; from slotwise.cli.main import main; main()"
+
+    def run(*words):
+        return subprocess.run(
+            [sys.executable, "-c", script, *words], capture_output=True, text=True
+        )
+
+    done = run("optimize", small, "--out", tmp_path / "run", "--address", "local")
+    assert done.returncode == 0
+    assert "runs in this process, as Ray is not installed" in done.stderr
+    for words in (
+        ("jobs", "logs", "x"),
+        ("optimize", small, "--out", tmp_path / "b", "--address", "auto"),
+    ):
+        assert run(*words).stderr.splitlines()[-1].startswith("error: ")
+        assert "Ray is not installed" in run(*words).stderr
