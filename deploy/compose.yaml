@@ -2,11 +2,11 @@
 name: slotwise
 
 x-ray: &ray
+  # The head builds it, for all.
   image: slotwise
-  build:
-    context: ..
-    dockerfile: deploy/Dockerfile
+  pull_policy: never
   init: true
+  # Above --object-store-memory, which would otherwise follow the host's memory.
   shm_size: 2gb
   environment:
     RAY_AUTH_MODE: token
@@ -15,10 +15,15 @@ x-ray: &ray
 services:
   head:
     <<: *ray
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+    pull_policy: build
     # A job's driver runs here, and serves its metrics on 9464.
     command: >-
       ray start --head --block --dashboard-host 0.0.0.0 --disable-usage-stats
       --num-cpus 0 --num-gpus 0 --resources '{"TPU": 0}'
+      --object-store-memory 1800000000
     ports:
       - 127.0.0.1:8265:8265
     healthcheck:
@@ -32,6 +37,7 @@ services:
     command: >-
       ray start --address head:6379 --block --disable-usage-stats
       --num-cpus ${WORKER_CPUS:-2} --num-gpus 0 --resources '{"TPU": 0}'
+      --object-store-memory 1800000000
     deploy:
       replicas: ${WORKERS:-2}
     restart: unless-stopped

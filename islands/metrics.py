@@ -1,6 +1,7 @@
 """Prometheus metrics, read off the searches when someone asks."""
 
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 
@@ -52,7 +53,7 @@ class Metrics(Collector):
         self._running: dict[str, Search] = {}
         self._ended: dict[str, _Samples] = {}
         self._figures: dict[str, _Samples] = defaultdict(dict)
-        self._batch_counts = batch_counts
+        self._batch_counts, self._started = batch_counts, time.time()
         self._lock = threading.Lock()
         self.registry = CollectorRegistry()
         self.registry.register(self)
@@ -100,6 +101,8 @@ class Metrics(Collector):
             for status, count in self._batch_counts().items():
                 batch.add_metric([status], count)
             yield batch
+            text = "When the batch began."
+            yield GaugeMetricFamily("slotwise_batch_start_timestamp_seconds", text, self._started)
 
 
 def _samples(search: Search, running: bool) -> _Samples:

@@ -46,6 +46,7 @@ def test_kuberay_manifests_match_their_schemas(kind):
     manifest = read(f"kuberay/{kind}.yaml")
     validator.validate(manifest)
     cluster = manifest["spec"].get("rayClusterSpec", manifest["spec"])
+    assert cluster["enableInTreeAutoscaling"]
     assert cluster["authOptions"] == {"mode": "token"}
     assert cluster["rayVersion"].split(".")[:2] == importlib.metadata.version("ray").split(".")[:2]
 
@@ -67,6 +68,14 @@ def test_the_compose_file_is_valid_private_and_has_no_secret():
             assert not re.search("TOKEN|PASSWORD", name) or re.fullmatch(r"\$\{\w+:\?.*\}", value)
         for volume in service.get("volumes", []):
             assert not volume.startswith(".") or (DEPLOY / volume.split(":")[0]).exists()
+
+
+def test_one_service_builds_the_image_and_each_store_fits_its_shared_memory():
+    services = read("compose.yaml")["services"]
+    assert [name for name, service in services.items() if "build" in service] == ["head"]
+    for name in ("head", "worker"):
+        store = int(re.search(r"--object-store-memory (\d+)", services[name]["command"])[1])
+        assert store < int(services[name]["shm_size"].removesuffix("gb")) * 2**30
 
 
 def test_the_image_is_not_root_and_keeps_ray_from_the_cloud():

@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import slotwise
+from tests import support
 from tests.servers import free_port, get, serving, tool
 from tests.support import ROOT, eventually, start_slotwise
 
@@ -59,19 +60,29 @@ def test_every_dashboard_query_has_data_from_a_real_run(plant, tmp_path):
         # Without rounding, the search does not end before Prometheus has seen it.
         driver = start_slotwise(
             "batch", plant, "--out", tmp_path / "out", "--address", "inline", "--gap", 0,
-            "--operators", "annealing", "--metrics-port", ours.split(":")[1],
+            "--forecast", "auto", "--operators", "annealing", "--metrics-port", ours.split(":")[1],
             "--pushgateway", f"http://{gateway}",
         )  # fmt: skip
         try:
-            for text in queries:
-                eventually(lambda text=text: query(text))
+            for text in (text for text in queries if not re.search("busiest|expected", text)):
+                eventually(lambda text=text: query(text), text)
             promtool("check", "metrics", input=get(f"http://{ours}/metrics"))
         finally:
             driver.terminate()
-            driver.communicate(timeout=60)
+            driver.communicate(timeout=support.patience())
         travel = json.loads((tmp_path / "out/example/summary.json").read_text())["travel_s"]
         eventually(lambda: query('slotwise_running{instance=""} == 0'))
         assert float(query(queries[0])[0]["value"][1]) == travel
+        assert all(query(text) for text in queries if re.search("busiest|expected", text))
+        # The Pushgateway keeps that batch when a later and worse one comes.
+        later = support.slotwise_json(
+            "batch", plant, "--out", tmp_path / "later", "--address", "inline", "--method", "paper",
+            "--generations", 1, "--pushgateway", f"http://{gateway}",
+        )["warehouses"][0]["travel_s"]  # fmt: skip
+        assert later > travel
+        eventually(lambda: float(query(queries[0])[0]["value"][1]) == later)
+        counts = query(next(text for text in queries if "batch_warehouses" in text))
+        assert [row["metric"]["status"] for row in counts if row["value"][1] != "0"] == ["done"]
     promtool("check", "metrics", input=(tmp_path / "out/metrics.prom").read_text())
 
 
