@@ -4,7 +4,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint benchmarks
+# The newest that Ray has a wheel for.
+NEWEST_PYTHON ?= python3.14
+
+.PHONY: demo test test-versions test-floors test-newest lint benchmarks
 .PRECIOUS: $(VENV)/.with-%
 
 demo: $(VENV)/.installed
@@ -13,6 +16,19 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m pytest
+
+test-versions: test-floors test-newest
+
+test-floors:
+	$(PYTHON) -m venv --clear $(VENV)-floors
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > $(VENV)-floors/floors.txt
+	$(VENV)-floors/bin/python -m pip install --quiet --constraint $(VENV)-floors/floors.txt --editable '.[test]'
+	$(VENV)-floors/bin/python -m pytest $(TESTS)
+
+test-newest:
+	$(NEWEST_PYTHON) -m venv --clear $(VENV)-newest
+	$(VENV)-newest/bin/python -m pip install --quiet --editable '.[test]'
+	$(VENV)-newest/bin/python -m pytest $(TESTS)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

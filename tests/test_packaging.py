@@ -1,0 +1,24 @@
+import tomllib
+
+import pytest
+from packaging.requirements import Requirement
+
+from tests.support import ROOT
+
+
+@pytest.mark.parametrize(
+    ("python", "system", "machine", "has_wheel"),
+    [
+        ("3.14", "linux", "x86_64", True),
+        ("3.11", "darwin", "arm64", True),
+        ("3.12", "win32", "AMD64", True),
+        ("3.15", "linux", "x86_64", False),
+        ("3.12", "darwin", "x86_64", False),
+        ("3.12", "win32", "ARM64", False),
+    ],
+)
+def test_ray_is_asked_for_only_where_it_has_a_wheel(python, system, machine, has_wheel):
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    [ray] = [one for one in map(Requirement, listed) if one.name == "ray"]
+    where = {"python_version": python, "sys_platform": system, "platform_machine": machine}
+    assert ray.marker.evaluate(where) == has_wheel
