@@ -1,9 +1,12 @@
 """Flags that several commands share, and the search flags, made from `SearchOptions`."""
 
+import functools
 import inspect
+import operator
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 import typer
 from pydantic import BaseModel
@@ -60,7 +63,7 @@ def model_flags(
 
 
 def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
-    kind: Any = str if name in (*_LISTS, "since", "until") else field.annotation
+    kind: Any = str if name in (*_LISTS, "since", "until") else _bare(field.annotation)
     default = field.default
     if isinstance(default, list):
         default = ",".join(f"{part:g}" if isinstance(part, float) else part for part in default)
@@ -74,6 +77,13 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
+
+
+def _bare(kind: Any) -> Any:
+    """Without pydantic's limits, which older versions of typer stumble over."""
+    if get_origin(kind) in (Union, UnionType):
+        return functools.reduce(operator.or_, map(_bare, get_args(kind)))
+    return get_args(kind)[0] if get_origin(kind) is Annotated else kind
 
 
 def section_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
