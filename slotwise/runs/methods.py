@@ -16,7 +16,7 @@ from kinematics.rules import FREE
 from slotwise.inputs.search_options import SearchOptions
 from slotwise.runs.request import RunRequest
 from strategies.bound.pricing import MOST_NARROW_ENTRIES, widest_narrow
-from strategies.districts.division import district_count
+from strategies.districts.division import LEAST_DIVIDED_ITEMS, district_count
 from strategies.forecast.folds import FOLDS
 from strategies.forecast.models import MODELS
 from strategies.paper_ga import GeneticParameters, encode
@@ -48,10 +48,12 @@ def calls_at_a_time(problem: Problem, options: SearchOptions) -> int:
     folds = FOLDS * len(MODELS) if options.forecast == "auto" else 0
     if options.method == "paper":
         return max(folds, islands)
+    is_large = problem.item_count >= LEAST_DIVIDED_ITEMS
+    districts = district_count(problem.item_count, islands) if is_large else 0
     return max(
         folds,
         islands + 1,
-        district_count(problem.item_count, islands),
+        districts,
         shard_count(len(problem.demand.trips), islands),
     )
 

@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 
 from islands.state import State
 from slotwise.errors import RunError, bad_input
-from slotwise.inputs.search_options import LOCAL_OPTIONS, STOP_OPTIONS, SearchOptions
+from slotwise.inputs.search_options import STOP_OPTIONS, SearchOptions
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.report.wording import describe_columns
 from slotwise.runs.checkpoints import (
-    CURRENT,
     Checkpoint,
     read_checkpoint,
     saved_checkpoints,
     write_checkpoint,
 )
 from slotwise.runs.context import Observer
+from slotwise.runs.earlier_options import stored_options, with_earlier_options
 from slotwise.runs.fingerprint import FORECAST, differences, fingerprint_of, forecast_print
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.runs.run_folder import (
@@ -34,7 +34,7 @@ from slotwise.runs.run_folder import (
 )
 from slotwise.runs.summary import FinishedRun
 from slotwise.storage.output import Output, open_output
-from slotwise.storage.places import PathLike, is_uri, without_secrets
+from slotwise.storage.places import PathLike
 
 # While a checkpoint is written, all workers wait.
 _MOST_SHARE_OF_TIME = 0.02
@@ -61,7 +61,7 @@ def read_start(
         return read_request(warehouse, given, today), None
     resumed = _find_checkpoint(output, force, observer) if given.resume else None
     if resumed:
-        given = _with_earlier_options(given, resumed, output, observer)
+        given = with_earlier_options(given, *resumed, observer)
     else:
         given.refuse_idle()
     request = read_request(warehouse, given, today)
@@ -106,50 +106,6 @@ def _find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed
             raise bad_input(output, None, cause)
         observer.note(f"{output} has no checkpoint yet, so the run starts from the beginning.")
     return None
-
-
-def _with_earlier_options(
-    options: SearchOptions, resumed: Resumed, output: Output, observer: Observer
-) -> SearchOptions:
-    """A flag beats the checkpoint, and the checkpoint beats the warehouse file."""
-    checkpoint, given = resumed.checkpoint, options.model_dump(exclude_unset=True)
-    earlier, now = dict(checkpoint.options), _stored_options(options)
-    # The same stock list is read again, so that a new export is noticed.
-    # The first release stored the path as the warehouse file has it.
-    source = earlier.get("current", "")
-    is_same = now.get("current") == source or (
-        not checkpoint.current and source and now.get("current", "").endswith(source)
-    )
-    same_list = {"current"} if is_same else set()
-    for name in sorted(options.inherited - LOCAL_OPTIONS - same_list):
-        if given.pop(name) != earlier.get(name) and name != "current":
-            observer.note(
-                f"warning: the checkpoint's {name} holds, not the one under [search]; give it as a flag to change it."
-            )
-    # The planner may have replaced the file since, and a table in memory is gone.
-    if checkpoint.current:
-        earlier["current"] = str(resumed.folder / CURRENT)
-    elif "current" in earlier and all(
-        (output.folder / name).exists() for name in (CURRENT, SUMMARY)
-    ):
-        earlier["current"] = str(output.folder / CURRENT)
-    # A default may have changed since.
-    if checkpoint.state and "max_moves" in earlier:
-        earlier = {"islands": len(checkpoint.state.populations)} | earlier
-    if "current" in earlier and earlier.get("method") == "paper":
-        earlier = {"copies": checkpoint.inputs["copies"]} | earlier
-    if given.keys() & STOP_OPTIONS:
-        earlier = {name: earlier[name] for name in earlier.keys() - STOP_OPTIONS}
-    return SearchOptions.model_validate({}).overridden(earlier | given)
-
-
-def _stored_options(options: SearchOptions) -> dict[str, Any]:
-    stored = options.portable()
-    if current := stored.get("current"):
-        stored["current"] = (
-            without_secrets(current) if is_uri(current) else str(Path(current).absolute())
-        )
-    return stored
 
 
 class Checkpointer:
@@ -222,7 +178,7 @@ class Checkpointer:
         checkpoint = Checkpoint(
             state=state,
             inputs=self._inputs | self._forecast,
-            options=_stored_options(self._request.given) | self._first_source,
+            options=stored_options(self._request.given) | self._first_source,
             finished=finished,
             folds=self.scores,
             current=self._current,

@@ -68,11 +68,9 @@ class Exchange:
         self._sites = np.concatenate([claim.sites for claim in claims]).astype(np.intp)
         self._borders = np.cumsum([len(claim.sites) for claim in claims])[:-1]
         self._size = site_count + 1
-        options = np.concatenate([claim.options for claim in claims]) + np.concatenate(
-            [claim.load for claim in claims]
-        )
-        all_options = self._sum(options)
-        self._share, self._unclaimed = options / all_options[self._sites], all_options == 0
+        interest = np.concatenate([claim.options + claim.load for claim in claims])
+        in_all = self._sum(interest)
+        self._share, self._unclaimed = interest / in_all[self._sites], in_all == 0
         self.load = self._sum(np.concatenate([claim.load for claim in claims]))
 
     def offers(self, terms: Terms) -> list[Brief]:
@@ -86,11 +84,8 @@ class Exchange:
         moved, loads = np.concatenate(answers, axis=1)
         idle = self._unclaimed * steps * (terms.trial_prices - terms.prices)
         prices = terms.prices + self._sum(moved * self._share) + idle
-        prices, before, self.load = (
-            np.clip(prices, terms.lowest, terms.highest),
-            self.load,
-            self._sum(loads),
-        )
+        prices = np.clip(prices, terms.lowest, terms.highest)
+        before, self.load = self.load, self._sum(loads)
         pressure = terms.trial_prices - terms.prices + terms.penalty * (self.load - before)
         return terms._replace(prices=prices, trial_prices=prices + pressure)
 
