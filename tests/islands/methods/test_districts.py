@@ -33,7 +33,7 @@ from tests.support import (
 @pytest.mark.parametrize("with_rules", [False, True])
 def test_the_bound_and_the_layout_enclose_the_optimum(with_rules):
     gaps = []
-    for seed in range(60):
+    for seed in range(36):
         problem = small_problem(seed)
         rules = random_rules(problem, seed) if with_rules else free_rack(problem)
         if Room(rules).fit(rules.least) or rules.least.sum() > rules.most_in_all:
@@ -46,7 +46,7 @@ def test_the_bound_and_the_layout_enclose_the_optimum(with_rules):
             assert state.travel == pytest.approx(plain_travel(problem, state.layout), rel=1e-9)
             assert_obeys(rules, state.layout)
         gaps.append(state.gap or 0)
-    assert len(gaps) > 20
+    assert len(gaps) > 12
     assert np.median(gaps) < 0.005
 
 

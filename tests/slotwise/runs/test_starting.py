@@ -19,7 +19,7 @@ def test_a_small_job_does_not_wait_for_ray_and_gets_the_same_layout(plant, tmp_p
 
 def test_a_long_job_moves_to_ray_with_what_it_has_shared():
     with (
-        HeadStart(1, lambda: GatewayPool("local", 1, 200), 0.5) as pool,
+        HeadStart(1, lambda: GatewayPool("local", 1, 200), 0.5, print) as pool,
         pool.sharing([1, 2]) as key,
     ):
 
@@ -29,7 +29,7 @@ def test_a_long_job_moves_to_ray_with_what_it_has_shared():
             return reply.on_ray
 
         assert not ran_on_ray()
-        eventually(ran_on_ray, 200)
+        eventually(ran_on_ray, "Ray to take over")
 
 
 def test_a_time_limit_loses_no_compiling_and_the_run_says_that_it_did_not_search(small, tmp_path):
@@ -39,7 +39,7 @@ def test_a_time_limit_loses_no_compiling_and_the_run_says_that_it_did_not_search
     assert said.startswith("Warning: this run did not search")
     assert " saves " not in said
     assert not json.loads((tmp_path / "a/summary.json").read_text())["searched"]
-    eventually(lambda: list(tmp_path.glob("cache/*/paper-*.done")), 200)
+    eventually(lambda: list(tmp_path.glob("cache/*/paper-*.done")))
 
 
 def test_a_run_that_did_not_search_does_not_say_that_no_move_gains(plant, tmp_path):
