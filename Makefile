@@ -4,6 +4,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
+PACKAGES := slotwise islands strategies kinematics
+# A file's tests share their servers, so they stay in one process.
+PYTEST := -m pytest --numprocesses 2 --dist loadfile $(TESTS)
+
 # The newest that Ray has a wheel for.
 NEWEST_PYTHON ?= python3.14
 
@@ -15,7 +19,8 @@ demo: $(VENV)/.installed
 	$(BIN)/slotwise optimize runs/example/warehouse.toml --out runs/demo --force --address local
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m compileall -q $(PACKAGES)
+	$(BIN)/python $(PYTEST)
 
 test-versions: test-floors test-newest
 
@@ -23,12 +28,12 @@ test-floors:
 	$(PYTHON) -m venv --clear $(VENV)-floors
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > $(VENV)-floors/floors.txt
 	$(VENV)-floors/bin/python -m pip install --quiet --constraint $(VENV)-floors/floors.txt --editable '.[test]'
-	$(VENV)-floors/bin/python -m pytest $(TESTS)
+	$(VENV)-floors/bin/python $(PYTEST)
 
 test-newest:
 	$(NEWEST_PYTHON) -m venv --clear $(VENV)-newest
 	$(VENV)-newest/bin/python -m pip install --quiet --editable '.[test]'
-	$(VENV)-newest/bin/python -m pytest $(TESTS)
+	$(VENV)-newest/bin/python $(PYTEST)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
