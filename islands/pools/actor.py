@@ -24,25 +24,21 @@ class IslandHost:
         self,
         key: int,
         live: Collection[int],
-        references: list[Any],
+        references: list[Any] | None,
         call: PackedCall,
-        held: dict[int, Any],
+        *held: bytes,
     ) -> Any:
-        """References come in containers, or Ray would fetch the tables anew for every call.
+        """The `references` to the tables come with the first call on them, as each costs Ray some work.
 
         What the call holds is a second result. So it stays on this node, and outlives this actor.
         """
         import ray
 
         self._shared = {known: self._shared[known] for known in self._shared if known in live}
-        if key not in self._shared:
+        if references is not None:
             outline, *buffers = ray.get(references)
             self._shared[key] = pickle.loads(outline, buffers=buffers)
-        try:
-            values = dict(zip(held, ray.get(list(held.values())), strict=True))
-        except ray.exceptions.ObjectLostError:
-            return None if call.holds is None else (None, None)
-        function, arguments, *_ = call.unpacked(values)
+        function, arguments, *_ = call.unpacked(dict(zip(call.needs, held, strict=True)))
         value = function(self._shared[key], *arguments)
         if call.holds is None:
             return pickle.dumps(value, protocol=5)

@@ -19,8 +19,8 @@ from typing import IO, Any, NoReturn
 import psutil
 
 from islands.pools.pool import Reply
-from islands.pools.private_ray import private_resources
 from islands.pools.processes import adopt_orphans, end_descendants
+from islands.pools.slim_node import start_slim_node
 
 WORKERS, FAILED = "workers", "failed"
 
@@ -74,16 +74,12 @@ def main() -> None:
 
 
 def _connect(address: str, workers: int, store_bytes: int, folder: Path) -> None:
-    import ray
-
-    own: dict[str, object] = {}
     if address == "local":
-        own = private_resources(workers) | {
-            "include_dashboard": False,
-            "object_store_memory": store_bytes,
-            "_temp_dir": str(folder),
-        }
-    ray.init(address=address, log_to_driver=False, **own)
+        start_slim_node(workers, store_bytes, folder)
+    else:
+        import ray
+
+        ray.init(address=address, log_to_driver=False)
 
 
 def _serve(

@@ -43,6 +43,9 @@ def private_environment(folder: Path) -> dict[str, str]:
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
         # Smaller results come back in the reply, which is quicker than the object store.
         "RAY_max_direct_call_object_size": str(2**19),
+        # Nobody reads the embedded Ray's own metrics and events.
+        "RAY_enable_metrics_collection": "0",
+        "RAY_task_events_report_interval_ms": "0",
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
     }

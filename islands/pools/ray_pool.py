@@ -163,12 +163,13 @@ class RayPool(RemotePool):
 
     def _work(self, worker: int, actor: Any) -> None:
         """Returns when the pool closes or the actor fails."""
+        known: set[int] = set()  # the keys whose tables the actor has
         while not self._closed.is_set():
             self._last_seen = time.monotonic()
             if not (task := self._tasks.get(worker, _POLL_SECONDS)):
                 continue
             try:
-                task.future.set_result(self._run(worker, actor, task))
+                task.future.set_result(self._run(worker, actor, known, task))
             except PoolError as error:
                 task.future.set_exception(error)
             except (ray.exceptions.RayError, TimeoutError) as error:
@@ -180,18 +181,25 @@ class RayPool(RemotePool):
                     task.future.set_exception(PoolError(cause))
                 return
 
-    def _run(self, worker: int, actor: Any, task: _Task) -> Reply:
+    def _run(self, worker: int, actor: Any, known: set[int], task: _Task) -> Reply:
         references, call = dict(self._references), task.call
         try:
             tables, held = references[task.key], self._held[task.key]
-            needed = {number: held[number].reference for number in call.needs}
+            needed = [held[number].reference for number in call.needs]
         except KeyError:
             raise PoolError("the run has ended") from None
         run = actor.run if call.holds is None else actor.run.options(num_returns=2)
-        results = run.remote(task.key, set(references), tables, call, needed)
-        value = self._await(results if call.holds is None else results[0])
-        if value is None:
-            raise HeldValueLost()
+        known.intersection_update(references)
+        results = run.remote(
+            task.key, set(references), None if task.key in known else tables, call, *needed
+        )
+        try:
+            value = self._await(results if call.holds is None else results[0])
+        except ray.exceptions.ObjectLostError:
+            if needed:
+                raise HeldValueLost() from None
+            raise
+        known.add(task.key)
         if call.holds is not None:
             held[call.holds] = _Stored(results[1], worker)
         return Reply(value, task.failures, on_ray=True)
