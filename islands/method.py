@@ -24,6 +24,11 @@ class Method(Protocol):
         """A pure function of its arguments. `spread` runs calls side by side."""
 
 
+def preparing(spread: Spread) -> Spread:
+    """Marks the calls as preparatory."""
+    return lambda calls: spread([call._replace(preparatory=True) for call in calls])
+
+
 def run_epoch(method: Method, state: State, generations: int) -> State:
     """One epoch, all of it in this thread."""
     go_on_if_wanted()

@@ -80,11 +80,9 @@ class Search:
                 reason = str(halt)
             finally:
                 self.resumable()
-                self._fetch, self._whole, self.state = (
-                    None,
-                    self._gathered,
-                    replace(self.state, holdings=()),
-                )
+                # What the workers hold goes with the key.
+                self._fetch, self._whole = None, self._gathered
+                self.state = replace(self.state, holdings=())
         return reason
 
     def _advance(self, spread: Spread, in_one_call: bool) -> None:

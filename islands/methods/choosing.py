@@ -12,6 +12,7 @@ from strategies.districts.division import LEAST_DIVIDED_ITEMS, district_count, d
 from strategies.formulation import Formulation
 from strategies.memetic.annealing import anneal
 from strategies.memetic.busiest import Busiest
+from strategies.memetic.crane_loads import CraneLoads
 from strategies.memetic.objective import Objective
 from strategies.memetic.stock import without_idle_copies
 from strategies.paper_ga import GeneticParameters
@@ -20,8 +21,8 @@ from strategies.reslotting.budgeted import Budget
 from strategies.reslotting.tidying import tidied
 from strategies.search_space import SearchSpace, build_space
 
-_POLISHING_MOVES, _MOST_POLISHING_MOVES = 200, 4_000_000
-_TOUCHING_MOVES, _MOST_TOUCHING_MOVES = 25, 250_000
+# For each slot, and at most in all.
+_POLISHING_MOVES, _TOUCHING_MOVES = (200, 4_000_000), (25, 250_000)
 
 
 def bounded_method(
@@ -69,20 +70,14 @@ def touched_up(method: MemeticIslands, first: Ints) -> Ints:
     space = method.space
     if method.objective.busiest or method.today is not None or not space.sites.size:
         return first
-    moves = min(_TOUCHING_MOVES * len(space.sites.slots), _MOST_TOUCHING_MOVES)
-    cold = np.zeros(space.sites.size)
-    return without_idle_copies(
-        space, anneal(space, first, cold, space.sites.slots, moves, stream_for(0))
-    )
+    return without_idle_copies(space, _descended(space, first, *_TOUCHING_MOVES))
 
 
 def finished(method: MemeticIslands, layout: Ints) -> Ints:
     """With the least travel that spares the busiest crane, and without moves that gain nothing."""
     space, busiest = method.objective
     if busiest and space.sites.size:
-        moves = min(_POLISHING_MOVES * len(space.sites.slots), _MOST_POLISHING_MOVES)
-        cold, cranes = np.zeros(space.sites.size), busiest.capped(layout)
-        polished = anneal(space, layout, cold, space.sites.slots, moves, stream_for(0), cranes)
+        polished = _descended(space, layout, *_POLISHING_MOVES, busiest.capped(layout))
         layout = min(
             (without_idle_copies(space, polished), polished, layout),
             key=lambda one: (
@@ -91,3 +86,11 @@ def finished(method: MemeticIslands, layout: Ints) -> Ints:
             ),
         )
     return layout if method.today is None else tidied(method.objective, method.today, layout)
+
+
+def _descended(
+    space: SearchSpace, layout: Ints, a_slot: int, most: int, cranes: CraneLoads | None = None
+) -> Ints:
+    """Annealed cold, so that only gains are taken."""
+    moves, cold = min(a_slot * len(space.sites.slots), most), np.zeros(space.sites.size)
+    return anneal(space, layout, cold, space.sites.slots, moves, stream_for(0), cranes)

@@ -1,6 +1,8 @@
 """The half of an epoch that tightens the bound, shared by the methods that prove one."""
 
+import functools
 import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Protocol
 
@@ -13,16 +15,14 @@ from islands.state import State, first_state
 from kinematics.arrays import Floats, Ints
 from strategies.bound import lagrangian
 from strategies.bound.coarse import (
-    FIRST_ROUNDS,
-    LATER_ROUNDS,
-    MOST_MISFIT,
-    SETTLED_MISFIT,
+    Sample,
+    Trial,
     bids_nearby,
     columns_of,
-    extended_prices,
     has_coarse_levels,
     sample_of,
-    warming_spacings,
+    sampled_prices,
+    warming_samples,
 )
 from strategies.bound.columns import Columns, blank_columns, join_columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
@@ -175,22 +175,19 @@ def _warmed_up(
     method: BoundedMethod, state: State, first: Relaxation, spread: Spread
 ) -> Relaxation:
     """With prices from ever larger samples, or `first` if none of them came to fit."""
-    space, prices = method.objective.priced_space(first.crane_prices), None
-    for spacing in warming_spacings(space):
-        kept, sites, needs, _ = sample_of(space, spacing)
-        if not len(needs.station):
-            continue
-        own = lagrangian.first_relaxation(sites, needs)._replace(cranes=first.cranes)
-        own = own if prices is None else own._replace(prices=prices[np.append(kept, -1)])
-        for number in range(FIRST_ROUNDS if prices is None else LATER_ROUNDS):
+    space = method.objective.priced_space(first.crane_prices)
+
+    def rounds_on(sample: Sample, prices: Floats) -> Iterator[Trial]:
+        _, sites, needs, spacing = sample
+        own = lagrangian.first_relaxation(sites, needs)._replace(prices=prices, cranes=first.cranes)
+        for number in itertools.count():
             columns, multipliers, bound = _price_all(method, own, 1.0, number, spread, spacing)
             own = own._replace(columns=blank_columns(0), multipliers=multipliers)
             [own] = spread([Call(solve_master, (own, columns, bound, spacing))])
-            if (misfit := _infeasibility(sites, columns, bound)) < SETTLED_MISFIT:
-                break
-        if misfit < MOST_MISFIT:
-            bids = bids_nearby(space, sample_of(space, spacing), needs, own.columns, own.prices)
-            prices = extended_prices(space, bids, own.prices)
+            bids = functools.partial(bids_nearby, space, sample, needs, own.columns, own.prices)
+            yield Trial(own.prices, _infeasibility(sites, columns, bound), bids)
+
+    prices = sampled_prices(space, warming_samples(space), rounds_on)
     if prices is None:
         return first
     layout = state.layout if method.today is None else first_layout(space)

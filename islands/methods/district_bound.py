@@ -1,11 +1,13 @@
 """Column generation on a large rack. Each district's columns stay with the workers."""
 
-from collections.abc import Sequence
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from islands.method import Spread
+from islands.method import Spread, preparing
 from islands.migration import Archipelago
 from islands.pools.holding import put
 from islands.pools.pool import Call
@@ -13,7 +15,7 @@ from kinematics.arrays import EMPTY, Floats, Ints
 from strategies.bound import coarse, lagrangian
 from strategies.bound.columns import blank_columns
 from strategies.bound.lagrangian import Relaxation
-from strategies.bound.pricing import Precision, price_items, slack_for, widest_narrow
+from strategies.bound.pricing import Precision, price_items, slack_for
 from strategies.districts import balancing
 from strategies.districts.balancing import Brief, Claim, Exchange, Holding
 from strategies.districts.division import Division
@@ -91,32 +93,18 @@ def warmed_up(
     method: DividedMethod, layout: Ints, spread: Spread
 ) -> tuple[Relaxation, Sequence[Any]]:
     """Prices from ever larger samples, and columns from `layout` if any sample came to fit."""
-    space, prices = method.division.space, None
-    for scale, own in enumerate(method.division.scales[:-1]):
-        relaxation = _first_relaxation(own.sample, prices)
-        holdings: Sequence[Any] = [None] * own.districts
-        for number in range(coarse.FIRST_ROUNDS if prices is None else coarse.LATER_ROUNDS):
-            relaxation, holdings, _, misfit = next_round(
-                method, scale, relaxation, holdings, slack_for(1.0), number, spread
-            )
-            if misfit < coarse.SETTLED_MISFIT:
-                break
-        if misfit < coarse.MOST_MISFIT:
-            held, bids = put(relaxation.prices, spread), np.zeros(space.sites.size)
-            for sites, offered in spread(
-                [Call(bid, (scale, n, one, held)) for n, one in enumerate(holdings)]
-            ):
-                bids[sites] = np.maximum(bids[sites], offered)
-            prices = coarse.extended_prices(space, bids, relaxation.prices)
-    whole = method.division.whole
-    relaxation = _first_relaxation(whole.sample, prices)
+    *scales, whole = method.division.scales
+    samples = [scale.sample for scale in scales]
+    rounds_on = functools.partial(_rounds_on_sample, method, preparing(spread))
+    prices = coarse.sampled_prices(method.division.space, samples, rounds_on)
     if prices is None:
-        return relaxation, [None] * whole.districts
+        first = lagrangian.first_relaxation(whole.sample.sites, whole.sample.needs)
+        return _without_columns(first.prices), [None] * whole.districts
     held = put(method.division.renumbered(layout), spread)
     holdings, _ = by_district(
         method, hold_layout, [(n, held) for n in range(whole.districts)], spread
     )
-    return lagrangian.warm_relaxation(relaxation, prices, relaxation.columns), holdings
+    return lagrangian.warm_relaxation(_without_columns(prices), prices, blank_columns(0)), holdings
 
 
 def by_district(
@@ -149,7 +137,7 @@ def price_district(
         prices,
         holding.rack_columns if holding else blank_columns(len(needs.least)),
         holding.multipliers if holding else np.zeros(len(needs.weight)),
-        Precision(slack, narrow=widest_narrow(method.division.space.needs.start)),
+        Precision(slack, narrow=method.division.narrow),
         stream_for(method.archipelago.seed, epoch, district, 0),
     )
     holding, claim = balancing.holding_of(columns, multipliers, sites.size)
@@ -185,9 +173,29 @@ def hold_layout(method: DividedMethod, district: int, layout: Ints) -> tuple[Hol
     return balancing.holding_of(columns, np.zeros(len(needs.weight)), sites.size)[0], None
 
 
-def _first_relaxation(sample: coarse.Sample, rack_prices: Floats | None) -> Relaxation:
-    if rack_prices is None:
-        prices = lagrangian.first_relaxation(sample.sites, sample.needs).prices
-    else:
-        prices = rack_prices[np.append(sample.kept, -1)]
+def _rounds_on_sample(
+    method: DividedMethod, spread: Spread, sample: coarse.Sample, prices: Floats
+) -> Iterator[coarse.Trial]:
+    scale = [own.sample.spacing for own in method.division.scales].index(sample.spacing)
+    relaxation = _without_columns(prices)
+    holdings: Sequence[Any] = [None] * method.division.scales[scale].districts
+    for number in itertools.count():
+        relaxation, holdings, _, misfit = next_round(
+            method, scale, relaxation, holdings, slack_for(1.0), number, spread
+        )
+        bids = functools.partial(_bids, method, scale, holdings, relaxation.prices, spread)
+        yield coarse.Trial(relaxation.prices, misfit, bids)
+
+
+def _bids(
+    method: DividedMethod, scale: int, holdings: Sequence[Any], prices: Floats, spread: Spread
+) -> Floats:
+    held, bids = put(prices, spread), np.zeros(method.division.space.sites.size)
+    calls = [Call(bid, (scale, n, own, held)) for n, own in enumerate(holdings)]
+    for sites, offered in spread(calls):
+        bids[sites] = np.maximum(bids[sites], offered)
+    return bids
+
+
+def _without_columns(prices: Floats) -> Relaxation:
     return Relaxation(prices, blank_columns(0), np.zeros(0))

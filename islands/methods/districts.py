@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from islands.method import Spread
+from islands.method import Spread, preparing
 from islands.methods.column_generation import first_bounded_state
 from islands.methods.district_bound import Round, next_round, warmed_up
 from islands.methods.memetic import MemeticIslands
@@ -34,6 +34,8 @@ class DistrictIslands(MemeticIslands):
         to_round, anneals = None, True
         if state.epoch:
             state, to_round, anneals = self._with_next_bound(state, spread)
+        else:
+            spread = preparing(spread)
         best = np.empty(generations)
         for step, generation in enumerate(range(state.generation, state.generation + generations)):
             if to_round:

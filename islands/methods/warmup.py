@@ -44,7 +44,7 @@ from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.tidying import without_idle_moves
 from strategies.search_space import SearchSpace, build_space
-from strategies.sites import price_table
+from strategies.site_search import price_table
 
 
 def _toy_space() -> SearchSpace:
@@ -67,7 +67,6 @@ def _warm_pricing(space: SearchSpace) -> None:
     price_items(
         sites, needs, first.site_prices, first.columns, first.multipliers, precision, stream_for(0)
     )
-    solve_master(blank_columns(0), Terms(*np.ones((5, 1))), 0.0)
 
 
 def _warm_wide(space: SearchSpace) -> None:
@@ -94,6 +93,8 @@ def _warm_evolution(space: SearchSpace) -> None:
     columns = columns_of(space.sites, space.needs, layout)
     _evolve(space, layout, {"rounding", "annealing"}, RelaxedSolution(ones, columns, 1.0))
     merge(space, layout, layout)
+    # Here, so that the two parts take about as long.
+    solve_master(blank_columns(0), Terms(*np.ones((5, 1))), 0.0)
 
 
 def _warm_breeding(space: SearchSpace) -> None:

@@ -41,6 +41,8 @@ class HeadStart(Pool):
 
     def submit(self, key: int, call: Call) -> Future[Reply]:
         self._start_if_due()
+        if call.preparatory:
+            return self._inline.submit(key, call)
         if (remote := self._remote) and remote.ready.is_set():
             return remote.submit(key, call)
         if remote and remote.failure:

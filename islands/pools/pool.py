@@ -31,6 +31,8 @@ class Call(NamedTuple):
     island: int | None = None
     # It returns a pair, whose first part a pool may leave with its workers and hand back as `Held`.
     holds: bool = False
+    # Brief, early, and with no held argument but those of its like. It is not worth an embedded Ray.
+    preparatory: bool = False
 
 
 class Reply(NamedTuple):

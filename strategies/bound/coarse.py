@@ -8,6 +8,7 @@ import itertools
 import math
 import threading
 import weakref
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,14 @@ import numpy as np
 from kinematics.arrays import NEVER, Floats, Ints, falling_within, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, PINNED, Columns
+from strategies.bound.lagrangian import first_relaxation
 from strategies.search_space import SearchSpace
 from strategies.sites import NO_SITE, Needs, Sites
 from strategies.tiling import compact_order
 
 SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
 # Rounds on a sample end at the first misfit, and its prices are of no use above the second.
-FIRST_ROUNDS, LATER_ROUNDS, SETTLED_MISFIT, MOST_MISFIT = 24, 12, 0.01, 0.2
+_FIRST_ROUNDS, _LATER_ROUNDS, _SETTLED_MISFIT, _MOST_MISFIT = 24, 12, 0.01, 0.2
 _LEAST_ITEMS = 400
 _LEAST_FLOW = 0.05
 _CHEAPEST_SHARE = 0.02
@@ -32,6 +34,14 @@ class Sample(NamedTuple):
     sites: Sites
     needs: Needs
     spacing: int
+
+
+class Trial(NamedTuple):
+    """How a round on a sample ended."""
+
+    prices: Floats
+    misfit: float
+    bids: Callable[[], Floats]  # of its columns, for the whole rack's sites
 
 
 # By the needs that it was taken from, for as long as they live.
@@ -46,13 +56,38 @@ def spacings_for(space: SearchSpace) -> list[int]:
     return [one for one in SPACINGS if len(space.needs.least) >= _LEAST_ITEMS * one**2]
 
 
-def warming_spacings(space: SearchSpace) -> list[int]:
+def _warming_spacings(space: SearchSpace) -> list[int]:
     """For a single station the first guess is an exact sorting, and needs none."""
     return spacings_for(space) if np.count_nonzero(np.bincount(space.needs.station)) > 1 else []
 
 
 def has_coarse_levels(space: SearchSpace) -> bool:
     return bool(spacings_for(space))
+
+
+def sampled_prices(
+    space: SearchSpace,
+    samples: Iterable[Sample],
+    rounds_on: Callable[[Sample, Floats], Iterator[Trial]],
+) -> Floats | None:
+    """The whole rack's, by way of ever larger samples. None if none of them came to fit."""
+    prices = None
+    for sample in samples:
+        if prices is None:
+            first, rounds = first_relaxation(sample.sites, sample.needs).prices, _FIRST_ROUNDS
+        else:
+            first, rounds = prices[np.append(sample.kept, -1)], _LATER_ROUNDS
+        for trial in itertools.islice(rounds_on(sample, first), rounds):
+            if trial.misfit < _SETTLED_MISFIT:
+                break
+        if trial.misfit < _MOST_MISFIT:
+            prices = extended_prices(space, trial.bids(), trial.prices)
+    return prices
+
+
+def warming_samples(space: SearchSpace) -> Iterator[Sample]:
+    samples = (sample_of(space, spacing) for spacing in _warming_spacings(space))
+    return (sample for sample in samples if len(sample.needs.station))
 
 
 def sample_of(space: SearchSpace, spacing: int) -> Sample:

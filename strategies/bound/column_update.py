@@ -9,15 +9,8 @@ from kinematics.compiled import helper, step, wide
 from kinematics.lookups import seconds_between
 from strategies.bound.columns import OPTIONS, PINNED, Columns, blank_columns
 from strategies.randomness import Stream, random_below
-from strategies.sites import (
-    Needs,
-    PriceTable,
-    Query,
-    Sites,
-    bound_blocks,
-    cheapest_sites,
-    new_query,
-)
+from strategies.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
+from strategies.sites import Needs, Sites
 
 NO_PROPOSAL = -2
 # A group keeps this many of the options that carry flow, and so always has room for new ones.

@@ -12,15 +12,8 @@ from strategies.bound import simplex
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.simplex import Simplex, new_simplex
 from strategies.randomness import Stream
-from strategies.sites import (
-    Needs,
-    PriceTable,
-    Query,
-    Sites,
-    bound_blocks,
-    cheapest_sites,
-    new_query,
-)
+from strategies.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
+from strategies.sites import Needs, Sites
 
 MOST_SCANS = 200
 SITES_A_SCAN = 8

@@ -14,15 +14,8 @@ from kinematics.compiled import helper, step, wide
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.shortlist import Shortlist, interchange, list_site, new_shortlist
 from strategies.randomness import Stream, random_unit
-from strategies.sites import (
-    Needs,
-    PriceTable,
-    Query,
-    Sites,
-    bound_blocks,
-    cheapest_sites,
-    new_query,
-)
+from strategies.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
+from strategies.sites import Needs, Sites
 
 _ROUNDS, _STEPS = 3, 40
 _MEMORY = 0.88

@@ -6,8 +6,8 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
 from kinematics.demand import sum_by
-from strategies.bound.coarse import Sample, sample_of, warming_spacings
-from strategies.bound.pricing import even_borders
+from strategies.bound.coarse import Sample, warming_samples
+from strategies.bound.pricing import even_borders, widest_narrow
 from strategies.districts.regions import tracts_of
 from strategies.memetic.seeding import best_stations
 from strategies.search_space import SearchSpace
@@ -39,6 +39,7 @@ class Division(NamedTuple):
     space: SearchSpace  # only its needs have the new numbers
     order: Ints  # by new number: the old
     scales: tuple[Scale, ...]  # ever finer, and last the whole
+    narrow: int  # the most entries of an item that the simplex prices
 
     @property
     def whole(self) -> Scale:
@@ -67,8 +68,7 @@ def divide(space: SearchSpace, districts: int) -> Division:
     home = space.sites.times.nearest_places()[best_stations(space)]
     order = np.lexsort((-sum_by(item, needs.weight, len(home)), home))
     space = space._replace(needs=needs.take(order))
-    samples = [sample_of(space, spacing) for spacing in warming_spacings(space)]
-    samples = [sample for sample in samples if len(sample.needs.station)]
+    samples = list(warming_samples(space))
     samples.append(Sample(np.arange(space.sites.size), space.sites, space.needs, 1))
     scales = (
         Scale(
@@ -78,4 +78,4 @@ def divide(space: SearchSpace, districts: int) -> Division:
         )
         for sample in samples
     )
-    return Division(space, order, tuple(scales))
+    return Division(space, order, tuple(scales), widest_narrow(space.needs.start))

@@ -12,17 +12,15 @@ from strategies.memetic.matching import UNMATCHED, match
 from strategies.memetic.stock import END, Stock, take_stock
 from strategies.randomness import Stream, random_below
 from strategies.search_space import SearchSpace
-from strategies.sites import (
-    NO_SITE,
-    Needs,
+from strategies.site_search import (
     PriceTable,
     Query,
-    Sites,
     bound_blocks,
     cheapest_sites,
     new_query,
     price_table,
 )
+from strategies.sites import NO_SITE, Needs, Sites
 
 SCANNED = 10
 

@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 from kinematics import times
 from kinematics.evaluator import service_of, travel_of
 from kinematics.rules import no_rules
-from strategies import sites as site_search
+from strategies import site_search
 from strategies.bound.columns import blank_columns
 from strategies.bound.pricing import Precision, price_items
 from strategies.memetic import breeding

@@ -13,6 +13,7 @@ import slotwise
 from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
 from islands.pools.gateway_pool import GatewayPool, store_bytes
+from islands.pools.head_start import HeadStart
 from islands.pools.opening import open_pool
 from islands.pools.pool import InlinePool, PoolError
 from islands.pools.private_ray import private_environment, private_folder
@@ -59,6 +60,28 @@ def test_ray_listens_on_and_talks_to_loopback_alone(embedded):
     assert any(one.status == psutil.CONN_LISTEN for one in sockets)
     for end in [end for one in sockets for end in (one.laddr, one.raddr) if end]:
         assert ipaddress.ip_address(end.ip.removeprefix("::ffff:")).is_loopback
+
+
+def test_no_service_runs_that_nobody_uses(embedded):
+    family = psutil.Process().children(recursive=True)
+    scripts = {Path(word).name for process in family for word in process.cmdline()[:3]}
+    assert {"raylet", "gcs_server"} <= scripts
+    assert not {"monitor.py", "log_monitor.py", "dashboard.py"} & scripts
+
+
+def test_a_large_rack_is_prepared_here_and_searched_on_ray(embedded, monkeypatch):
+    problem = random_problem(2, 6, 2, 9, 90, stations=18, items=7000, density=0.15)
+    method = support.divided(problem, free_rack(problem), 2)
+    mixed, inline = (Search(method, Stop(generations=3), method.start()) for _ in range(2))
+    on_ray = []
+    monkeypatch.setattr(embedded, "close", lambda: None)
+    with HeadStart(2, lambda: embedded, None, print) as pool:
+        mixed.run(pool, lambda search: on_ray.append(search.effort.calls_on_ray))
+    with InlinePool() as pool:
+        inline.run(pool)
+    assert 0 == on_ray[0] < on_ray[1] < on_ray[2]
+    assert (mixed.state.layout == inline.state.layout).all()
+    assert mixed.state.lower_bound == inline.state.lower_bound
 
 
 _ASK_RAY = """
