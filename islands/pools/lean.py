@@ -5,19 +5,19 @@ import os
 import sys
 
 
-class _WithoutPandas:
-    """Arrow would import pandas, where it is installed, only to see that a list is no data frame."""
+class _WithoutExtras:
+    """Arrow would import pandas, and numba cffi, only to see that our values are none of theirs."""
 
     @staticmethod
     def find_spec(name: str, *_: object) -> None:
-        if name == "pandas":
-            raise ModuleNotFoundError("Slotwise's own processes do without pandas", name=name)
+        if name in ("pandas", "cffi"):
+            raise ModuleNotFoundError(f"Slotwise's own processes do without {name}", name=name)
 
 
 def start_lean() -> None:
     # Importing numba makes a million lasting objects, which the collector would keep revisiting.
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(700_000, 20, 20)
     # We use no BLAS. NumPy would start its threads, and numba would import SciPy's to look at it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
-    sys.meta_path.insert(0, _WithoutPandas())
+    sys.meta_path.insert(0, _WithoutExtras())

@@ -148,13 +148,13 @@ def logs(
     as_json: AsJson = False,
 ) -> None:
     """Print a job's log."""
-    _require_ray()
     from slotwise.console.terminal import print_json, say
-    from slotwise.jobs import following, parcel
 
     lines: list[str] = []
     show = lines.append if as_json else say
     with _connected(address, token_file) as jobs:
+        from slotwise.jobs import following, parcel
+
         following.known_job(jobs, job_id)
         if follow:
             following.follow(jobs, job_id, show)
@@ -173,11 +173,11 @@ def stop(
     as_json: AsJson = False,
 ) -> None:
     """Stop a job. It saves its best layout, which `jobs fetch` then gets."""
-    _require_ray()
     from slotwise.console.terminal import print_json, say
-    from slotwise.jobs import following
 
     with _connected(address, token_file) as jobs:
+        from slotwise.jobs import following
+
         status = following.stop(jobs, following.known_job(jobs, job_id).id).status
     print_json({"job": job_id, "status": status}) if as_json else say(f"{job_id}: {status}")
 
@@ -192,10 +192,9 @@ def fetch(
     as_json: AsJson = False,
 ) -> None:
     """Copy an ended job's results to this machine."""
-    _require_ray()
-    from slotwise.jobs import following
-
     with _connected(address, token_file) as jobs:
+        from slotwise.jobs import following
+
         job = following.known_job(jobs, job_id)
         if not job.ended:
             raise RunError(

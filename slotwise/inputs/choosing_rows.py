@@ -10,6 +10,7 @@ import numpy as np
 from kinematics.arrays import Flags
 from slotwise.errors import bad_input, some_of, suggestion, warn
 from slotwise.inputs.description import DemandSection
+from slotwise.inputs.names import folded_code
 from slotwise.tables import headers
 from slotwise.tables.table import Table, option
 
@@ -21,8 +22,8 @@ class Condition(NamedTuple):
     negated: bool
 
     def holds(self, table: Table) -> Flags:
-        wanted, names = set(map(_folded, self.values)), table.names(self.place)
-        return names.each(lambda name: (_folded(name) in wanted) != self.negated, bool)
+        wanted, names = set(map(folded_code, self.values)), table.names(self.place)
+        return names.each(lambda name: (folded_code(name) in wanted) != self.negated, bool)
 
 
 class RowChoice:
@@ -54,7 +55,7 @@ class RowChoice:
             if absent := [
                 value
                 for value in condition.values
-                if _folded(value) not in set(map(_folded, present))
+                if folded_code(value) not in set(map(folded_code, present))
             ]:
                 warn(
                     f"{table.label}: no row has {absent[0]!r} as its "
@@ -106,10 +107,6 @@ def _condition(table: Table, text: str, key: str) -> Condition:
     return Condition(
         text, found[0], [value.strip() for value in match[3].split(",")], match[2] == "!="
     )
-
-
-def _folded(value: str) -> str:
-    return value.lstrip("0") or "0" if value.isdecimal() else value.casefold()
 
 
 def _cancelled(table: Table, reverses: Flags) -> Flags:

@@ -88,3 +88,8 @@ def _renamed(source: object, what: str, names: Column, meant: dict[str, str]) ->
             f"{source}: {len(meant):,} {what} differ only in leading zeros, and are taken as one: {pairs}"
         )
     return Column(names.codes, [meant.get(name, name) for name in names.values])
+
+
+def folded_code(code: str) -> str:
+    """Alike for the ways in which a spreadsheet or a typist may have left it."""
+    return code.lstrip("0") or "0" if code.isdecimal() else code.casefold()

@@ -11,6 +11,7 @@ from kinematics.rack import Rack
 from slotwise.errors import some_of, warn
 from slotwise.inputs.codes import PARTS, CodePattern, Labels, count_of, first_of, number_of_part
 from slotwise.inputs.description import ADDRESS
+from slotwise.inputs.names import folded_code
 from slotwise.tables.numbers import number_of
 from slotwise.tables.table import Table
 
@@ -55,7 +56,7 @@ class SlotNames:
 
     def slot_of(self, code: str) -> int | str:
         """The slot, or else why there is none."""
-        if (slot := self._by_code.get(code, self._by_code.get(_folded(code)))) is not None:
+        if (slot := self._by_code.get(code, self._by_code.get(folded_code(code)))) is not None:
             return slot
         if self.pattern and (parts := self.pattern.parts_of(code)):
             found = self._slot_at(parts)
@@ -121,7 +122,7 @@ class SlotNames:
     @functools.cached_property
     def _by_code(self) -> dict[str, int]:
         exact = {code: slot for slot, code in (self.listed or {}).items() if code}
-        folded = {_folded(code): slot for code, slot in exact.items()}
+        folded = {folded_code(code): slot for code, slot in exact.items()}
         return (folded if len(folded) == len(exact) else {}) | exact
 
     def _slot_at(self, texts: Mapping[str, str]) -> int | str:
@@ -194,8 +195,3 @@ class SlotNames:
             numbers["side"] = numbers["side"] if "side" in table.columns else side
         address = [np.where(lost, first_of(self.rack, part), numbers[part]) for part in ADDRESS]
         return np.where(lost, NOWHERE, self.rack.slot_at(*address))
-
-
-def _folded(code: str) -> str:
-    """As a spreadsheet or a typist may have left it."""
-    return code.lstrip("0") if code.isdecimal() else code.casefold()

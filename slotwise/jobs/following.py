@@ -13,7 +13,8 @@ from slotwise.jobs import parcel
 from slotwise.jobs.staging import START
 from slotwise.report.page import INDEX
 from slotwise.runs.checkpoints import CHECKPOINTS
-from slotwise.runs.run_folder import NAMES, SUMMARY, check_only_runs_files
+from slotwise.runs.run_files import NAMES, SUMMARY
+from slotwise.runs.run_folder import check_only_runs_files
 from slotwise.storage.atomic import check_writable, write_file, write_files
 from slotwise.storage.output import Output, download, files_in, locked
 from slotwise.storage.places import Place, is_uri, place_of

@@ -1,6 +1,7 @@
 """Gathers what the report shows, and fills in the templates."""
 
 import base64
+import contextlib
 import functools
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -12,8 +13,10 @@ from urllib.parse import quote
 import jinja2
 import numpy as np
 import pyarrow as pa
+from jinja2.bccache import Bucket
 
 from kinematics.arrays import Ints
+from kinematics.cache import cache_root
 from kinematics.evaluator import trips_by_slot
 from kinematics.orders import DAYS_A_MONTH
 from kinematics.problem import Problem
@@ -117,11 +120,28 @@ def _fading(expected: Mapping[str, Any]) -> dict[str, Any] | None:
     return charts.line_chart({"bound": promise, "best": (days, saving)}, from_zero=True)
 
 
+class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
+    """Compiling them takes as long as a small search. No fault of the cache may cost a run its page."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with contextlib.suppress(Exception):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with contextlib.suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
 @functools.cache
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    compiled = _CompiledTemplates(str(cache_root()), f"page-{jinja2.__version__}-%s")
     return jinja2.Environment(
-        loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+        loader=loader,
+        bytecode_cache=compiled,
+        autoescape=True,
+        trim_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from slotwise.inputs.search_options import LOCAL_OPTIONS, STOP_OPTIONS, SearchOptions
 from slotwise.runs.checkpoints import CURRENT, Checkpoint
 from slotwise.runs.context import Observer
-from slotwise.runs.run_folder import SUMMARY
+from slotwise.runs.run_files import SUMMARY
 from slotwise.storage.places import is_uri, without_secrets
 
 

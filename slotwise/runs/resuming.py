@@ -24,14 +24,8 @@ from slotwise.runs.context import Observer
 from slotwise.runs.earlier_options import stored_options, with_earlier_options
 from slotwise.runs.fingerprint import FORECAST, differences, fingerprint_of, forecast_print
 from slotwise.runs.request import RunRequest, read_request
-from slotwise.runs.run_folder import (
-    SUMMARY,
-    WAREHOUSE,
-    check_folder,
-    current_file,
-    input_files,
-    write_run,
-)
+from slotwise.runs.run_files import SUMMARY, WAREHOUSE, current_file, input_files
+from slotwise.runs.run_folder import check_folder, write_run
 from slotwise.runs.summary import FinishedRun
 from slotwise.storage.output import Output, open_output
 from slotwise.storage.places import PathLike

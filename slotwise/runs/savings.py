@@ -28,14 +28,17 @@ def crane_seconds(problem: Problem, layouts: Iterable[Ints]) -> CraneSeconds | N
     return {f"{name}_s": row.tolist() for name, row in zip(CraneTime._fields, mean, strict=True)}
 
 
-def crane_times_to_beat(request: RunRequest) -> dict[str, Any]:
-    problem, draws = request.warehouse.problem, request.baselines.draws(request.options.abc_shares)
-    times: dict[str, Any] = {
-        "baseline_crane_time": {name: crane_seconds(problem, own) for name, own in draws.items()}
-    }
+def figures_to_beat(request: RunRequest) -> dict[str, Any]:
+    """The baselines' travel and crane time, and today's crane time."""
+    problem, travel, cranes = request.warehouse.problem, {}, {}
+    for name, drawn in request.baselines.draws(request.options.abc_shares).items():
+        layouts = list(drawn)
+        travel[name] = float(np.mean([travel_of(problem, layout) for layout in layouts]))
+        cranes[name] = crane_seconds(problem, layouts)
+    figures: dict[str, Any] = {"baseline_crane_time": cranes}
     if request.today is not None:
-        times["current_crane_time"] = crane_seconds(problem, [request.today])
-    return times
+        figures["current_crane_time"] = crane_seconds(problem, [request.today])
+    return figures | {"baselines": travel}
 
 
 def savings(

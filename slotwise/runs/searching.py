@@ -17,7 +17,7 @@ from islands.stop import Halted, Stop
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method, kernels_of
 from slotwise.runs.request import RunRequest, check_spread
-from slotwise.runs.savings import crane_times_to_beat
+from slotwise.runs.savings import figures_to_beat
 from strategies.bound.within_moves import bounds_within
 
 
@@ -26,8 +26,7 @@ class EndedSearch:
     search: Search
     reason: str
     failure: BaseException | None
-    baselines: dict[str, float]
-    crane_times: dict[str, Any]  # today's and the baselines'
+    to_beat: dict[str, Any]  # the baselines' figures, and today's
     bound_within_moves: float | None
 
 
@@ -82,24 +81,19 @@ def search_layout(
         within_moves = None if request.mending else _bound_within_moves(search)
         reason, failure = _run(search, pool, on_epoch, context)
     metrics.end(name)
-    baselines, crane_times = to_beat.result()
     return EndedSearch(
         search=search,
         reason=reason,
         failure=failure,
-        baselines=baselines,
-        crane_times=crane_times,
+        to_beat=to_beat.result(),
         bound_within_moves=within_moves,
     )
 
 
-def _baselines(
-    request: RunRequest, context: RunContext
-) -> Future[tuple[dict[str, float], dict[str, Any]]]:
-    """Their travel and crane times. They come first, so that a time limit covers them."""
-    baselines, shares = request.baselines, request.options.abc_shares
+def _baselines(request: RunRequest, context: RunContext) -> Future[dict[str, Any]]:
+    """They come first, so that a time limit covers them."""
     thread = context.cleanup.enter_context(ThreadPoolExecutor(1))
-    future = thread.submit(lambda: (baselines.travel(shares), crane_times_to_beat(request)))
+    future = thread.submit(figures_to_beat, request)
     thread.shutdown(wait=request.options.address == "inline")
     return future
 

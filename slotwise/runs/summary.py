@@ -76,7 +76,7 @@ def summarise(
         "travel_s": travel,
         "lower_bound_s": None if busiest else state.lower_bound,
         "gap_percent": None if state.gap is None else 100 * state.gap,
-        "baselines": ended.baselines,
+        "baselines": ended.to_beat["baselines"],
         "slots": warehouse.slots,
         "items": len(warehouse.items),
         "stored_copies": int((layout != EMPTY).sum()),
@@ -88,9 +88,7 @@ def summarise(
         "bytes_sent": search.effort.sent_bytes,
         "restarts": search.effort.restarts.total(),
     }
-    summary |= savings(
-        request, layout, ended.crane_times | {"baselines": ended.baselines}, forecast
-    )
+    summary |= savings(request, layout, ended.to_beat, forecast)
     if busiest:
         summary |= {"busiest_s": state.travel, "busiest_lower_bound_s": state.lower_bound}
     summary["warnings"] = cautions(request, layout, plan, summary)

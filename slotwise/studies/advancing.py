@@ -13,19 +13,15 @@ from slotwise.inputs.description import ADDRESS
 from slotwise.inputs.layout import layout_table
 from slotwise.runs.move_plan import carried_loads
 from slotwise.runs.request import RunRequest
-from slotwise.runs.run_folder import MOVES, NAMES
-from slotwise.storage.output import open_output
-from slotwise.storage.places import place_of
+from slotwise.runs.run_files import MOVES, NAMES
 from slotwise.storage.table_file import check_table_file, write_table
-from slotwise.studies.stored_run import own_csv, read_run
+from slotwise.studies.stored_run import open_run, own_csv, read_run
 from strategies.reslotting.moves import OUTSIDE, Cycle, Move, carry_out
 
 
 def advance(folder: str, done: int | None, out: Path, force: bool) -> dict[str, Any]:
     """Writes the layout after `done` cycles, or after all if that is None."""
-    if (local := place_of(folder).local) and not local.is_dir():
-        raise bad_input(folder, None, "no such folder")
-    with open_output(folder) as run:
+    with open_run(folder) as run:
         check_table_file(out, [run.place.inside(name) for name in NAMES], force)
         request, planned = read_run(run.folder)
         if (stock := request.stock) is None:

@@ -6,22 +6,18 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet
 
-from slotwise.errors import bad_input, refusing_damage
+from slotwise.errors import refusing_damage
 from slotwise.report.page import INDEX, REPORT, index_page
-from slotwise.runs.run_folder import CYCLES, MOVES, SUMMARY, report_of
-from slotwise.runs.savings import crane_times_to_beat, savings
+from slotwise.runs.run_files import CYCLES, MOVES, SUMMARY, report_of
+from slotwise.runs.savings import figures_to_beat, savings
 from slotwise.storage.atomic import write_file
-from slotwise.storage.output import open_output
-from slotwise.storage.places import place_of
 from slotwise.studies.batch import TABLE
-from slotwise.studies.stored_run import own_csv, read_run
+from slotwise.studies.stored_run import open_run, own_csv, read_run
 
 
 def rewrite(folder: str) -> str:
     """Returns where the page is."""
-    if (local := place_of(folder).local) and not local.is_dir():
-        raise bad_input(folder, None, "no such folder")
-    with open_output(folder) as output:
+    with open_run(folder) as output:
         if (output.folder / TABLE).exists():
             with refusing_damage(output.folder / TABLE):
                 rows = _table(output.folder / TABLE).to_pylist()
@@ -49,7 +45,7 @@ def _rewrite_run(run: Path) -> None:
             summary |= savings(
                 request,
                 layout,
-                crane_times_to_beat(request) | {"baselines": summary["baselines"]},
+                figures_to_beat(request) | {"baselines": summary["baselines"]},
                 None,
             )
         plan = (own_csv(run / MOVES), own_csv(run / CYCLES)) if request.stock else None

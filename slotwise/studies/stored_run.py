@@ -1,6 +1,7 @@
 """Reads a run folder back."""
 
 import warnings
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import pyarrow as pa
@@ -11,9 +12,18 @@ from slotwise.errors import InputWarning, bad_input
 from slotwise.inputs.stock import read_stock
 from slotwise.inputs.warehouse import read_warehouse
 from slotwise.runs.request import RunRequest, read_request
-from slotwise.runs.run_folder import SUMMARY, WAREHOUSE
+from slotwise.runs.run_files import SUMMARY, WAREHOUSE
 from slotwise.storage.atomic import finish_writing
 from slotwise.storage.formats import unguard
+from slotwise.storage.output import Output, open_output
+from slotwise.storage.places import place_of
+
+
+def open_run(folder: str) -> AbstractContextManager[Output]:
+    """Unlike an output that is yet to be written, it must be there."""
+    if (local := place_of(folder).local) and not local.is_dir():
+        raise bad_input(folder, None, "no such folder")
+    return open_output(folder)
 
 
 def read_run(run: Path) -> tuple[RunRequest, Ints]:

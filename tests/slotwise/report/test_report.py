@@ -1,7 +1,10 @@
+import shutil
+
 import pytest
 from playwright.sync_api import sync_playwright
 
 import slotwise
+from slotwise.report import page as pages
 from tests import support
 from tests.servers import tool
 from tests.support import WAREHOUSE, write_warehouse
@@ -72,3 +75,16 @@ def test_a_batch_has_an_index(browser, tmp_path):
     page.click("a")
     assert page.inner_text("h1") == "<u>a b#1"
     assert trouble == []
+
+
+def test_a_damaged_or_full_cache_costs_no_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(pages, "cache_root", lambda: tmp_path)
+    monkeypatch.setattr(pages, "_templates", pages._templates.__wrapped__)  # noqa: SLF001
+    whole = pages.index_page([])
+    cached = list(tmp_path.iterdir())
+    assert cached
+    for file in cached:
+        file.write_bytes(file.read_bytes()[:30])
+    assert pages.index_page([]) == whole
+    shutil.rmtree(tmp_path)
+    assert pages.index_page([]) == whole
