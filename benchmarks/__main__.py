@@ -3,6 +3,8 @@
 import importlib
 import sys
 
+from benchmarks.common import ROOT, compile_bytecode
+
 NAMES = (
     "start_up",
     "paper_ga",
@@ -22,6 +24,7 @@ NAMES = (
     "memory",
 )
 
+compile_bytecode(ROOT)
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:
         sys.exit(f"unknown benchmark {name!r}; choose from {', '.join(NAMES)}")

@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import compileall
 import contextlib
 import hashlib
 import itertools
@@ -89,9 +90,16 @@ def first_release() -> Iterator[dict[str, str]]:
     try:
         packed = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=packed, check=True)
+        compile_bytecode(folder)
         yield os.environ | {"PYTHONPATH": str(folder)}
     finally:
         shutil.rmtree(folder)
+
+
+def compile_bytecode(root: Path) -> None:
+    """As pip does. Under PYTHONDONTWRITEBYTECODE a checkout would be parsed anew by every process."""
+    for package in ("slotwise", "islands", "strategies", "kinematics"):
+        compileall.compile_dir(root / package, quiet=1)
 
 
 def family_of(process: psutil.Process) -> list[psutil.Process]:

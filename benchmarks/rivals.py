@@ -1,6 +1,5 @@
 """Quality against time on `harness` with the paper's copies, each solver on one core."""
 
-import statistics
 import time
 
 import highspy
@@ -8,7 +7,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy import sparse
 
-from benchmarks.common import ROOT, instance, memetic, one_core, optimize, print_table
+from benchmarks.common import (
+    ROOT,
+    first_release,
+    instance,
+    memetic,
+    one_core,
+    optimize,
+    print_table,
+)
 from benchmarks.peers import Curve, run_deap, run_pymoo
 from islands.method import Method, run_epoch
 from islands.methods.memetic import MemeticIslands
@@ -107,8 +114,15 @@ def main() -> None:
         RunRequest(read_warehouse(instance("harness")), SearchOptions(method="paper", islands=1))
     )
     flags = ("--copies", "paper", "--gap", 100 * GAP, "--address", "inline")
-    with one_core():
-        whole = [optimize(instance("harness"), *flags, "--seed", n)["wall_s"] for n in range(5)]
+    with one_core(), first_release() as release:
+        # In turns, and the first turn only fills the caches.
+        _, *whole = [
+            [
+                optimize(instance("harness"), *flags, "--seed", n, env=env)["wall_s"]
+                for env in (None, release)
+            ]
+            for n in range(8)
+        ]
         curves = {
             "Slotwise": _curve(ours, 1, Stop(gap=GAP)),
             "the paper's GA": _curve(paper, 100, Stop()),
@@ -119,6 +133,6 @@ def main() -> None:
     _plot(curves)
     rows = [(name, f"{curve[-1][1]:,.2f}", f"{curve[-1][0]:.2f}") for name, curve in curves.items()]
     print_table(("solver", "travel", "seconds of search"), rows)
-    seconds = statistics.median(whole)
-    ratio = curves["HiGHS"][-1][0] / seconds
-    print(f"Whole process: {seconds:.2f} s, {ratio:.0f} times sooner than HiGHS.")
+    for name, seconds in zip(("Slotwise", "The first release"), np.median(whole, 0), strict=True):
+        ratio = curves["HiGHS"][-1][0] / seconds
+        print(f"{name}, whole process: {seconds:.2f} s, {ratio:.0f} times sooner than HiGHS.")
