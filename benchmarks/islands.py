@@ -30,7 +30,7 @@ def _makespan(calls: Sequence[float], cores: int) -> float:
 
 
 def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
-    """A whole run in one thread, from reading to saving, with every call timed alone."""
+    """A whole run, with every call timed alone. The baselines are drawn beside it, as on a cluster."""
     steps: list[list[float]] = []
 
     def spread(search: Search, _pool: Any, _key: int, calls: Sequence[Call]) -> list[Any]:
@@ -48,10 +48,7 @@ def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
         search._spread = lambda *arguments: spread(search, *arguments)  # noqa: SLF001
         searches.append(search)
 
-    options, started = (
-        SearchOptions(gap=0.1, islands=islands, address="inline"),
-        time.perf_counter(),
-    )
+    options, started = SearchOptions(gap=0.1, islands=islands), time.perf_counter()
     with InlinePool() as pool:
         context = RunContext(pool=pool, on_search=take_over)
         run = optimization.optimize(read_warehouse(file), options, context, out)

@@ -60,7 +60,10 @@ def best_stations(space: SearchSpace) -> Ints:
 def _without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
     slots = space.sites.slots[layout[space.sites.slots] >= 0]
     spare = copy_counts(layout[slots], len(space.needs.least)) - space.needs.least
-    idle = np.setdiff1d(slots, service_of(space.problem, layout).slot)
+    is_idle = np.zeros(len(layout), bool)
+    is_idle[slots] = True
+    is_idle[service_of(space.problem, layout).slot] = False
+    idle = np.flatnonzero(is_idle)
     layout = layout.copy()
     layout[idle[rank_among_equals(layout[idle]) < spare[layout[idle]]]] = EMPTY
     return layout
