@@ -6,6 +6,7 @@ from typing import Any
 from slotwise.api.result import Result, result_of
 from slotwise.api.warehouse import WarehouseLike, uncovered
 from slotwise.inputs.description import LayoutHints
+from slotwise.inputs.search_options import IN_MEMORY
 from slotwise.runs import optimization
 from slotwise.runs.context import RunContext
 from slotwise.storage.places import PathLike
@@ -25,7 +26,7 @@ def optimize(
     if isinstance(current := options.get("current"), str | os.PathLike):
         options["current"] = os.fspath(current)
     elif current is not None:
-        options["current"], today = "a table in memory", _layout_of(current)
+        options["current"], today = IN_MEMORY, _layout_of(current)
     given = checked.description.search.overridden(options)
     with context.cleanup:
         return result_of(optimization.optimize(checked, given, context, out, force, today))

@@ -11,6 +11,8 @@ from slotwise.validation import Section, flag, validate
 
 PAPER_GENERATIONS = 1000
 _RESLOTTING_GENERATIONS, _RESLOTTING_ISLANDS = 24, 4
+# Stands for `current` where a program gave a table, and not a path.
+IN_MEMORY = "a table in memory"
 STOP_OPTIONS = frozenset({"generations", "time_limit", "gap"})
 # These say where and how a run took place, not what it was.
 LOCAL_OPTIONS = frozenset({

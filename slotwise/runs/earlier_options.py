@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from slotwise.inputs.search_options import LOCAL_OPTIONS, STOP_OPTIONS, SearchOptions
+from slotwise.inputs.search_options import IN_MEMORY, LOCAL_OPTIONS, STOP_OPTIONS, SearchOptions
 from slotwise.runs.checkpoints import CURRENT, Checkpoint
 from slotwise.runs.context import Observer
 from slotwise.runs.run_files import SUMMARY
@@ -13,7 +13,7 @@ from slotwise.storage.places import is_uri, without_secrets
 def stored_options(options: SearchOptions) -> dict[str, Any]:
     """As a checkpoint keeps them."""
     stored = options.portable()
-    if current := stored.get("current"):
+    if (current := stored.get("current")) and current != IN_MEMORY:
         stored["current"] = (
             without_secrets(current) if is_uri(current) else str(Path(current).absolute())
         )

@@ -5,6 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
+import pyarrow.csv
 import pyarrow.parquet as pq
 import pytest
 
@@ -13,6 +14,7 @@ from tests import support
 from tests.releases.surface import flags_by_command, keys_of, python_names
 
 RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/promises.json"))
+STORED_RUNS = sorted((run.parts[-3], run.name) for run in Path(__file__).parent.glob("*/runs/*"))
 INLINE = {"address": "inline"}
 
 
@@ -80,9 +82,9 @@ def assert_opens_whole(run):
     return resumed
 
 
-@pytest.mark.parametrize("run", ["memetic", "moves", "paper"])
-def test_a_stored_run_opens_whole(release, run):
-    folder, promised = release
+@pytest.mark.parametrize(("name", "run"), STORED_RUNS)
+def test_a_stored_run_opens_whole(name, run, tmp_path):
+    folder, promised = writable_copy(Path(__file__).parent / name, tmp_path), promises(name)
     resumed = assert_opens_whole(folder / "runs" / run)
     if run == "paper":
         assert resumed.travel_s == pytest.approx(promised["paper_resumed_s"], rel=1e-13)
@@ -108,3 +110,13 @@ def test_the_first_releases_shared_runs_give_their_values(run, travel, tmp_path)
     assert resumed.travel_s <= travel + 1e-6
     if run == "paper":
         assert resumed.travel_s == pytest.approx(travel, abs=1e-6)
+
+
+def test_a_run_from_tables_in_memory_stores_no_path(release, monkeypatch):
+    folder, _ = release
+    monkeypatch.chdir(folder)
+    today = pyarrow.csv.read_csv("plant/today.csv")
+    slotwise.optimize("plant/warehouse.toml", out="new", current=today, generations=1, **INLINE)
+    stored = [file.read_text() for file in Path("new").rglob("*.json")]
+    assert stored
+    assert not any(str(folder) in text for text in stored)

@@ -1,0 +1,78 @@
+"""`python -m tests.releases.record NAME` keeps what today's code writes and offers, for later ones to honour."""
+
+import contextlib
+import json
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pyarrow.csv
+
+import slotwise
+from tests import support
+from tests.releases.surface import flags_by_command, keys_of, python_names
+
+HERE = Path(__file__).parent
+FIRST = HERE / "857cafc"
+LATER_COMMANDS = (
+    "advance runs/moves --cycles 1 --out new.csv",
+    "optimize plant/warehouse.toml --out new --current plant/today.csv --max-moves 9 --generations 1",
+    "optimize plant/warehouse.toml --out new --objective busiest --generations 1",
+    "optimize plant/warehouse.toml --out new --forecast auto --generations 1",
+)
+
+
+def write_runs(folder):
+    # From memory, as a checkpoint would keep the file's whole path.
+    today = pyarrow.csv.read_csv(folder / "plant/today.csv")
+    for name, file, options in (
+        ("memetic", "rules", {"generations": 2}),
+        ("moves", "warehouse", {"current": today, "max_moves": 12, "generations": 2}),
+        (
+            "paper",
+            "warehouse",
+            {"method": "paper", "islands": 2, "population": 10, "generations": 20},
+        ),
+        ("forecast", "warehouse", {"forecast": "auto", "generations": 2}),
+    ):
+        with contextlib.chdir(folder):
+            slotwise.optimize(f"plant/{file}.toml", out=f"runs/{name}", address="inline", **options)
+        run = folder / "runs" / name
+        for unneeded in [run / "report.html", *run.glob(".*")]:
+            unneeded.unlink()
+        for older in sorted((run / "checkpoint").iterdir())[:-1]:
+            shutil.rmtree(older)
+
+
+@contextlib.contextmanager
+def copy_of(folder):
+    with tempfile.TemporaryDirectory() as scratch:
+        yield shutil.copytree(folder, Path(scratch, "release"))
+
+
+def promises_of(folder):
+    printed = {}
+    for command in (*json.loads((FIRST / "promises.json").read_text())["json"], *LATER_COMMANDS):
+        with copy_of(folder) as copy:
+            printed[command] = sorted(keys_of(support.slotwise_json(*command.split(), cwd=copy)))
+    with copy_of(folder) as copy:
+        run = copy / "runs/paper"
+        resumed = slotwise.optimize(run / "warehouse.toml", out=run, resume=True, generations=40)
+    surface = {"flags": flags_by_command(), "python": python_names(), "json": printed}
+    return surface | {"paper_resumed_s": resumed.travel_s}
+
+
+def with_a_line_a_list(value, indent=""):
+    if not isinstance(value, dict):
+        return json.dumps(value)
+    inner = indent + "  "
+    lines = [f"{inner}{json.dumps(key)}: {with_a_line_a_list(value[key], inner)}" for key in value]
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+if __name__ == "__main__":
+    release = HERE / sys.argv[1]
+    shutil.copytree(FIRST / "plant", release / "plant")
+    write_runs(release)
+    (release / "promises.json").write_text(with_a_line_a_list(promises_of(release)) + "\n")
