@@ -19,7 +19,7 @@ def print_run(summary: Mapping[str, Any], folder: str) -> None:
             say(f"{summary['name']}: this layout {wording.headline(summary['saving'])}.")
         say(*wording.caveats(summary))
     say(wording.travel_line(summary), *findings(summary))
-    print_table(wording.COMPARISON_HEADERS, comparisons(summary))
+    print_table(wording.comparison_headers(summary), comparisons(summary))
     say(
         f"Stopped {STOPS[summary['stop_reason']]}, after {summary['generations']:,} generations "
         f"and {summary['elapsed_s']:.1f} s."

@@ -115,7 +115,9 @@ def travel_line(summary: Mapping[str, Any]) -> str:
     return f"Travel {_ORDERS['forecast' if on_forecast else 'past']}: {hours(travel)} hours a month ({travel:,.0f} s)."
 
 
-COMPARISON_HEADERS = ("Compared with", "Crane hours", "Saved", "Travel hours", "Saved")
+def comparison_headers(summary: Mapping[str, Any]) -> tuple[str, ...]:
+    cranes = ("Crane hours", "Saved") if summary.get("crane_time") else ()
+    return "Compared with", *cranes, "Travel hours", "Saved"
 
 
 def comparisons(summary: Mapping[str, Any]) -> list[tuple[str, ...]]:
@@ -126,9 +128,9 @@ def comparisons(summary: Mapping[str, Any]) -> list[tuple[str, ...]]:
     def cells(ours: float, base: float) -> tuple[str, str]:
         return hours(base), f"{saving_percent(ours, base):.1f}%"
 
-    def crane_cells(name: str) -> tuple[str, str]:
-        if not cranes.get(name):
-            return "", ""
+    def crane_cells(name: str) -> tuple[str, ...]:
+        if not summary.get("crane_time"):
+            return ()
         return cells(working_seconds(summary["crane_time"]), working_seconds(cranes[name]))
 
     return [
@@ -139,10 +141,13 @@ def comparisons(summary: Mapping[str, Any]) -> list[tuple[str, ...]]:
 
 
 def batch_saving(row: Mapping[str, Any]) -> tuple[str, str, str]:
-    """Crane hours saved a month, their share of the working time, and what they are measured on."""
-    if row.get("saving_crane_s") is None:
+    """Hours saved a month, their share, and what they are measured on. Without cranes, of travel."""
+    if row.get("saving_crane_s") is None and row.get("saving_travel_s") is None:
         return "", "", ""
     basis = f"{_ORDERS[row['saving_orders']]}, {_AGAINST[row['saving_against']]}"
+    if row["saving_crane_s"] is None:
+        share = f"{row['saving_travel_percent']:.1f}%"
+        return hours(row["saving_travel_s"]), share, f"{basis}; travel, as it has no cranes"
     forks = "" if row["saving_forks_counted"] else ", forks left out"
     return hours(row["saving_crane_s"]), f"{row['saving_working_percent']:.1f}%", basis + forks
 

@@ -43,6 +43,8 @@ _FROM_SAVING = {
     "crane_s": pa.float64(),
     "working_percent": pa.float64(),
     "forks_counted": pa.bool_(),
+    "travel_s": pa.float64(),
+    "travel_percent": pa.float64(),
 }
 _SCHEMA = pa.schema(
     [

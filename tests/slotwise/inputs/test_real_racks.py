@@ -131,6 +131,14 @@ def test_a_bank_is_an_aisles_side(tmp_path):
     assert slotwise.evaluate(file, tmp_path / "banks.csv") == slotwise.evaluate(file, plain)
 
 
+def test_a_batch_gives_the_travel_saved_where_there_are_no_cranes(tmp_path):
+    file, out = written(tmp_path, TIMES, times=MATRIX), tmp_path / "all"
+    [row] = support.slotwise_json("batch", file, "--out", out, "--address", "inline")["warehouses"]
+    random = json.loads((out / row["folder"] / "summary.json").read_text())["baselines"]["random"]
+    assert row["saving_travel_s"] == pytest.approx(random - row["travel_s"])
+    assert f"{100 - 100 * row['travel_s'] / random:.1f}%" in (out / "index.html").read_text()
+
+
 def test_a_table_of_times_does_all_that_needs_no_crane(tmp_path):
     file, run = (
         written(tmp_path, TIMES, times=MATRIX, today="slot,item\nw,A\nx,B\ny,C\n"),
@@ -140,6 +148,7 @@ def test_a_table_of_times_does_all_that_needs_no_crane(tmp_path):
         "optimize", file, "--current", tmp_path / "today.csv", "--out", run, "--address", "inline"
     )
     assert "describes no crane" in done.stdout
+    assert "Crane hours" not in done.stdout + (run / "report.html").read_text()
     summary = json.loads((run / "summary.json").read_text())
     assert (summary["travel_s"], summary["crane_time"]) == (2 * (10 + 36 + 12 + 5), None)
     assert list(rows_of(run / "layout.csv")[0]) == ["slot", "item", "trips"]
