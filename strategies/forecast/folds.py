@@ -121,7 +121,7 @@ def expect(
     kept = float(np.average(by_age[known], weights=np.diff(borders)[known])) if known.any() else 0.0
     promises = np.array([fold.promised for fold in folds])
     delivered = np.array([fold.delivered(horizon) for fold in folds])
-    scale = min(abs(promised) / max(promises.mean(), 1e-9), 2.0)
+    scale = min(abs(promised) / max(float(promises.mean()), 1e-9), 2.0)
     scatter = scale * float(np.std(delivered - kept * promises, ddof=1))
     kept = credited(kept)
     # A layout that promises a loss is not helped by drift.

@@ -39,6 +39,7 @@ def test_the_expected_saving_is_near_the_later_one(seed, drift):
     later, expected = saving_percent(result.layout), result.summary["expected"]
     assert later - 9 < expected["saving_percent"] < later + 5
     assert expected["low_percent"] < expected["saving_percent"] < expected["high_percent"]
+    assert "np.float" not in repr(result.summary)
     assert later > saving_percent(slotwise.optimize(warehouse, address="inline").layout) - 1
 
 
