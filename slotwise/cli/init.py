@@ -71,8 +71,9 @@ def init(
     **flags: Any,
 ) -> None:
     """Write a warehouse file for your own exports. On a terminal, it asks for what they do not show."""
-    from slotwise.console.terminal import command_line, describe_reading, print_json, say, warn
+    from slotwise.console.terminal import command_line, print_json, say, warn
     from slotwise.inputs.demand import find_files
+    from slotwise.report.readings import describe_demand
     from slotwise.storage.atomic import check_new_file, write_file
     from slotwise.storage.places import Place, place_of
     from slotwise.studies.setting_up.draft import Draft, station_places
@@ -88,7 +89,7 @@ def init(
     check_new_file(file, force)
     files = find_files(orders, Place("."), "command line", "--orders")
     surveyed = survey_orders(files, section_from(DemandSection, flags))
-    warn(describe_reading(surveyed.usage.reading))
+    warn(describe_demand(surveyed.usage.reading))
     places = station_places(station or [], surveyed.usage.stations)
     draft = Draft(folder, facts.model_dump(), _ask)
     draft.demand(files, surveyed)

@@ -99,12 +99,12 @@ def evaluate(
     """Check any layout and print its crane time and its travel."""
     from slotwise.cli.loading import load_aloud
     from slotwise.cli.summary import print_evaluation
-    from slotwise.console.terminal import print_json
+    from slotwise.console.terminal import print_json, warn
     from slotwise.studies import evaluation
 
     warehouse = load_aloud(warehouse_file, where)
     found = evaluation.evaluate(
-        warehouse, layout, section_from(LayoutHints, flags), forecast, as_is
+        warehouse, layout, section_from(LayoutHints, flags), forecast, as_is, warn
     )
     if as_json:
         print_json({"name": warehouse.name, **asdict(found)})

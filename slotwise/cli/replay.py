@@ -25,10 +25,11 @@ def replay(
 ) -> None:
     """Play an order log through the cranes, with empty runs, queues and shortages."""
     from slotwise.cli.summary import print_replay
-    from slotwise.console.terminal import describe_reading, print_json, warn
+    from slotwise.console.terminal import print_json, warn
     from slotwise.inputs.demand import find_files
     from slotwise.inputs.timed_orders import timed_records
     from slotwise.inputs.warehouse import read_warehouse
+    from slotwise.report.readings import describe_all_but_demand, describe_demand
     from slotwise.storage.places import Place
     from slotwise.studies.replay import replay_orders
 
@@ -42,13 +43,15 @@ def replay(
     if {file.identity for file in files} <= {file.identity for file in own_files}:
         section = own_section.model_copy(update=section.model_dump(exclude_unset=True))
     records = timed_records(warehouse, files, section)
-    warn(describe_reading(records.usage().reading))
+    for line in (describe_demand(records.usage().reading), *describe_all_but_demand(warehouse)):
+        warn(line)
     played = replay_orders(
         warehouse,
         layout,
         records,
         warehouse.rack.fork if fork_s is None else fork_s,
         hold_s,
+        warn,
     )
     print_json(played) if as_json else print_replay(played)
 

@@ -18,8 +18,9 @@ def usage(
     **flags: Any,
 ) -> None:
     """Turn order logs or matrices into a usage table."""
-    from slotwise.console.terminal import describe_reading, print_json, say
+    from slotwise.console.terminal import print_json, say
     from slotwise.inputs.demand import find_files, read_records
+    from slotwise.report.readings import describe_demand
     from slotwise.storage.places import Place
     from slotwise.storage.table_file import check_table_file, write_table
 
@@ -31,4 +32,4 @@ def usage(
     if as_json:
         print_json(read.reading | {"out": str(out)})
     else:
-        say(describe_reading(read.reading), f"The usage table is in {out}.")
+        say(describe_demand(read.reading), f"The usage table is in {out}.")

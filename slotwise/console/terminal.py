@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rich import box
@@ -15,7 +15,6 @@ from rich.table import Table
 from rich.text import Text
 
 from slotwise.errors import RunError
-from slotwise.report.wording import describe_columns
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
@@ -72,19 +71,3 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     with console.capture() as drawn:
         console.print(table)
     _write(drawn.get())
-
-
-def describe_reading(read: Mapping[str, Any]) -> str:
-    files = read["files"][0] if len(read["files"]) == 1 else f"{len(read['files'])} files"
-    period = "no dates, so one month"
-    if read["first_day"]:
-        period = f"{read['first_day']} to {read['last_day']}, {read['months']:.2f} months"
-    skipped = ", ".join(f"{count:,} ({cause})" for cause, count in read["skipped"].items())
-    return (
-        (
-            f"Read {files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
-            f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
-        )
-        + (f" Rows skipped: {skipped}." if skipped else "")
-        + f" {describe_columns(read)}"
-    )

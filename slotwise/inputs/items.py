@@ -94,7 +94,7 @@ def read_items(
     return ItemsTable(
         items,
         lambda item: f"{table.label}, {table.place(int(names.each(item.__eq__, bool).argmax()))}",
-        {"file": table.label} | table.understood(),
+        table.reading(),
     )
 
 

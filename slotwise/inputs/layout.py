@@ -82,9 +82,9 @@ def layout_table(
     return pa.table(columns)
 
 
-def read_layout(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None = None) -> Ints:
-    """From a file, an Arrow table or a data frame. It must store every item and obey the rules."""
-    table, holdings, faults = listed = read_stock_list(warehouse, source, hints)
+def checked_layout(warehouse: CheckedWarehouse, listed: StockList) -> Ints:
+    """It must store every item and obey the rules."""
+    table, holdings, faults = listed
     warehouse = with_codes_as_written(warehouse, listed)
     number = {item: place for place, item in enumerate(warehouse.items)}
     layout, rows = np.full(warehouse.rack.slot_count, EMPTY, np.int32), dict[int, int]()
@@ -116,6 +116,7 @@ def read_layout(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | N
 def read_stock_list(
     warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None
 ) -> StockList:
+    """From a file, an Arrow table or a data frame."""
     names, faults = warehouse.places.names, Faults()
     table = _open(warehouse, source, hints)
     places = {"item": table.require("item")} | names.columns_in(table)

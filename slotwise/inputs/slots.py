@@ -31,7 +31,12 @@ class Slots:
     max_kg: Floats
     zone: Column  # "" for none
     size: Column
-    is_listed: bool = False  # whether they come from a table of their own
+    reading: dict[str, Any] | None = None
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether they come from a table of their own."""
+        return self.reading is not None
 
     @property
     def has_sizes(self) -> bool:
@@ -130,7 +135,7 @@ def _listed(plain: Slots, table: Table) -> Slots:
         max_kg=max_kg,
         zone=_by_slot(table, "zone", slots, plain.zone),
         size=_by_slot(table, "size", slots, plain.size),
-        is_listed=True,
+        reading=table.reading(),
     )
 
 

@@ -68,7 +68,7 @@ def read_stock(
         {h.slot: h.load for h in own if h.load},
         shared,
         notes,
-        {"file": table.label} | table.understood(),
+        table.reading(),
     )
 
 

@@ -22,6 +22,7 @@ class Times(NamedTuple):
     codes: list[str]
     stations: list[str]
     seconds: Floats  # one way, slot x station
+    reading: dict[str, Any]
 
     def rack(self) -> Rack:
         still = Drive(1.0, 1.0)
@@ -50,7 +51,12 @@ def read_times(source: Any, section: TimesSection) -> Times:
     by_code, by_name = np.argsort(codes, kind="stable"), np.argsort(stations, kind="stable")
     seconds = seconds[np.ix_(by_code, by_name)]
     order = _by_likeness(seconds)
-    return Times([codes[n] for n in by_code[order]], [stations[n] for n in by_name], seconds[order])
+    return Times(
+        [codes[n] for n in by_code[order]],
+        [stations[n] for n in by_name],
+        seconds[order],
+        table.reading(),
+    )
 
 
 def _long(table: Table) -> tuple[list[str], list[str], Floats]:

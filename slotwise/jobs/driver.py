@@ -47,6 +47,7 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
     from slotwise.console.progress import run_context
     from slotwise.errors import InputError
     from slotwise.inputs.search_options import SearchOptions
+    from slotwise.report.readings import describe_warehouse
     from slotwise.runs.optimization import optimize
     from slotwise.studies.batch import Entry, entry_for, run_batch
 
@@ -56,8 +57,8 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
 
         if "error" in given:
             return Entry(given["file"], given["name"], SearchOptions.model_validate({}), refuse)
-        staged = entry_for(given["path"], given.get("where"))
-        return replace(staged, file=given.get("file", staged.file))
+        found = entry_for(given["path"], given.get("where"))
+        return replace(found, file=given["file"], staged=True) if "file" in given else found
 
     entries, failed = [entry(given) for given in order["inputs"]], False
     with run_context(signals) as context:
@@ -66,6 +67,8 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
             failed = any(row["status"] == "failed" for row in rows)
         else:
             warehouse = entries[0].load()
+            for line in [] if entries[0].staged else describe_warehouse(warehouse):
+                context.observer.note(line)
             optimize(
                 warehouse,
                 warehouse.description.search.overridden(order["flags"]),

@@ -31,8 +31,8 @@ def has_begun(log: str) -> bool:
 
 
 def readable(log: str) -> list[str]:
-    """The log's finished lines, less the parcel."""
-    return [line for line in log.split("\n")[:-1] if not line.startswith(MARK)]
+    """The log's finished lines, less the parcel. Ray's own have a tab, which would show as an escape."""
+    return [line.replace("\t", " ") for line in log.split("\n")[:-1] if not line.startswith(MARK)]
 
 
 def unpack(log: str, folder: Path) -> bool:

@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from slotwise.console.terminal import warn
 from slotwise.errors import InputError, bad_input
 from slotwise.inputs.warehouse import read_warehouse
 from slotwise.inputs.warehouse_file import peek_warehouse
+from slotwise.report.readings import describe_table, describe_warehouse
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.runs.run_files import SUMMARY, WAREHOUSE, input_files
 from slotwise.runs.run_folder import check_only_runs_files, inputs_in
@@ -64,10 +66,14 @@ def _staged(
     file: str, flags: Mapping[str, Any], where: Sequence[str], folder: Path, out: str
 ) -> dict[str, str]:
     warehouse = read_warehouse(file, where)
+    for line in describe_warehouse(warehouse):
+        warn(line)
     options = warehouse.description.search.overridden(flags)
     if not options.resume:
         options.refuse_idle()
     request = read_request(warehouse, options)
+    if request.stock:
+        warn(describe_table(request.stock.reading))
     if not is_uri(out):
         _check_inputs_stay(request, Path(out))
     folder.mkdir()

@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from slotwise.errors import some_of
-
 STRATEGY_NAMES = {
     "current": "today",
     "random": "random",
@@ -31,12 +29,6 @@ _AMONG = {
     "paper": " with the paper's numbers of copies",
     "current": " of today's stock",
 }
-
-
-def describe_columns(read: Mapping[str, Any]) -> str:
-    roles = ", ".join(f"{role} = {header!r}" for role, header in read["columns"].items())
-    ignored = f" Ignored: {some_of(read['ignored'], 40)}." if read["ignored"] else ""
-    return f"Columns: {roles}.{ignored}"
 
 
 def hours(seconds: float) -> str:

@@ -13,7 +13,7 @@ from islands.state import State
 from slotwise.errors import RunError, bad_input
 from slotwise.inputs.search_options import STOP_OPTIONS, SearchOptions
 from slotwise.inputs.warehouse import CheckedWarehouse
-from slotwise.report.wording import describe_columns
+from slotwise.report.readings import describe_table
 from slotwise.runs.checkpoints import (
     Checkpoint,
     read_checkpoint,
@@ -48,22 +48,20 @@ def read_start(
     observer: Observer,
 ) -> tuple[RunRequest, Resumed | None]:
     """The request, with the options of any run that it resumes; and that run's checkpoint."""
-    if output is None:
-        if given.resume:
-            raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
-        given.refuse_idle()
-        return read_request(warehouse, given, today), None
-    resumed = _find_checkpoint(output, force, observer) if given.resume else None
+    if given.resume and output is None:
+        raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
+    resumed = _find_checkpoint(output, force, observer) if output and given.resume else None
     if resumed:
         given = with_earlier_options(given, *resumed, observer)
     else:
         given.refuse_idle()
     request = read_request(warehouse, given, today)
     if stock := request.stock:
-        observer.note(f"Read {stock.reading['file']}. {describe_columns(stock.reading)}")
+        observer.note(describe_table(stock.reading))
     if resumed and (changed := differences(resumed.checkpoint.inputs, fingerprint_of(request))):
         raise bad_input(output, None, f"its checkpoint is from other inputs: {'; '.join(changed)}")
-    check_folder(output, request, force or bool(resumed))
+    if output:
+        check_folder(output, request, force or bool(resumed))
     return request, resumed
 
 

@@ -22,6 +22,7 @@ from slotwise.inputs.search_options import SearchOptions
 from slotwise.inputs.warehouse import CheckedWarehouse, read_warehouse
 from slotwise.inputs.warehouse_file import peek_warehouse
 from slotwise.report.page import INDEX, index_page
+from slotwise.report.readings import READ, describe_warehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import Observer, RunContext
 from slotwise.runs.optimization import optimize
@@ -66,6 +67,7 @@ class Entry:
     name: str
     search: SearchOptions
     load: Callable[[], CheckedWarehouse]
+    staged: bool = False  # by `submit`, which has said what it read in the user's own files
 
 
 def entry_for(file: str, where: Sequence[str] | None = None) -> Entry:
@@ -188,13 +190,15 @@ class _Batch:
         context = replace(
             self._context,
             started=time.monotonic(),
-            observer=_Warnings(self._context.observer, folder),
+            observer=_Notices(self._context.observer, folder, entry.staged),
             pool=pool,
             crowded=lambda: self._counts()["running"] >= pool.workers,
             on_search=on_search,
             on_figures=functools.partial(self.metrics.note, folder),
         )
         warehouse, output = entry.load(), self._output.inside(folder)
+        for line in describe_warehouse(warehouse):
+            context.observer.note(line)
         given = warehouse.description.search.overridden(self._flags)
         with locked(output.folder):
             if summary := finished_summary(warehouse, given, output, self._force):
@@ -210,12 +214,13 @@ class _Batch:
         self._output.publish()
 
 
-class _Warnings(Observer):
-    """Passes on one warehouse's warnings, and keeps its progress to itself."""
+class _Notices(Observer):
+    """Passes on one warehouse's warnings and what was read, and keeps its progress to itself."""
 
-    def __init__(self, observer: Observer, name: str) -> None:
+    def __init__(self, observer: Observer, name: str, staged: bool) -> None:
         self._observer, self._name = observer, name
+        self._openings = ("warning",) if staged else ("warning", READ)
 
     def note(self, text: str) -> None:
-        if text.startswith("warning"):
+        if text.startswith(self._openings):
             self._observer.note(f"{self._name}: {text}")

@@ -1,5 +1,6 @@
 """The travel of any layout."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +9,10 @@ from kinematics.demand import sum_by
 from kinematics.evaluator import service_of, travel_of
 from slotwise.errors import warn
 from slotwise.inputs.description import LayoutHints
-from slotwise.inputs.layout import read_layout
+from slotwise.inputs.layout import checked_layout, read_stock_list
 from slotwise.inputs.stock import read_stock
 from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.report.readings import describe_table
 from slotwise.runs.forecasting import default_forecast
 from slotwise.runs.request import with_forecast_keys
 from slotwise.runs.savings import crane_seconds
@@ -37,13 +39,19 @@ def evaluate(
     hints: LayoutHints,
     forecast: str | None = None,
     as_is: bool = False,
+    say: Callable[[str], None] = lambda _: None,
 ) -> Evaluation:
     """If a forecast is asked for, here or in the file, it is the one that needs no back-test."""
     if as_is:
         warehouse, stock = read_stock(warehouse, layout, hints)
-        for _, breach in warehouse.rule_book.breaches(stock.layout)[:20]:
+        slots = stock.layout
+        say(describe_table(stock.reading))
+        for _, breach in warehouse.rule_book.breaches(slots)[:20]:
             warn(breach)
-    slots = stock.layout if as_is else read_layout(warehouse, layout, hints)
+    else:
+        listed = read_stock_list(warehouse, layout, hints)
+        say(describe_table(listed.table.reading()))
+        slots = checked_layout(warehouse, listed)
     options = with_forecast_keys(
         warehouse, warehouse.description.search.overridden({"forecast": forecast})
     )

@@ -1,5 +1,6 @@
 """Plays an order log through the cranes, and sums up how it went."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,18 @@ from slotwise.inputs.stock import read_stock
 from slotwise.inputs.usage import Records
 from slotwise.inputs.warehouse import CheckedWarehouse
 from slotwise.limits import MOST_ROWS, check_size
+from slotwise.report.readings import describe_table
 
 _DAY = 86_400
 
 
 def replay_orders(
-    warehouse: CheckedWarehouse, layout: Any, records: Records, fork_s: float, hold_s: float
+    warehouse: CheckedWarehouse,
+    layout: Any,
+    records: Records,
+    fork_s: float,
+    hold_s: float,
+    say: Callable[[str], None],
 ) -> dict[str, Any]:
     if warehouse.rack.measured:
         raise bad_input(
@@ -24,6 +31,7 @@ def replay_orders(
             "describes no cranes, so there is nothing to replay orders through",
         )
     warehouse, stock = read_stock(warehouse, layout)
+    say(describe_table(stock.reading))
     slots, label = stock.layout, records.reading["files"][0]
     number = {item: place for place, item in enumerate(warehouse.items)}
     if records.trips is not None:

@@ -73,6 +73,9 @@ class Table:
         claimed = {place for name in self._named.values() for place in self.headed(name)}
         return [place for place in range(len(self.headers)) if place not in claimed]
 
+    def reading(self) -> dict[str, Any]:
+        return {"file": self.label} | self.understood()
+
     def understood(self) -> dict[str, Any]:
         """Which column took which role, and which were ignored."""
         roles = {key: place for key, place in self.places.items() if isinstance(key, str)}

@@ -63,6 +63,8 @@ def test_a_job_is_followed_fetched_and_scored(cluster, tmp_path, monkeypatch):
     )
     assert done.returncode == 0, done.stderr
     assert "generation 0: best" in done.stderr
+    assert done.stderr.count("Columns: ") == 1
+    assert "\\t" not in done.stderr
     summary = json.loads(done.stdout)
     assert summary["calls_on_ray"] > 0
     assert outside_score(instance("scms"), out / "layout.csv") == pytest.approx(summary["travel_s"])
