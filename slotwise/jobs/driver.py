@@ -67,8 +67,9 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
             failed = any(row["status"] == "failed" for row in rows)
         else:
             warehouse = entries[0].load()
-            for line in [] if entries[0].staged else describe_warehouse(warehouse):
-                context.observer.note(line)
+            if not entries[0].staged:
+                for line in describe_warehouse(warehouse):
+                    context.observer.note(line)
             optimize(
                 warehouse,
                 warehouse.description.search.overridden(order["flags"]),
