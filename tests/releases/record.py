@@ -5,9 +5,11 @@ import json
 import shutil
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 import pyarrow.csv
+import tomli_w
 
 import slotwise
 from tests import support
@@ -23,6 +25,22 @@ LATER_COMMANDS = (
 )
 
 
+def write_other_racks(plant):
+    """The same orders on a table of times, and on a rack with codes whose stock rotates."""
+    rows = [
+        f"S{slot:02},M{station},{2 + abs(slot - 13 * station) / 4}"
+        for slot in range(1, 55)
+        for station in range(1, 5)
+    ]
+    (plant / "times.csv").write_text("\n".join(["slot,station,seconds", *rows, ""]))
+    timed = {"name": "timed", "demand": {"file": "orders.csv"}, "times": {"file": "times.csv"}}
+    (plant / "times.toml").write_text(tomli_w.dumps(timed))
+    coded = tomllib.loads((plant / "warehouse.toml").read_text())
+    coded["slots"] = {"pattern": "{aisle:A}-{column:02}-{level}"}
+    coded["stock"] = {"retrieval": "rotating"}
+    (plant / "rotating.toml").write_text(tomli_w.dumps(coded))
+
+
 def write_runs(folder):
     # From memory, as a checkpoint would keep the file's whole path.
     today = pyarrow.csv.read_csv(folder / "plant/today.csv")
@@ -35,6 +53,8 @@ def write_runs(folder):
             {"method": "paper", "islands": 2, "population": 10, "generations": 20},
         ),
         ("forecast", "warehouse", {"forecast": "auto", "generations": 2}),
+        ("times", "times", {"generations": 1}),
+        ("rotating", "rotating", {"current": today, "objective": "busiest", "generations": 2}),
     ):
         with contextlib.chdir(folder):
             slotwise.optimize(f"plant/{file}.toml", out=f"runs/{name}", address="inline", **options)
@@ -74,5 +94,6 @@ def with_a_line_a_list(value, indent=""):
 if __name__ == "__main__":
     release = HERE / sys.argv[1]
     shutil.copytree(FIRST / "plant", release / "plant")
+    write_other_racks(release / "plant")
     write_runs(release)
     (release / "promises.json").write_text(with_a_line_a_list(promises_of(release)) + "\n")
