@@ -6,7 +6,7 @@ from benchmarks.common import memetic, print_table
 from islands.method import run_epoch
 from islands.methods.memetic import MemeticIslands
 from kinematics.evaluator import travel_of
-from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.settings.search_options import SearchOptions
 from strategies.bound.lagrangian import price_scale
 from strategies.memetic.annealing import anneal
 from strategies.memetic.evolution import OPERATORS

@@ -19,8 +19,8 @@ import psutil
 
 from islands.methods.memetic import MemeticIslands
 from islands.methods.warmup import ensure_compiled
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs.methods import memetic_method
 from slotwise.runs.request import RunRequest
 

@@ -11,8 +11,8 @@ import numpy as np
 
 import slotwise
 from benchmarks.common import instance, print_table
-from islands.pools.gateway_pool import GatewayPool
-from slotwise.inputs.warehouse import read_warehouse
+from islands.pools.on_ray.gateway_pool import GatewayPool
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs.context import RunContext
 from slotwise.runs.forecasting import tested_forecast
 from slotwise.runs.request import read_request

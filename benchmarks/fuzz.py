@@ -11,8 +11,8 @@ from collections import Counter
 from pathlib import Path
 
 from slotwise import InputError
-from slotwise.inputs.demand import read_records
-from slotwise.inputs.description import DemandSection
+from slotwise.inputs.demand.records import read_records
+from slotwise.inputs.settings.description import DemandSection
 from tests.exports import messy_export
 from tests.forms import FORMS, write_table
 

@@ -12,8 +12,8 @@ from typing import Any
 from benchmarks.common import generated, optimize, print_table
 from islands.pools.pool import Call, InlinePool
 from islands.search import Search
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs import optimization
 from slotwise.runs.context import RunContext
 from tests.servers import Cluster

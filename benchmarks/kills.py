@@ -18,7 +18,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.common import COMMAND, QUIET, instance, print_table
-from slotwise.runs.checkpoints import saved_checkpoints
+from slotwise.runs.folder.checkpoints import saved_checkpoints
 from tests.servers import Cluster
 
 KILLS_A_CASE = 50

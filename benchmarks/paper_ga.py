@@ -8,12 +8,12 @@ from benchmarks.common import instance, one_core, print_table
 from benchmarks.peers import run_deap, run_pymoo
 from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
-from islands.pools.gateway_pool import GatewayPool
+from islands.pools.on_ray.gateway_pool import GatewayPool
 from islands.pools.pool import InlinePool, Pool
 from islands.search import Search
 from islands.stop import Stop
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs.methods import paper_method
 from slotwise.runs.request import RunRequest
 

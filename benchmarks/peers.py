@@ -16,7 +16,7 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from kinematics.arrays import Floats, Ints
 from kinematics.evaluator import evaluate_population
-from strategies.paper_ga import Encoding
+from strategies.paper.genetic_algorithm import Encoding
 
 POPULATION = 40
 Curve = list[tuple[float, float]]

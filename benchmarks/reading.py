@@ -14,8 +14,8 @@ from benchmarks.common import print_table
 
 _MEASURE = """
 import json, re, sys, time, pathlib, pyarrow.csv, pyarrow.compute
-from slotwise.inputs.demand import read_records
-from slotwise.inputs.description import DemandSection
+from slotwise.inputs.demand.records import read_records
+from slotwise.inputs.settings.description import DemandSection
 spec, started = DemandSection(), time.perf_counter()
 read_records([sys.argv[2]], spec, None).usage() if sys.argv[1] == "ours" else pyarrow.csv.read_csv(sys.argv[2])
 seconds, status = time.perf_counter() - started, pathlib.Path("/proc/self/status").read_text()

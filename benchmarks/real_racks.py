@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment, milp
 
 from benchmarks.common import generated, instance, optimize, p_median, print_table
-from slotwise.inputs.warehouse import read_warehouse
-from strategies.formulation import formulate
+from slotwise.inputs.warehouse.checked import read_warehouse
+from strategies.space.formulation import formulate
 from tests.exact import milp_model
 from tests.support import dense_trips, slot_seconds
 

@@ -20,8 +20,8 @@ from benchmarks.peers import Curve, run_deap, run_pymoo
 from islands.method import Method, run_epoch
 from islands.methods.memetic import MemeticIslands
 from islands.stop import Stop
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs.methods import paper_method
 from slotwise.runs.request import RunRequest
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from islands.method import Method, Spread, run_epoch
-from islands.pools.holding import HeldValueLost
+from islands.pools.held import HeldValueLost
 from islands.pools.pool import Call, Pool, PoolError, Reply, wait_for
 from islands.state import State
 from islands.stop import Halted, Stop

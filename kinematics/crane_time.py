@@ -6,9 +6,9 @@ import numpy as np
 
 from kinematics.arrays import Floats, Ints
 from kinematics.demand import sum_by
+from kinematics.equipment.rack import Points, Rack
 from kinematics.evaluator import service_of
 from kinematics.problem import Problem
-from kinematics.rack import Points, Rack
 
 _MOST_GRID_POINTS = 4_000_000
 

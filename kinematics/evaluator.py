@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics import lanes
 from kinematics.arrays import EMPTY, Floats, Ints, copy_counts, frozen, runs, starts_of
-from kinematics.compiled import step
+from kinematics.compiled import lanes
+from kinematics.compiled.decorators import step
 from kinematics.demand import sum_by
 from kinematics.problem import Problem, Tables
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from kinematics.arrays import WIDTH, Floats, Ints, aligned, frozen, starts_of
 from kinematics.demand import Demand
-from kinematics.rack import Points, Rack
-from kinematics.times import Times, measured_times, rack_times
+from kinematics.equipment.rack import Points, Rack
+from kinematics.equipment.time_windows import Times, measured_times, rack_times
 
 
 class Tables(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from kinematics.compiled import step
+from kinematics.compiled.decorators import step
 
 Stream = NDArray[np.uint64]
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from hypothesis import settings
 
-from islands.pools.private_ray import private_folder
+from islands.pools.on_ray.private_ray import private_folder
 from slotwise.studies.example import ExampleSize, write_example
 from tests.support import write_warehouse
 

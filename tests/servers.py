@@ -12,7 +12,7 @@ import urllib.request
 import psutil
 import pytest
 
-from islands.pools.private_ray import private_environment, private_folder, private_resources
+from islands.pools.on_ray.private_ray import private_environment, private_folder, private_resources
 from islands.pools.processes import end_descendants
 from tests.support import ROOT, eventually
 

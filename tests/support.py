@@ -20,14 +20,14 @@ from islands.migration import Archipelago
 from islands.pools.processes import load_a_core
 from islands.stop import Stop
 from kinematics.demand import sparse_demand
+from kinematics.equipment.rack import Conveyor, Drive, Points, Rack
 from kinematics.problem import build_problem
-from kinematics.rack import Conveyor, Drive, Points, Rack
 from kinematics.rules import BLOCKED, FREE, Rules, no_rules
 from strategies.districts.division import divide
 from strategies.memetic.evolution import OPERATORS
 from strategies.memetic.objective import Objective
-from strategies.paper_ga import GeneticParameters
-from strategies.search_space import build_space
+from strategies.paper.genetic_algorithm import GeneticParameters
+from strategies.space.search_space import build_space
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"

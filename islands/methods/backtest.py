@@ -16,13 +16,13 @@ from kinematics.evaluator import travel_by_entry, travel_of
 from kinematics.orders import OrderLog
 from kinematics.problem import Problem
 from kinematics.rules import BLOCKED, Rules
-from strategies.baselines import Baselines
-from strategies.copy_rule import paper_copies
 from strategies.forecast.folds import FoldScore
 from strategies.forecast.models import Model, forecast
-from strategies.formulation import formulate
-from strategies.paper_ga import GeneticParameters
+from strategies.paper.baselines import Baselines
+from strategies.paper.copy_rule import paper_copies
+from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.reslotting.budgeted import Budget
+from strategies.space.formulation import formulate
 
 # A fold is judged against its own promise, so its search need not be exact.
 _STOP, _STOP_UNDER_A_BUDGET = Stop(generations=24, gap=0.005), Stop(generations=4, gap=0.005)

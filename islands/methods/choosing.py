@@ -9,17 +9,17 @@ from islands.migration import Archipelago
 from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
 from strategies.districts.division import LEAST_DIVIDED_ITEMS, district_count, divide
-from strategies.formulation import Formulation
 from strategies.memetic.annealing import anneal
 from strategies.memetic.busiest import Busiest
 from strategies.memetic.crane_loads import CraneLoads
 from strategies.memetic.objective import Objective
 from strategies.memetic.stock import without_idle_copies
-from strategies.paper_ga import GeneticParameters
+from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.randomness import stream_for
 from strategies.reslotting.budgeted import Budget
 from strategies.reslotting.tidying import tidied
-from strategies.search_space import SearchSpace, build_space
+from strategies.space.formulation import Formulation
+from strategies.space.search_space import SearchSpace, build_space
 
 # For each slot, and at most in all.
 _POLISHING_MOVES, _TOUCHING_MOVES = (200, 4_000_000), (25, 250_000)

@@ -40,7 +40,7 @@ from strategies.memetic.objective import Objective
 from strategies.memetic.seeding import first_layout
 from strategies.population import Evolved, Population
 from strategies.randomness import stream_for
-from strategies.sites import Needs, Sites
+from strategies.space.sites import Needs, Sites
 
 _ENTRIES_A_SHARD = 8000
 _MOST_SHARDS = 32

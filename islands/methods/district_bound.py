@@ -9,7 +9,7 @@ import numpy as np
 
 from islands.method import Spread, preparing
 from islands.migration import Archipelago
-from islands.pools.holding import put
+from islands.pools.held import put
 from islands.pools.pool import Call
 from kinematics.arrays import EMPTY, Floats, Ints
 from strategies.bound import coarse, lagrangian

@@ -15,10 +15,10 @@ from strategies.memetic.merging import merge
 from strategies.memetic.objective import Objective
 from strategies.memetic.seeding import first_layout
 from strategies.memetic.stock import without_idle_copies
-from strategies.paper_ga import GeneticParameters
+from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.population import Evolved, Population, add_wins
 from strategies.randomness import generator_for
-from strategies.search_space import SearchSpace
+from strategies.space.search_space import SearchSpace
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from islands.pools.pool import Call
 from islands.state import State, first_state, next_state
 from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import Ints
-from strategies import paper_ga
+from strategies.paper import genetic_algorithm
 from strategies.population import Evolved, Population
 from strategies.randomness import generator_for, stream_for
 
@@ -20,13 +20,13 @@ _GENES_A_STRETCH = 20_000_000
 
 @dataclass(frozen=True)
 class PaperIslands:
-    encoding: paper_ga.Encoding
-    parameters: paper_ga.GeneticParameters
+    encoding: genetic_algorithm.Encoding
+    parameters: genetic_algorithm.GeneticParameters
     archipelago: Archipelago
 
     def start(self) -> State:
         populations = [
-            paper_ga.random_population(
+            genetic_algorithm.random_population(
                 self.encoding,
                 self.parameters.population,
                 generator_for(self.archipelago.seed, n, 0),
@@ -60,7 +60,7 @@ class PaperIslands:
         for first in range(0, generations, stretch):
             go_on_if_wanted()
             own = slice(first, min(first + stretch, generations))
-            part = paper_ga.evolve(
+            part = genetic_algorithm.evolve(
                 self.encoding, self.parameters, population, done + first, own.stop - first, stream
             )
             population, best[own], mean[own] = part.population, part.best, part.mean
@@ -68,4 +68,4 @@ class PaperIslands:
         return Evolved(population, best, mean, evaluations)
 
     def _decode(self, genes: Ints) -> Ints:
-        return paper_ga.decode(self.encoding, genes)
+        return genetic_algorithm.decode(self.encoding, genes)

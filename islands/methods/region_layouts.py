@@ -4,7 +4,7 @@ import numpy as np
 
 from islands.method import Spread
 from islands.methods.district_bound import DividedMethod, Round, by_district
-from islands.pools.holding import put
+from islands.pools.held import put
 from islands.pools.pool import Call
 from kinematics.arrays import EMPTY, Floats, Ints
 from strategies.districts import placing

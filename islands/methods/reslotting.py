@@ -18,13 +18,13 @@ from strategies.memetic.evolution import RelaxedSolution, assignment_effort
 from strategies.memetic.objective import Objective
 from strategies.memetic.reassignment import reassign
 from strategies.memetic.rounding import draw_allocation
-from strategies.paper_ga import GeneticParameters
+from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.population import Evolved, Population, Wins, add_wins
 from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.moves import plan_moves
 from strategies.reslotting.tidying import tidied
-from strategies.search_space import SearchSpace
+from strategies.space.search_space import SearchSpace
 
 _HEATS = (0.5, 1.0, 2.0, 4.0)
 _SMALL_PRICE = 0.05

@@ -8,7 +8,7 @@ from islands.method import run_epoch
 from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
 from islands.pools.pool import Call, Pool, wait_for
-from strategies.paper_ga import GeneticParameters
+from strategies.paper.genetic_algorithm import GeneticParameters
 
 MUTATION_RATES = (0.001, 0.01, 0.1)
 CROSSOVER_RATES = ((0.4, 0.9), (0.5, 0.8), (0.6, 0.7))

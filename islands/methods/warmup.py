@@ -20,10 +20,10 @@ from islands.pools.pool import POLL_SECONDS
 from islands.pools.processes import child_environment, python_command
 from islands.stop import Halted
 from kinematics.arrays import Ints
-from kinematics.cache import cache_folder, cache_root
+from kinematics.compiled.cache import cache_folder, cache_root
 from kinematics.demand import sparse_demand
+from kinematics.equipment.rack import Drive, Points, Rack
 from kinematics.problem import build_problem
-from kinematics.rack import Drive, Points, Rack
 from kinematics.rules import no_rules
 from strategies.bound.coarse import columns_of
 from strategies.bound.columns import blank_columns
@@ -38,13 +38,13 @@ from strategies.memetic.merging import merge
 from strategies.memetic.objective import Objective
 from strategies.memetic.reassignment import present_allocation
 from strategies.memetic.seeding import first_layout
-from strategies.paper_ga import GeneticParameters, encode
+from strategies.paper.genetic_algorithm import GeneticParameters, encode
 from strategies.population import Population
 from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.tidying import without_idle_moves
-from strategies.search_space import SearchSpace, build_space
-from strategies.site_search import price_table
+from strategies.space.search_space import SearchSpace, build_space
+from strategies.space.site_search import price_table
 
 
 def _toy_space() -> SearchSpace:

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import psutil
 
-from islands.pools.gateway_pool import GatewayPool
-from islands.pools.head_start import HeadStart
+from islands.pools.on_ray.gateway_pool import GatewayPool
+from islands.pools.on_ray.head_start import HeadStart
 from islands.pools.pool import InlinePool, Pool, PoolError
 from islands.pools.processes import usable_cores
 
@@ -34,7 +34,7 @@ def open_pool(
         return InlinePool()
     ray = sys.modules.get("ray")
     if ray is not None and ray.is_initialized():
-        from islands.pools.ray_pool import RayPool
+        from islands.pools.on_ray.ray_pool import RayPool
 
         # Actors that wait for a core make an autoscaler add nodes.
         return RayPool(workers, timeout)

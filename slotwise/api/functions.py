@@ -5,8 +5,8 @@ from typing import Any
 
 from slotwise.api.result import Result, result_of
 from slotwise.api.warehouse import WarehouseLike, uncovered
-from slotwise.inputs.description import LayoutHints
-from slotwise.inputs.search_options import IN_MEMORY
+from slotwise.inputs.settings.description import LayoutHints
+from slotwise.inputs.settings.search_options import IN_MEMORY
 from slotwise.runs import optimization
 from slotwise.runs.context import RunContext
 from slotwise.storage.places import PathLike

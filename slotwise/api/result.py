@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from slotwise.api.warehouse import Warehouse, covered
-from slotwise.runs.resuming import save_run
+from slotwise.runs.folder.resuming import save_run
 from slotwise.runs.summary import FinishedRun
 from slotwise.storage.places import PathLike
 

@@ -5,8 +5,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from slotwise.inputs.warehouse import CheckedWarehouse, InputTables, check_warehouse, read_warehouse
-from slotwise.inputs.warehouse_file import check_description
+from slotwise.inputs.settings.warehouse_file import check_description
+from slotwise.inputs.warehouse.checked import (
+    CheckedWarehouse,
+    InputTables,
+    check_warehouse,
+    read_warehouse,
+)
 from slotwise.storage.places import PathLike
 
 

@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from slotwise.errors import bad_input
-from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.validation import Model, flag, validate
 
 Command = TypeVar("Command", bound=Callable[..., None])

@@ -1,7 +1,7 @@
 """Loads a warehouse for a command, and says what was read."""
 
 from slotwise.console.terminal import warn
-from slotwise.inputs.warehouse import CheckedWarehouse, read_warehouse
+from slotwise.inputs.warehouse.checked import CheckedWarehouse, read_warehouse
 from slotwise.report.readings import describe_warehouse
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from slotwise import __version__
-from slotwise.cli import advance, example, experiments, init, jobs, optimize, replay, usage
+from slotwise.cli.commands import advance, example, experiments, init, jobs, optimize, replay, usage
 from slotwise.cli.panels import PanelledCommand
 from slotwise.console.process import run_as_command
 

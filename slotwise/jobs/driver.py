@@ -46,7 +46,7 @@ def _send(out: Path) -> None:
 def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
     from slotwise.console.progress import run_context
     from slotwise.errors import InputError
-    from slotwise.inputs.search_options import SearchOptions
+    from slotwise.inputs.settings.search_options import SearchOptions
     from slotwise.report.readings import describe_warehouse
     from slotwise.runs.optimization import optimize
     from slotwise.studies.batch import Entry, entry_for, run_batch

@@ -7,14 +7,14 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from islands.pools.jobs import STOP_SECONDS, Job, Jobs, JobsError
+from islands.pools.on_ray.jobs import STOP_SECONDS, Job, Jobs, JobsError
 from slotwise.errors import RunError, bad_input
 from slotwise.jobs import parcel
 from slotwise.jobs.staging import START
 from slotwise.report.page import INDEX
-from slotwise.runs.checkpoints import CHECKPOINTS
-from slotwise.runs.run_files import NAMES, SUMMARY
-from slotwise.runs.run_folder import check_only_runs_files
+from slotwise.runs.folder.checkpoints import CHECKPOINTS
+from slotwise.runs.folder.run_files import NAMES, SUMMARY
+from slotwise.runs.folder.writing import check_only_runs_files
 from slotwise.storage.atomic import check_writable, write_file, write_files
 from slotwise.storage.output import Output, download, files_in, locked
 from slotwise.storage.places import Place, is_uri, place_of

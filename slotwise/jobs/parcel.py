@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 from slotwise.errors import RunError
-from slotwise.runs.checkpoints import CHECKPOINTS
+from slotwise.runs.folder.checkpoints import CHECKPOINTS
 from slotwise.storage.output import files_in
 
 MARK = "slotwise-parcel:"

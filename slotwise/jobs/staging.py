@@ -7,12 +7,12 @@ from typing import Any
 
 from slotwise.console.terminal import warn
 from slotwise.errors import InputError, bad_input
-from slotwise.inputs.warehouse import read_warehouse
-from slotwise.inputs.warehouse_file import peek_warehouse
+from slotwise.inputs.settings.warehouse_file import peek_warehouse
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.report.readings import describe_table, describe_warehouse
+from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, input_files
+from slotwise.runs.folder.writing import check_only_runs_files, inputs_in
 from slotwise.runs.request import RunRequest, read_request
-from slotwise.runs.run_files import SUMMARY, WAREHOUSE, input_files
-from slotwise.runs.run_folder import check_only_runs_files, inputs_in
 from slotwise.storage.formats import json_bytes
 from slotwise.storage.output import LOCK, Output, files_in
 from slotwise.storage.places import Place, is_uri

@@ -16,12 +16,12 @@ import pyarrow as pa
 from jinja2.bccache import Bucket
 
 from kinematics.arrays import Ints
-from kinematics.cache import cache_root
+from kinematics.compiled.cache import cache_root
 from kinematics.evaluator import trips_by_slot
 from kinematics.orders import DAYS_A_MONTH
 from kinematics.problem import Problem
 from kinematics.rules import BLOCKED
-from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report import charts, wording
 
 REPORT, INDEX = "report.html", "index.html"

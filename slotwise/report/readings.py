@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from slotwise.errors import some_of
 
 if TYPE_CHECKING:
-    from slotwise.inputs.warehouse import CheckedWarehouse
+    from slotwise.inputs.warehouse.checked import CheckedWarehouse
 
 READ = "Read "
 

@@ -13,7 +13,7 @@ from kinematics.arrays import Floats
 from kinematics.demand import Demand
 from kinematics.orders import OrderLog
 from kinematics.rules import BLOCKED
-from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import budget_of
 from slotwise.runs.request import RunRequest

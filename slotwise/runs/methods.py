@@ -13,13 +13,13 @@ from islands.methods.warmup import kernels_for
 from islands.migration import Archipelago
 from kinematics.problem import Problem
 from kinematics.rules import FREE
-from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.runs.request import RunRequest
 from strategies.bound.pricing import MOST_NARROW_ENTRIES, widest_narrow
 from strategies.districts.division import LEAST_DIVIDED_ITEMS, district_count
 from strategies.forecast.folds import FOLDS
 from strategies.forecast.models import MODELS
-from strategies.paper_ga import GeneticParameters, encode
+from strategies.paper.genetic_algorithm import GeneticParameters, encode
 from strategies.reslotting.budgeted import Budget
 
 # Whoever sets one of these wants populations, which a divided rack does not have.

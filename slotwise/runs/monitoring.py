@@ -7,7 +7,7 @@ from prometheus_client import push_to_gateway, start_http_server
 
 from islands.metrics import Metrics
 from slotwise.errors import bad_input
-from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.runs.context import Observer
 from slotwise.storage.places import without_secrets
 

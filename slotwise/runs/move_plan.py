@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from kinematics.arrays import EMPTY, Ints
 from kinematics.evaluator import travel_of
-from slotwise.inputs.description import ADDRESS
+from slotwise.inputs.settings.description import ADDRESS
 from slotwise.runs.request import RunRequest
 from strategies.reslotting.moves import OUTSIDE, Cycle, Route, crane_seconds, plan_moves, route_of
 from strategies.reslotting.rotation import plan_rotating_moves

@@ -7,14 +7,14 @@ from typing import Any
 from islands.metrics import Metrics
 from islands.pools.pool import Pool, PoolError
 from slotwise.errors import RunError
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import RunContext
+from slotwise.runs.folder.resuming import Checkpointer, read_start
 from slotwise.runs.forecasting import Forecast, tested_forecast
 from slotwise.runs.pools import pool_of_run
 from slotwise.runs.request import RunRequest
-from slotwise.runs.resuming import Checkpointer, read_start
 from slotwise.runs.searching import search_layout
 from slotwise.runs.summary import FinishedRun, summarise
 from slotwise.storage.output import Output, optional_output

@@ -8,7 +8,7 @@ from islands.pools.opening import open_pool
 from islands.pools.pool import Pool, PoolError
 from kinematics.problem import Problem
 from slotwise.errors import RunError
-from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.runs.context import Observer, RunContext
 from slotwise.runs.methods import calls_at_a_time
 from slotwise.runs.request import RunRequest

@@ -9,15 +9,15 @@ import numpy as np
 from kinematics.arrays import Ints, copy_counts
 from kinematics.rules import Rules
 from slotwise.errors import bad_input, some_of, warn
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.stock import TodaysStock, read_stock
-from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.stock.todays_stock import TodaysStock, read_stock
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.limits import MOST_SLOT_STATION_PAIRS
 from slotwise.storage.places import Place, is_uri, place_of, without_secrets
-from strategies.baselines import Baselines
-from strategies.formulation import Formulation, formulate
+from strategies.paper.baselines import Baselines
 from strategies.reslotting.mending import mend
 from strategies.reslotting.moves import Cycle, plan_moves
+from strategies.space.formulation import Formulation, formulate
 
 
 @dataclass(frozen=True, eq=False)

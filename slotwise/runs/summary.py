@@ -19,7 +19,7 @@ from kinematics.arrays import EMPTY, Ints
 from kinematics.crane_time import carrying_of
 from kinematics.evaluator import travel_of
 from kinematics.orders import DAYS_A_MONTH
-from slotwise.inputs.layout import layout_table
+from slotwise.inputs.stock.stock_list import layout_table
 from slotwise.runs.cautions import busiest_seconds, cautions
 from slotwise.runs.forecasting import Forecast
 from slotwise.runs.move_plan import MovePlan, move_plan
@@ -28,7 +28,7 @@ from slotwise.runs.savings import savings
 from slotwise.runs.searching import EndedSearch
 from slotwise.storage.version import FORMAT_VERSION
 from strategies.reslotting.tidying import without_idle_moves
-from strategies.search_space import build_space
+from strategies.space.search_space import build_space
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -9,11 +9,11 @@ import pyarrow as pa
 
 from kinematics.arrays import EMPTY
 from slotwise.errors import bad_input, refusing_damage
-from slotwise.inputs.description import ADDRESS
-from slotwise.inputs.layout import layout_table
+from slotwise.inputs.settings.description import ADDRESS
+from slotwise.inputs.stock.stock_list import layout_table
+from slotwise.runs.folder.run_files import MOVES, NAMES
 from slotwise.runs.move_plan import carried_loads
 from slotwise.runs.request import RunRequest
-from slotwise.runs.run_files import MOVES, NAMES
 from slotwise.storage.table_file import check_table_file, write_table
 from slotwise.studies.stored_run import open_run, own_csv, read_run
 from strategies.reslotting.moves import OUTSIDE, Cycle, Move, carry_out

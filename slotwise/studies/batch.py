@@ -18,16 +18,16 @@ from islands.pools.pool import POLL_SECONDS, Pool
 from islands.search import Search
 from islands.stop import Halted, Stop
 from slotwise.errors import InputError, RunError, bad_input
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import CheckedWarehouse, read_warehouse
-from slotwise.inputs.warehouse_file import peek_warehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.settings.warehouse_file import peek_warehouse
+from slotwise.inputs.warehouse.checked import CheckedWarehouse, read_warehouse
 from slotwise.report.page import INDEX, index_page
 from slotwise.report.readings import READ, describe_warehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import Observer, RunContext
+from slotwise.runs.folder.resuming import finished_summary
 from slotwise.runs.optimization import optimize
 from slotwise.runs.pools import pool_for
-from slotwise.runs.resuming import finished_summary
 from slotwise.runs.summary import figures_of
 from slotwise.storage.atomic import write_file
 from slotwise.storage.folder_names import folder_names

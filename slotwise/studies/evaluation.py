@@ -8,10 +8,10 @@ from kinematics.arrays import EMPTY
 from kinematics.demand import sum_by
 from kinematics.evaluator import service_of, travel_of
 from slotwise.errors import warn
-from slotwise.inputs.description import LayoutHints
-from slotwise.inputs.layout import checked_layout, read_stock_list
-from slotwise.inputs.stock import read_stock
-from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.inputs.settings.description import LayoutHints
+from slotwise.inputs.stock.stock_list import checked_layout, read_stock_list
+from slotwise.inputs.stock.todays_stock import read_stock
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report.readings import describe_table
 from slotwise.runs.forecasting import default_forecast
 from slotwise.runs.request import with_forecast_keys

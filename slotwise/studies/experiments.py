@@ -11,8 +11,8 @@ from islands.pools.pool import PoolError
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
 from slotwise.errors import RunError
-from slotwise.inputs.search_options import PAPER_GENERATIONS, SearchOptions
-from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.inputs.settings.search_options import PAPER_GENERATIONS, SearchOptions
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report.wording import saving_percent
 from slotwise.runs.context import Observer, RunContext
 from slotwise.runs.forecasting import default_forecast
@@ -20,7 +20,7 @@ from slotwise.runs.methods import paper_method
 from slotwise.runs.optimization import optimize
 from slotwise.runs.pools import pool_for
 from slotwise.runs.request import beyond_the_paper, is_too_large_for_the_paper, read_request
-from strategies.paper_ga import GeneticParameters
+from strategies.paper.genetic_algorithm import GeneticParameters
 
 
 def compare(

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from kinematics.replay import replay
+from kinematics.simulation.replay import replay
 from slotwise.errors import bad_input, some_of, warn
-from slotwise.inputs.stock import read_stock
-from slotwise.inputs.usage import Records
-from slotwise.inputs.warehouse import CheckedWarehouse
+from slotwise.inputs.demand.usage import Records
+from slotwise.inputs.stock.todays_stock import read_stock
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.limits import MOST_ROWS, check_size
 from slotwise.report.readings import describe_table
 

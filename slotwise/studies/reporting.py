@@ -8,7 +8,7 @@ import pyarrow.parquet
 
 from slotwise.errors import refusing_damage
 from slotwise.report.page import INDEX, REPORT, index_page
-from slotwise.runs.run_files import CYCLES, MOVES, SUMMARY, report_of
+from slotwise.runs.folder.run_files import CYCLES, MOVES, SUMMARY, report_of
 from slotwise.runs.savings import figures_to_beat, savings
 from slotwise.storage.atomic import write_file
 from slotwise.studies.batch import TABLE

@@ -9,10 +9,10 @@ import pyarrow.csv
 
 from kinematics.arrays import Ints
 from slotwise.errors import InputWarning, bad_input
-from slotwise.inputs.stock import read_stock
-from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.stock.todays_stock import read_stock
+from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE
 from slotwise.runs.request import RunRequest, read_request
-from slotwise.runs.run_files import SUMMARY, WAREHOUSE
 from slotwise.storage.atomic import finish_writing
 from slotwise.storage.formats import unguard
 from slotwise.storage.output import Output, open_output

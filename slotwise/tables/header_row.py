@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from slotwise.storage.formats import unguard
 from slotwise.tables import headers
 from slotwise.tables.cells import text_of
-from slotwise.tables.sheets import Sheet
+from slotwise.tables.forms.sheets import Sheet
 
 Merit = tuple[int, int, int]
 

@@ -22,12 +22,12 @@ from slotwise.limits import MOST_FILE_BYTES, MOST_ROWS, MOST_UNPACKED_WORKBOOK_B
 from slotwise.storage.formats import check_version
 from slotwise.storage.places import Place, place_of
 from slotwise.tables import headers
+from slotwise.tables.forms.markup import is_markup, markup_sheets
+from slotwise.tables.forms.sheets import ArrowSheet, Sheet
+from slotwise.tables.forms.text_sheet import TextSheet
+from slotwise.tables.forms.workbooks import is_workbook, workbook_sheets
 from slotwise.tables.hints import TableHints
-from slotwise.tables.markup import is_markup, markup_sheets
-from slotwise.tables.sheets import ArrowSheet, Sheet
 from slotwise.tables.table import Table, option
-from slotwise.tables.text_sheet import TextSheet
-from slotwise.tables.workbooks import is_workbook, workbook_sheets
 
 _BATCH_ROWS = 2**17
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -12,10 +12,10 @@ from slotwise.errors import InputError, bad_input, bad_inputs, some_of
 from slotwise.storage.formats import unguard
 from slotwise.tables import contents, headers
 from slotwise.tables.cells import Column, text_of
+from slotwise.tables.forms.sheets import Sheet
 from slotwise.tables.header_row import find_header
 from slotwise.tables.hints import TableHints
 from slotwise.tables.numbers import is_nothing, number_of
-from slotwise.tables.sheets import Sheet
 
 NO_COLUMN = "none"
 _MOST_FAULTS = 100

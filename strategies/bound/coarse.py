@@ -17,9 +17,9 @@ from kinematics.arrays import NEVER, Floats, Ints, falling_within, runs, starts_
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.lagrangian import first_relaxation
-from strategies.search_space import SearchSpace
-from strategies.sites import NO_SITE, Needs, Sites
-from strategies.tiling import compact_order
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import NO_SITE, Needs, Sites
+from strategies.space.tiling import compact_order
 
 SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
 # Rounds on a sample end at the first misfit, and its prices are of no use above the second.

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
-from kinematics.compiled import helper, step, wide
-from kinematics.lookups import seconds_between
+from kinematics.compiled.decorators import helper, step, wide
+from kinematics.equipment.lookups import seconds_between
 from strategies.bound.columns import OPTIONS, PINNED, Columns, blank_columns
 from strategies.randomness import Stream, random_below
-from strategies.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
-from strategies.sites import Needs, Sites
+from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
+from strategies.space.sites import Needs, Sites
 
 NO_PROPOSAL = -2
 # A group keeps this many of the options that carry flow, and so always has room for new ones.

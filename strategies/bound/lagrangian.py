@@ -8,7 +8,7 @@ from kinematics.arrays import Floats
 from kinematics.demand import sum_by
 from strategies.bound.columns import Columns, blank_columns
 from strategies.bound.master import Terms, load_of, solve_master
-from strategies.sites import Needs, Sites
+from strategies.space.sites import Needs, Sites
 
 _PENALTY = 0.1
 _TRUST_RADIUS = 0.5

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
-from kinematics.compiled import helper, step, wide
+from kinematics.compiled.decorators import helper, step, wide
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, Columns
 

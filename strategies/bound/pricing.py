@@ -10,8 +10,8 @@ from strategies.bound.columns import PINNED, Columns
 from strategies.bound.subproblem import solve_narrow_subproblems
 from strategies.bound.volume import solve_wide_subproblems
 from strategies.randomness import Stream
-from strategies.site_search import price_table
-from strategies.sites import Needs, Sites
+from strategies.space.site_search import price_table
+from strategies.space.sites import Needs, Sites
 
 # The simplex is exact, but its time grows with the cube of an item's stations.
 MOST_NARROW_ENTRIES = 10

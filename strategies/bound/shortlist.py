@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
-from kinematics.compiled import helper, wide
-from kinematics.lookups import seconds_between
-from kinematics.times import Times
+from kinematics.compiled.decorators import helper, wide
+from kinematics.equipment.lookups import seconds_between
+from kinematics.equipment.time_windows import Times
 from strategies.bound.columns import PINNED
-from strategies.sites import Needs, Sites
+from strategies.space.sites import Needs, Sites
 
 _MOST_PASSES = 8
 

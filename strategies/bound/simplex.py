@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics import lanes
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
-from kinematics.compiled import helper, wide
+from kinematics.compiled import lanes
+from kinematics.compiled.decorators import helper, wide
 from strategies.randomness import Stream, random_unit
 
 # The columns that are not sites. Entry e left uncovered is `_UNCOVERED - e`.

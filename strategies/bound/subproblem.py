@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
-from kinematics.compiled import helper, step, wide
-from kinematics.lookups import seconds_between
-from kinematics.times import Times
+from kinematics.compiled.decorators import helper, step, wide
+from kinematics.equipment.lookups import seconds_between
+from kinematics.equipment.time_windows import Times
 from strategies.bound import simplex
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.simplex import Simplex, new_simplex
 from strategies.randomness import Stream
-from strategies.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
-from strategies.sites import Needs, Sites
+from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
+from strategies.space.sites import Needs, Sites
 
 MOST_SCANS = 200
 SITES_A_SCAN = 8

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinematics import lanes
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
-from kinematics.compiled import helper, step, wide
+from kinematics.compiled import lanes
+from kinematics.compiled.decorators import helper, step, wide
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.shortlist import Shortlist, interchange, list_site, new_shortlist
 from strategies.randomness import Stream, random_unit
-from strategies.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
-from strategies.sites import Needs, Sites
+from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
+from strategies.space.sites import Needs, Sites
 
 _ROUNDS, _STEPS = 3, 40
 _MEMORY = 0.88

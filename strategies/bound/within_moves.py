@@ -16,8 +16,8 @@ from kinematics.demand import sum_by
 from strategies.bound.columns import Columns, blank_columns
 from strategies.bound.pricing import Precision, price_items
 from strategies.randomness import stream_for
-from strategies.search_space import SearchSpace
-from strategies.sites import Needs, Sites
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import Needs, Sites
 
 _ROUNDS, _STEPS = 24, 25
 _FEW_COPIES = 4

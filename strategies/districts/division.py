@@ -10,8 +10,8 @@ from strategies.bound.coarse import Sample, warming_samples
 from strategies.bound.pricing import even_borders, widest_narrow
 from strategies.districts.regions import tracts_of
 from strategies.memetic.seeding import best_stations
-from strategies.search_space import SearchSpace
-from strategies.sites import Needs
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import Needs
 
 LEAST_DIVIDED_ITEMS = 5000
 # Smaller districts trade more at their borders, and prices take longer to settle.

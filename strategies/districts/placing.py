@@ -13,8 +13,8 @@ from strategies.memetic.reassignment import Allocation, reassign
 from strategies.memetic.rounding import allocation_of, draw_columns, groups_of
 from strategies.memetic.stock import without_idle_copies
 from strategies.randomness import Stream
-from strategies.search_space import SearchSpace
-from strategies.sites import NO_SITE, Needs
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import NO_SITE, Needs
 
 
 class Drawn(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 
 from kinematics.arrays import WIDTH, Flags, Ints, frozen, runs
 from kinematics.rules import FREE, Rules
-from strategies.placement import Room
-from strategies.search_space import SearchSpace
-from strategies.sites import NO_SITE, Sites
+from strategies.feasibility.placement import Room
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import NO_SITE, Sites
 
 _BLOCK = WIDTH**3
 _ENOUGH_AISLES = 8

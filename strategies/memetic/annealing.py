@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
-from kinematics.compiled import helper, step, wide
+from kinematics.compiled.decorators import helper, step, wide
 from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
     END,
@@ -17,8 +17,8 @@ from strategies.memetic.stock import (
     take_stock,
 )
 from strategies.randomness import Stream, random_below, random_unit
-from strategies.search_space import SearchSpace
-from strategies.sites import NO_SITE, Sites
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import NO_SITE, Sites
 
 _COPY_CHANCE = 0.2
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
-from strategies import operators
+from strategies.paper import operators
 from strategies.randomness import Stream
-from strategies.search_space import SearchSpace
+from strategies.space.search_space import SearchSpace
 
 _PATCH_SLOTS = 96
 

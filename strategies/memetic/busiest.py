@@ -11,14 +11,14 @@ import numpy as np
 from kinematics.arrays import Floats, Ints, runs
 from kinematics.crane_time import carrying_of
 from kinematics.demand import sum_by
+from kinematics.equipment.time_windows import Ends, Times, tabulate
 from kinematics.rules import FREE
-from kinematics.times import Ends, Times, tabulate
 from strategies.bound.columns import PINNED, Columns
 from strategies.bound.lagrangian import CranePrices
-from strategies.formulation import with_stations_merged
 from strategies.memetic.crane_loads import CraneLoads
 from strategies.memetic.stock import END
-from strategies.search_space import SearchSpace, build_space
+from strategies.space.formulation import with_stations_merged
+from strategies.space.search_space import SearchSpace, build_space
 
 _LEAST_PRICE = 1e-4
 _FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.04, 1e-4, 0.2

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from kinematics.arrays import EMPTY, NEVER, Floats, Ints
-from kinematics.compiled import helper, wide
-from kinematics.lookups import seconds_between
+from kinematics.compiled.decorators import helper, wide
+from kinematics.equipment.lookups import seconds_between
 from strategies.memetic.stock import END, Stock
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.crane_time import carrying_of
-from strategies import operators
 from strategies.bound.columns import Columns
 from strategies.bound.lagrangian import price_scale
+from strategies.feasibility.aisle_spread import spread_out
 from strategies.memetic import breeding
 from strategies.memetic.annealing import anneal
 from strategies.memetic.merging import merge
@@ -18,9 +18,9 @@ from strategies.memetic.objective import Objective
 from strategies.memetic.reassignment import present_allocation, reassign
 from strategies.memetic.rounding import draw_allocation
 from strategies.memetic.stock import without_idle_copies
-from strategies.paper_ga import GeneticParameters
+from strategies.paper import operators
+from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.population import Evolved, Population, Wins, add_wins
-from strategies.spreading import spread_out
 
 OPERATORS = ("rounding", "annealing", "reassignment", "crossover", "mutation", "merging")
 _MOVES_A_SLOT = 2

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats, Ints, starts_of
-from kinematics.compiled import helper, step, wide
+from kinematics.compiled.decorators import helper, step, wide
 
 UNMATCHED = -1
 _FAR = 1e300

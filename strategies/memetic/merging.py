@@ -3,10 +3,10 @@
 import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
-from kinematics.compiled import step
+from kinematics.compiled.decorators import step
 from kinematics.demand import sum_by
 from strategies.memetic.stock import take_stock
-from strategies.search_space import SearchSpace
+from strategies.space.search_space import SearchSpace
 
 
 def merge(space: SearchSpace, own: Ints, other: Ints) -> Ints:

@@ -6,7 +6,7 @@ from kinematics.arrays import Floats, Ints
 from kinematics.evaluator import travel_of
 from strategies.memetic.busiest import Busiest
 from strategies.memetic.crane_loads import CraneLoads
-from strategies.search_space import SearchSpace
+from strategies.space.search_space import SearchSpace
 
 
 class Objective(NamedTuple):

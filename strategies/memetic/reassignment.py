@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, NEVER, WIDTH, Floats, Ints, starts_of
-from kinematics.compiled import helper, step, wide
-from kinematics.lookups import seconds_between
+from kinematics.compiled.decorators import helper, step, wide
+from kinematics.equipment.lookups import seconds_between
 from strategies.bound.columns import PINNED
 from strategies.memetic.matching import UNMATCHED, match
 from strategies.memetic.stock import END, Stock, take_stock
 from strategies.randomness import Stream, random_below
-from strategies.search_space import SearchSpace
-from strategies.site_search import (
+from strategies.space.search_space import SearchSpace
+from strategies.space.site_search import (
     PriceTable,
     Query,
     bound_blocks,
@@ -20,7 +20,7 @@ from strategies.site_search import (
     new_query,
     price_table,
 )
-from strategies.sites import NO_SITE, Needs, Sites
+from strategies.space.sites import NO_SITE, Needs, Sites
 
 SCANNED = 10
 

@@ -6,7 +6,7 @@ from kinematics.arrays import Floats, Ints, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import Columns
 from strategies.memetic.reassignment import Allocation
-from strategies.sites import Needs
+from strategies.space.sites import Needs
 
 _SLIGHT = 1e-3
 

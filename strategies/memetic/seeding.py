@@ -18,10 +18,10 @@ from kinematics.arrays import (
 )
 from kinematics.demand import sum_by
 from kinematics.evaluator import service_of, travel_of
-from strategies.baselines import Baselines
-from strategies.placement import Room, rank_among_equals
-from strategies.search_space import SearchSpace
-from strategies.spreading import spread_out
+from strategies.feasibility.aisle_spread import spread_out
+from strategies.feasibility.placement import Room, rank_among_equals
+from strategies.paper.baselines import Baselines
+from strategies.space.search_space import SearchSpace
 
 # Of an item's stations, so many of those with most travel are tried for each copy.
 _CANDIDATES = 8

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, NEVER, Floats, Ints, frozen
-from kinematics.compiled import helper, step, wide
-from kinematics.lookups import seconds_between
+from kinematics.compiled.decorators import helper, step, wide
+from kinematics.equipment.lookups import seconds_between
+from kinematics.equipment.time_windows import Times
 from kinematics.rules import AisleSpread
-from kinematics.times import Times
-from strategies.search_space import SearchSpace
-from strategies.sites import NO_SITE, Needs
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import NO_SITE, Needs
 
 END = -1
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
-from kinematics.compiled import helper, step, wide
+from kinematics.compiled.decorators import helper, step, wide
 from kinematics.demand import sum_by
 from kinematics.evaluator import copies_by_item
 from strategies.memetic.annealing import Geometry, geometry_of
@@ -25,8 +25,8 @@ from strategies.memetic.stock import (
     take_stock,
 )
 from strategies.randomness import Stream, random_below, random_unit
-from strategies.search_space import SearchSpace
-from strategies.sites import NO_SITE, Sites
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import NO_SITE, Sites
 
 _FAVOURITES = 8192
 _TOO_LONG = -1

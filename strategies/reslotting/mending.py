@@ -6,8 +6,8 @@ from kinematics.arrays import EMPTY, Ints, copy_counts
 from kinematics.evaluator import trips_by_slot
 from kinematics.problem import Problem
 from kinematics.rules import FREE, Rules
-from strategies.placement import Room, rank_among_equals
-from strategies.spreading import spread_out
+from strategies.feasibility.aisle_spread import spread_out
+from strategies.feasibility.placement import Room, rank_among_equals
 
 
 def mended_copies(problem: Problem, rules: Rules, today: Ints) -> Ints:

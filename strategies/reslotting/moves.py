@@ -7,9 +7,9 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.demand import sum_by
+from kinematics.equipment.rack import Points, Rack
 from kinematics.evaluator import travel_by_entry
 from kinematics.problem import Problem
-from kinematics.rack import Points, Rack
 
 # In place of a slot: the I/O point, where a copy is parked, brought in or taken out.
 OUTSIDE = -1

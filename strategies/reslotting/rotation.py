@@ -5,8 +5,8 @@ import numpy as np
 from kinematics.arrays import EMPTY, Ints, starts_of
 from kinematics.problem import Problem
 from kinematics.rules import Rules
-from strategies.formulation import Formulation, split_copies
 from strategies.reslotting.moves import Cycle, plan_moves
+from strategies.space.formulation import Formulation, split_copies
 
 
 def plan_rotating_moves(

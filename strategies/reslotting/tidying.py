@@ -1,7 +1,7 @@
 """Leaves out the moves that gain nothing."""
 
 from kinematics.arrays import EMPTY, Ints
-from kinematics.compiled import step, wide
+from kinematics.compiled.decorators import step, wide
 from strategies.memetic.merging import merge
 from strategies.memetic.objective import Objective
 from strategies.memetic.stock import (
@@ -13,8 +13,8 @@ from strategies.memetic.stock import (
     refill,
     take_stock,
 )
-from strategies.search_space import SearchSpace
-from strategies.sites import NO_SITE, Sites
+from strategies.space.search_space import SearchSpace
+from strategies.space.sites import NO_SITE, Sites
 
 
 def tidied(objective: Objective, today: Ints, layout: Ints) -> Ints:

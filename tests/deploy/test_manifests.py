@@ -10,10 +10,10 @@ import pytest
 import typer
 import yaml
 
+from slotwise.cli.commands.jobs import parse_job
 from slotwise.cli.flags import given_flags
-from slotwise.cli.jobs import parse_job
 from slotwise.cli.main import app
-from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.settings.search_options import SearchOptions
 from tests.support import ROOT, shared
 
 DEPLOY = ROOT / "deploy"

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from kinematics import crane_time
 from kinematics.crane_time import crane_time_of
 from kinematics.demand import sparse_demand
+from kinematics.equipment.rack import Points
 from kinematics.problem import build_problem
-from kinematics.rack import Points
-from kinematics.replay import replay
+from kinematics.simulation.replay import replay
 from tests.support import any_layout, dense_trips, random_problem, slot_seconds
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kinematics import cache
+from kinematics.compiled import cache
 from kinematics.demand import sparse_demand
 from kinematics.evaluator import copies_by_item, evaluate_population, service_of, travel_of
 from tests.support import ROOT, any_layout, plain_travel, random_problem

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from kinematics.rack import Conveyor, Drive, Points, Rack
-from kinematics.times import rack_times
+from kinematics.equipment.rack import Conveyor, Drive, Points, Rack
+from kinematics.equipment.time_windows import rack_times
 from tests.support import ALONG, UP
 
 

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kinematics import lanes, lookups, times
-from kinematics.rack import Points
+from kinematics.compiled import lanes
+from kinematics.equipment import lookups, time_windows
+from kinematics.equipment.rack import Points
 from tests.support import random_problem
 
 seeds = st.integers(0, 10**6)
@@ -17,7 +18,7 @@ seeds = st.integers(0, 10**6)
 
 def windowed(seed):
     """Some of a rack's positions, and their plain table."""
-    with mock.patch.object(times, "MOST_WHOLE_CELLS", 0):
+    with mock.patch.object(time_windows, "MOST_WHOLE_CELLS", 0):
         problem = random_problem(seed, aisles=9, levels=6, columns=13 + seed % 9, stations=7)
         random = np.random.default_rng(seed)
         aisle = problem.rack.positions().aisle

@@ -7,14 +7,14 @@ from islands.method import run_epoch
 from islands.methods.memetic import MemeticIslands
 from islands.migration import Archipelago
 from kinematics.rules import FREE
-from strategies.baselines import Baselines
 from strategies.bound import coarse, within_moves
-from strategies.copy_rule import paper_copies
+from strategies.feasibility.placement import Room
 from strategies.memetic.objective import Objective
 from strategies.memetic.seeding import first_layout
-from strategies.paper_ga import GeneticParameters
-from strategies.placement import Room
-from strategies.search_space import build_space
+from strategies.paper.baselines import Baselines
+from strategies.paper.copy_rule import paper_copies
+from strategies.paper.genetic_algorithm import GeneticParameters
+from strategies.space.search_space import build_space
 from tests.support import (
     assert_obeys,
     dense_trips,

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from kinematics.orders import DAYS_A_MONTH, order_log
-from strategies.baselines import Baselines
+from strategies.feasibility.placement import Room
 from strategies.forecast.condensing import condense
 from strategies.forecast.evidence import Evidence
 from strategies.forecast.folds import FoldScore, choose_model, cuts_of, expect
 from strategies.forecast.models import MODELS, forecast
 from strategies.forecast.scale_model import scale_model
-from strategies.placement import Room
+from strategies.paper.baselines import Baselines
 from tests.logs import DAYS, synthetic_log
 from tests.support import assert_obeys, random_problem, random_rules
 

@@ -10,10 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
-from kinematics import times
+from kinematics.equipment import time_windows
 from kinematics.evaluator import service_of, travel_of
 from kinematics.rules import no_rules
-from strategies import site_search
 from strategies.bound.columns import blank_columns
 from strategies.bound.pricing import Precision, price_items
 from strategies.memetic import breeding
@@ -23,7 +22,8 @@ from strategies.memetic.merging import merge
 from strategies.memetic.reassignment import present_allocation, reassign
 from strategies.memetic.stock import take_stock, without_idle_copies
 from strategies.randomness import stream_for
-from strategies.search_space import build_space
+from strategies.space import site_search
+from strategies.space.search_space import build_space
 from tests.support import (
     any_layout,
     dense_trips,
@@ -49,7 +49,7 @@ def cheapest(sites, prices, query, terms, luck):
 
 @given(seeds)
 def test_skipping_tiles_finds_the_sites_that_a_full_scan_does(seed):
-    with mock.patch.object(times, "MOST_WHOLE_CELLS", 2**19 * (seed % 2)):
+    with mock.patch.object(time_windows, "MOST_WHOLE_CELLS", 2**19 * (seed % 2)):
         sites = space_for(seed, aisles=5, levels=9, columns=29).sites
     random = np.random.default_rng(seed)
     prices, query = random.random(sites.size) * 30, site_search.new_query(sites, 5)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from strategies import operators
+from strategies.paper import operators
 from strategies.randomness import stream_for
 
 

@@ -6,9 +6,9 @@ import pytest
 from kinematics.demand import sparse_demand
 from kinematics.evaluator import travel_of
 from kinematics.rules import no_rules
-from strategies import paper_ga
-from strategies.baselines import Baselines
-from strategies.copy_rule import paper_copies
+from strategies.paper import genetic_algorithm
+from strategies.paper.baselines import Baselines
+from strategies.paper.copy_rule import paper_copies
 from strategies.randomness import generator_for, stream_for
 from tests.support import free_rack, plain_travel, random_problem
 
@@ -59,9 +59,14 @@ def test_the_random_baseline_is_near_the_expected_travel():
 
 
 def evolved(problem, copies, generations, **settings):
-    encoding, settings = paper_ga.encode(problem, copies), paper_ga.GeneticParameters(**settings)
-    first = paper_ga.random_population(encoding, settings.population, generator_for(0))
-    return encoding, paper_ga.evolve(encoding, settings, first, 0, generations, stream_for(1))
+    encoding, settings = (
+        genetic_algorithm.encode(problem, copies),
+        genetic_algorithm.GeneticParameters(**settings),
+    )
+    first = genetic_algorithm.random_population(encoding, settings.population, generator_for(0))
+    return encoding, genetic_algorithm.evolve(
+        encoding, settings, first, 0, generations, stream_for(1)
+    )
 
 
 @pytest.mark.parametrize("population", [2, 7, 40])
@@ -72,7 +77,7 @@ def test_evolution_keeps_permutations_true_scores_and_its_elite(population):
     assert (np.diff(run.best) <= 0).all()
     assert run.mean[-1] == pytest.approx(run.population.travel.mean())
     for genes, travel in zip(*run.population, strict=True):
-        layout = paper_ga.decode(encoding, genes)
+        layout = genetic_algorithm.decode(encoding, genes)
         assert (np.bincount(layout[layout >= 0]) == copies).all()
         assert travel == travel_of(problem, layout)
 

@@ -3,9 +3,9 @@
 import re
 from typing import Any, NamedTuple
 
-from slotwise.inputs.demand import read_records
-from slotwise.inputs.description import DemandSection
-from slotwise.inputs.usage import Usage
+from slotwise.inputs.demand.records import read_records
+from slotwise.inputs.demand.usage import Usage
+from slotwise.inputs.settings.description import DemandSection
 from slotwise.storage.places import Place
 from slotwise.tables import headers
 from slotwise.tables.opening import open_table

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from slotwise.errors import bad_input
-from slotwise.inputs.codes import PARTS
-from slotwise.inputs.description import LayoutHints
+from slotwise.inputs.settings.description import LayoutHints
+from slotwise.inputs.slots.codes import PARTS
 from slotwise.tables.opening import open_table
 
 _MOST_UNUSED = 3

@@ -8,14 +8,14 @@ from islands import checkpoint
 from islands.method import run_epoch
 from islands.methods.districts import DistrictIslands
 from kinematics.rules import no_rules
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs.methods import build_method
 from slotwise.runs.request import RunRequest
 from strategies.bound.master import load_of
 from strategies.districts.regions import tracts_of, with_room
-from strategies.placement import Room
-from strategies.search_space import build_space
+from strategies.feasibility.placement import Room
+from strategies.space.search_space import build_space
 from tests.exact import optimal_layout
 from tests.support import (
     assert_obeys,

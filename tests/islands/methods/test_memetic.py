@@ -3,7 +3,7 @@ import pytest
 
 from islands.stop import OPTIMAL_GAP
 from kinematics.evaluator import service_of
-from strategies.copy_rule import paper_copies
+from strategies.paper.copy_rule import paper_copies
 from tests.exact import optimal_layout
 from tests.support import assert_obeys, free_rack, memetic_states, plain_travel, small_problem
 

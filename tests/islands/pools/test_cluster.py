@@ -12,14 +12,14 @@ import pyarrow.parquet as pq
 import pytest
 
 import slotwise
-from islands.pools.gateway_pool import GatewayPool
-from islands.pools.holding import Held
+from islands.pools.held import Held
+from islands.pools.on_ray.gateway_pool import GatewayPool
 from islands.pools.pool import Call, InlinePool, PoolError, wait_for
 from islands.pools.processes import load_a_core
 from islands.search import Search
 from islands.stop import Stop
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.jobs import following, parcel
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method

@@ -12,19 +12,19 @@ import pytest
 import slotwise
 from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
-from islands.pools.gateway_pool import GatewayPool, store_bytes
-from islands.pools.head_start import HeadStart
+from islands.pools.on_ray.gateway_pool import GatewayPool, store_bytes
+from islands.pools.on_ray.head_start import HeadStart
+from islands.pools.on_ray.private_ray import private_environment, private_folder
 from islands.pools.opening import open_pool
 from islands.pools.pool import InlinePool, PoolError
-from islands.pools.private_ray import private_environment, private_folder
 from islands.search import Search
 from islands.stop import Stop
-from slotwise.inputs.search_options import SearchOptions
-from slotwise.inputs.warehouse import read_warehouse
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs.methods import memetic_method
 from slotwise.runs.request import RunRequest
-from strategies.copy_rule import paper_copies
-from strategies.paper_ga import GeneticParameters, encode
+from strategies.paper.copy_rule import paper_copies
+from strategies.paper.genetic_algorithm import GeneticParameters, encode
 from tests import support
 from tests.support import eventually, free_rack, patience, random_problem, start_slotwise
 
@@ -151,7 +151,7 @@ def alive(process):
 
 _OWN_RAY = """
 import json, sys, ray, slotwise
-from islands.pools.private_ray import private_resources
+from islands.pools.on_ray.private_ray import private_resources
 node = private_resources(2) | {"object_store_memory": 10**8}
 ray.init(address="local", include_dashboard=False, **node)
 result = slotwise.optimize(sys.argv[1], method="paper", generations=10)

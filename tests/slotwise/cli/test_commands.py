@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from slotwise.console.terminal import command_line
-from slotwise.inputs.search_options import SearchOptions
+from slotwise.inputs.settings.search_options import SearchOptions
 from tests.support import (
     COMMAND,
     WAREHOUSE,

@@ -3,7 +3,7 @@ import tomllib
 
 import pytest
 
-from slotwise.inputs.description import LayoutHints
+from slotwise.inputs.settings.description import LayoutHints
 from slotwise.studies.setting_up.rack_survey import survey_rack
 from tests.support import slotwise, slotwise_json
 

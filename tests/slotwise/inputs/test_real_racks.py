@@ -6,10 +6,10 @@ import sys
 import pytest
 
 import slotwise
-from kinematics.rack import Drive, Rack
+from kinematics.equipment.rack import Drive, Rack
 from slotwise import InputError, InputWarning
-from slotwise.inputs.codes import CodePattern
-from slotwise.inputs.slot_names import SlotNames
+from slotwise.inputs.slots.codes import CodePattern
+from slotwise.inputs.slots.slot_names import SlotNames
 from tests import support
 from tests.support import USAGE, WAREHOUSE, write_warehouse
 

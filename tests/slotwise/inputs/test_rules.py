@@ -3,9 +3,9 @@ import pytest
 
 import slotwise
 from slotwise import InputError
-from strategies.baselines import Baselines
-from strategies.copy_rule import paper_copies
-from strategies.placement import Room
+from strategies.feasibility.placement import Room
+from strategies.paper.baselines import Baselines
+from strategies.paper.copy_rule import paper_copies
 from tests.exact import optimal_layout
 from tests.support import (
     WAREHOUSE,

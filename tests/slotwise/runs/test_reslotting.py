@@ -8,7 +8,7 @@ import pytest
 import slotwise
 from slotwise import InputError
 from slotwise.api.warehouse import uncovered
-from slotwise.inputs.layout import layout_table
+from slotwise.inputs.stock.stock_list import layout_table
 from strategies.reslotting.moves import carry_out, plan_moves
 from tests.support import (
     WAREHOUSE,

@@ -8,7 +8,7 @@ import pytest
 
 import slotwise
 from slotwise import InputError
-from slotwise.runs.checkpoints import saved_checkpoints
+from slotwise.runs.folder.checkpoints import saved_checkpoints
 from tests import support
 from tests.support import USAGE, WAREHOUSE, eventually, start_slotwise, write_warehouse
 

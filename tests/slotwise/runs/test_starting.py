@@ -3,8 +3,8 @@ import os
 import threading
 
 import slotwise as api
-from islands.pools.gateway_pool import GatewayPool
-from islands.pools.head_start import HeadStart
+from islands.pools.on_ray.gateway_pool import GatewayPool
+from islands.pools.on_ray.head_start import HeadStart
 from islands.pools.pool import Call, wait_for
 from tests.support import eventually, slotwise, slotwise_json
 

@@ -13,8 +13,8 @@ import pyarrow.fs
 import pytest
 
 from slotwise.errors import InputError
-from slotwise.inputs.demand import read_records
-from slotwise.inputs.description import DemandSection
+from slotwise.inputs.demand.records import read_records
+from slotwise.inputs.settings.description import DemandSection
 from slotwise.storage import output
 from slotwise.storage.places import Place, place_of, without_secrets
 from tests.servers import free_port, serving

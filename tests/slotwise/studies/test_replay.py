@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from kinematics.demand import sparse_demand
+from kinematics.equipment.rack import Drive, Points, Rack
 from kinematics.evaluator import travel_of
 from kinematics.problem import build_problem
-from kinematics.rack import Drive, Points, Rack
-from kinematics.replay import replay
+from kinematics.simulation.replay import replay
 from tests.support import (
     WAREHOUSE,
     any_layout,

@@ -14,10 +14,11 @@ import xlwt
 
 import slotwise
 from slotwise import InputError
-from slotwise.inputs.demand import read_records
-from slotwise.inputs.description import DemandSection, ItemsSection
-from slotwise.inputs.items import read_items
-from slotwise.tables import opening, text_sheet
+from slotwise.inputs.demand.records import read_records
+from slotwise.inputs.items.items_table import read_items
+from slotwise.inputs.settings.description import DemandSection, ItemsSection
+from slotwise.tables import opening
+from slotwise.tables.forms import text_sheet
 from tests.exports import messy_export
 from tests.support import WAREHOUSE, write_warehouse
 

@@ -11,10 +11,10 @@ import pytest
 
 import slotwise
 from slotwise import InputError, InputWarning
-from slotwise.inputs.demand import read_records
-from slotwise.inputs.description import DemandSection
-from slotwise.tables import text_sheet
+from slotwise.inputs.demand.records import read_records
+from slotwise.inputs.settings.description import DemandSection
 from slotwise.tables.dates import moment_of
+from slotwise.tables.forms import text_sheet
 from tests import support
 from tests.forms import FORMS, TEXT_FORMS, write_table
 from tests.support import WAREHOUSE, shared, write_warehouse

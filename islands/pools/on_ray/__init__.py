@@ -1,0 +1,1 @@
+"""Pools whose calls run on Ray, and the ways to start or reach one."""

@@ -1,0 +1,159 @@
+"""Calls on an embedded Ray or a cluster, reached through a gateway process."""
+
+import contextlib
+import itertools
+import os
+import queue
+import shutil
+import subprocess
+import sys
+import threading
+from concurrent.futures import Future
+from typing import Any
+
+import psutil
+
+from islands.pools.on_ray.gateway import FAILED, WORKERS, Channel
+from islands.pools.on_ray.private_ray import private_environment, private_folder
+from islands.pools.on_ray.remote import PackedCall, RemotePool
+from islands.pools.pool import (
+    PoolError,
+    Reply,
+    pickled_apart,
+)
+from islands.pools.processes import (
+    child_environment,
+    end_descendants,
+    python_command,
+    start_seconds,
+)
+
+_LEAST_STORE_BYTES, _MOST_MAC_STORE_BYTES = 256 * 2**20, 2 * 2**30
+
+
+def store_bytes(table_bytes: int) -> int:
+    """Ray refuses a larger store on macOS, and spills to disk what does not fit."""
+    wanted = _LEAST_STORE_BYTES + 3 * table_bytes
+    return min(wanted, _MOST_MAC_STORE_BYTES) if sys.platform == "darwin" else wanted
+
+
+class GatewayPool(RemotePool):
+    """Returns at once. Ray starts in the background, and calls wait for it."""
+
+    def __init__(self, address: str, workers: int, timeout: float, table_bytes: int = 0) -> None:
+        self.ready = threading.Event()
+        self.workers, self._address = 0, address
+        self._folder = private_folder()
+        self._numbers = itertools.count()
+        self._waiting: dict[int, Future[Reply]] = {}
+        self.failure: str | None = None
+        self._lock = threading.Lock()
+        self._outbox: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
+        environment = private_environment(self._folder) if address == "local" else os.environ
+        arguments = (address, workers, timeout, store_bytes(table_bytes))
+        with (self._folder / "gateway.log").open("wb") as log:
+            self._process = subprocess.Popen(
+                python_command("islands.pools.on_ray.gateway", *map(str, arguments)),
+                env=child_environment(environment),
+                cwd=self._folder,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                start_new_session=True,  # Ctrl-C is for the driver alone
+            )
+        assert self._process.stdin and self._process.stdout
+        self._pipes = self._process.stdout, self._process.stdin
+        self._channel = Channel(*self._pipes)
+        patience = start_seconds(timeout) + 10
+        self._deadline = threading.Timer(patience, self._give_up, [patience])
+        self._threads = [
+            threading.Thread(target=self._listen),
+            threading.Thread(target=self._speak),
+        ]
+        for thread in [*self._threads, self._deadline]:
+            thread.daemon = True
+            thread.start()
+
+    def share(self, key: int, shared: Any) -> None:
+        self._outbox.put(("share", key, pickled_apart(shared)))
+
+    def release(self, key: int) -> None:
+        self._outbox.put(("release", key))
+
+    def submit_packed(self, key: int, call: PackedCall) -> Future[Reply]:
+        return self._ask("submit", key, call)
+
+    def fetch_packed(self, key: int, number: int) -> Future[Reply]:
+        return self._ask("fetch", key, number)
+
+    def forget(self, key: int, number: int) -> None:
+        self._outbox.put(("forget", key, number))
+
+    def _ask(self, request: str, key: int, content: object) -> Future[Reply]:
+        future: Future[Reply] = Future()
+        with self._lock:
+            if self.failure:
+                raise PoolError(self.failure)
+            number = next(self._numbers)
+            self._waiting[number] = future
+        self._outbox.put((request, key, number, content))
+        return future
+
+    def close(self) -> None:
+        self._deadline.cancel()
+        self._fail("the run has ended")
+        self._outbox.put(None)
+        try:
+            self._process.wait(timeout=1.5)
+        except subprocess.TimeoutExpired:
+            end_descendants(psutil.Process(self._process.pid))
+            self._process.kill()
+            self._process.wait()
+        for thread in self._threads:
+            thread.join(timeout=1)
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _speak(self) -> None:
+        """In a thread, so that a full pipe cannot hold up the driver."""
+        with contextlib.suppress(OSError), self._pipes[1]:
+            for message in iter(self._outbox.get, None):
+                self._channel.send(*message)
+
+    def _listen(self) -> None:
+        with self._pipes[0]:
+            for subject, content in iter(self._channel.receive, None):
+                if subject == WORKERS:
+                    self.workers = content
+                    # A Ray that was given up stays so.
+                    if not self.failure:
+                        self.ready.set()
+                elif subject == FAILED:
+                    self._fail(f"cannot use Ray at {self._address!r}: {content}")
+                else:
+                    self._answer(subject, content)
+        self._fail(f"lost the connection to Ray at {self._address!r}{self._last_words()}")
+
+    def _answer(self, number: int, content: Reply | Exception) -> None:
+        with self._lock:
+            future = self._waiting.pop(number, None)
+        if future and isinstance(content, Exception):
+            future.set_exception(content)
+        elif future and isinstance(content, Reply):
+            future.set_result(content)
+
+    def _give_up(self, timeout: float) -> None:
+        if not self.ready.is_set():
+            self._fail(f"Ray at {self._address!r} gave no worker in {timeout:.0f} s")
+
+    def _fail(self, cause: str) -> None:
+        with self._lock:
+            self.failure = self.failure or cause
+            waiting, self._waiting = self._waiting, {}
+        for future in waiting.values():
+            future.set_exception(PoolError(self.failure))
+
+    def _last_words(self) -> str:
+        with contextlib.suppress(OSError, IndexError):
+            log = (self._folder / "gateway.log").read_text(errors="replace")
+            return f": {log.strip().splitlines()[-1]}"
+        return ""

@@ -1,0 +1,105 @@
+"""Calls that run in this process until an embedded Ray is up, or if it never comes up."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from islands.pools.on_ray.gateway_pool import GatewayPool
+from islands.pools.pool import Call, InlinePool, Pool, PoolError, Reply
+
+
+class HeadStart(Pool):
+    """Ray is started by the first call after `delay` seconds. With None, at once, and calls wait for it."""
+
+    def __init__(
+        self,
+        workers: int,
+        start_ray: Callable[[], GatewayPool],
+        delay: float | None,
+        say: Callable[[str], None],
+    ) -> None:
+        self.workers, self._inline, self._start_ray = workers, InlinePool(workers), start_ray
+        self._due, self._lock = time.monotonic() + (delay or 0), threading.RLock()
+        self._waits, self._say, self._closed = delay is None, say, False
+        self._shared: dict[int, Any] = {}
+        self._remote: GatewayPool | None = None
+        self._start_if_due()
+
+    def share(self, key: int, shared: Any) -> None:
+        with self._lock:
+            self._shared[key] = shared
+            for pool in self._pools():
+                pool.share(key, shared)
+
+    def release(self, key: int) -> None:
+        with self._lock:
+            self._shared.pop(key, None)
+            for pool in self._pools():
+                pool.release(key)
+
+    def submit(self, key: int, call: Call) -> Future[Reply]:
+        self._start_if_due()
+        if call.preparatory:
+            return self._inline.submit(key, call)
+        if (remote := self._remote) and remote.ready.is_set():
+            return remote.submit(key, call)
+        if remote and remote.failure:
+            self._do_without(remote.failure)
+        if not (remote and self._waits):
+            return self._inline.submit(key, call)
+        future: Future[Reply] = Future()
+
+        def finish(done: Future[Reply]) -> None:
+            if error := done.exception():
+                future.set_exception(error)
+            else:
+                future.set_result(done.result())
+
+        def finish_or_run_here(done: Future[Reply]) -> None:
+            if done.exception() and not (remote.ready.is_set() or self._closed):
+                self.submit(key, call).add_done_callback(finish)
+            else:
+                finish(done)
+
+        try:
+            remote.submit(key, call).add_done_callback(finish_or_run_here)
+        except PoolError:
+            return self.submit(key, call)
+        return future
+
+    def fetch(self, key: int, held: Any) -> Future[Reply]:
+        return (self._remote or self._inline).fetch(key, held)
+
+    def close(self) -> None:
+        with self._lock:
+            self._due, self._closed = float("inf"), True
+            pools = self._pools()
+        for pool in pools:
+            pool.close()
+
+    def await_idle(self) -> None:
+        self._inline.await_idle()
+
+    def _pools(self) -> list[Pool]:
+        return [self._inline, *([self._remote] if self._remote else [])]
+
+    def _do_without(self, cause: str) -> None:
+        with self._lock:
+            say, self._say, self._waits = self._say, lambda _: None, False
+        if not self._closed:
+            say(f"warning: {cause}. The work goes on in this process.")
+
+    def _start_if_due(self) -> None:
+        with self._lock:
+            if time.monotonic() >= self._due:
+                self._due = float("inf")
+                try:
+                    remote = self._start_ray()
+                except OSError as error:
+                    self._do_without(f"Ray cannot be started: {error}")
+                    return
+                for key, shared in self._shared.items():
+                    remote.share(key, shared)
+                self._remote = remote

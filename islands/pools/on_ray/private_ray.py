@@ -1,0 +1,56 @@
+"""The settings under which a Ray that we start listens on, and talks to, loopback alone."""
+
+import os
+import secrets
+import site
+import tempfile
+from pathlib import Path
+
+from kinematics.compiled.cache import cache_root
+
+# Ray adds about 75 bytes to its folder's path, and a socket's path may have 107.
+_LONGEST_TEMP_PATH = 16
+
+
+def private_folder() -> Path:
+    usual = tempfile.gettempdir()
+    short = len(os.fsencode(usual)) <= _LONGEST_TEMP_PATH or not os.access("/tmp", os.W_OK)
+    return Path(tempfile.mkdtemp(prefix="sw-", dir=usual if short else "/tmp"))
+
+
+def private_environment(folder: Path) -> dict[str, str]:
+    """A whole environment for a process that is yet to import Ray.
+
+    Ray asks cloud metadata addresses where it runs, even with usage statistics off. No setting
+    stops that; only finding ~/ray_bootstrap_config.yaml does. Hence the private home.
+    """
+    (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith("RAY_") and not name.lower().endswith("_proxy")
+    }
+    return inherited | {
+        "HOME": str(folder),
+        "USERPROFILE": str(folder),
+        # These two would otherwise move with the home.
+        "NUMBA_CACHE_DIR": str(cache_root()),
+        "PYTHONUSERBASE": site.getuserbase(),
+        "RAY_TMPDIR": str(folder),
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # means loopback, on Linux too
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_USAGE_STATS_REPORT_URL": "disabled",
+        "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+        # Smaller results come back in the reply, which is quicker than the object store.
+        "RAY_max_direct_call_object_size": str(2**19),
+        # Nobody reads the embedded Ray's own metrics and events.
+        "RAY_enable_metrics_collection": "0",
+        "RAY_task_events_report_interval_ms": "0",
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+    }
+
+
+def private_resources(cores: int) -> dict[str, object]:
+    """Arguments for a node. Stating the accelerators keeps Ray from asking a cloud about them."""
+    return {"num_cpus": cores, "num_gpus": 0, "resources": {"TPU": 0}}

@@ -1,0 +1,1 @@
+"""numba's plumbing: decorators, vectors and the cache. It knows no warehouse."""

@@ -1,0 +1,39 @@
+"""How kernels read `Times`."""
+
+from typing import Any
+
+import numpy as np
+
+from kinematics.compiled import lanes
+from kinematics.compiled.decorators import helper
+from kinematics.equipment.time_windows import AISLE, OWN_LEG, Times
+
+
+@helper
+def seconds_between(times: Times, place: int, station: int) -> float:
+    """`Times.between`, for kernels."""
+    # Unsigned indices spare numba its test for negative ones, and one comparison tests both ends.
+    row, column = np.uint64(station), np.uint64(place)
+    at = np.uint64(place - times.first[row])
+    if at < np.uint64(times.window.shape[1]):
+        return float(times.window[row, at])
+    apart = abs(times.places[AISLE, column] - times.stations[AISLE, row])
+    across = times.handover + apart * times.aisle_pitch / times.speed
+    return float(times.places[OWN_LEG, column] + across + times.stations[OWN_LEG, row])
+
+
+@helper
+def seconds_of_eight(times: Times, place: int, station: int) -> Any:
+    """As lanes, from `place` on, which is a multiple of eight."""
+    row = np.uint64(station)
+    at = np.uint64(place - times.first[row])
+    if at < np.uint64(times.window.shape[1]):
+        return lanes.load(times.window, row, at)
+    aisle = lanes.load(times.places, AISLE, place)
+    apart = lanes.distance(aisle, lanes.spread(times.stations[AISLE, row]))
+    metres = lanes.multiply(apart, lanes.spread(times.aisle_pitch))
+    across = lanes.add(
+        lanes.spread(times.handover), lanes.divide(metres, lanes.spread(times.speed))
+    )
+    seconds = lanes.add(lanes.load(times.places, OWN_LEG, place), across)
+    return lanes.add(seconds, lanes.spread(times.stations[OWN_LEG, row]))

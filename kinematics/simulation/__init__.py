@@ -1,0 +1,1 @@
+"""Movements played through the cranes, in order of time."""

@@ -1,0 +1,205 @@
+"""`submit` and `jobs`."""
+
+import contextlib
+import datetime
+import json
+import shlex
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from slotwise.cli.flags import AsJson, Force, given_flags
+from slotwise.errors import RunError, bad_input
+
+if TYPE_CHECKING:
+    from islands.pools.on_ray.jobs import Jobs
+
+Address = Annotated[
+    str, typer.Option(metavar="URL", envvar="RAY_API_SERVER_ADDRESS", help="The Ray dashboard.")
+]
+TokenFile = Annotated[Path | None, typer.Option(help="Holds the token. Default: RAY_AUTH_TOKEN.")]
+JobId = Annotated[str, typer.Argument(metavar="JOB")]
+DASHBOARD = "http://127.0.0.1:8265"
+
+jobs_app = typer.Typer(help="List, follow, stop and fetch jobs.", no_args_is_help=True)
+
+
+def _require_ray() -> None:
+    from islands.pools.opening import NO_RAY, has_ray
+
+    if not has_ray():
+        raise RunError(f"jobs cannot be used, as {NO_RAY}")
+
+
+@contextlib.contextmanager
+def _connected(address: str, token_file: Path | None) -> Iterator["Jobs"]:
+    _require_ray()
+    from islands.pools.on_ray.jobs import JobsError
+    from slotwise.jobs.following import connect
+
+    try:
+        yield connect(address, token_file)
+    except JobsError as error:
+        raise RunError(str(error)) from None
+
+
+def parse_job(context: Any, words: list[str]) -> dict[str, Any]:
+    """The parameters of the command after `--`, as that command itself would read them."""
+    if words[0] not in ("optimize", "batch"):
+        raise bad_input("command line", words[0], "only optimize and batch can be submitted")
+    root = context.find_root()
+    return dict(root.command.get_command(root, words[0]).make_context(words[0], words[1:]).params)
+
+
+def submit(
+    context: typer.Context,
+    words: Annotated[list[str], typer.Argument(metavar="-- optimize|batch ...")],
+    address: Address = DASHBOARD,
+    token_file: TokenFile = None,
+    detach: Annotated[
+        bool, typer.Option("--detach", help="Print the job's id and return.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run optimize or batch as a Ray job, follow its log, and fetch its results."""
+    _require_ray()
+    from slotwise.console.terminal import print_json, say, warn
+    from slotwise.jobs import following
+    from slotwise.jobs.staging import stage
+    from slotwise.storage.places import is_uri, without_secrets
+
+    given = parse_job(context, words)
+    files = given.pop("warehouse_files", None) or [given.pop("warehouse_file")]
+    out, force, as_json = given.pop("out"), given.pop("force"), given.pop("as_json") or as_json
+    where = list(given.pop("where") or ())
+    flags = given_flags(given)
+    overwrite = force or bool(flags.get("resume"))
+    if not is_uri(out):
+        following.check_destination(Path(out), overwrite)
+    with tempfile.TemporaryDirectory(prefix="slotwise-") as folder:
+        stage(Path(folder), words[0], files, flags, where, out, force)
+        with _connected(address, token_file) as jobs:
+            shown = shlex.join(without_secrets(word) if "://" in word else word for word in words)
+            job_id = jobs.submit(following.ENTRYPOINT, Path(folder), shown, out)
+    if detach:
+        print_json({"job": job_id}) if as_json else say(job_id)
+        return
+    warn(f"Submitted {job_id}. Ctrl-C leaves it running; `slotwise jobs` finds it again.")
+    with _connected(address, token_file) as jobs:
+        job, log = following.follow(jobs, job_id, warn)
+        fetched = not is_uri(out) and following.fetch(jobs, job, Path(out), overwrite, log)
+    if fetched:
+        _print_results(Path(out), job_id, as_json)
+    elif job.status == "succeeded":
+        record = {"job": job_id, "out": without_secrets(out)}
+        print_json(record) if as_json else say(f"The results are in {record['out']}.")
+    if job.status == "stopped":
+        raise typer.Exit(143)
+    if job.status == "failed":
+        warn(f"error: {job_id} failed. {job.message}")
+        raise typer.Exit(2 if job.exit_status == 2 else 1)
+
+
+def _print_results(folder: Path, job_id: str, as_json: bool) -> None:
+    import pyarrow.parquet
+
+    from slotwise.cli.printing import print_batch, print_run
+    from slotwise.console.terminal import print_json
+
+    if (folder / "batch.parquet").exists():
+        rows = pyarrow.parquet.ParquetFile(folder / "batch.parquet").read().to_pylist()
+        print_json({"job": job_id, "warehouses": rows}) if as_json else print_batch(
+            rows, str(folder)
+        )
+    elif (folder / "summary.json").exists():
+        summary = json.loads((folder / "summary.json").read_bytes())
+        print_json({"job": job_id, **summary}) if as_json else print_run(summary, str(folder))
+
+
+@jobs_app.command("list")
+def list_jobs(
+    address: Address = DASHBOARD, token_file: TokenFile = None, as_json: AsJson = False
+) -> None:
+    """List Slotwise's jobs on the cluster."""
+    from slotwise.console.terminal import print_json, say
+
+    with _connected(address, token_file) as jobs:
+        found = jobs.all()
+    if as_json:
+        keys = ("id", "status", "command", "started")
+        print_json({"jobs": [{key: getattr(job, key) for key in keys} for job in found]})
+        return
+    for job in found:
+        started = datetime.datetime.fromtimestamp(job.started or 0)
+        say(f"{job.id}  {job.status:9}  {started:%Y-%m-%d %H:%M}  {job.command}")
+    if not found:
+        say("No jobs.")
+
+
+@jobs_app.command()
+def logs(
+    job_id: JobId,
+    follow: Annotated[bool, typer.Option("--follow", help="Go on until the job ends.")] = False,
+    address: Address = DASHBOARD,
+    token_file: TokenFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print a job's log."""
+    from slotwise.console.terminal import print_json, say
+
+    lines: list[str] = []
+    show = lines.append if as_json else say
+    with _connected(address, token_file) as jobs:
+        from slotwise.jobs import following, parcel
+
+        following.known_job(jobs, job_id)
+        if follow:
+            following.follow(jobs, job_id, show)
+        else:
+            for line in parcel.readable(jobs.log(job_id)):
+                show(line)
+    if as_json:
+        print_json({"job": job_id, "log": lines})
+
+
+@jobs_app.command()
+def stop(
+    job_id: JobId,
+    address: Address = DASHBOARD,
+    token_file: TokenFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Stop a job. It saves its best layout, which `jobs fetch` then gets."""
+    from slotwise.console.terminal import print_json, say
+
+    with _connected(address, token_file) as jobs:
+        from slotwise.jobs import following
+
+        status = following.stop(jobs, following.known_job(jobs, job_id).id).status
+    print_json({"job": job_id, "status": status}) if as_json else say(f"{job_id}: {status}")
+
+
+@jobs_app.command()
+def fetch(
+    job_id: JobId,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the results.")],
+    force: Force = False,
+    address: Address = DASHBOARD,
+    token_file: TokenFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """Copy an ended job's results to this machine."""
+    with _connected(address, token_file) as jobs:
+        from slotwise.jobs import following
+
+        job = following.known_job(jobs, job_id)
+        if not job.ended:
+            raise RunError(
+                f"{job_id} is still {job.status}; wait for it, or use `slotwise jobs stop`"
+            )
+        if not following.fetch(jobs, job, out, force):
+            raise RunError(f"{job_id} {job.status} and left no results. {job.message}")
+    _print_results(out, job_id, as_json)

@@ -1,0 +1,112 @@
+"""`optimize` and `evaluate`."""
+
+from dataclasses import asdict
+from typing import Annotated, Any, Literal
+
+import typer
+
+from slotwise.cli.flags import (
+    AsJson,
+    Force,
+    WarehouseFile,
+    Where,
+    given_flags,
+    model_flags,
+    options_from,
+    search_flags,
+    section_from,
+)
+from slotwise.console.process import Signals
+from slotwise.inputs.settings.description import LayoutHints
+
+
+@search_flags()
+def optimize(
+    warehouse_file: WarehouseFile,
+    out: Annotated[str, typer.Option(metavar="DIR", help="The run folder to write, or its URI.")],
+    where: Where = None,
+    force: Force = False,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Find a layout and write a run folder."""
+    signals = Signals()
+    from slotwise.cli.loading import load_aloud
+    from slotwise.cli.printing import print_run
+    from slotwise.console.progress import run_context
+    from slotwise.console.terminal import print_json, warn
+    from slotwise.runs import optimization
+    from slotwise.storage.places import place_of
+
+    warehouse = load_aloud(warehouse_file, where)
+    options = options_from(warehouse.description.search, flags)
+    with run_context(signals) as context:
+        result = optimization.optimize(warehouse, options, context, out, force)
+    if as_json:
+        for caution in result.summary["warnings"]:
+            warn(f"warning: {caution}")
+        print_json(result.summary)
+    else:
+        print_run(result.summary, str(place_of(out)))
+    raise typer.Exit(signals.exit_status())
+
+
+@search_flags()
+def batch(
+    warehouse_files: Annotated[list[str], typer.Argument(metavar="WAREHOUSE...")],
+    out: Annotated[str, typer.Option(metavar="DIR", help="Gets a run folder for each warehouse.")],
+    where: Where = None,
+    force: Force = False,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Optimize many warehouses on one Ray."""
+    signals = Signals()
+    from slotwise.cli.printing import print_batch
+    from slotwise.console.progress import run_context
+    from slotwise.console.terminal import print_json
+    from slotwise.storage.places import place_of
+    from slotwise.studies.batch import entry_for, run_batch
+
+    entries, given = [entry_for(file, where) for file in warehouse_files], given_flags(flags)
+    with run_context(signals) as context:
+        rows = run_batch(entries, given, out, force, context)
+    if as_json:
+        print_json({"warehouses": rows})
+    else:
+        print_batch(rows, str(place_of(out)))
+    raise typer.Exit(signals.exit_status() or int(any(row["status"] == "failed" for row in rows)))
+
+
+@model_flags(LayoutHints)
+def evaluate(
+    warehouse_file: WarehouseFile,
+    layout: Annotated[str, typer.Argument(metavar="LAYOUT", help="A stored copy a row.")],
+    forecast: Annotated[
+        Literal["off", "auto"] | None,
+        typer.Option(help="Score on a forecast, or on past orders. Default: the file's, or off."),
+    ] = None,
+    where: Where = None,
+    as_is: Annotated[
+        bool,
+        typer.Option(
+            "--as-is", help="Take it as --current does: dead stock, broken rules and all."
+        ),
+    ] = False,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Check any layout and print its crane time and its travel."""
+    from slotwise.cli.loading import load_aloud
+    from slotwise.cli.printing import print_evaluation
+    from slotwise.console.terminal import print_json, warn
+    from slotwise.studies import evaluation
+
+    warehouse = load_aloud(warehouse_file, where)
+    found = evaluation.evaluate(
+        warehouse, layout, section_from(LayoutHints, flags), forecast, as_is, warn
+    )
+    if as_json:
+        print_json({"name": warehouse.name, **asdict(found)})
+    else:
+        print_evaluation(warehouse.name, found, as_is)

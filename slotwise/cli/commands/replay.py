@@ -1,0 +1,68 @@
+"""`replay` and `report`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from slotwise.cli.flags import AsJson, WarehouseFile, model_flags, section_from
+from slotwise.errors import bad_input
+from slotwise.inputs.settings.description import READING_KEYS, DemandSection
+
+
+@model_flags(DemandSection, READING_KEYS)
+def replay(
+    warehouse_file: WarehouseFile,
+    layout: Annotated[str, typer.Argument(metavar="LAYOUT")],
+    orders: Annotated[
+        list[str], typer.Argument(metavar="ORDERS...", help="Order logs with dates.")
+    ],
+    fork_s: Annotated[
+        float | None, typer.Option(help="Seconds to pick up or set down. Default: crane.fork_s.")
+    ] = None,
+    hold_s: Annotated[float, typer.Option(help="Seconds for which a station keeps a copy.")] = 0.0,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Play an order log through the cranes, with empty runs, queues and shortages."""
+    from slotwise.cli.printing import print_replay
+    from slotwise.console.terminal import print_json, warn
+    from slotwise.inputs.demand.records import find_files
+    from slotwise.inputs.warehouse.checked import read_warehouse
+    from slotwise.inputs.warehouse.timed_orders import timed_records
+    from slotwise.report.readings import describe_all_but_demand, describe_demand
+    from slotwise.storage.places import Place
+    from slotwise.studies.replay import replay_orders
+
+    for flag, seconds in (("--fork-s", fork_s or 0), ("--hold-s", hold_s)):
+        if not 0 <= seconds <= 1e9:
+            raise bad_input("command line", flag, f"should be from 0 to 1e9 seconds, not {seconds}")
+    warehouse, section = read_warehouse(warehouse_file), section_from(DemandSection, flags)
+    files = find_files(orders, Place("."), "command line", None)
+    own_files, own_section = warehouse.demand_tables, warehouse.demand_section
+    # The warehouse file says how to read its own log.
+    if {file.identity for file in files} <= {file.identity for file in own_files}:
+        section = own_section.model_copy(update=section.model_dump(exclude_unset=True))
+    records = timed_records(warehouse, files, section)
+    for line in (describe_demand(records.usage().reading), *describe_all_but_demand(warehouse)):
+        warn(line)
+    played = replay_orders(
+        warehouse,
+        layout,
+        records,
+        warehouse.rack.fork if fork_s is None else fork_s,
+        hold_s,
+        warn,
+    )
+    print_json(played) if as_json else print_replay(played)
+
+
+def report(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="A run folder, or a batch's.")],
+    as_json: AsJson = False,
+) -> None:
+    """Write DIR/report.html again, or a batch's index and reports."""
+    from slotwise.console.terminal import print_json, say
+    from slotwise.studies.reporting import rewrite
+
+    page = rewrite(folder)
+    print_json({"report": page}) if as_json else say(f"Wrote {page}.")

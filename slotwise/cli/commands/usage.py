@@ -1,0 +1,35 @@
+"""`usage`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from slotwise.cli.flags import AsJson, Force, model_flags, section_from
+from slotwise.inputs.settings.description import READING_KEYS, DemandSection
+
+
+@model_flags(DemandSection, READING_KEYS)
+def usage(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, globs or URIs.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The usage table, .parquet or .csv.")],
+    force: Force = False,
+    as_json: AsJson = False,
+    **flags: Any,
+) -> None:
+    """Turn order logs or matrices into a usage table."""
+    from slotwise.console.terminal import print_json, say
+    from slotwise.inputs.demand.records import find_files, read_records
+    from slotwise.report.readings import describe_demand
+    from slotwise.storage.places import Place
+    from slotwise.storage.table_file import check_table_file, write_table
+
+    section = section_from(DemandSection, flags)
+    found = find_files(files, Place("."), "command line", None)
+    check_table_file(out, found, force)
+    read = read_records(found, section, None).usage()
+    write_table(out, read.table())
+    if as_json:
+        print_json(read.reading | {"out": str(out)})
+    else:
+        say(describe_demand(read.reading), f"The usage table is in {out}.")

@@ -1,0 +1,273 @@
+"""The warehouse file's keys, and the checks on their values."""
+
+import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from slotwise.errors import bad_input, bad_inputs
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS
+from slotwise.storage.version import FORMAT_VERSION
+from slotwise.tables.hints import TableHints
+from slotwise.validation import MISSING, Section
+
+# Wide enough for any warehouse, and narrow enough that no travel time overflows.
+Measure = Annotated[float, Field(gt=0, le=1e12), Field(ge=1e-6)]
+Count = Annotated[int, Field(ge=1)]
+
+
+ADDRESS = ("aisle", "side", "level", "column")
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _span(value: Any) -> Any:
+    if isinstance(value, int):
+        return [value, value]
+    if not isinstance(value, list) or len(value) != 2:
+        raise ValueError(f"should be a number or [first, last], not {value!r}")
+    return value
+
+
+def _day(value: Any) -> Any:
+    try:
+        return datetime.date.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        raise ValueError(f"should be a date such as 2026-01-31, not {value!r}") from None
+
+
+Span = Annotated[list[int], BeforeValidator(_span)]
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+
+
+def _column(what: str) -> Any:
+    return Field(default=None, description=f"The header of the column of {what}.")
+
+
+class ItemsSection(TableHints):
+    file: str = ""
+    min_copies_column: str | None = None
+    max_copies_column: str | None = None
+    copies_column: str | None = None
+    min_aisles_column: str | None = None
+    weight_column: str | None = None
+    weight_unit_column: str | None = None
+    weight_unit: Literal["kg", "g", "t", "lb", "oz"] | None = None
+    zone_column: str | None = None
+    size_column: str | None = None
+
+
+class AddressHints(TableHints):
+    slot_column: str | None = _column("the slots' codes")
+    aisle_column: str | None = _column("aisles")
+    side_column: str | None = _column("sides")
+    bank_column: str | None = _column("banks, each an aisle's side")
+    level_column: str | None = _column("levels")
+    column_column: str | None = _column("the rack's columns")
+
+
+class LayoutHints(AddressHints):
+    quantity_column: str | None = _column("quantities; 0 is an empty slot")
+    load_column: str | None = _column("pallet or tote numbers")
+
+
+class SlotsSection(AddressHints):
+    file: str = ""
+    pattern: str | None = None
+    labels: dict[Literal["aisle", "side", "bank", "level", "column"], list[str]] = {}
+    sizes: list[str] = []  # smallest first
+    parking: Annotated[list[str], BeforeValidator(_listed)] = []  # by aisle
+    size_column: str | None = None
+    max_kg_column: str | None = None
+    zone_column: str | None = None
+    blocked_column: str | None = None
+
+
+class TimesSection(TableHints):
+    file: str = ""
+    slot_column: str | None = None
+    station_column: str | None = None
+    seconds_column: str | None = None
+
+
+class StockSection(Section):
+    retrieval: Literal["nearest", "rotating"] = "nearest"
+
+
+class DemandSection(TableHints):
+    file: Annotated[list[str], BeforeValidator(_listed)] = []
+    station_column: str | None = Field(
+        default=None, description="The header of the stations' column."
+    )
+    time_column: str | None = Field(default=None, description="The header of the dates' column.")
+    trips_column: str | None = Field(
+        default=None, description="The header of a column that counts trips."
+    )
+    date_order: Literal["dmy", "mdy", "ymd", "ym"] | None = Field(
+        default=None, description="For 01/02/03."
+    )
+    since: Day | None = Field(default=None, description="The first day to count, as 2026-01-31.")
+    until: Day | None = Field(default=None, description="The last day to count.")
+    where: Annotated[list[str], BeforeValidator(_listed)] = Field(
+        default=[], description="Keep only these rows: COLUMN=A,B or COLUMN!=A,B. May be repeated."
+    )
+    reversals: str | None = Field(
+        default=None, description="COLUMN=A,B: rows that each take back an earlier trip."
+    )
+    forecast: Literal["off", "auto"] | None = None
+    horizon_days: int | None = Field(default=None, gt=0, le=36_500)
+    forecast_from: Annotated[list[str], BeforeValidator(_listed)] = []  # if `file` is a forecast
+
+
+# The keys that say how to read a table of demand, which `usage` and `replay` take as flags.
+READING_KEYS = DemandSection.model_fields.keys() - {
+    "file",
+    "forecast",
+    "horizon_days",
+    "forecast_from",
+}
+
+
+class SlotRange(Section):
+    """What is left out means all."""
+
+    aisle: Span | None = None
+    side: Span | None = None
+    level: Span | None = None
+    column: Span | None = None
+    slot: Annotated[list[str], BeforeValidator(_listed)] | None = None  # codes
+
+
+class Pin(SlotRange):
+    item: str
+
+
+class WeightLimit(SlotRange):
+    max_kg: float = Field(ge=0)
+
+
+Copies = Annotated[int, Field(ge=1, le=10**9)]
+
+
+class RulesSection(Section):
+    blocked: list[SlotRange] = []
+    pinned: list[Pin] = []
+    weight_limits: list[WeightLimit] = []
+    zones: dict[str, Annotated[list[SlotRange], BeforeValidator(_listed)]] = {}
+    min_copies: Copies = 1
+    max_copies: Copies | None = None
+    max_total_copies: Copies | None = None
+    min_aisles: Copies = 1
+
+
+class RackSection(Section):
+    levels: Count
+    columns: Count
+    level_height_m: Measure | None = None
+    level_heights_m: list[Measure] | None = None  # from level 1 upwards
+    column_width_m: Measure
+    aisles: Count = 1
+    sides: int = Field(1, ge=1, le=2)
+    first_storage_level: Count = 2
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_a_height(cls, keys: Any) -> Any:
+        """So that a missing height is listed along with whatever else is missing."""
+        lacks = isinstance(keys, dict) and not {"level_height_m", "level_heights_m"} & keys.keys()
+        return keys | {"level_height_m": MISSING} if lacks else keys
+
+
+class DriveSection(Section):
+    speed_m_per_min: Measure
+    acceleration_m_per_s2: Measure
+
+
+class CraneSection(Section):
+    horizontal: DriveSection
+    vertical: DriveSection
+    fork_s: float = Field(default=0.0, ge=0, le=1e9)
+
+
+class ConveyorSection(Section):
+    aisle_pitch_m: Measure
+    speed_m_per_min: Measure
+    handover_s: float = Field(ge=0, le=1e12)
+
+
+class StationSection(Section):
+    column: int
+    aisle: int = 1
+    level: int = 1
+
+
+class WarehouseDescription(Section):
+    format_version: int = FORMAT_VERSION
+    name: str | None = Field(default=None, min_length=1)
+    demand: DemandSection | None = None
+    items: ItemsSection | None = None
+    rules: RulesSection = Field(default_factory=RulesSection)
+    stock: StockSection = Field(default_factory=StockSection)
+    slots: SlotsSection | None = None
+    layout: LayoutHints | None = None
+    times: TimesSection | None = None
+    rack: RackSection | None = None
+    crane: CraneSection | None = None
+    conveyor: ConveyorSection | None = None
+    stations: dict[str, StationSection] | None = None
+    search: SearchOptions = Field(default_factory=lambda: SearchOptions.model_validate({}))
+
+
+def check_geometry(description: WarehouseDescription, source: object) -> None:
+    """The checks that take more than one key."""
+    tables = {
+        name: getattr(description, name) for name in ("rack", "crane", "stations", "conveyor")
+    }
+    if description.times:
+        if given := [name for name, table in tables.items() if table is not None]:
+            raise bad_input(source, given[0], "is replaced by [times]; leave one of them out")
+        return
+    if missing := [name for name in list(tables)[:3] if tables[name] is None]:
+        raise bad_inputs(source, [(name, "is missing") for name in missing])
+    rack = description.rack
+    assert rack is not None
+    if (rack.level_height_m is None) == (rack.level_heights_m is None):
+        cause = (
+            "is missing" if rack.level_height_m is None else "cannot stand beside level_heights_m"
+        )
+        raise bad_input(source, "rack.level_height_m", cause)
+    if rack.level_heights_m is not None and len(rack.level_heights_m) not in (
+        rack.levels,
+        rack.levels - 1,
+    ):
+        cause = f"has {len(rack.level_heights_m)} heights, and there are {rack.levels} levels"
+        raise bad_input(source, "rack.level_heights_m", cause)
+    if rack.first_storage_level > rack.levels:
+        cause = f"is {rack.levels}, but storage starts at level {rack.first_storage_level}"
+        raise bad_input(source, "rack.levels", cause)
+    if rack.aisles > 1 and description.conveyor is None:
+        raise bad_input(source, "conveyor", f"is missing, and {rack.aisles} aisles need one")
+    if not description.stations:
+        raise bad_input(source, "stations", "there must be at least one")
+    if len({name.strip() for name in description.stations} - {""}) < len(description.stations):
+        raise bad_input(
+            source, "stations", "a name is empty, or differs from another only in spaces"
+        )
+    slots = rack.aisles * rack.sides * (rack.levels - rack.first_storage_level + 1) * rack.columns
+    pairs = slots // rack.aisles * len(description.stations)
+    for place, what, count, limit in (
+        ("rack", "slots", slots, MOST_SLOTS),
+        ("stations", "stations", len(description.stations), MOST_STATIONS),
+        ("rack", "slots of an aisle x stations", pairs, MOST_SLOT_STATION_PAIRS),
+    ):
+        if count > limit:
+            raise bad_input(source, place, f"{count:,} {what} are over the limit of {limit:,}")
+    spans = {"aisle": (1, rack.aisles), "level": (1, rack.levels), "column": (0, rack.columns)}
+    for name, station in description.stations.items():
+        for key, (first, last) in spans.items():
+            if not first <= (value := getattr(station, key)) <= last:
+                cause = f"{value} is outside the rack, whose {key}s run from {first} to {last}"
+                raise bad_input(source, f"stations.{name}.{key}", cause)

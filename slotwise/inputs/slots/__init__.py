@@ -1,0 +1,1 @@
+"""The table of slots, what slots are called, and what each can take."""

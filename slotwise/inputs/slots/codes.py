@@ -1,0 +1,148 @@
+"""Slot codes such as A-03-2: from a code to an address, and back."""
+
+import re
+import string
+from collections.abc import Iterable, Mapping, Sequence
+
+from kinematics.equipment.rack import Rack
+from slotwise.errors import bad_input, suggestion
+from slotwise.inputs.settings.description import ADDRESS
+
+PARTS = (*ADDRESS, "bank")
+Labels = Mapping[str, Sequence[str]]
+_FIELD = re.compile(r"\{(\w*)(?::([^{}]*))?\}")
+
+
+def first_of(rack: Rack, part: str) -> int:
+    return rack.first_storage_level if part == "level" else 1
+
+
+def count_of(rack: Rack, part: str) -> int:
+    return rack.aisles * rack.sides if part == "bank" else rack.shape[ADDRESS.index(part)]
+
+
+def number_of_part(rack: Rack, labels: Labels, part: str, text: str) -> int | None:
+    """Labels count from the first that holds stock. Other letters count from A = 1."""
+    if part in labels:
+        folded = [label.casefold() for label in labels[part]]
+        matches = [
+            n for n, label in enumerate(folded) if label.lstrip("0") == text.casefold().lstrip("0")
+        ]
+        return first_of(rack, part) + matches[0] if matches else None
+    if part == "side" and text.upper() in ("L", "R", "LEFT", "RIGHT"):
+        return 1 + text.upper().startswith("R")
+    if re.fullmatch(r"[A-Za-z]{1,3}", text):
+        return sum(
+            (ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(text.upper()))
+        )
+    return int(text) if re.fullmatch(r"[0-9]{1,12}", text) else None
+
+
+def _letters(number: int) -> str:
+    return (
+        _letters((number - 1) // 26) + string.ascii_uppercase[(number - 1) % 26] if number else ""
+    )
+
+
+class CodePattern:
+    """`{column}` reads digits or letters, `{column:03}` has a fixed width, and `{column:A}` is letters."""
+
+    def __init__(self, text: str, rack: Rack, labels: Labels, source: object) -> None:
+        self.text, self._rack, self._labels = text, rack, labels
+        fields = list(_FIELD.finditer(text))
+        self._forms = {field[1]: (field[2] or "").removesuffix("d") for field in fields}
+        self._literals = _FIELD.split(text)[::3]
+        if cause := self._fault(len(fields)):
+            raise bad_input(source, "slots.pattern", cause)
+        groups = [f"({self._expression(part)})" for part in self._forms]
+        self._regex = re.compile(
+            self._joined(groups, map(re.escape, self._literals)), re.IGNORECASE
+        )
+        only_digits = not any(self._literals) and all(
+            form.isdecimal() for form in self._forms.values()
+        )
+        self._digits = sum(map(int, self._forms.values())) if only_digits else 0
+
+    def parts_of(self, code: str) -> dict[str, str] | None:
+        # A spreadsheet drops the leading zeros of a code that is all digits.
+        match = self._regex.fullmatch(code.zfill(self._digits) if code.isdecimal() else code)
+        return match and dict(zip(self._forms, match.groups(), strict=True))
+
+    def code_of(self, aisle: int, side: int, level: int, column: int) -> str:
+        numbers = dict(zip(ADDRESS, (aisle, side, level, column), strict=True))
+        numbers["bank"] = (aisle - 1) * self._rack.sides + side
+        return self._joined(
+            [self._written(part, numbers[part]) for part in self._forms], self._literals
+        )
+
+    def as_written(self, codes: Iterable[str]) -> str:
+        """The pattern, with the widths and letters that these codes have where it leaves them open."""
+        samples = [parts for code in codes if (parts := self.parts_of(code))]
+        fields = []
+        for part, form in self._forms.items():
+            texts = {sample[part].upper() for sample in samples}
+            if texts and not form and part not in self._labels:
+                if all(text.isalpha() for text in texts):
+                    form = "LR" if part == "side" and texts <= {"L", "R"} else "A"
+                elif padded := [text for text in texts if text.startswith("0")]:
+                    form = (
+                        f"0{len(padded[0])}"
+                        if {len(text) for text in texts} == {len(padded[0])}
+                        else ""
+                    )
+                    form = form if len(str(self._last(part))) <= len(padded[0]) else ""
+            fields.append(f"{{{part}:{form}}}" if form else f"{{{part}}}")
+        return self._joined(fields, self._literals)
+
+    def _last(self, part: str) -> int:
+        return first_of(self._rack, part) + count_of(self._rack, part) - 1
+
+    def _fault(self, fields: int) -> str | None:
+        for part, form in self._forms.items():
+            if part not in PARTS:
+                return f"has the unknown part {part!r}{suggestion(part, PARTS)}"
+            if not re.fullmatch(r"0?[1-9]|A|LR|", form) or (form == "LR" and part != "side"):
+                return f"{{{part}:{form}}} should have a width such as 02, or A for letters, or LR for sides"
+            if (
+                form.isdecimal()
+                and part not in self._labels
+                and len(str(self._last(part))) > int(form)
+            ):
+                return f"{{{part}:{form}}} is too narrow for {part} {self._last(part)}"
+        if fields != len(self._forms) or re.search("[{}]", "".join(self._literals)):
+            return "has a part twice, or a brace that belongs to no part"
+        covered = {*self._forms, *(("aisle", "side") if "bank" in self._forms else ())}
+        if lacking := [
+            part for part in ADDRESS if part not in covered and count_of(self._rack, part) > 1
+        ]:
+            return f"needs {{{lacking[0]}}}, as the rack has {count_of(self._rack, lacking[0])} of them"
+        forms = [
+            form or ("A" if part in self._labels else "") for part, form in self._forms.items()
+        ]
+        for left, between, right in zip(forms, self._literals[1:], forms[1:], strict=False):
+            if not (between or left or right):
+                return (
+                    "has two parts with nothing between them; give them widths, such as {column:02}"
+                )
+        return None
+
+    def _expression(self, part: str) -> str:
+        if part in self._labels:
+            return "|".join(map(re.escape, sorted(self._labels[part], key=len, reverse=True)))
+        form = self._forms[part]
+        return {"": "[0-9]+|[A-Z]+", "A": "[A-Z]+", "LR": "[LR]"}.get(
+            form
+        ) or f"[0-9]{{{int(form)}}}"
+
+    def _written(self, part: str, number: int) -> str:
+        if part in self._labels:
+            return self._labels[part][number - first_of(self._rack, part)]
+        if (form := self._forms[part]) in ("A", "LR"):
+            return _letters(number) if form == "A" else form[number - 1]
+        return str(number).zfill(int(form or 0))
+
+    @staticmethod
+    def _joined(fields: Sequence[str], literals: Iterable[str]) -> str:
+        return "".join(
+            literal + field for literal, field in zip(literals, [*fields, ""], strict=True)
+        )

@@ -1,0 +1,111 @@
+"""What each slot admits: its blocks, zones, weight limit and size."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from kinematics.arrays import Flags, Ints
+from slotwise.errors import bad_input, some_of, suggestion, warn
+from slotwise.inputs.settings.description import ADDRESS, RulesSection, SlotRange
+from slotwise.inputs.slots.codes import count_of, first_of
+from slotwise.inputs.slots.slots_table import Slots
+from slotwise.tables.cells import Column
+from slotwise.tables.numbers import number_of
+
+
+class SlotLimits:
+    """The rules' ranges and the slots' table together."""
+
+    def __init__(self, section: RulesSection, slots: Slots, source: object) -> None:
+        self._slots, self._rack, self._source = slots, slots.names.rack, source
+        self.blocked = slots.blocked | ~slots.exists
+        for number, part in enumerate(section.blocked, 1):
+            self.blocked[self.slots_in(part, f"rules.blocked[{number}]")] = True
+        self.most_kg = slots.max_kg.copy()
+        for number, limit in enumerate(section.weight_limits, 1):
+            limited = self.slots_in(limit, f"rules.weight_limits[{number}]")
+            self.most_kg[limited] = np.minimum(self.most_kg[limited], limit.max_kg)
+        self._zones = section.zones
+        for name, ranges in section.zones.items():
+            for number, part in enumerate(ranges, 1):
+                self._spans(part, f"rules.zones.{name}[{number}]")
+
+    def zone(self, name: str) -> Flags:
+        inside = self._slots.zone.each(name.__eq__, bool)
+        for part in self._zones.get(name, ()):
+            inside[self.slots_in(part, "")] = True
+        return inside
+
+    def slots_in(self, part: SlotRange, place: str) -> Ints:
+        spans, coded = self._spans(part, place)
+        if coded is not None:
+            return coded
+        slots = np.zeros(1, np.int64)
+        for span, count in zip(spans, self._rack.shape, strict=True):
+            slots = (slots[:, None] * count + np.array(span)).ravel()
+        return slots
+
+    def _spans(self, part: SlotRange, place: str) -> tuple[list[range], Ints | None]:
+        given = [name for name in ADDRESS if getattr(part, name)]
+        if given and (part.slot is not None or self._rack.measured):
+            cause = (
+                "means nothing under [times]; give the slots' codes as slot"
+                if self._rack.measured
+                else "cannot stand beside slot"
+            )
+            raise bad_input(self._source, f"{place}.{given[0]}", cause)
+        spans = []
+        for name in ADDRESS:
+            first, count = first_of(self._rack, name), count_of(self._rack, name)
+            low, high = getattr(part, name) or (first, first + count - 1)
+            # Levels may be counted from the floor, where there is no stock.
+            if not 1 <= low <= high < first + count or high < first:
+                cause = f"{low} to {high} is not within the storage {name}s, {first} to {first + count - 1}"
+                raise bad_input(self._source, f"{place}.{name}", cause)
+            spans.append(range(max(low - first, 0), high - first + 1))
+        found = [self._slots.names.slot_of(code.strip()) for code in part.slot or ()]
+        if fault := next(
+            (one for one in found if isinstance(one, str)),
+            None if found or part.slot is None else "is empty",
+        ):
+            raise bad_input(self._source, f"{place}.slot", fault)
+        return spans, None if part.slot is None else np.array(found, np.int64)
+
+
+class Sizes:
+    """An item fits a slot of its size or larger. Names in no known order must be equal."""
+
+    def __init__(
+        self, slots: Column, items: Sequence[str | None], order: Sequence[str], source: object
+    ) -> None:
+        names = sorted({*slots.values, *filter(None, items)} - {""})
+        ranks = {name: number_of(name, "," if "," in name else ".") for name in names}
+        if order:
+            ranks = {name: rank for rank, name in enumerate(order)}
+            if unknown := [name for name in names if name not in ranks]:
+                raise bad_input(
+                    source,
+                    "slots.sizes",
+                    f"lacks the size {unknown[0]!r}{suggestion(unknown[0], order)}",
+                )
+        self._ordered = not any(map(math.isnan, ranks.values()))
+        if not self._ordered and len(names) > 1:
+            warn(
+                f"{source}: the sizes {some_of(names)} have no order, so an item fits only its "
+                "own; list them under [slots] as sizes, smallest first"
+            )
+        if any(slots.values) and None in items:
+            warn(f"{source}: {items.count(None):,} items have no size, so they fit any slot")
+        if self._ordered:
+            held = np.unique([ranks[name] for name in slots.values if name])
+            number = {name: 1 + int(np.searchsorted(held, ranks[name])) for name in names}
+        else:
+            number = {name: 1 + place for place, name in enumerate(names)}
+        self.of_item = np.array([number.get(name or "", 0) for name in items], np.int64)
+        self._of_slot = slots.each(lambda name: number.get(name, 0), np.int64)
+
+    def fitting(self, size: int) -> Flags:
+        """By slot. Size 0 is none, of an item or of a slot."""
+        fits = self._of_slot >= size if self._ordered else self._of_slot == size
+        return fits | (self._of_slot == 0) | (size == 0)

@@ -1,0 +1,150 @@
+"""The slots that exist, what they are called, and what each can take."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from kinematics.arrays import Flags, Floats, Ints
+from kinematics.equipment.rack import Rack
+from slotwise.errors import bad_input
+from slotwise.inputs.settings.description import ADDRESS, SlotsSection
+from slotwise.inputs.slots.codes import CodePattern, count_of
+from slotwise.inputs.slots.slot_names import NOWHERE, Faults, SlotNames
+from slotwise.inputs.weights import kilograms
+from slotwise.tables.cells import Column
+from slotwise.tables.opening import open_table
+from slotwise.tables.table import Table
+
+_YES = {"1", "x", "y", "yes", "true", "ja", "blocked", "locked", "是"}
+_NO = {"", "0", "-", "n", "no", "false", "nein", "否"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slots:
+    """The arrays go by slot."""
+
+    names: SlotNames
+    exists: Flags
+    blocked: Flags
+    max_kg: Floats
+    zone: Column  # "" for none
+    size: Column
+    reading: dict[str, Any] | None = None
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether they come from a table of their own."""
+        return self.reading is not None
+
+    @property
+    def has_sizes(self) -> bool:
+        return any(self.size.values)
+
+    def table(self) -> pa.Table:
+        slots, rack = np.flatnonzero(self.exists), self.names.rack
+        columns: dict[str, Any] = {"slot": self.names.codes(slots)} if self.names.has_codes else {}
+        if not rack.measured:
+            columns |= dict(zip(ADDRESS, rack.address(slots), strict=True))
+        for name, (codes, values) in (("zone", self.zone), ("size", self.size)):
+            columns[name] = pa.array(values, pa.string()).take(codes[slots])
+        max_kg = pa.array(self.max_kg[slots], mask=np.isinf(self.max_kg[slots]))
+        return pa.table(columns | {"max_kg": max_kg, "blocked": self.blocked[slots]})
+
+
+def read_slots(
+    section: SlotsSection, rack: Rack, codes: list[str] | None, table: Any, source: object
+) -> Slots:
+    """`codes` are those of a table of times, and `table` is the slots' own, if there are such."""
+    for part, labels in section.labels.items():
+        if len({label.casefold() for label in labels}) != count_of(rack, part) or not all(labels):
+            cause = f"should be {count_of(rack, part)} different labels, one for each {part} that holds stock"
+            raise bad_input(source, f"slots.labels.{part}", cause)
+    if section.parking and len(section.parking) != rack.aisles:
+        raise bad_input(
+            source, "slots.parking", f"should have a code for each of the {rack.aisles} aisles"
+        )
+    if section.pattern and rack.measured:
+        raise bad_input(source, "slots.pattern", "has no use, as [times] names the slots")
+    labels_by_part = {str(part): labels for part, labels in section.labels.items()}
+    pattern = (
+        CodePattern(section.pattern, rack, labels_by_part, source) if section.pattern else None
+    )
+    names = SlotNames(
+        rack, pattern, labels_by_part, dict(enumerate(codes)) if codes else None, section.parking
+    )
+    count, nothing = rack.slot_count, Column(np.zeros(rack.slot_count, np.int32), [""])
+    plain = Slots(
+        names=names,
+        exists=np.ones(count, bool),
+        blocked=np.zeros(count, bool),
+        max_kg=np.full(count, np.inf),
+        zone=nothing,
+        size=nothing,
+    )
+    return (
+        plain if table is None else _listed(plain, open_table(table, section, "slots", key="slot"))
+    )
+
+
+def _listed(plain: Slots, table: Table) -> Slots:
+    names, faults = plain.names, Faults()
+    if not names.has_codes and table.find("column") is None:
+        raise table.header_error(
+            "has no addresses; give it level and column, or give [slots] a pattern"
+        )
+    places = names.columns_in(table) | {"slot": table.find("slot")}
+    table.read(places | {role: table.find(role) for role in ("size", "max_kg", "zone", "blocked")})
+    slots = names.locate(table, faults, codes_too=False)
+    codes = (
+        table.names("slot").each(str, object).tolist()
+        if "slot" in table.columns
+        else [""] * len(table)
+    )
+    for keys in (slots.tolist(), codes):
+        first: dict[object, int] = {}
+        for row, key in enumerate(keys):
+            if key not in (NOWHERE, "") and first.setdefault(key, row) != row and len(faults) < 100:
+                name = repr(codes[row]) if codes[row] else names.name(slots[row])
+                faults.append(
+                    (row, f"slot {name} is repeated: it is also on {table.place(first[key])}")
+                )
+    if "slot" in table.columns:
+        faults += [(row, "has no slot code") for row, code in enumerate(codes) if not code]
+    if faults or not len(table):
+        raise table.errors(list(dict.fromkeys(faults)) or [(None, "lists no slot")])
+    exists, blocked, max_kg = np.zeros_like(plain.exists), plain.blocked.copy(), plain.max_kg.copy()
+    exists[slots] = True
+    if "blocked" in table.columns:
+        marks = table.names("blocked")
+        table.refuse(
+            marks.each(lambda mark: mark.casefold() not in _YES | _NO, bool),
+            "blocked",
+            "should be yes or no",
+        )
+        blocked[slots] = marks.each(lambda mark: mark.casefold() in _YES, bool)
+    if "max_kg" in table.columns:
+        limits = kilograms(table, "max_kg", None)
+        max_kg[slots] = np.where(np.isnan(limits), np.inf, limits)
+    listed = names.listed or dict(zip(slots.tolist(), codes, strict=True))
+    return Slots(
+        names=replace(names, listed=listed),
+        exists=exists,
+        blocked=blocked,
+        max_kg=max_kg,
+        zone=_by_slot(table, "zone", slots, plain.zone),
+        size=_by_slot(table, "size", slots, plain.size),
+        reading=table.reading(),
+    )
+
+
+def _by_slot(table: Table, role: str, slots: Ints, nothing: Column) -> Column:
+    if role not in table.columns:
+        return nothing
+    values, value_of_row = np.unique(
+        np.append("", table.names(role).each(str, object)), return_inverse=True
+    )
+    codes = nothing.codes.copy()
+    codes[slots] = value_of_row[1:]
+    return Column(codes, values.tolist())

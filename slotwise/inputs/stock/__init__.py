@@ -1,0 +1,1 @@
+"""The stock list: which item is in which slot."""

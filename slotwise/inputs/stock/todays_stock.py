@@ -1,0 +1,149 @@
+"""Today's stock as it is: with dead stock, sold-out items, shared slots and broken rules."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Ints
+from slotwise.errors import bad_input, some_of, warn
+from slotwise.inputs.settings.description import ADDRESS, LayoutHints, RulesSection, SlotRange
+from slotwise.inputs.slots.slot_limits import SlotLimits
+from slotwise.inputs.stock.stock_list import Holding, read_stock_list, with_codes_as_written
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+
+
+class TodaysStock(NamedTuple):
+    layout: Ints  # it may break the rules
+    loads: dict[int, str]  # by slot
+    shared: list[Holding]  # in slots with several items, which stay as they are
+    notes: dict[str, list[str]]  # the items that were added or left out, by cause
+    reading: dict[str, Any]
+
+
+def read_stock(
+    warehouse: CheckedWarehouse,
+    source: Any,
+    hints: LayoutHints | None = None,
+    restocking: bool = False,
+) -> tuple[CheckedWarehouse, TodaysStock]:
+    """The warehouse comes back with the items that are in stock. With `restocking`, the others keep room."""
+    listed = read_stock_list(warehouse, source, hints)
+    table, holdings, faults = listed
+    for holding in holdings:
+        if holding.slot >= 0 and not warehouse.places.exists[holding.slot]:
+            faults.append(
+                (
+                    holding.row,
+                    f"{warehouse.places.names.name(holding.slot)} is not in the table of slots",
+                )
+            )
+    if faults:
+        raise table.errors(faults)
+    tenants = Counter(holding.slot for holding in holdings)
+    own, shared = (
+        [h for h in holdings if (tenants[h.slot] > 1) == wanted] for wanted in (False, True)
+    )
+    stocked, known = {holding.item for holding in own}, set(warehouse.items)
+    if not stocked & known:
+        cause = f"has no slot of its own for any item of the demand, such as {some_of(warehouse.items, 3)}"
+        raise bad_input(table.label, None, cause)
+    notes = {
+        "dead_stock": sorted(stocked - known),
+        "sold_out": sorted(known - {holding.item for holding in holdings}),
+        "only_in_shared_slots": sorted(known & {holding.item for holding in shared} - stocked),
+    }
+    _say(warehouse, table.label, notes, sorted({holding.slot for holding in shared}))
+    reserved = len(notes["sold_out"]) if restocking else 0
+    warehouse = with_codes_as_written(
+        _with_stock(warehouse, stocked, shared, reserved, len(own)), listed
+    )
+    number = {item: place for place, item in enumerate(warehouse.items)}
+    layout = np.full(warehouse.rack.slot_count, EMPTY, np.int32)
+    layout[[holding.slot for holding in own]] = [number[holding.item] for holding in own]
+    return warehouse, TodaysStock(
+        layout,
+        {h.slot: h.load for h in own if h.load},
+        shared,
+        notes,
+        table.reading(),
+    )
+
+
+def _say(
+    warehouse: CheckedWarehouse, label: str, notes: dict[str, list[str]], shared: list[int]
+) -> None:
+    trips = dict(zip(warehouse.items, warehouse.usage.demand.trips_by_item().tolist(), strict=True))
+    if dead := notes["dead_stock"]:
+        warn(
+            f"{label}: {len(dead):,} items have no orders, and count as dead stock: {some_of(dead)}"
+        )
+    if shared:
+        names = some_of(map(warehouse.places.names.name, shared))
+        warn(
+            f"{label}: {len(shared):,} slots hold several items, and stay as they are, outside all figures: {names}"
+        )
+    for cause, words in (
+        ("sold_out", "are not in stock"),
+        ("only_in_shared_slots", "are only in such slots"),
+    ):
+        if items := notes[cause]:
+            share = 100 * sum(trips[item] for item in items) / (sum(trips.values()) or 1)
+            warn(
+                f"{label}: {len(items):,} items, with {share:.1f}% of the trips, {words}, and "
+                f"are left out: {some_of(items)}"
+            )
+
+
+def _with_stock(
+    warehouse: CheckedWarehouse,
+    stocked: Collection[str],
+    shared: list[Holding],
+    reserved: int,
+    copies: int,
+) -> CheckedWarehouse:
+    absent = {item for item in warehouse.items if item not in stocked}
+    if not (absent or shared or len(stocked) > len(warehouse.items)):
+        return warehouse
+    past = warehouse.past.without_items(absent).with_items(stocked)
+    usage = (
+        warehouse.usage.without_items(absent).with_items(stocked) if warehouse.is_forecast else past
+    )
+    rules = _rules_around(warehouse, absent, {holding.slot for holding in shared})
+    if reserved:
+        usable = int((~SlotLimits(rules, warehouse.places, warehouse.source).blocked).sum())
+        room = max(min(rules.max_total_copies or usable, usable) - reserved, copies)
+        rules = rules.model_copy(
+            update={"max_total_copies": min(room, rules.max_total_copies or room)}
+        )
+    return replace(
+        warehouse,
+        description=warehouse.description.model_copy(update={"rules": rules}),
+        before_stock=warehouse,
+        past=past,
+        usage=usage,
+        facts={item: facts for item, facts in warehouse.facts.items() if item not in absent},
+    )
+
+
+def _rules_around(
+    warehouse: CheckedWarehouse, absent: Collection[str], shared: set[int]
+) -> RulesSection:
+    """Shared slots are blocked, and so is one that is pinned to an absent item."""
+    rules = warehouse.description.rules
+    limits, pins, closed = SlotLimits(rules, warehouse.places, warehouse.source), [], set(shared)
+    for number, pin in enumerate(rules.pinned, 1):
+        slots = limits.slots_in(pin, f"rules.pinned[{number}]").tolist()
+        if len(slots) == 1 and (pin.item.strip() in absent or slots[0] in shared):
+            closed.add(slots[0])
+        else:
+            pins.append(pin)
+    newly = np.array([slot for slot in sorted(closed) if not limits.blocked[slot]], np.int64)
+    if warehouse.rack.measured:
+        ranges = [SlotRange(slot=[code]) for code in warehouse.places.names.codes(newly)]
+    else:
+        addresses = np.column_stack(warehouse.rack.address(newly)).tolist()
+        ranges = [SlotRange(**dict(zip(ADDRESS, address, strict=True))) for address in addresses]
+    return rules.model_copy(update={"pinned": pins, "blocked": [*rules.blocked, *ranges]})

@@ -1,0 +1,1 @@
+"""The table of times from slots to stations."""

@@ -1,0 +1,1 @@
+"""Joins the settings and the tables into one checked warehouse."""

@@ -1,0 +1,269 @@
+"""The rack's rules: from the warehouse file to arrays, and from a breach to words."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Flags, Ints, copy_counts
+from kinematics.rules import BLOCKED, FREE, AisleSpread, Rules
+from slotwise.errors import bad_input, bad_inputs, some_of, suggestion, warn
+from slotwise.inputs.items.items_table import ItemFacts
+from slotwise.inputs.settings.description import RulesSection
+from slotwise.inputs.slots.slot_limits import Sizes, SlotLimits
+from slotwise.inputs.slots.slots_table import Slots
+from slotwise.limits import MOST_KIND_SLOT_PAIRS
+from strategies.feasibility.placement import Room
+
+
+class RuleBook:
+    """Refuses rules that cannot all hold."""
+
+    def __init__(
+        self,
+        section: RulesSection,
+        facts: Mapping[str, ItemFacts],
+        slots: Slots,
+        sizes: Sequence[str],
+        items: list[str],
+        source: object,
+        place_of: Callable[[str], str],
+    ) -> None:
+        """`place_of` says where an item stands in its table."""
+        self._place_of = place_of
+        rack = slots.names.rack
+        self._section, self._rack, self._items, self._source = section, rack, items, source
+        self._slots, self.slot_name = slots, slots.names.name
+        no_facts = ItemFacts()
+        self._facts = [facts.get(item, no_facts) for item in items]
+        self._sizes = Sizes(slots.size, [own.size for own in self._facts], sizes, source)
+        self._limits = SlotLimits(section, slots, source)
+        self._most_kg = self._limits.most_kg
+        fixed = self._fixed()
+        kind, allowed = self._kinds()
+        least, most = self._copy_limits()
+        rules = Rules(
+            fixed=fixed,
+            kind=kind,
+            allowed=allowed,
+            least=least,
+            most=most,
+            most_in_all=min(section.max_total_copies or rack.slot_count, rack.slot_count),
+        )
+        self.rules = self._with_spread(
+            rules._replace(least=np.maximum(least, rules.pinned_copies()))
+        )
+        self._check()
+
+    def beyond_the_paper(self) -> str | None:
+        """A rule that a permutation of copies cannot express, if there is one."""
+        if (self.rules.fixed >= 0).any():
+            return "rules.pinned"
+        if self.rules.spread:
+            return "min_aisles"
+        if self.rules.allowed[:, self.rules.fixed == FREE].all():
+            return None
+        if self._sizes.of_item.any():
+            return "the slots' sizes"
+        return "rules.zones" if any(facts.zone for facts in self._facts) else "rules.weight_limits"
+
+    def breaches(self, layout: Ints) -> list[tuple[int | None, str]]:
+        """Each with the slot where there is one."""
+        rules, items, stored = self.rules, self._items, np.flatnonzero(layout != EMPTY)
+        barred = ~rules.allowed[rules.kind[layout[stored]], stored] | (
+            rules.fixed[stored] == BLOCKED
+        )
+        found: list[tuple[int | None, str]] = [
+            (s, self._why_not(layout[s], s)) for s in stored[barred]
+        ]
+        for slot in np.flatnonzero((rules.fixed >= 0) & (layout != rules.fixed)).tolist():
+            found.append(
+                (slot, f"{items[rules.fixed[slot]]!r} is pinned to {self.slot_name(slot)}")
+            )
+        copies = copy_counts(layout, len(items))
+        for item in np.flatnonzero((copies > 0) & ((copies < rules.least) | (copies > rules.most))):
+            limit = (
+                f"at most {rules.most[item]}"
+                if copies[item] > rules.most[item]
+                else f"at least {rules.least[item]}"
+            )
+            found.append(
+                (None, f"{items[item]!r} has {copies[item]} copies, and must have {limit}")
+            )
+        if spread := rules.spread:
+            lacking = np.append(spread.lacking(layout), 0)[spread.family]
+            for item in np.flatnonzero((lacking > 0) & (copies > 0)):
+                found.append(
+                    (
+                        None,
+                        f"{items[item]!r} must be in at least {spread.least[spread.family[item]]} aisles",
+                    )
+                )
+        if len(stored) > rules.most_in_all:
+            found.append(
+                (None, f"{len(stored):,} copies are over max_total_copies, {rules.most_in_all:,}")
+            )
+        return found
+
+    def check_room(self, copies: Ints) -> None:
+        rules = self.rules
+        if shortage := Room(rules).fit(copies):
+            facts = [self._facts[item] for item in shortage.items]
+            zones = sorted({own.zone for own in facts if own.zone})
+            causes = [f"zone {zone!r}" for zone in zones]
+            causes += ["weight limits"] * any(
+                (own.weight_kg or 0) > self._most_kg.min() for own in facts
+            )
+            causes += ["sizes"] * any(own.size for own in facts)
+            causes += ["missing, blocked or pinned slots"] * bool((rules.fixed != FREE).any())
+            if not causes and shortage.copies == len(shortage.items):
+                cause = f"{shortage.copies:,} items need a slot each, but there are {len(shortage.slots):,}"
+                raise bad_input(self._source, "rack", cause)
+            names = some_of(self._items[item] for item in shortage.items)
+            slots = "; ".join(map(self.slot_name, shortage.slots[:3])) + "; ..." * (
+                len(shortage.slots) > 3
+            )
+            raise bad_input(
+                self._source,
+                "rules",
+                f"{names} need {shortage.copies:,} slots, but may use only {len(shortage.slots):,}"
+                + (f" ({slots})" if slots else "")
+                + (f", given {', '.join(causes)}" if causes else ""),
+            )
+        if copies.sum() > rules.most_in_all:
+            cause = f"is {rules.most_in_all:,}, but the items need at least {copies.sum():,} copies"
+            raise bad_input(self._source, "rules.max_total_copies", cause)
+
+    def _check(self) -> None:
+        rules = self.rules
+        for number, pin in enumerate(self._section.pinned, 1):
+            slot = int(self._limits.slots_in(pin, "")[0])
+            if not rules.allowed[rules.kind[rules.fixed[slot]], slot]:
+                raise bad_input(
+                    self._source, f"rules.pinned[{number}]", self._why_not(rules.fixed[slot], slot)
+                )
+        for item in np.flatnonzero((rules.least > rules.most) & (rules.most < len(rules.fixed)))[
+            :1
+        ]:
+            cause = f"needs {rules.least[item]} copies, with any pinned, but may have only {rules.most[item]}"
+            raise bad_input(self._source, "rules", f"{self._items[item]!r} {cause}")
+        fits = (rules.allowed & (rules.fixed != BLOCKED)).any(axis=1)[rules.kind]
+        if len(rules.allowed) > 1 or not rules.allowed.all():
+            faults = [
+                (
+                    self._place_of(self._items[item]),
+                    f"{self._items[item]!r} fits no slot, given {self._demands(item)}",
+                )
+                for item in np.flatnonzero(~fits)[:20]
+            ]
+            if faults:
+                raise bad_inputs(self._source, faults, int((~fits).sum()) - len(faults))
+        self.check_room(rules.least)
+
+    def _demands(self, item: int) -> str:
+        facts = self._facts[item]
+        own = {"zone": facts.zone, "size": facts.size, "weight": facts.weight_kg}
+        return " and ".join(f"its {name} {value!r}" for name, value in own.items() if value)
+
+    def _why_not(self, item: int, slot: int) -> str:
+        facts, where = self._facts[item], f"{self._items[item]!r} is in {self.slot_name(slot)}"
+        if facts.zone and not self._limits.zone(facts.zone)[slot]:
+            return f"{where}, outside its zone {facts.zone!r}"
+        if (facts.weight_kg or 0) > self._most_kg[slot]:
+            return f"{where}, which bears {self._most_kg[slot]:g} kg, but weighs {facts.weight_kg:g} kg"
+        if not self._sizes.fitting(self._sizes.of_item[item])[slot]:
+            return f"{where}, of size {self._slots.size.at(slot)!r}, but has size {facts.size!r}"
+        return f"{where}, which {'is blocked' if self._slots.exists[slot] else 'is not in the table of slots'}"
+
+    def _copy_limits(self) -> tuple[Ints, Ints]:
+        """An item's own limit wins over the general one."""
+        section, slots = self._section, self._rack.slot_count
+        least = [
+            f.min_copies or min(section.min_copies, f.max_copies or slots) for f in self._facts
+        ]
+        most = [
+            f.max_copies or max(section.max_copies or slots, f.min_copies or 0) for f in self._facts
+        ]
+        return np.array(least), np.minimum(most, slots).astype(np.int32)
+
+    def _with_spread(self, rules: Rules) -> Rules:
+        aisles = np.array([own.min_aisles or self._section.min_aisles for own in self._facts])
+        if not (aisles > 1).any():
+            return rules
+        usable = (rules.allowed & (rules.fixed != BLOCKED)).reshape(
+            len(rules.allowed), self._rack.aisles, -1
+        )
+        reach = usable.any(axis=2).sum(axis=1)[rules.kind]
+        for item in np.flatnonzero(reach < aisles)[:1]:
+            cause = f"{self._items[item]!r} must be in {aisles[item]} aisles, but can be in only {reach[item]}"
+            raise bad_input(self._source, "min_aisles", cause)
+        family = np.where(aisles > 1, np.cumsum(aisles > 1) - 1, -1).astype(np.int32)
+        spread = AisleSpread(family, aisles[aisles > 1], self._rack.aisles)
+        unpinned = np.append(spread.lacking(rules.fixed), 0)[family]
+        return rules._replace(
+            spread=spread, least=np.maximum(rules.least, rules.pinned_copies() + unpinned)
+        )
+
+    def _fixed(self) -> Ints:
+        fixed = np.where(self._limits.blocked, BLOCKED, FREE).astype(np.int32)
+        number_of = {item: number for number, item in enumerate(self._items)}
+        for number, pin in enumerate(self._section.pinned, 1):
+            place = f"rules.pinned[{number}]"
+            if (item := number_of.get(pin.item.strip())) is None:
+                cause = f"item {pin.item!r} is in neither the demand nor [items]{suggestion(pin.item, number_of)}"
+                raise bad_input(self._source, place, cause)
+            slots = self._limits.slots_in(pin, place)
+            if len(slots) > 1:
+                raise bad_input(
+                    self._source,
+                    place,
+                    f"names {len(slots)} slots; give one aisle, side, level and column",
+                )
+            if fixed[slots[0]] not in (FREE, item):
+                taken = (
+                    "blocked"
+                    if fixed[slots[0]] == BLOCKED
+                    else f"pinned to {self._items[fixed[slots[0]]]!r}"
+                )
+                raise bad_input(
+                    self._source,
+                    place,
+                    f"{pin.item!r} is pinned to {self.slot_name(slots[0])}, which is {taken}",
+                )
+            fixed[slots[0]] = item
+        return fixed
+
+    def _kinds(self) -> tuple[Ints, Flags]:
+        """Items are alike if they share a zone, and the same weight limits stop them."""
+        limits = np.unique(self._most_kg)
+        if np.isfinite(limits[0]) and (
+            unweighed := [
+                i for i, f in zip(self._items, self._facts, strict=True) if f.weight_kg is None
+            ]
+        ):
+            warn(
+                f"{self._source}: these items have no weight, so no weight limit holds for them: {some_of(unweighed)}"
+            )
+        needed = np.append(limits, math.inf)[
+            np.searchsorted(limits, [f.weight_kg or 0 for f in self._facts])
+        ]
+        kinds: dict[tuple[str | None, float, int], int] = {}
+        kind = [
+            kinds.setdefault((f.zone, kg, size), len(kinds))
+            for f, kg, size in zip(
+                self._facts, needed.tolist(), self._sizes.of_item.tolist(), strict=True
+            )
+        ]
+        if len(kinds) * len(self._most_kg) > MOST_KIND_SLOT_PAIRS:
+            cause = (
+                f"{len(kinds):,} classes of zone, weight and size x slots are over the limit of "
+                f"{MOST_KIND_SLOT_PAIRS:,}"
+            )
+            raise bad_input(self._source, "rules", cause)
+        allowed = [
+            (self._most_kg >= kg)
+            & self._sizes.fitting(size)
+            & (self._limits.zone(zone) if zone else True)
+            for zone, kg, size in kinds
+        ]
+        return np.array(kind, np.int32), np.array(allowed)

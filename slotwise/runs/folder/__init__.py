@@ -1,0 +1,1 @@
+"""All that a run stores: its results, its inputs and its checkpoints."""

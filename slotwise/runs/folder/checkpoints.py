@@ -1,0 +1,112 @@
+"""The checkpoints in a run folder: the two newest, each a folder that appears whole."""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+
+from islands.checkpoint import pack, unpack
+from islands.state import State
+from slotwise.errors import InputError, bad_input
+from slotwise.storage.atomic import write_folder
+from slotwise.storage.formats import json_bytes, parquet_bytes
+from slotwise.storage.version import FORMAT_VERSION
+from strategies.forecast.folds import FoldScore
+
+CHECKPOINTS, CURRENT = "checkpoint", "current.parquet"
+_RECORD, _ARRAYS, _FOLDS = "state.json", "state.parquet", "folds.json"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    state: State | None  # None while the back-tests run
+    inputs: dict[str, Any]  # what the state was made from; see `slotwise.runs.folder.fingerprint`
+    options: dict[str, Any]  # those that were given
+    finished: bool = False  # whether the results beside it are this run's final ones
+    folds: dict[str, FoldScore] = field(default_factory=dict)
+    current: bytes | None = None  # today's layout, as the run folder has it
+
+
+def saved_checkpoints(run: Path) -> list[Path]:
+    """Newest first."""
+    numbered = [path for path in (run / CHECKPOINTS).glob("*") if path.name.isdecimal()]
+    return sorted(numbered, key=lambda path: int(path.name), reverse=True)
+
+
+def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -> Path:
+    """Keeps `previous` as a fallback, and then drops all others."""
+    state, files = None, {}
+    if checkpoint.state:
+        state, table = pack(checkpoint.state)
+        files[_ARRAYS] = parquet_bytes(table, use_dictionary=False, write_statistics=False)
+    if checkpoint.folds:
+        folds = {name: fold._asdict() for name, fold in checkpoint.folds.items()}
+        files[_FOLDS] = json.dumps(folds, default=np.ndarray.tolist).encode()
+    if checkpoint.current:
+        files[CURRENT] = checkpoint.current
+    record = {
+        "format_version": FORMAT_VERSION,
+        "finished": checkpoint.finished,
+        "options": checkpoint.options,
+        "inputs": checkpoint.inputs,
+        "state": state,
+    }
+    record["sha256"] = _checksum(record, b"".join(files.values()))
+    older = saved_checkpoints(run)
+    folder = run / CHECKPOINTS / f"{int(older[0].name) + 1 if older else 1:06}"
+    write_folder(folder, files | {_RECORD: json_bytes(record)})
+    for stale in older:
+        if stale != previous:
+            shutil.rmtree(stale, ignore_errors=True)
+    return folder
+
+
+def read_checkpoint(run: Path, warn: Callable[[str], None]) -> tuple[Checkpoint, Path] | None:
+    """The newest that is whole, or None if none is."""
+    for folder in saved_checkpoints(run):
+        try:
+            return _read(folder), folder
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+            warn(f"warning: {folder} is damaged ({error}), so it is passed over.")
+    return None
+
+
+def _read(folder: Path) -> Checkpoint:
+    record = json.loads((folder / _RECORD).read_bytes())
+    files = {
+        name: (folder / name).read_bytes()
+        for name in (_ARRAYS, _FOLDS, CURRENT)
+        if (folder / name).exists()
+    }
+    if record.pop("sha256") != _checksum(record, b"".join(files.values())):
+        raise ValueError("its checksum does not match")
+    if record["format_version"] > FORMAT_VERSION:
+        cause = f"has format version {record['format_version']}; upgrade Slotwise to resume it"
+        raise bad_input(folder, None, cause)
+    state = None
+    if record["state"]:
+        table = pyarrow.parquet.ParquetFile(pa.BufferReader(files[_ARRAYS])).read()
+        state = unpack(record["state"], table)
+    folds = {
+        name: FoldScore._make(
+            np.array(fold[key]) if isinstance(fold[key], list) else fold[key]
+            for key in FoldScore._fields
+        )
+        for name, fold in json.loads(files.get(_FOLDS, "{}")).items()
+    }
+    return Checkpoint(
+        state, record["inputs"], record["options"], record["finished"], folds, files.get(CURRENT)
+    )
+
+
+def _checksum(record: dict[str, Any], arrays: bytes) -> str:
+    return hashlib.sha256(json.dumps(record, sort_keys=True).encode() + arrays).hexdigest()

@@ -1,0 +1,79 @@
+"""All that shapes a search, flat, so that a checkpoint can tell what has changed since."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from slotwise.inputs.settings.search_options import LOCAL_OPTIONS, STOP_OPTIONS
+from slotwise.runs.request import RunRequest
+
+FORECAST = "the forecast"
+_BEFORE_THEY_WERE_ADDED = {
+    "objective": "travel",
+    "retrieval": "nearest",
+    "the spread over aisles": None,
+}
+
+
+def fingerprint_of(request: RunRequest) -> dict[str, Any]:
+    warehouse, description = request.warehouse, request.warehouse.description
+    tables = description.model_dump(include={"rack", "crane", "conveyor"}, exclude_none=True)
+    # The forks shape only the busiest crane's search, and the back-tests' crane time.
+    if request.options.objective != "busiest" and request.options.forecast != "auto":
+        tables.get("crane", {}).pop("fork_s", None)
+    stations = [
+        [name, *at.model_dump().values()] for name, at in (description.stations or {}).items()
+    ]
+    unshaping = {*LOCAL_OPTIONS, *STOP_OPTIONS, "abc_shares", "current"}
+    demand: Sequence[Any] = warehouse.usage.demand
+    if request.options.forecast == "auto":
+        demand = warehouse.log or warehouse.past.demand
+    return {
+        **_flat(tables),
+        "the stations": _digest(stations),
+        "the demand": _digest(warehouse.items, *demand),
+        "the rules": _digest(None, *warehouse.rules[:-1]),
+        "the spread over aisles": warehouse.rules.spread and _digest(None, *warehouse.rules.spread),
+        "the times": warehouse.times and _digest(warehouse.times[:2], warehouse.times.seconds),
+        "retrieval": description.stock.retrieval,
+        "the current layout": None if request.today is None else _digest(None, request.today),
+        **request.options.model_dump(exclude=unshaping),
+    }
+
+
+def forecast_print(request: RunRequest) -> dict[str, str]:
+    """It follows from the inputs and from how far the back-tests got, so it is no input itself."""
+    is_made = request.options.forecast == "auto"
+    return {FORECAST: _digest(None, *request.warehouse.usage.demand)} if is_made else {}
+
+
+def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
+    then = _BEFORE_THEY_WERE_ADDED | dict(then)
+    return [
+        _difference(name, then[name], now.get(name))
+        for name in then
+        if name != FORECAST and now.get(name) != then[name]
+    ]
+
+
+def _flat(tables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in tables.items():
+        flat |= (
+            _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat
+
+
+def _digest(names: Any, *arrays: Any) -> str:
+    digest = hashlib.sha256(json.dumps(names).encode())
+    for array in arrays:
+        digest.update(np.asarray(array, "<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _difference(name: str, then: Any, now: Any) -> str:
+    return f"{name} changed" if name.startswith("the ") else f"{name} was {then}, and is now {now}"

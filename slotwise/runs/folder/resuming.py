@@ -1,0 +1,187 @@
+"""Decides whether a checkpoint belongs to this run, and keeps saving new ones."""
+
+import contextlib
+import functools
+import json
+import time
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from islands.state import State
+from slotwise.errors import RunError, bad_input
+from slotwise.inputs.settings.search_options import STOP_OPTIONS, SearchOptions
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.report.readings import describe_table
+from slotwise.runs.context import Observer
+from slotwise.runs.folder.checkpoints import (
+    Checkpoint,
+    read_checkpoint,
+    saved_checkpoints,
+    write_checkpoint,
+)
+from slotwise.runs.folder.earlier_options import stored_options, with_earlier_options
+from slotwise.runs.folder.fingerprint import FORECAST, differences, fingerprint_of, forecast_print
+from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, current_file, input_files
+from slotwise.runs.folder.writing import check_folder, write_run
+from slotwise.runs.request import RunRequest, read_request
+from slotwise.runs.summary import FinishedRun
+from slotwise.storage.output import Output, open_output
+from slotwise.storage.places import PathLike
+
+# While a checkpoint is written, all workers wait.
+_MOST_SHARE_OF_TIME = 0.02
+
+
+class Resumed(NamedTuple):
+    checkpoint: Checkpoint
+    folder: Path
+
+
+def read_start(
+    warehouse: CheckedWarehouse,
+    given: SearchOptions,
+    today: Any,
+    output: Output | None,
+    force: bool,
+    observer: Observer,
+) -> tuple[RunRequest, Resumed | None]:
+    """The request, with the options of any run that it resumes; and that run's checkpoint."""
+    if given.resume and output is None:
+        raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
+    resumed = _find_checkpoint(output, force, observer) if output and given.resume else None
+    if resumed:
+        given = with_earlier_options(given, *resumed, observer)
+    else:
+        given.refuse_idle()
+    request = read_request(warehouse, given, today)
+    if stock := request.stock:
+        observer.note(describe_table(stock.reading))
+    if resumed and (changed := differences(resumed.checkpoint.inputs, fingerprint_of(request))):
+        raise bad_input(output, None, f"its checkpoint is from other inputs: {'; '.join(changed)}")
+    if output:
+        check_folder(output, request, force or bool(resumed))
+    return request, resumed
+
+
+def finished_summary(
+    warehouse: CheckedWarehouse, given: SearchOptions, output: Output, force: bool
+) -> dict[str, Any] | None:
+    """The summary of the run in `output`, if resuming it would leave nothing to do."""
+    if not (given.resume and (output.folder / SUMMARY).exists()):
+        return None
+    request, resumed = read_start(warehouse, given, None, output, force, Observer())
+    if resumed and resumed.checkpoint.finished:
+        earlier = resumed.checkpoint.options
+        if all(getattr(request.given, name) == earlier.get(name) for name in STOP_OPTIONS):
+            with contextlib.suppress(OSError, ValueError):
+                stored = (output.folder / WAREHOUSE).read_bytes()
+                if _shown(stored) == _shown(input_files(request)[WAREHOUSE]):
+                    return dict(json.loads((output.folder / SUMMARY).read_bytes()))
+    return None
+
+
+def _shown(warehouse_file: bytes) -> list[Any]:
+    """What may change a run's figures or tables though it leaves the search alone, as `fork_s` does."""
+    tables = tomllib.loads(warehouse_file.decode())
+    shares = tables.get("search", {}).get("abc_shares")
+    return [shares, *map(tables.get, ("name", "crane", "slots"))]
+
+
+def _find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed | None:
+    if found := read_checkpoint(output.folder, observer.note):
+        return Resumed(*found)
+    if not force:
+        if saved_checkpoints(output.folder) or (output.folder / SUMMARY).exists():
+            cause = "has no whole checkpoint to resume; add --force to start again"
+            raise bad_input(output, None, cause)
+        observer.note(f"{output} has no checkpoint yet, so the run starts from the beginning.")
+    return None
+
+
+class Checkpointer:
+    """Saves one run's checkpoints, and at last its results. Without an output it saves nothing."""
+
+    def __init__(
+        self,
+        output: Output | None,
+        request: RunRequest,
+        resumed: Resumed | None,
+        observer: Observer,
+    ) -> None:
+        self._output, self._request, self._observer = output, request, observer
+        self._latest = resumed.folder if resumed else None
+        self._state = resumed.checkpoint.state if resumed else None
+        self._forecast = (
+            {k: v for k, v in resumed.checkpoint.inputs.items() if k == FORECAST} if resumed else {}
+        )
+        self.scores = dict(resumed.checkpoint.folds) if resumed else {}
+        self._due = 0.0
+        # Where today's layout came from, not the copy from which a resume has read it.
+        earlier = resumed.checkpoint.options if resumed else {}
+        self._first_source = {name: earlier[name] for name in earlier.keys() & {"current"}}
+
+    def save_scores_if_due(self) -> None:
+        self.save_if_due(lambda: self._state)
+
+    def start_search(self, request: RunRequest) -> State | None:
+        """The state to go on from, now that the request has its forecast."""
+        earlier, self._forecast, self._due = self._forecast, forecast_print(request), 0.0
+        if self._state and earlier != self._forecast:
+            self._observer.note(
+                "The back-tests chose another forecast, so the search starts again."
+            )
+            return None
+        return self._state
+
+    def save_if_due(self, state: Callable[[], State | None]) -> None:
+        """The search goes on if this fails: room may yet be made for the result."""
+        if self._output and (started := time.monotonic()) >= self._due:
+            try:
+                self._save(self._output, state())
+            except RunError as error:
+                self._observer.note(f"warning: no checkpoint was saved: {error}")
+            given, now = self._request.given, time.monotonic()
+            is_given = "checkpoint_interval" in given.model_fields_set
+            least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
+            self._due = now + max(given.checkpoint_interval, least)
+
+    def finish(self, run: FinishedRun) -> None:
+        """The checkpoint comes last, as it vouches for the results. It is tried in any case."""
+        if self._output is None:
+            return
+        finished = False
+        try:
+            write_run(self._output, run)
+            finished = run.is_complete
+        finally:
+            self._save(self._output, run.resumable, finished)
+
+    @functools.cached_property
+    def _inputs(self) -> dict[str, Any]:
+        return fingerprint_of(self._request)
+
+    @functools.cached_property
+    def _current(self) -> bytes | None:
+        return current_file(self._request)
+
+    def _save(self, output: Output, state: State | None, finished: bool = False) -> None:
+        checkpoint = Checkpoint(
+            state=state,
+            inputs=self._inputs | self._forecast,
+            options=stored_options(self._request.given) | self._first_source,
+            finished=finished,
+            folds=self.scores,
+            current=self._current,
+        )
+        self._latest = write_checkpoint(output.folder, checkpoint, self._latest)
+        output.publish()
+
+
+def save_run(run: FinishedRun, folder: PathLike, force: bool) -> None:
+    with open_output(folder) as output:
+        check_folder(output, run.request, force)
+        saver = Checkpointer(output, run.request, None, Observer())
+        saver.start_search(run.request)
+        saver.finish(run)

@@ -1,0 +1,122 @@
+"""The files of a run folder: a result with all that is needed to use it again."""
+
+from typing import Any
+
+import pyarrow as pa
+import tomli_w
+
+from kinematics.arrays import Ints
+from slotwise.inputs.items.items_table import items_table
+from slotwise.inputs.stock.stock_list import layout_table
+from slotwise.report.page import REPORT, ReportData, report_page
+from slotwise.runs.folder.checkpoints import CURRENT
+from slotwise.runs.monitoring import METRICS_FILE
+from slotwise.runs.request import RunRequest
+from slotwise.runs.summary import FinishedRun
+from slotwise.storage.formats import csv_bytes, json_bytes, parquet_bytes
+from slotwise.storage.version import FORMAT_VERSION
+
+ITEMS, MOVES, CYCLES = "items.parquet", "moves.csv", "cycles.csv"
+SUMMARY, WAREHOUSE, USAGE = "summary.json", "warehouse.toml", "usage.parquet"
+PAST, SLOTS, TIMES = "past_orders.parquet", "slots.parquet", "times.parquet"
+NAMES = (
+    PAST,
+    SLOTS,
+    TIMES,
+    SUMMARY,
+    WAREHOUSE,
+    USAGE,
+    "layout.parquet",
+    "layout.csv",
+    "history.parquet",
+    ITEMS,
+    CURRENT,
+    MOVES,
+    CYCLES,
+    REPORT,
+    METRICS_FILE,
+)
+
+
+def files_of(run: FinishedRun) -> dict[str, bytes]:
+    plan = run.plan
+    files = {
+        "layout.parquet": parquet_bytes(run.layout_table),
+        "layout.csv": csv_bytes(run.layout_table),
+        "history.parquet": parquet_bytes(run.history),
+        **input_files(run.request),
+        METRICS_FILE: run.metrics,
+        SUMMARY: json_bytes(run.summary),
+        REPORT: report_of(
+            run.request, run.layout, run.summary, run.history, plan and (plan.moves, plan.cycles)
+        ),
+    }
+    if plan:
+        files |= {MOVES: csv_bytes(plan.moves), CYCLES: csv_bytes(plan.cycles)}
+    return files
+
+
+def report_of(
+    request: RunRequest,
+    layout: Ints,
+    summary: dict[str, Any],
+    history: pa.Table,
+    plan: tuple[pa.Table, pa.Table] | None,
+) -> bytes:
+    layouts = {"slotwise": layout} | ({} if request.today is None else {"current": request.today})
+    return report_page(
+        ReportData(
+            warehouse=request.warehouse,
+            summary=summary,
+            history=history,
+            layouts=layouts | request.baselines.samples(request.options.abc_shares),
+            moves=plan[0] if plan else None,
+            cycles=plan[1] if plan else None,
+        )
+    )
+
+
+def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, bytes]:
+    """A warehouse file and all that it names."""
+    warehouse, options = request.warehouse, request.given
+    given = options.model_dump(exclude_unset=True, exclude_none=True)
+    tables: dict[str, Any] = warehouse.description.model_dump(exclude_none=True) | {
+        "format_version": FORMAT_VERSION,
+        "demand": {"file": USAGE},
+        "rules": warehouse.description.rules.model_dump(exclude_defaults=True),
+        "search": given if keep_local else options.portable(),
+    }
+    files = {USAGE: parquet_bytes(warehouse.usage.table())}
+    if warehouse.is_forecast or options.forecast == "auto":
+        past, log = warehouse.past, warehouse.log
+        files[PAST] = parquet_bytes(past.log_table(log) if log else past.table())
+        tables["demand"] = (
+            {"file": USAGE, "forecast_from": PAST} if warehouse.is_forecast else {"file": PAST}
+        )
+    for name in ("items", "layout", "slots"):
+        tables.pop(name, None)
+    if section := warehouse.description.slots:
+        tables["slots"] = section.model_dump(
+            include={"pattern", "labels", "sizes", "parking"}, exclude_defaults=True
+        )
+    if warehouse.places.is_listed:
+        tables["slots"], files[SLOTS] = (
+            tables.get("slots", {}) | {"file": SLOTS},
+            parquet_bytes(warehouse.places.table()),
+        )
+    if warehouse.times:
+        tables["times"], files[TIMES] = {"file": TIMES}, parquet_bytes(warehouse.times.table())
+    if warehouse.facts:
+        tables["items"], files[ITEMS] = (
+            {"file": ITEMS},
+            parquet_bytes(items_table(warehouse.facts)),
+        )
+    if today := current_file(request):
+        tables["search"]["current"], files[CURRENT] = CURRENT, today
+    return files | {WAREHOUSE: tomli_w.dumps(tables).encode()}
+
+
+def current_file(request: RunRequest) -> bytes | None:
+    if not (stock := request.stock):
+        return None
+    return parquet_bytes(layout_table(request.warehouse, stock.layout, stock.loads, stock.shared))

@@ -1,0 +1,95 @@
+"""Writes a run folder, and sees that no input and no file of the user's own is lost to it."""
+
+import os
+import shutil
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+
+from slotwise.errors import bad_input, some_of, warn
+from slotwise.runs.folder.checkpoints import saved_checkpoints
+from slotwise.runs.folder.run_files import NAMES, PAST, SUMMARY, USAGE, WAREHOUSE, files_of
+from slotwise.runs.request import RunRequest, input_places
+from slotwise.runs.summary import FinishedRun
+from slotwise.storage.atomic import (
+    finish_writing,
+    free_folder,
+    reporting_failure,
+    write_files,
+    write_folder,
+)
+from slotwise.storage.output import Output
+
+UNFINISHED, REPLACED = "unfinished", "replaced"
+
+
+def check_folder(output: Output, request: RunRequest, force: bool) -> None:
+    folder = output.folder
+    finish_writing(folder, SUMMARY)
+    present = [name for name in NAMES if os.path.lexists(folder / name)]
+    for name in present:
+        if (folder / name).is_dir():
+            raise bad_input(folder / name, None, "is a folder, where the run needs a file")
+    check_only_runs_files(output, inputs_in(output, request))
+    if (present or saved_checkpoints(folder)) and not force:
+        if saved_checkpoints(folder):
+            raise bad_input(
+                output, None, "already holds a run; add --resume, or --force to overwrite"
+            )
+        what = "a run" if SUMMARY in present else some_of(present)
+        raise bad_input(output, None, f"already holds {what}; add --force to overwrite")
+
+
+def inputs_in(output: Output, request: RunRequest) -> list[str]:
+    """The files of a run folder that the request reads."""
+    read = input_places(request.warehouse, request.given)
+    return [name for name in NAMES if any(map(output.place.inside(name).is_same, read))]
+
+
+def check_only_runs_files(output: Output, inputs: Sequence[str]) -> None:
+    """--force is for what a run wrote, never for the user's own inputs or warehouse file."""
+    holds_run, file = (output.folder / SUMMARY).exists(), output.folder / WAREHOUSE
+    if inputs and not holds_run:
+        cause = "is an input, and the run would overwrite it; choose another --out"
+        raise bad_input(output.inside(inputs[0]), None, cause)
+    if file.is_file() and not _is_a_runs(file):
+        cause = (
+            "is a warehouse file of your own, and the run would overwrite it; choose another --out"
+        )
+        raise bad_input(output.inside(WAREHOUSE), None, cause)
+
+
+def _is_a_runs(file: Path) -> bool:
+    try:
+        tables = tomllib.loads(file.read_text(encoding="utf-8"))
+        return "format_version" in tables and tables["demand"]["file"] in (USAGE, PAST)
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def write_run(output: Output, run: FinishedRun) -> None:
+    """No input is lost. An unfinished run replaces none, and a finished one first puts a copy aside."""
+    files, folder = files_of(run), output.folder
+    with reporting_failure(folder):
+        old = {name: (folder / name).read_bytes() for name in inputs_in(output, run.request)}
+    replaced = {name: content for name, content in old.items() if content != files.get(name)}
+    read_layout = any(name.startswith("layout") for name in old)
+    if (replaced or read_layout) and not run.is_complete:
+        folder = folder / UNFINISHED
+        warn(
+            f"{output}: the run did not finish, so it leaves its inputs there alone; its best "
+            f"layout is in {output.inside(UNFINISHED)}"
+        )
+    elif replaced:
+        write_folder(kept := free_folder(folder / REPLACED, "inputs"), replaced)
+        plan = " The layout there is now a plan, not the rack; see `slotwise advance`."
+        warn(
+            f"{output}: the run replaces {some_of(replaced)}, which it read; the old content is in "
+            f"{output.inside(REPLACED).inside(kept.name)}.{plan * read_layout}"
+        )
+    # What an overwritten run had, and this one has not, must not be taken for this one's.
+    write_files(folder, files, SUMMARY, obsolete=sorted(set(NAMES) - files.keys()))
+    if run.is_complete and (folder / UNFINISHED / SUMMARY).exists():
+        read = input_places(run.request.warehouse, run.request.given)
+        if not any(output.place.inside(UNFINISHED).is_same(file.parent) for file in read):
+            shutil.rmtree(folder / UNFINISHED, ignore_errors=True)

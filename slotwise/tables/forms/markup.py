@@ -1,0 +1,142 @@
+"""“Excel” files that are web pages, web archives or Excel 2003's XML."""
+
+import datetime
+import email
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from slotwise.errors import bad_input, refusing_damage, suggestion
+from slotwise.limits import MOST_CELLS, check_size
+from slotwise.tables.forms.encodings import guess_encoding, marked_encoding
+from slotwise.tables.forms.sheets import Merged, RowsSheet, Sheet
+
+_SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}"
+_MOST_SPAN = 16_384
+
+
+def is_markup(start: bytes) -> bool:
+    text = start.decode(marked_encoding(start) or "latin-1", "ignore")
+    return bool(
+        re.match(
+            r"\s*(<(\?xml|!doctype|!--|html|head|meta|body|style|table|div|workbook)|mime-version:)",
+            text,
+            re.IGNORECASE,
+        )
+    )
+
+
+def parse_xml(content: bytes) -> Any:
+    """With no entities and no network."""
+    from lxml import etree
+
+    return etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True))
+
+
+def markup_sheets(
+    content: bytes, label: str, chosen: str | None, encoding: str | None
+) -> Iterator[Sheet]:
+    with refusing_damage(label):
+        start = content[:4096].decode(marked_encoding(content[:4096]) or "latin-1", "ignore")
+        if re.search(r"<(\w+:)?Workbook\b", start):
+            sheets = _of_excel_2003(content.lstrip(), label)
+        else:
+            sheets = _of_page(content, label, encoding)
+    if not sheets:
+        raise bad_input(label, None, "is a web page or XML with no table; save it as xlsx or CSV")
+    if chosen is not None and chosen not in sheets:
+        raise bad_input(label, None, f"has no sheet {chosen!r}{suggestion(chosen, sheets)}")
+    yield from sheets.values() if chosen is None else [sheets[chosen]]
+
+
+def _of_page(content: bytes, label: str, encoding: str | None) -> dict[str, Sheet]:
+    from lxml import html
+
+    if content.lstrip()[:13].lower() == b"mime-version:":
+        pages = [
+            part
+            for part in email.message_from_bytes(content).walk()
+            if part.get_content_subtype() == "html"
+        ]
+        content = b"".join(bytes(page.get_payload(decode=True)) for page in pages)
+    declared = re.search(rb"(?:charset|encoding)=[\"']?([\w-]+)", content[:4096])
+    encoding = (
+        marked_encoding(content[:4096])
+        or encoding
+        or (declared[1].decode() if declared else guess_encoding(content[: 2**20])[0])
+    )
+    page = html.document_fromstring(
+        content.decode(encoding).encode(), html.HTMLParser(encoding="utf-8")
+    )
+    sheets: dict[str, Sheet] = {}
+    for table in page.xpath("//table[not(.//table)]"):
+        grid, name = _Grid(label), str(len(sheets) + 1)
+        for row, line in enumerate(table.iter("tr")):
+            for cell in line.iter("td", "th"):
+                spans = (_span(cell.get(key), 1) for key in ("rowspan", "colspan"))
+                grid.add(row, None, " ".join(cell.text_content().split()), *spans)
+        sheets[name] = RowsSheet(
+            f"{label}, table {name}" if sheets else label, grid.rows, grid.merged
+        )
+    return sheets
+
+
+def _of_excel_2003(content: bytes, label: str) -> dict[str, Sheet]:
+    sheets: dict[str, Sheet] = {}
+    for sheet in parse_xml(content).iter(f"{_SPREADSHEET}Worksheet"):
+        grid, name, row, hidden = _Grid(label), sheet.get(f"{_SPREADSHEET}Name", ""), -1, 0
+        for line in sheet.iter(f"{_SPREADSHEET}Row"):
+            row = max(int(line.get(f"{_SPREADSHEET}Index", 0)) - 1, row + 1)
+            hidden += line.get(f"{_SPREADSHEET}Hidden") == "1"
+            for cell in line.iter(f"{_SPREADSHEET}Cell"):
+                index = cell.get(f"{_SPREADSHEET}Index")
+                spans = (
+                    1 + _span(cell.get(_SPREADSHEET + key), 0)
+                    for key in ("MergeDown", "MergeAcross")
+                )
+                grid.add(
+                    row,
+                    index and _span(index, 1) - 1,
+                    _value(cell.find(f"{_SPREADSHEET}Data")),
+                    *spans,
+                )
+        sheets[name] = RowsSheet(f"{label}, sheet {name!r}", grid.rows, grid.merged, hidden)
+    return sheets
+
+
+def _value(data: Any) -> Any:
+    if data is None:
+        return ""
+    text, kind = "".join(data.itertext()), data.get(f"{_SPREADSHEET}Type")
+    if kind == "DateTime" and text:
+        moment = datetime.datetime.fromisoformat(text)
+        return moment.time() if moment.year == 1899 else moment
+    return float(text) if kind == "Number" and text.strip() else text
+
+
+def _span(text: str | None, least: int) -> int:
+    return min(max(int(text), least), _MOST_SPAN) if text and text.isdecimal() else least
+
+
+class _Grid:
+    """Puts each cell in the next column that no cell above has spanned into."""
+
+    def __init__(self, label: str) -> None:
+        self.rows: list[list[Any]] = []
+        self.merged: list[Merged] = []
+        self._label, self._cells, self._taken_until = label, 0, dict[int, int]()
+
+    def add(self, row: int, column: int | None, value: Any, down: int, across: int) -> None:
+        check_size(self._label, self._cells + row, MOST_CELLS, "cells")
+        self.rows += [[] for _ in range(row + 1 - len(self.rows))]
+        cells, before = self.rows[row], len(self.rows[row])
+        while len(cells) < (column or 0) or (
+            column is None and self._taken_until.get(len(cells), -1) >= row
+        ):
+            cells.append("")
+        first = len(cells)
+        cells += [value, *[""] * (across - 1)]
+        if down > 1:
+            self._taken_until |= dict.fromkeys(range(first, first + across), row + down - 1)
+            self.merged.append(((row, first), (row + down - 1, first + across - 1)))
+        self._cells += len(cells) - before

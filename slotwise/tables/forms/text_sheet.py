@@ -1,0 +1,213 @@
+"""Delimited text. Arrow reads a large, regular file; Python's csv module reads all others."""
+
+import contextlib
+import csv
+import io
+import itertools
+import re
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from slotwise.errors import InputError, bad_input, warn
+from slotwise.limits import MOST_ROWS, check_size
+from slotwise.storage.places import Place
+from slotwise.tables.cells import Column, columns_of_rows
+from slotwise.tables.forms.encodings import checked_encoding, guess_encoding, marked_encoding
+from slotwise.tables.forms.sheets import TOP_ROWS, columns_of_batches
+from slotwise.tables.headers import role_of
+
+ARROW_FROM_BYTES = 2**21
+_LONGEST_LINE = 2**21
+_SAMPLE_BYTES = 2**18
+
+
+def _count(chunk: bytes, character: str) -> int:
+    """Several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(character)))
+
+
+class TextSheet:
+    typed = False
+
+    def __init__(self, file: Place, encoding: str | None, expected: Collection[str]) -> None:
+        self.label, self._file = str(file), file
+        start, foreign = self._survey()
+        marked, certain = marked_encoding(start), True
+        if marked or encoding:
+            self._encoding = marked or checked_encoding(encoding or "", file)
+        elif b"\0" in start:
+            raise bad_input(file, None, "is not CSV, Excel or Parquet, nor a zip or gz of one")
+        else:
+            self._encoding, certain = guess_encoding(foreign, expected)
+        if not certain:
+            sample = re.search(
+                r"[^,;\t\n]{0,20}[^\x00-\x7f][^,;\t\r\n]{0,20}",
+                foreign.decode(self._encoding, "replace"),
+            )
+            reads = f", which gives {sample[0]!r}" if sample else ""
+            warn(
+                f"{file}: read as {self._encoding}{reads}; if that is wrong, set --encoding (`encoding`)"
+            )
+        self.delimiter = self._find_delimiter()
+        self.top: list[list[Any]] = [row for _, row in itertools.islice(self._rows(), TOP_ROWS)]
+
+    def _survey(self) -> tuple[bytes, bytes]:
+        """The file's start, and a sample of its lines that are not ASCII."""
+        foreign, self._quotes, self._warned = b"", 0, False
+        with self._file.open() as source, self._file.reading():
+            self._size = source.size()
+            chunk = start = source.read(2**22)
+            wanted = 0 if marked_encoding(start[:4096]) else _SAMPLE_BYTES
+            while chunk:
+                self._quotes += _count(chunk, '"') if b'"' in chunk else 0
+                if len(foreign) < wanted and not chunk.isascii():
+                    lines = chunk.splitlines()
+                    whole = lines[chunk is not start : None if source.tell() == self._size else -1]
+                    kept = itertools.islice((line for line in whole if not line.isascii()), 5000)
+                    foreign += b"\n".join(kept) + b"\n"
+                chunk = source.read(2**22)
+        return start[:4096], foreign
+
+    def _lines(self) -> Iterator[str]:
+        with io.TextIOWrapper(self._file.stream(), self._encoding, "surrogateescape", "") as text:
+            for number in itertools.count(1):
+                try:
+                    line = text.readline(_LONGEST_LINE)
+                    if not line.isascii():
+                        line.encode()
+                except UnicodeError:
+                    cause = f"is not valid {self._encoding}; the file is damaged, or needs --encoding (`encoding`)"
+                    raise bad_input(self._file, f"line {number}", cause) from None
+                if len(line) == _LONGEST_LINE or "\0" in line:
+                    raise bad_input(self._file, f"line {number}", "is not a line of a table")
+                if not line or line == "\x1a":
+                    return
+                yield line
+
+    def _find_delimiter(self) -> str:
+        """The one under which most headers are known, and then most rows are equally long."""
+        lines = list(itertools.islice(self._lines(), TOP_ROWS))
+        if (
+            lines
+            and (declared := re.match(r'"?sep=(.)', lines[0], re.IGNORECASE))
+            and declared[1] in ",;\t|: "
+        ):
+            return declared[1]
+
+        def merit(delimiter: str) -> tuple[int, int, int]:
+            rows: list[list[str]] = []
+            with contextlib.suppress(csv.Error):
+                rows.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+            widths = [len(row) for row in rows if len(row) > 1]
+            usual = max(widths, key=lambda width: (widths.count(width), width), default=0)
+            known = max(
+                (len({*map(role_of, row)} - {None}) for row in rows if len(row) > 1), default=0
+            )
+            return known, widths.count(usual), usual
+
+        return max("\t;,|", key=merit)
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row that is not an empty line, with the number of its first line."""
+        own: list[str] = []
+
+        def remembered() -> Iterator[str]:
+            for line in self._lines():
+                own.append(line)
+                yield line
+            own.append("")
+
+        dialect: dict[str, Any] = {"delimiter": self.delimiter, "skipinitialspace": True}
+        number, width = 1, 0
+        try:
+            for row in csv.reader(remembered(), **dialect):
+                if len(own) > 1:
+                    # A stray quote would otherwise swallow the rows after it without a word.
+                    list(csv.reader(own, strict=True, **dialect))
+                if (
+                    len(own) > 1
+                    and width > 1
+                    and all(line.count(self.delimiter) == width - 1 for line in own)
+                ):
+                    self._warn_of_stray_quotes(number, len(own))
+                    yield from enumerate(csv.reader(own, quoting=csv.QUOTE_NONE, **dialect), number)
+                elif row:
+                    width = max(width, len(row))
+                    yield number, row
+                number += len(own)
+                own.clear()
+        except csv.Error as error:
+            raise bad_input(
+                self._file, f"line {number}", f"has a quote that is not closed ({error})"
+            ) from None
+
+    def _warn_of_stray_quotes(self, first: int, count: int) -> None:
+        if not self._warned:
+            self._warned = True
+            warn(
+                f"{self._file}: a quote on line {first} would make {count} whole rows one, so it is taken for text"
+            )
+
+    def _has_rows_of_many_lines(self, rows: int, first_line: int) -> bool:
+        """Arrow would let a stray quote swallow them."""
+        lines, last = 0, b"\n"
+        with self._file.open() as source, self._file.reading():
+            while chunk := source.read(2**22):
+                lines, last = lines + _count(chunk, "\n"), chunk
+        trailing = last[len(last.rstrip()) :].count(b"\n")
+        return lines - trailing + 1 != rows + first_line - 1
+
+    def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
+        if self._size >= ARROW_FROM_BYTES and self._quotes % 2 == 0:
+            with contextlib.suppress(pa.ArrowException, UnicodeError):
+                return self._read_with_arrow(header, wanted, by_day)
+        return columns_of_rows(self._body(header), wanted, by_day)
+
+    def _body(self, header: int) -> Iterator[list[str]]:
+        width = len(self.top[header])
+        for count, (number, row) in enumerate(itertools.islice(self._rows(), header + 1, None)):
+            if len(row) > width and "".join(row[width:]).strip():
+                cause = f"has {len(row)} cells, and the header {width}; a {self.delimiter!r} in a value needs quotes"
+                raise bad_input(self._file, f"line {number}", cause)
+            if count == MOST_ROWS:
+                check_size(self._file, count + 1, MOST_ROWS, "rows")
+            yield row
+
+    def _read_with_arrow(
+        self, header: int, wanted: Sequence[int], by_day: int | None
+    ) -> list[Column]:
+        first_line = next(itertools.islice(self._rows(), header + 1, None), (None,))[0]
+        lines = list(itertools.islice(self._lines(), 1000))
+        if first_line is None or f'{self.delimiter} "' in "".join(lines):
+            raise pa.ArrowInvalid("not for Arrow")
+        # Many programs quote the header alone, and rows without quotes are read much sooner.
+        quoted = self._quotes > "".join(lines[: first_line - 1]).count('"')
+        names = [str(place) for place in range(len(self.top[header]))]
+        chosen = [names[place] for place in wanted]
+        encoding = self._encoding.removesuffix("-sig")
+        batches = pyarrow.csv.open_csv(
+            self._file.open(),
+            pyarrow.csv.ReadOptions(
+                skip_rows=first_line - 1, column_names=names, encoding=encoding, block_size=2**22
+            ),
+            pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=quoted),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), include_columns=chosen
+            ),
+        )
+        columns = columns_of_batches(
+            (batch.columns for batch in batches), wanted, by_day, self._file
+        )
+        if quoted and self._has_rows_of_many_lines(len(columns[0].codes), first_line):
+            raise pa.ArrowInvalid("not for Arrow")
+        return columns
+
+    def place(self, row: int) -> str:
+        with contextlib.suppress(InputError):
+            for number, _ in itertools.islice(self._rows(), row, row + 1):
+                return f"line {number}"
+        return f"row {row + 1}"

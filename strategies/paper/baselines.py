@@ -1,0 +1,87 @@
+"""The three storage policies that the paper compares its GA with."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from kinematics.arrays import Ints
+from kinematics.evaluator import travel_of
+from kinematics.problem import Problem
+from kinematics.rules import Rules
+from strategies.feasibility.aisle_spread import spread_out
+from strategies.feasibility.placement import Room
+from strategies.randomness import generator_for
+
+ABC_SHARES = (20.0, 30.0, 50.0)
+# A large rack averages itself out, so it needs fewer draws.
+_MOST_SEEDS, _SLOTS_DRAWN = 20, 500_000
+
+
+class Baselines:
+    """Layouts with the given numbers of copies, each as near to its policy as the rules allow."""
+
+    def __init__(self, problem: Problem, rules: Rules, copies: Ints) -> None:
+        self._problem, self._room = problem, Room(rules)
+        items = np.argsort(-problem.demand.trips_by_item(), kind="stable")
+        self._copies_by_use = np.repeat(items, (copies - rules.pinned_copies())[items])
+        self._nearness = problem.nearness()
+        self._slots_by_nearness = self._room.slots[
+            np.argsort(self._nearness[self._room.slots], kind="stable")
+        ]
+
+    def random(self, random: np.random.Generator) -> Ints:
+        return self._fill(random.permutation(self._room.slots))
+
+    def closest_open(self) -> Ints:
+        """The more used an item, the nearer to an I/O point."""
+        return self._fill(self._slots_by_nearness)
+
+    def abc(self, shares: Sequence[float], random: np.random.Generator) -> Ints:
+        """Classes by use go to zones by nearness to an I/O point, at random within a zone.
+
+        `shares` divides the copies, and the spare slots likewise.
+        """
+        copies, borders = len(self._copies_by_use), np.cumsum([0, *shares]) / np.sum(shares)
+        class_ends = np.round(borders * copies).astype(int)
+        spare = len(self._slots_by_nearness) - copies
+        zone_ends = class_ends + np.round(borders * spare).astype(int)
+        zones = [
+            random.permutation(zone) for zone in np.split(self._slots_by_nearness, zone_ends[1:-1])
+        ]
+        sized = list(zip(zones, np.diff(class_ends), strict=True))
+        taken, left = [zone[:size] for zone, size in sized], [zone[size:] for zone, size in sized]
+        return self._fill(np.concatenate(taken + left))
+
+    def samples(self, shares: Sequence[float]) -> dict[str, Ints]:
+        """One layout of each policy, the same in every run."""
+        lots = generator_for(0)
+        return {
+            "random": self.random(lots),
+            "closest_open": self.closest_open(),
+            "abc": self.abc(shares, lots),
+        }
+
+    def draws(self, shares: Sequence[float] = ABC_SHARES) -> dict[str, Iterator[Ints]]:
+        """The policies that draw lots do so from fixed seeds, so every run quotes the same means."""
+        count = min(max(_SLOTS_DRAWN // self._problem.slot_count, 2), _MOST_SEEDS)
+        seeds = [generator_for(seed) for seed in range(count)]
+        # ABC goes on where random left each stream, so they must be drawn in this order.
+        return {
+            "random": map(self.random, seeds),
+            "closest_open": iter([self.closest_open()]),
+            "abc": (self.abc(shares, seed) for seed in seeds),
+        }
+
+    def travel(
+        self, shares: Sequence[float] = ABC_SHARES, scored_on: Problem | None = None
+    ) -> dict[str, float]:
+        problem = scored_on or self._problem
+        return {
+            name: float(np.mean([travel_of(problem, layout) for layout in layouts]))
+            for name, layouts in self.draws(shares).items()
+        }
+
+    def _fill(self, slots: Ints) -> Ints:
+        return spread_out(
+            self._problem, self._room.rules, self._room.place(self._copies_by_use, slots)
+        )

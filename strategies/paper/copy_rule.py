@@ -1,0 +1,32 @@
+"""The paper's rule for how many copies each item gets."""
+
+import numpy as np
+
+from kinematics.arrays import Ints
+from kinematics.demand import Demand
+from kinematics.rules import BLOCKED, Rules
+from strategies.feasibility.placement import Room
+
+
+def paper_copies(demand: Demand, rules: Rules) -> Ints:
+    """One each; then each of the largest usage entries earns its item a spare slot.
+
+    Ties go by item and then by station. A zero earns nothing, so slots may stay empty. Copies that
+    the rules demand count as earned, and an entry whose copy they forbid is passed over.
+    """
+    copies, earned = rules.least.tolist(), [1] * demand.item_count
+    most, kinds = rules.most.tolist(), rules.kind.tolist()
+    spare = min(rules.most_in_all, int((rules.fixed != BLOCKED).sum())) - sum(copies)
+    room, full = None if rules.allowed.all() else Room(rules), set()
+    if room:
+        room.fit(rules.least)
+    for item in demand.item_of_entries()[np.argsort(-demand.trips, kind="stable")].tolist():
+        if not spare:
+            break
+        earned[item] += 1
+        if copies[item] < min(earned[item], most[item]) and kinds[item] not in full:
+            if room and room.add(kinds[item], 1):
+                full.add(kinds[item])
+            else:
+                copies[item], spare = copies[item] + 1, spare - 1
+    return np.array(copies, np.int32)

@@ -1,0 +1,193 @@
+"""The paper's genetic algorithm.
+
+Gene g is the g-th copy, counted item by item. Genes past the last copy stand for empty slots.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import EMPTY, Flags, Floats, Ints, frozen, starts_of
+from kinematics.compiled.decorators import helper, kernel
+from kinematics.evaluator import evaluate_population
+from kinematics.problem import Problem, Tables
+from strategies.paper import operators
+from strategies.population import Evolved, Population
+from strategies.randomness import Stream, random_unit
+
+
+class GeneticParameters(NamedTuple):
+    population: int = 40
+    tournament: int = 2
+    pressure: float = 1000.0
+    pressure_decay: float = 0.99
+    crossover_min: float = 0.4
+    crossover_max: float = 0.9
+    mutation: float = 0.1
+    swaps: int = 3
+    crowding: float = 0.8
+    mutation_boost: float = 5.0
+
+
+class Encoding(NamedTuple):
+    """What gives a chromosome its meaning."""
+
+    tables: Tables
+    copy_start: Ints
+    position: Ints  # of each usable slot
+    usable: Flags  # by slot
+
+
+def encode(problem: Problem, copies: Ints, usable: Flags | None = None) -> Encoding:
+    usable = np.ones(problem.slot_count, bool) if usable is None else usable
+    return Encoding(
+        problem.tables, frozen(starts_of(copies)), frozen(problem.position[usable]), frozen(usable)
+    )
+
+
+def decode(encoding: Encoding, genes: Ints) -> Ints:
+    items = np.searchsorted(encoding.copy_start, genes, side="right") - 1
+    layout = np.full(len(encoding.usable), EMPTY, np.int32)
+    layout[encoding.usable] = np.where(genes < encoding.copy_start[-1], items, EMPTY)
+    return layout
+
+
+def random_population(encoding: Encoding, size: int, random: np.random.Generator) -> Population:
+    slots = len(encoding.position)
+    members = np.array([random.permutation(slots) for _ in range(size)], np.int32)
+    places, travel = np.empty_like(members), np.empty(size)
+    for genes, place in zip(members, places, strict=True):
+        place[genes] = encoding.position
+    evaluate_population(encoding.tables, encoding.copy_start, places, travel)
+    return Population(members, travel)
+
+
+def evolve(
+    encoding: Encoding,
+    parameters: GeneticParameters,
+    population: Population,
+    done: int,
+    generations: int,
+    stream: Stream,
+) -> Evolved:
+    """Runs `generations` more after the `done` before. `population` is left as it is."""
+    best, mean = np.empty(generations), np.empty(generations)
+    members, travel, evaluations = _evolve(
+        encoding,
+        parameters,
+        population.members.copy(),
+        population.travel.copy(),
+        done,
+        best,
+        mean,
+        stream,
+    )
+    return Evolved(Population(members, travel), best, mean, evaluations)
+
+
+@kernel
+def _evolve(
+    encoding: Encoding,
+    parameters: GeneticParameters,
+    members: Ints,
+    travel: Floats,
+    done: int,
+    best: Floats,
+    mean: Floats,
+    stream: Stream,
+) -> tuple[Ints, Floats, int]:
+    size, slots = members.shape
+    children, places = np.empty((size, slots), np.int32), np.empty((size, slots), np.int32)
+    scratch = np.empty((4, slots + 1), np.int32)
+    child_travel, fitness, scores = np.empty(size), np.empty(size), np.empty(size)
+    evaluations = 0
+    for generation in range(len(best)):
+        operators.scale_fitness(
+            travel, parameters.pressure, parameters.pressure_decay, done + generation + 1, fitness
+        )
+        _breed(parameters, members, travel, fitness, children, child_travel, scratch, stream)
+        evaluations += _evaluate_new(encoding, children, child_travel, places, scores)
+        members, children = children, members
+        travel, child_travel = child_travel, travel
+        best[generation], mean[generation] = travel[operators.elite(travel)], _mean(travel)
+    return members, travel, evaluations
+
+
+_UNKNOWN = -1.0
+
+
+@helper
+def _breed(
+    parameters: GeneticParameters,
+    members: Ints,
+    travel: Floats,
+    fitness: Floats,
+    children: Ints,
+    child_travel: Floats,
+    scratch: Ints,
+    stream: Stream,
+) -> None:
+    """Fills `children`. One that equals its parent inherits its travel; others get _UNKNOWN."""
+    size, slots = members.shape
+    kept = scratch[3][:slots]
+    elite = operators.elite(travel)
+    operators.copy_genes(members[elite], children[0])
+    child_travel[0] = travel[elite]
+    best, mean = fitness[elite], _mean(fitness)
+    mutation = operators.mutation_rate(
+        parameters.mutation, mean, best, parameters.crowding, parameters.mutation_boost
+    )
+    for pair in range(1, size, 2):
+        keeper = operators.tournament(fitness, parameters.tournament, stream)
+        donor = operators.tournament(fitness, parameters.tournament, stream)
+        fitter = max(fitness[keeper], fitness[donor])
+        crossed = random_unit(stream) < operators.crossover_rate(
+            fitter, mean, best, parameters.crossover_min, parameters.crossover_max
+        )
+        # Twins can only have more twins.
+        if crossed and travel[keeper] == travel[donor]:
+            crossed = not operators.same_genes(members[keeper], members[donor])
+        if crossed:
+            operators.draw_positions(kept, stream)
+        for child in range(pair, min(pair + 2, size)):
+            genes = children[child]
+            if crossed:
+                operators.position_based_crossover(
+                    members[keeper], members[donor], kept, genes, scratch
+                )
+            else:
+                operators.copy_genes(members[keeper], genes)
+            if random_unit(stream) < mutation:
+                operators.swap_mutation(genes, parameters.swaps, stream)
+            unchanged = operators.same_genes(genes, members[keeper])
+            child_travel[child] = travel[keeper] if unchanged else _UNKNOWN
+            keeper, donor = donor, keeper
+
+
+@helper
+def _evaluate_new(
+    encoding: Encoding, members: Ints, travel: Floats, places: Ints, scores: Floats
+) -> int:
+    count = 0
+    for individual in range(len(members)):
+        if travel[individual] == _UNKNOWN:
+            genes, place = members[individual], places[count]
+            for slot in range(len(genes)):
+                place[np.uint32(genes[slot])] = encoding.position[slot]
+            count += 1
+    evaluate_population(encoding.tables, encoding.copy_start, places[:count], scores)
+    count = 0
+    for individual in range(len(members)):
+        if travel[individual] == _UNKNOWN:
+            travel[individual] = scores[count]
+            count += 1
+    return count
+
+
+@helper
+def _mean(values: Floats) -> float:
+    """Summed as offsets from the first, so that equal values give exactly that value."""
+    total = 0.0
+    for value in values:
+        total += value - values[0]
+    return values[0] + total / len(values)

@@ -1,0 +1,18 @@
+"""The layouts that a search may choose among, as the tables that its kernels read."""
+
+from typing import NamedTuple
+
+from kinematics.problem import Problem
+from kinematics.rules import Rules
+from strategies.space.sites import Needs, Sites, build_needs, build_sites
+
+
+class SearchSpace(NamedTuple):
+    problem: Problem
+    rules: Rules
+    sites: Sites
+    needs: Needs
+
+
+def build_space(problem: Problem, rules: Rules) -> SearchSpace:
+    return SearchSpace(problem, rules, build_sites(problem, rules), build_needs(problem, rules))

@@ -1,0 +1,152 @@
+"""The free slots, grouped into sites, and what the items need of them.
+
+A site is the one or two free slots at a position that the same items may use. Eight neighbouring
+sites make a tile, eight tiles a bay, and eight bays a block. Their least times and prices let a search skip
+most of them.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import NEVER, WIDTH, Flags, Floats, Ints, aligned, frozen, runs, starts_of
+from kinematics.equipment.time_windows import Times, least_of_eights
+from kinematics.problem import Problem
+from kinematics.rules import FREE, Rules
+from strategies.space.tiling import compact_order
+
+NO_SITE = -1
+
+
+class Sites(NamedTuple):
+    times: Times
+    tile_times: Times
+    bay_seconds: Floats  # station x bay
+    block_seconds: Floats  # station x block
+    slot_start: Ints  # site j has slots[slot_start[j] : slot_start[j + 1]]
+    slots: Ints
+    of_slot: Ints  # NO_SITE for a blocked or pinned slot
+    allowed: Flags  # kind x site
+
+    @property
+    def size(self) -> int:
+        return len(self.slot_start) - 1
+
+    @property
+    def capacity(self) -> Floats:
+        return np.diff(self.slot_start).astype(np.float64)
+
+    @property
+    def least_seconds(self) -> Floats:
+        """By station: no site is nearer."""
+        return np.asarray(self.block_seconds.min(axis=1, initial=1e100))
+
+    def take(self, kept: Ints) -> "Sites":
+        """These sites alone, given in the order of their aisles."""
+        capacity = np.diff(self.slot_start)[kept]
+        slots = self.slots[runs(self.slot_start[kept], capacity)]
+        return _sites_of(
+            self.times.of_places(kept), slots, capacity, self.allowed[:, kept], len(self.of_slot)
+        )
+
+
+class Needs(NamedTuple):
+    """Demand and limits, with the pinned copies taken out."""
+
+    start: Ints  # item w owns entries start[w] to start[w + 1]
+    station: Ints
+    weight: Floats  # twice the trips
+    ceiling: Floats  # an entry's travel from the nearest pinned copy, or NEVER
+    kind: Ints
+    least: Ints
+    most: Ints
+    most_in_all: int
+
+    def of_items(self, first: int, end: int) -> "Needs":
+        start, entries = self.start[first : end + 1], slice(self.start[first], self.start[end])
+        return Needs(
+            start=frozen(start - start[0]),
+            station=self.station[entries],
+            weight=self.weight[entries],
+            ceiling=self.ceiling[entries],
+            kind=self.kind[first:end],
+            least=self.least[first:end],
+            most=self.most[first:end],
+            most_in_all=self.most_in_all,
+        )
+
+    def take(self, items: Ints) -> "Needs":
+        """An item may be named several times."""
+        counts = np.diff(self.start)[items]
+        entries = runs(self.start[items], counts)
+        return Needs(
+            start=frozen(starts_of(counts)),
+            station=frozen(self.station[entries]),
+            weight=frozen(self.weight[entries]),
+            ceiling=frozen(self.ceiling[entries]),
+            kind=frozen(self.kind[items]),
+            least=frozen(self.least[items]),
+            most=frozen(self.most[items]),
+            most_in_all=self.most_in_all,
+        )
+
+
+def build_sites(problem: Problem, rules: Rules) -> Sites:
+    free = np.flatnonzero(rules.fixed == FREE)
+    free = free[np.argsort(problem.position[free], kind="stable")]
+    position, allowed = problem.position[free], rules.allowed[:, free]
+    opens = np.ones(len(free), bool)
+    opens[1:] = (position[1:] != position[:-1]) | (allowed[:, 1:] != allowed[:, :-1]).any(axis=0)
+    first = np.flatnonzero(opens)
+    order = compact_order(problem.rack, free[first])
+    first, capacity = first[order], np.diff(first, append=len(free))[order]
+    times, slots = problem.times.of_places(position[first]), free[runs(first, capacity)]
+    return _sites_of(times, slots, capacity, allowed[:, first], problem.slot_count)
+
+
+def _sites_of(times: Times, slots: Ints, capacity: Ints, allowed: Flags, slot_count: int) -> Sites:
+    of_slot = np.full(slot_count, NO_SITE, np.int32)
+    of_slot[slots] = np.repeat(np.arange(len(capacity)), capacity)
+    tiles = times.coarser()
+    bays = aligned(times.station_count, -(-max(tiles.size, 1) // WIDTH), NEVER)
+    for station, own in enumerate(bays):
+        least = functools.reduce(np.minimum, tiles.to_station(station).reshape(-1, WIDTH).T)
+        own[: len(least)] = least
+    return Sites(
+        times=times,
+        tile_times=tiles,
+        bay_seconds=frozen(bays),
+        block_seconds=frozen(least_of_eights(bays)),
+        slot_start=frozen(starts_of(capacity)),
+        slots=frozen(slots, np.int32),
+        of_slot=frozen(of_slot),
+        allowed=frozen(allowed),
+    )
+
+
+def build_needs(problem: Problem, rules: Rules) -> Needs:
+    demand, pinned = problem.demand, rules.pinned_copies()
+    weight = 2 * demand.trips
+    ceiling = np.full(len(weight), NEVER)
+    for slot in np.flatnonzero(rules.fixed >= 0):
+        own = slice(*demand.start[rules.fixed[slot] : rules.fixed[slot] + 2])
+        seconds = problem.seconds_between(slot, demand.station[own])
+        ceiling[own] = np.minimum(ceiling[own], weight[own] * seconds)
+    least = np.maximum(rules.least - pinned, 0)
+    room = min(rules.most_in_all - int(pinned.sum()), int((rules.fixed == FREE).sum()))
+    # No item has use for more copies than stations, or room for more than the others leave it.
+    useful = np.minimum(np.diff(demand.start), least + room - least.sum())
+    most = np.minimum(rules.most - pinned, np.maximum(least, useful))
+    # An item that has only its pins is done.
+    most = most * np.take(rules.allowed[:, rules.fixed == FREE].any(axis=1), rules.kind)
+    return Needs(
+        start=frozen(demand.start),
+        station=frozen(demand.station),
+        weight=frozen(weight),
+        ceiling=frozen(ceiling),
+        kind=frozen(rules.kind, np.int32),
+        least=frozen(least, np.int32),
+        most=frozen(most, np.int32),
+        most_in_all=room,
+    )
