@@ -33,7 +33,7 @@ def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
     """A whole run, with every call timed alone. The baselines are drawn beside it, as on a cluster."""
     steps: list[list[float]] = []
 
-    def spread(search: Search, _pool: Any, _key: int, calls: Sequence[Call]) -> list[Any]:
+    def run_calls(search: Search, _pool: Any, _key: int, calls: Sequence[Call]) -> list[Any]:
         results = []
         steps.append([])
         for call in calls:
@@ -45,7 +45,7 @@ def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
     searches: list[Search] = []
 
     def take_over(search: Search) -> None:
-        search._spread = lambda *arguments: spread(search, *arguments)  # noqa: SLF001
+        search._run_calls = lambda *arguments: run_calls(search, *arguments)  # noqa: SLF001
         searches.append(search)
 
     options, started = SearchOptions(gap=0.1, islands=islands), time.perf_counter()
@@ -57,7 +57,7 @@ def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
     driver, searching = total - sum(map(sum, steps)), search.effort.epoch_seconds
     projected = (driver + sum(_makespan(calls, cores) for calls in steps) for cores in CORES)
     return (
-        len(run.resumable.holdings), search.state.epoch, f"{1 - spreading / searching:.1%}",
+        len(run.resumable.district_states), search.state.epoch, f"{1 - spreading / searching:.1%}",
         f"{1 - spreading / total:.1%}", *(f"{seconds:.0f}" for seconds in projected),
     )  # fmt: skip
 

@@ -11,7 +11,7 @@ from islands.history import History
 from islands.state import State
 from strategies.bound.columns import Columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
-from strategies.districts.balancing import Holding
+from strategies.districts.balancing import DistrictState
 from strategies.population import Population
 
 # Raised whenever prices or columns change their meaning. An older relaxation is then found again.
@@ -49,8 +49,8 @@ def pack(state: State) -> tuple[dict[str, Any], pa.Table]:
         if relaxation.levels is not None:
             arrays["levels"] = relaxation.levels
         arrays |= dict(zip(_STORED_COLUMNS, relaxation.columns, strict=True))
-        record["districts"] = len(state.holdings)
-        for district, (columns, *others) in enumerate(state.holdings):
+        record["districts"] = len(state.district_states)
+        for district, (columns, *others) in enumerate(state.district_states):
             arrays |= dict(zip(_names_in(district), (*columns, *others), strict=True))
     record["shapes"] = {name: array.shape for name, array in arrays.items()}
     lists = {
@@ -65,7 +65,7 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
         name: np.array(table[name][0].values).reshape(shape)
         for name, shape in record["shapes"].items()
     }
-    relaxation, holdings = None, []
+    relaxation, district_states = None, []
     if "prices" in arrays and record.get("relaxation_version") == _RELAXATION_VERSION:
         columns = Columns._make(arrays[name] for name in _STORED_COLUMNS)
         relaxation = Relaxation(
@@ -80,7 +80,7 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
         )
         for district in range(record.get("districts", 0)):
             *own, sites, multipliers = (arrays[name] for name in _names_in(district))
-            holdings.append(Holding(Columns._make(own), sites, multipliers))
+            district_states.append(DistrictState(Columns._make(own), sites, multipliers))
     return State(
         epoch=record["epoch"],
         generation=record["generation"],
@@ -92,10 +92,12 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
         travel=record["travel"],
         lower_bound=record["lower_bound"],
         relaxation=relaxation,
-        holdings=holdings,
+        district_states=district_states,
         wins={operator: (wins, seconds) for operator, (wins, seconds) in record["wins"].items()},
     )
 
 
 def _names_in(district: int) -> list[str]:
-    return [f"district_{district}_{name}" for name in (*Columns._fields, *Holding._fields[1:])]
+    return [
+        f"district_{district}_{name}" for name in (*Columns._fields, *DistrictState._fields[1:])
+    ]

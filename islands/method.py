@@ -8,7 +8,7 @@ from islands.pools.pool import Call
 from islands.state import State
 from kinematics.abandoning import go_on_if_wanted
 
-Spread = Callable[[Sequence[Call]], list[Any]]
+RunCalls = Callable[[Sequence[Call]], list[Any]]
 
 
 class Method(Protocol):
@@ -20,13 +20,13 @@ class Method(Protocol):
     def start(self) -> State:
         """Valid layouts, made quickly and with no kernel but the evaluator."""
 
-    def epoch(self, state: State, generations: int, spread: Spread) -> State:
-        """A pure function of its arguments. `spread` runs calls side by side."""
+    def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
+        """A pure function of its arguments. `run_calls` runs calls side by side."""
 
 
-def preparing(spread: Spread) -> Spread:
+def preparing(run_calls: RunCalls) -> RunCalls:
     """Marks the calls as preparatory."""
-    return lambda calls: spread([call._replace(preparatory=True) for call in calls])
+    return lambda calls: run_calls([call._replace(preparatory=True) for call in calls])
 
 
 def run_epoch(method: Method, state: State, generations: int) -> State:

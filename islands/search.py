@@ -9,7 +9,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from islands.method import Method, Spread, run_epoch
+from islands.method import Method, RunCalls, run_epoch
 from islands.pools.held import HeldValueLost
 from islands.pools.pool import Call, Pool, PoolError, Reply, wait_for
 from islands.state import State
@@ -50,12 +50,14 @@ class Search:
         """Brings in what the workers hold. If they cannot give it, an earlier state will do."""
         if self._fetch and self._whole is not self._gathered:
             with contextlib.suppress(PoolError, TimeoutError):
-                futures = [self._fetch(held) for held in self._whole.holdings]
+                futures = [self._fetch(held) for held in self._whole.district_states]
                 end = time.monotonic() + (
                     _HASTY_SECONDS if self.stop.interrupted() else _GATHERING_SECONDS
                 )
-                holdings = [future.result(end - time.monotonic()).value for future in futures]
-                self._gathered = self._whole = replace(self._whole, holdings=holdings)
+                district_states = [
+                    future.result(end - time.monotonic()).value for future in futures
+                ]
+                self._gathered = self._whole = replace(self._whole, district_states=district_states)
             self._gathered_at = time.monotonic()
         return self._gathered
 
@@ -67,12 +69,12 @@ class Search:
     ) -> str:
         """Returns why it stopped. While the pool is `crowded`, it keeps to one worker."""
         with pool.sharing(self.method) as key:
-            spread = functools.partial(self._spread, pool, key)
+            run_calls = functools.partial(self._run_calls, pool, key)
             self._fetch = functools.partial(pool.fetch, key)
             try:
                 while not (reason := self.stop.reached(self.state)):
                     self.stop.watch()
-                    self._advance(spread, crowded())
+                    self._advance(run_calls, crowded())
                     on_epoch(self)
                     if time.monotonic() > self._gathered_at + _MOST_REPEATED_SECONDS:
                         self.resumable()
@@ -82,28 +84,28 @@ class Search:
                 self.resumable()
                 # What the workers hold goes with the key.
                 self._fetch, self._whole = None, self._gathered
-                self.state = replace(self.state, holdings=())
+                self.state = replace(self.state, district_states=())
         return reason
 
-    def _advance(self, spread: Spread, in_one_call: bool) -> None:
+    def _advance(self, run_calls: RunCalls, in_one_call: bool) -> None:
         started, before = time.perf_counter(), self.state.epoch
         interval = self.method.archipelago.migration_interval
         generations = self.stop.generations_left(self.state, interval)
         try:
             if in_one_call and generations == interval:
                 limits = Stop(self.stop.generations, gap=self.stop.gap, on_stall=self.stop.on_stall)
-                [self.state] = spread([Call(run_stint, (self.state, limits))])
+                [self.state] = run_calls([Call(run_stint, (self.state, limits))])
             else:
-                self.state = self.method.epoch(self.state, generations, spread)
+                self.state = self.method.epoch(self.state, generations, run_calls)
         except HeldValueLost:
-            self.state = self._repeated(generations, spread)
+            self.state = self._repeated(generations, run_calls)
         if generations == interval:
             self._whole = self.state
         self.effort.epochs += self.state.epoch - before
         self.effort.epoch_seconds += time.perf_counter() - started
         self.effort.last_progress = time.time()
 
-    def _repeated(self, generations: int, spread: Spread) -> State:
+    def _repeated(self, generations: int, run_calls: RunCalls) -> State:
         """The next state, by way of all the epochs since the last one that was gathered."""
         interval, losses = self.method.archipelago.migration_interval, 0
         while True:
@@ -111,13 +113,13 @@ class Search:
             try:
                 state = self._gathered
                 while state.epoch < self.state.epoch:
-                    state = self.method.epoch(state, interval, spread)
-                return self.method.epoch(state, generations, spread)
+                    state = self.method.epoch(state, interval, run_calls)
+                return self.method.epoch(state, generations, run_calls)
             except HeldValueLost:
                 if (losses := losses + 1) == _MOST_LOSSES:
                     raise
 
-    def _spread(self, pool: Pool, key: int, calls: Sequence[Call]) -> list[Any]:
+    def _run_calls(self, pool: Pool, key: int, calls: Sequence[Call]) -> list[Any]:
         replies = wait_for([pool.submit(key, call) for call in calls], self.stop.watch)
         for call, reply in zip(calls, replies, strict=True):
             self.effort.calls_on_ray += reply.on_ray

@@ -25,8 +25,8 @@ class State:
     lower_bound: float | None = None
     relaxation: Relaxation | None = None
     wins: Wins = field(default_factory=dict)
-    # On a divided rack, the relaxation's columns by district: each a `Holding`, or a pool's handle on it.
-    holdings: Sequence[Any] = ()
+    # On a divided rack, the relaxation's columns by district: each a `DistrictState`, or a pool's handle on it.
+    district_states: Sequence[Any] = ()
 
     @property
     def gap(self) -> float | None:

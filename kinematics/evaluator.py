@@ -25,7 +25,7 @@ def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: 
     for a in range(0, len(places), 4):
         b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
         four = places[a], places[b], places[c], places[d]
-        sum_a = sum_b = sum_c = sum_d = lanes.spread(0.0)
+        sum_a = sum_b = sum_c = sum_d = lanes.broadcast(0.0)
         for item in range(len(copy_start) - 1):
             # Unsigned indices spare numba its test for negative ones.
             first, end = np.uint32(copy_start[item]), np.uint32(copy_start[item + 1])

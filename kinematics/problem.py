@@ -9,7 +9,7 @@ import numpy as np
 from kinematics.arrays import WIDTH, Floats, Ints, aligned, frozen, starts_of
 from kinematics.demand import Demand
 from kinematics.equipment.rack import Points, Rack
-from kinematics.equipment.time_windows import Times, measured_times, rack_times
+from kinematics.equipment.time_windows import TimeWindows, measured_times, rack_times
 
 
 class Tables(NamedTuple):
@@ -26,7 +26,7 @@ class Problem:
     rack: Rack
     stations: Points
     demand: Demand
-    times: Times  # from the rack's positions
+    times: TimeWindows  # from the rack's positions
     position: Ints  # by slot
     rotating: bool = False  # whether an item's copies share its trips evenly
 

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from islands.method import Spread
+from islands.method import RunCalls
 from islands.migration import Archipelago
 from islands.pools.pool import Call
 from islands.state import State, first_state
@@ -98,14 +98,14 @@ def bound_and_evolve(
     state: State,
     arrivals: list[Population],
     generations: int,
-    spread: Spread,
+    run_calls: RunCalls,
 ) -> tuple[State, list[Evolved]]:
     """Prices every item, and then solves the master while the islands evolve."""
     assert state.relaxation is not None and state.lower_bound is not None
     old = state.relaxation
     if not len(old.columns.weight) and has_coarse_levels(method.objective.space):
-        old = _warmed_up(method, state, old, spread)
-    columns, multipliers, bound = _price_all(method, old, state.gap or 1.0, state.epoch, spread)
+        old = _warmed_up(method, state, old, run_calls)
+    columns, multipliers, bound = _price_all(method, old, state.gap or 1.0, state.epoch, run_calls)
     relaxed = _relaxed_by_island(method, old, columns, bound, state.epoch)
     span = (state.epoch, state.generation, generations)
     calls = [
@@ -116,7 +116,7 @@ def bound_and_evolve(
         solve_master,
         (old._replace(columns=blank_columns(0), multipliers=multipliers[:0]), columns, bound),
     )
-    new, *evolved = spread([master, *calls])
+    new, *evolved = run_calls([master, *calls])
     new = new._replace(multipliers=multipliers)
     loads = [island.crane_loads for island in evolved if island.crane_loads is not None]
     if (busiest := method.objective.busiest) and loads:
@@ -172,7 +172,7 @@ def _tables(
 
 
 def _warmed_up(
-    method: BoundedMethod, state: State, first: Relaxation, spread: Spread
+    method: BoundedMethod, state: State, first: Relaxation, run_calls: RunCalls
 ) -> Relaxation:
     """With prices from ever larger samples, or `first` if none of them came to fit."""
     space = method.objective.priced_space(first.crane_prices)
@@ -181,9 +181,9 @@ def _warmed_up(
         _, sites, needs, spacing = sample
         own = lagrangian.first_relaxation(sites, needs)._replace(prices=prices, cranes=first.cranes)
         for number in itertools.count():
-            columns, multipliers, bound = _price_all(method, own, 1.0, number, spread, spacing)
+            columns, multipliers, bound = _price_all(method, own, 1.0, number, run_calls, spacing)
             own = own._replace(columns=blank_columns(0), multipliers=multipliers)
-            [own] = spread([Call(solve_master, (own, columns, bound, spacing))])
+            [own] = run_calls([Call(solve_master, (own, columns, bound, spacing))])
             bids = functools.partial(bids_nearby, space, sample, needs, own.columns, own.prices)
             yield Trial(own.prices, _infeasibility(sites, columns, bound), bids)
 
@@ -195,12 +195,17 @@ def _warmed_up(
 
 
 def _price_all(
-    method: BoundedMethod, old: Relaxation, gap: float, epoch: int, spread: Spread, spacing: int = 1
+    method: BoundedMethod,
+    old: Relaxation,
+    gap: float,
+    epoch: int,
+    run_calls: RunCalls,
+    spacing: int = 1,
 ) -> tuple[Columns, Floats, float]:
     prices, (sites, needs) = old.site_prices, _tables(method, old.crane_prices, spacing)
     effort = int(np.clip(_AMPLE_ENTRIES // max(len(needs.station) * spacing**2, 1), 1, 20))
     precision = Precision(slack_for(gap), effort, widest_narrow(method.objective.space.needs.start))
-    shards = spread(
+    shards = run_calls(
         [
             Call(
                 price_shard,

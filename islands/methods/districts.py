@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from islands.method import Spread, preparing
+from islands.method import RunCalls, preparing
 from islands.methods.column_generation import first_bounded_state
 from islands.methods.district_bound import Round, next_round, warmed_up
 from islands.methods.memetic import MemeticIslands
@@ -29,19 +29,21 @@ class DistrictIslands(MemeticIslands):
     def start(self) -> State:
         return first_bounded_state(self, self._first_layout(), 2)
 
-    def epoch(self, state: State, generations: int, spread: Spread) -> State:
+    def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
         """The first only anneals, which mends the first layout long before prices can."""
         to_round, anneals = None, True
         if state.epoch:
-            state, to_round, anneals = self._with_next_bound(state, spread)
+            state, to_round, anneals = self._with_next_bound(state, run_calls)
         else:
-            spread = preparing(spread)
+            run_calls = preparing(run_calls)
         best = np.empty(generations)
         for step, generation in enumerate(range(state.generation, state.generation + generations)):
             if to_round:
-                state = self._merged(state, rounded(self, to_round, generation, spread), "rounding")
+                state = self._merged(
+                    state, rounded(self, to_round, generation, run_calls), "rounding"
+                )
             if anneals:
-                child = polished(self, state.layout, generation, spread)
+                child = polished(self, state.layout, generation, run_calls)
                 state = self._merged(state, child, "annealing")
             best[step] = state.travel
         members = np.broadcast_to(state.layout, (2, len(state.layout)))
@@ -52,18 +54,24 @@ class DistrictIslands(MemeticIslands):
         evolved, nobody = Evolved(population, best, best, 0), population.take(np.zeros(0, int))
         return next_state(state, [evolved] * islands, [nobody] * islands, np.copy)
 
-    def _with_next_bound(self, state: State, spread: Spread) -> tuple[State, Round | None, bool]:
+    def _with_next_bound(
+        self, state: State, run_calls: RunCalls
+    ) -> tuple[State, Round | None, bool]:
         """Also returns the round if it is worth a rounding, and whether its columns fit closely."""
         assert state.relaxation is not None and state.lower_bound is not None
-        old, holdings = state.relaxation, state.holdings
-        if len(holdings) != self.division.whole.districts:
+        old, district_states = state.relaxation, state.district_states
+        if len(district_states) != self.division.whole.districts:
             seed = state.layout if self.today is None else first_layout(self.space)
-            old, holdings = warmed_up(self, seed, spread)
-        new = next_round(self, -1, old, holdings, slack_for(state.gap or 1.0), state.epoch, spread)
+            old, district_states = warmed_up(self, seed, run_calls)
+        new = next_round(
+            self, -1, old, district_states, slack_for(state.gap or 1.0), state.epoch, run_calls
+        )
         bound, fits = max(state.lower_bound, new.bound), new.infeasibility < _CLOSE_FIT
         is_settled = abs(new.bound - old.last_bound) < _SETTLED * bound
         is_turn = fits or (state.epoch - 1) % (_TURNS // 2 if is_settled else _TURNS) == 0
-        state = replace(state, relaxation=new.relaxation, holdings=new.holdings, lower_bound=bound)
+        state = replace(
+            state, relaxation=new.relaxation, district_states=new.district_states, lower_bound=bound
+        )
         return state, new if is_turn else None, fits
 
     def _merged(self, state: State, child: Ints, operator: str) -> State:

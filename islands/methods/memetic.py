@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from islands.method import Spread
+from islands.method import RunCalls
 from islands.methods.column_generation import bound_and_evolve, first_bounded_state
 from islands.migration import Archipelago
 from islands.state import State, best_of, next_state
@@ -41,9 +41,9 @@ class MemeticIslands:
             first_layout(self.space, self.objective.value_of) if self.today is None else self.today
         )
 
-    def epoch(self, state: State, generations: int, spread: Spread) -> State:
+    def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
         arrivals = self.archipelago.arrivals(state.populations, state.epoch)
-        state, evolved = bound_and_evolve(self, state, arrivals, generations, spread)
+        state, evolved = bound_and_evolve(self, state, arrivals, generations, run_calls)
         return next_state(state, self._with_all_gains(evolved), arrivals, np.copy)
 
     def evolve(

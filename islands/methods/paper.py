@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from islands.method import Spread
+from islands.method import RunCalls
 from islands.migration import Archipelago, replace_worst
 from islands.pools.pool import Call
 from islands.state import State, first_state, next_state
@@ -35,14 +35,14 @@ class PaperIslands:
         ]
         return first_state(populations, self._decode)
 
-    def epoch(self, state: State, generations: int, spread: Spread) -> State:
+    def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
         arrivals = self.archipelago.arrivals(state.populations, state.epoch)
         span = (state.epoch, state.generation, generations)
         calls = [
             Call(PaperIslands.evolve, (island, residents, arrivals[island], *span), island)
             for island, residents in enumerate(state.populations)
         ]
-        return next_state(state, spread(calls), arrivals, self._decode)
+        return next_state(state, run_calls(calls), arrivals, self._decode)
 
     def evolve(
         self,

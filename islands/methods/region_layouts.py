@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from islands.method import Spread
+from islands.method import RunCalls
 from islands.methods.district_bound import DividedMethod, Round, by_district
 from islands.pools.held import put
 from islands.pools.pool import Call
 from kinematics.arrays import EMPTY, Floats, Ints
 from strategies.districts import placing
-from strategies.districts.balancing import Holding
+from strategies.districts.balancing import DistrictState
 from strategies.districts.division import Division
 from strategies.districts.placing import Census, Drawn
 from strategies.districts.regions import Region, region_borders, regions_between, with_room
@@ -19,10 +19,13 @@ _MENDING_MOVES, _POLISHING_MOVES, _FIRST_MOVES = 4, 10, 25  # for each slot
 _GOLDEN_SHIFT = 0.618
 
 
-def rounded(method: DividedMethod, new: Round, generation: int, spread: Spread) -> Ints:
+def rounded(method: DividedMethod, new: Round, generation: int, run_calls: RunCalls) -> Ints:
     space, fine = method.division.space, _borders(method.division, 2 * generation)
-    arguments = [(n, holding, fine, generation) for n, holding in enumerate(new.holdings)]
-    drawn, census = by_district(method, draw_district, arguments, spread)
+    arguments = [
+        (n, district_state, fine, generation)
+        for n, district_state in enumerate(new.district_states)
+    ]
+    drawn, census = by_district(method, draw_district, arguments, run_calls)
 
     demanded = np.sum([own.demanded for own in census], axis=0)
     borders = with_room(space, fine, demanded)
@@ -31,31 +34,35 @@ def rounded(method: DividedMethod, new: Round, generation: int, spread: Spread) 
     counts = np.add.reduceat([own.drawn for own in census], firsts, axis=1)
     regions = regions_between(space, borders, sure, counts.sum(axis=0))
 
-    shared = put(new.relaxation.prices[:-1], spread), assignment_effort(new.infeasibility)
+    shared = put(new.relaxation.prices[:-1], run_calls), assignment_effort(new.infeasibility)
     calls = {}
     for region, by_its_districts in zip(regions, counts.T, strict=True):
         if theirs := [drawn[n] for n in np.flatnonzero(by_its_districts).tolist()]:
             calls[region] = Call(place_region, (region, theirs, *shared, generation))
-    return _joined(method.division, calls, spread)
+    return _joined(method.division, calls, run_calls)
 
 
-def polished(method: DividedMethod, layout: Ints, generation: int, spread: Spread) -> Ints:
+def polished(method: DividedMethod, layout: Ints, generation: int, run_calls: RunCalls) -> Ints:
     space, borders = method.division.space, _borders(method.division, 2 * generation + 1)
     ends = space.sites.slot_start[borders]
     stored = np.add.reduceat((layout[space.sites.slots] != EMPTY).astype(int), ends[:-1])
     regions = regions_between(space, borders, stored, np.diff(ends))
-    held = put(method.division.renumbered(layout), spread)
+    held = put(method.division.renumbered(layout), run_calls)
     calls = {region: Call(polish_region, (region, held, generation)) for region in regions}
-    return _joined(method.division, calls, spread)
+    return _joined(method.division, calls, run_calls)
 
 
 def draw_district(
-    method: DividedMethod, district: int, holding: Holding, borders: Ints, generation: int
+    method: DividedMethod,
+    district: int,
+    district_state: DistrictState,
+    borders: Ints,
+    generation: int,
 ) -> tuple[Drawn, Census]:
     whole = method.division.whole
     random = generator_for(method.archipelago.seed, generation, district, 1)
     needs, first = whole.needs_of(district), int(whole.borders[district])
-    drawn = placing.draw_copies(needs, first, holding.rack_columns, random)
+    drawn = placing.draw_copies(needs, first, district_state.rack_columns, random)
     return drawn, placing.census_of(method.division.space, drawn.copies, borders)
 
 
@@ -85,10 +92,10 @@ def _borders(division: Division, turn: int) -> Ints:
     return region_borders(division.whole.tracts, division.whole.districts, turn * _GOLDEN_SHIFT % 1)
 
 
-def _joined(division: Division, calls: dict[Region, Call], spread: Spread) -> Ints:
+def _joined(division: Division, calls: dict[Region, Call], run_calls: RunCalls) -> Ints:
     layout = np.full(division.space.problem.slot_count, EMPTY, np.int32)
     # The largest go first, so that no worker is left with one at the end.
     regions = sorted(calls, key=lambda region: region.first - region.end)
-    for region, items in zip(regions, spread([calls[one] for one in regions]), strict=True):
+    for region, items in zip(regions, run_calls([calls[one] for one in regions]), strict=True):
         layout[region.slots(division.space)] = items
     return division.restored(layout)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from islands.method import Spread
+from islands.method import RunCalls
 from islands.methods.column_generation import bound_and_evolve, first_bounded_state
 from islands.migration import Archipelago, join
 from islands.state import State, best_of, next_state
@@ -50,9 +50,9 @@ class ReslottingIslands:
     def start(self) -> State:
         return first_bounded_state(self, self.today, self.parameters.population)
 
-    def epoch(self, state: State, generations: int, spread: Spread) -> State:
+    def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
         arrivals = self.archipelago.arrivals(state.populations, state.epoch)
-        state, evolved = bound_and_evolve(self, state, arrivals, generations, spread)
+        state, evolved = bound_and_evolve(self, state, arrivals, generations, run_calls)
         return next_state(state, evolved, arrivals, np.copy)
 
     def evolve(

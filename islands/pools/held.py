@@ -22,11 +22,11 @@ class HeldValueLost(PoolError):
         return "a node was lost, with its part of the search"
 
 
-def put(value: NDArray[Any], spread: Callable[[Sequence[Call]], list[Any]]) -> Any:
+def put(value: NDArray[Any], run_calls: Callable[[Sequence[Call]], list[Any]]) -> Any:
     """For an argument of many calls, so that it is sent once."""
     if value.nbytes < _LEAST_PUT_BYTES:
         return value
-    [(held, _)] = spread([Call(_hold, (value,), holds=True)])
+    [(held, _)] = run_calls([Call(_hold, (value,), holds=True)])
     return held
 
 

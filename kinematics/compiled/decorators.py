@@ -16,8 +16,8 @@ from kinematics.compiled.quick_compilers import HelperCompiler, StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Makes a narrow or literal integer a plain one, so that numba compiles a callee only once.
-wide = cast(Callable[[Any], int], np.int64)
+# Makes a shorter or literal integer a plain one, so that numba compiles a callee only once.
+as_int64 = cast(Callable[[Any], int], np.int64)
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 

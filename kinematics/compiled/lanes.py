@@ -71,7 +71,7 @@ def store(_typing: Any, table: Any, row: Any, column: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def spread(_typing: Any, value: Any) -> Any:
+def broadcast(_typing: Any, value: Any) -> Any:
     """One number in every lane."""
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:

@@ -1,4 +1,4 @@
-"""How kernels read `Times`."""
+"""How kernels read `TimeWindows`."""
 
 from typing import Any
 
@@ -6,12 +6,12 @@ import numpy as np
 
 from kinematics.compiled import lanes
 from kinematics.compiled.decorators import helper
-from kinematics.equipment.time_windows import AISLE, OWN_LEG, Times
+from kinematics.equipment.time_windows import AISLE, OWN_LEG, TimeWindows
 
 
 @helper
-def seconds_between(times: Times, place: int, station: int) -> float:
-    """`Times.between`, for kernels."""
+def seconds_between(times: TimeWindows, place: int, station: int) -> float:
+    """`TimeWindows.between`, for kernels."""
     # Unsigned indices spare numba its test for negative ones, and one comparison tests both ends.
     row, column = np.uint64(station), np.uint64(place)
     at = np.uint64(place - times.first[row])
@@ -23,17 +23,17 @@ def seconds_between(times: Times, place: int, station: int) -> float:
 
 
 @helper
-def seconds_of_eight(times: Times, place: int, station: int) -> Any:
+def seconds_of_eight(times: TimeWindows, place: int, station: int) -> Any:
     """As lanes, from `place` on, which is a multiple of eight."""
     row = np.uint64(station)
     at = np.uint64(place - times.first[row])
     if at < np.uint64(times.window.shape[1]):
         return lanes.load(times.window, row, at)
     aisle = lanes.load(times.places, AISLE, place)
-    apart = lanes.distance(aisle, lanes.spread(times.stations[AISLE, row]))
-    metres = lanes.multiply(apart, lanes.spread(times.aisle_pitch))
+    apart = lanes.distance(aisle, lanes.broadcast(times.stations[AISLE, row]))
+    metres = lanes.multiply(apart, lanes.broadcast(times.aisle_pitch))
     across = lanes.add(
-        lanes.spread(times.handover), lanes.divide(metres, lanes.spread(times.speed))
+        lanes.broadcast(times.handover), lanes.divide(metres, lanes.broadcast(times.speed))
     )
     seconds = lanes.add(lanes.load(times.places, OWN_LEG, place), across)
-    return lanes.add(seconds, lanes.spread(times.stations[OWN_LEG, row]))
+    return lanes.add(seconds, lanes.broadcast(times.stations[OWN_LEG, row]))

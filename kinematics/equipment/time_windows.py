@@ -31,7 +31,7 @@ class Ends(NamedTuple):
     aisle: Floats
 
 
-class Times(NamedTuple):
+class TimeWindows(NamedTuple):
     """Places are in the order of their aisles. Those past `size` are padding, NEVER away."""
 
     size: int
@@ -86,7 +86,7 @@ class Times(NamedTuple):
         """By station: the nearest in its window."""
         return self.first + self.window.argmin(axis=1)
 
-    def of_places(self, places: Ints) -> "Times":
+    def of_places(self, places: Ints) -> "TimeWindows":
         """They too must be in the order of their aisles."""
         return tabulate(
             Ends(*self.places[:, places]),
@@ -95,7 +95,7 @@ class Times(NamedTuple):
             lambda place, station: self.between(places[place], station),
         )
 
-    def coarser(self) -> "Times":
+    def coarser(self) -> "TimeWindows":
         """Each eight places as one, which is no farther from any station than the nearest of them."""
         to_io, aisle = self.places.reshape(2, -1, WIDTH)
         low, high = aisle.min(axis=1), aisle.max(axis=1)
@@ -118,7 +118,7 @@ class Times(NamedTuple):
         return self.handover + np.abs(aisles_apart) * self.aisle_pitch / self.speed
 
 
-def rack_times(rack: Rack, stations: Points) -> Times:
+def rack_times(rack: Rack, stations: Points) -> TimeWindows:
     """From the rack's positions."""
     positions = rack.positions()
     return tabulate(
@@ -132,13 +132,15 @@ def rack_times(rack: Rack, stations: Points) -> Times:
     )
 
 
-def measured_times(seconds: Floats) -> Times:
+def measured_times(seconds: Floats) -> TimeWindows:
     """From a table, place x station. All are in one aisle."""
     places, stations = (Ends(np.zeros(count), np.ones(count)) for count in seconds.shape)
     return tabulate(places, stations, None, lambda place, station: seconds[place, station])
 
 
-def tabulate(places: Ends, stations: Ends, conveyor: Conveyor | None, between: Between) -> Times:
+def tabulate(
+    places: Ends, stations: Ends, conveyor: Conveyor | None, between: Between
+) -> TimeWindows:
     """Between aisles, `between` must be the sum of both ends' legs and the conveyor's time."""
     size, count, conveyor = len(places.aisle), len(stations.aisle), conveyor or _NO_CONVEYOR
     length = _in_grains(size)
@@ -156,7 +158,7 @@ def tabulate(places: Ends, stations: Ends, conveyor: Conveyor | None, between: B
     ends = aligned(2, length, NEVER)
     ends[AISLE] = places.aisle[-1] if size else 0
     ends[:, :size] = places
-    return Times(
+    return TimeWindows(
         size=size,
         first=frozen(first, np.int64),
         window=frozen(window),

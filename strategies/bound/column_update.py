@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.equipment.lookups import seconds_between
 from strategies.bound.columns import OPTIONS, PINNED, Columns, blank_columns
 from strategies.randomness import Stream, random_below
@@ -72,11 +72,11 @@ def _update(
     start = work.needs.start
     for item in range(len(values)):
         first, count = old.column_start[item], old.column_start[item + 1] - old.column_start[item]
-        own = column = wide(new.column_start[item])
+        own = column = as_int64(new.column_start[item])
         label, known, unused = work.label[: start[item + 1] - start[item]], NEVER, 0
         # Columns in use, then the proposal, then the unused, which are measured against those.
         for turn in range(2 * count + 1):
-            source = wide(-1 if turn == count else first + turn % (count + 1))
+            source = as_int64(-1 if turn == count else first + turn % (count + 1))
             if source >= 0 and (
                 (old.weight[source] > 0) != (turn < count) or unused == _MOST_UNUSED
             ):
@@ -107,7 +107,7 @@ def _write_column(
     """Writes `work.label` as `column`, with the flows of `source` if any. Returns its least value."""
     needs, query = work.needs, work.query
     first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    groups, value = wide(needs.least[item]), 0.0
+    groups, value = as_int64(needs.least[item]), 0.0
     for entry in range(entries):
         new.member[new.member_start[column] + entry] = work.label[entry]
         groups = max(groups, work.label[entry] + 1)
@@ -120,14 +120,14 @@ def _write_column(
     new.member_start[column + 1] = new.member_start[column] + entries
     new.group_start[column + 1] = new.group_start[column] + groups
     for group in range(groups):
-        terms = wide(0)
+        terms = as_int64(0)
         for entry in range(entries):
             if work.label[entry] == group:
                 query.station[terms], query.cap[terms] = needs.station[first + entry], NEVER
                 query.weight[terms] = needs.weight[first + entry]
                 terms += 1
-        before = wide(old.group_start[source] + group if source >= 0 else -1)
-        kind = wide(needs.kind[item])
+        before = as_int64(old.group_start[source] + group if source >= 0 else -1)
+        kind = as_int64(needs.kind[item])
         value += _write_options(
             work, kind, terms, old, before, new, new.group_start[column] + group
         )
@@ -160,16 +160,16 @@ def _write_options(
     bay = bound_blocks(sites, prices, kind, query, terms)
     best = NEVER
     for sample in (False, True):
-        sparsity = 2 << random_below(work.stream, wide(5)) if sample else wide(1)
+        sparsity = 2 << random_below(work.stream, as_int64(5)) if sample else as_int64(1)
         end = OPTIONS if sample else OPTIONS - _SAMPLED
-        luck = random_below(work.stream, wide(256))
+        luck = random_below(work.stream, as_int64(256))
         found = cheapest_sites(
             sites,
             prices,
             kind,
             query,
             terms,
-            wide(_SAMPLED + 1 if sample else end),
+            as_int64(_SAMPLED + 1 if sample else end),
             below,
             bay,
             luck,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, Columns
 
@@ -79,7 +79,10 @@ def _sweep(
             if master.calm[item] > 1 and (sweep + item) % _CALM_INTERVAL:
                 continue
             moved = False
-            first, end = wide(columns.column_start[item]), wide(columns.column_start[item + 1])
+            first, end = (
+                as_int64(columns.column_start[item]),
+                as_int64(columns.column_start[item + 1]),
+            )
             for column in range(first, end):
                 if columns.weight[column] > 0:
                     for group in range(

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
-from kinematics.compiled.decorators import helper, wide
+from kinematics.compiled.decorators import as_int64, helper
 from kinematics.equipment.lookups import seconds_between
-from kinematics.equipment.time_windows import Times
+from kinematics.equipment.time_windows import TimeWindows
 from strategies.bound.columns import PINNED
 from strategies.space.sites import Needs, Sites
 
@@ -47,7 +47,7 @@ def new_shortlist(sites: Sites, most_entries: int, most_copies: int) -> Shortlis
 def list_site(
     shortlist: Shortlist,
     needs: Needs,
-    times: Times,
+    times: TimeWindows,
     item: int,
     listed: int,
     site: int,
@@ -75,7 +75,7 @@ def serve(
     """Gives each entry its nearest open site. Returns the cost, and how many sites are open."""
     first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
     nearest, second, server = shortlist.nearest, shortlist.second, shortlist.server
-    cost, count = 0.0, wide(0)
+    cost, count = 0.0, as_int64(0)
     for entry in range(entries):
         nearest[entry], second[entry], server[entry] = needs.ceiling[first + entry], NEVER, PINNED
     for place in range(listed):

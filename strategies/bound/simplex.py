@@ -11,7 +11,7 @@ import numpy as np
 
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import lanes
-from kinematics.compiled.decorators import helper, wide
+from kinematics.compiled.decorators import as_int64, helper
 from strategies.randomness import Stream, random_unit
 
 # The columns that are not sites. Entry e left uncovered is `_UNCOVERED - e`.
@@ -60,7 +60,7 @@ def restart(
     """All uncovered. A little noise on the right-hand sides keeps the simplex from stalling."""
     for row in range(entries + 2):
         for at in range(0, entries + 2, WIDTH):
-            lanes.store(lp.inverse, row, at, lanes.spread(0.0))
+            lanes.store(lp.inverse, row, at, lanes.broadcast(0.0))
         lp.inverse[row, row] = 1.0
         lp.basis[row] = _UNCOVERED - row
         lp.level[row] = 1 + 1e-7 * random_unit(stream)
@@ -89,7 +89,7 @@ def solve(
 def raise_penalty(lp: Simplex, entries: int, row: int, amount: float) -> None:
     """For the entry that basic `row` leaves uncovered."""
     lp.penalty[_UNCOVERED - lp.basis[row]] += amount
-    _add_row(lp.multiplier, wide(0), lp.inverse, row, amount, entries + 2)
+    _add_row(lp.multiplier, as_int64(0), lp.inverse, row, amount, entries + 2)
 
 
 @helper
@@ -104,30 +104,30 @@ def uncovered_entry(lp: Simplex, row: int) -> int:
 def _entering(lp: Simplex, entries: int, listed: int, idle_price: float) -> tuple[int, float]:
     multiplier = lp.multiplier[0]
     at_most, at_least = multiplier[entries], multiplier[entries + 1]
-    column, reduced = wide(_SPARE), -at_most
+    column, reduced = as_int64(_SPARE), -at_most
     if idle_price - at_least < reduced:
-        column, reduced = wide(_IDLE), idle_price - at_least
+        column, reduced = as_int64(_IDLE), idle_price - at_least
     if at_least < reduced:
-        column, reduced = wide(_SURPLUS), at_least
+        column, reduced = as_int64(_SURPLUS), at_least
     earned = at_most + at_least
     for entry in range(entries):
         earned += multiplier[entry]
         if lp.penalty[entry] - multiplier[entry] < reduced:
             column, reduced = (
-                wide(_UNCOVERED - entry),
+                as_int64(_UNCOVERED - entry),
                 lp.penalty[entry] - multiplier[entry],
             )
     best_at = -1
     for at in range(0, listed, WIDTH):
-        value = lanes.subtract(lanes.load(lp.price, 0, at), lanes.spread(earned))
+        value = lanes.subtract(lanes.load(lp.price, 0, at), lanes.broadcast(earned))
         for entry in range(entries):
             travel = lanes.load(lp.travel, entry, at)
-            value = lanes.add(value, lanes.minimum(travel, lanes.spread(multiplier[entry])))
+            value = lanes.add(value, lanes.minimum(travel, lanes.broadcast(multiplier[entry])))
         if lanes.least(value) < reduced:
             best_at, reduced = at, lanes.least(value)
             lanes.store(lp.values, 0, 0, value)
     if best_at >= 0:
-        column = wide(best_at)
+        column = as_int64(best_at)
         while lp.values[0, column - best_at] != reduced:
             column += 1
     return int(column), reduced
@@ -163,7 +163,7 @@ def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
         if row != leaving and abs(change) > 1e-14:
             _add_row(inverse, row, inverse, leaving, -change, rows)
             level[row] = max(level[row] - step_size * change, 0.0)
-    _add_row(lp.multiplier, wide(0), inverse, leaving, reduced, rows)
+    _add_row(lp.multiplier, as_int64(0), inverse, leaving, reduced, rows)
     level[leaving], lp.basis[leaving] = step_size, column
     return True
 
@@ -173,5 +173,5 @@ def _add_row(
     target: Floats, row: int, source: Floats, other: int, factor: float, size: int
 ) -> None:
     for at in range(0, size, WIDTH):
-        scaled = lanes.multiply(lanes.load(source, other, at), lanes.spread(factor))
+        scaled = lanes.multiply(lanes.load(source, other, at), lanes.broadcast(factor))
         lanes.store(target, row, at, lanes.add(lanes.load(target, row, at), scaled))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.equipment.lookups import seconds_between
-from kinematics.equipment.time_windows import Times
+from kinematics.equipment.time_windows import TimeWindows
 from strategies.bound import simplex
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.simplex import Simplex, new_simplex
@@ -102,7 +102,7 @@ def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: i
     """Lists the column's options, and shares each copy's price among its entries by their trips."""
     needs, price = work.needs, work.prices.site[work.needs.kind[item]]
     first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    member, listed = columns.member[columns.member_start[column] :], wide(0)
+    member, listed = columns.member[columns.member_start[column] :], as_int64(0)
     for entry in range(entries):
         work.lp.penalty[entry] = work.share[entry] = needs.ceiling[first + entry]
     for group in range(columns.group_start[column + 1] - columns.group_start[column]):
@@ -110,7 +110,7 @@ def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: i
         site, travel = columns.site[row], columns.travel[row]
         for option in range(OPTIONS):
             listed = _list_site(
-                work.lp, needs, work.sites.times, price, item, listed, wide(site[option])
+                work.lp, needs, work.sites.times, price, item, listed, as_int64(site[option])
             )
             if travel[option] + price[site[option]] < travel[best] + price[site[best]]:
                 best = option
@@ -132,7 +132,7 @@ def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: i
 def _list_site(
     lp: Simplex,
     needs: Needs,
-    times: Times,
+    times: TimeWindows,
     price: Floats,
     item: int,
     listed: int,
@@ -168,8 +168,8 @@ def _dual_bound(work: SubproblemWorkspace, item: int, multiplier: Floats) -> tup
     at least the multipliers' sum plus n times the least of `price - undercuts` over the sites.
     Also returns how many of the best sites are in the query.
     """
-    needs, query, kind = work.needs, work.query, wide(work.needs.kind[item])
-    first, entries = needs.start[item], wide(needs.start[item + 1] - needs.start[item])
+    needs, query, kind = work.needs, work.query, as_int64(work.needs.kind[item])
+    first, entries = needs.start[item], as_int64(needs.start[item + 1] - needs.start[item])
     total = 0.0
     for entry in range(entries):
         query.station[entry], query.weight[entry] = (
@@ -187,11 +187,11 @@ def _dual_bound(work: SubproblemWorkspace, item: int, multiplier: Floats) -> tup
         kind,
         query,
         entries,
-        wide(SITES_A_SCAN),
+        as_int64(SITES_A_SCAN),
         limit,
         bay,
-        wide(0),
-        wide(1),
+        as_int64(0),
+        as_int64(1),
     )
     least = (query.found_value[0] if found else limit) - total
     return total + least * (needs.most[item] if least < 0 else needs.least[item]), found
@@ -207,31 +207,31 @@ def _solve_subproblem(
     costs. They keep the multipliers near that column, and are raised only where they bind.
     """
     lp, needs = work.lp, work.needs
-    first, entries = needs.start[item], wide(needs.start[item + 1] - needs.start[item])
+    first, entries = needs.start[item], as_int64(needs.start[item + 1] - needs.start[item])
     bound, found = _dual_bound(work, item, lp.penalty)
     tolerance = slack * known
     if bound >= known - tolerance:
         return bound, 0
-    least, most = wide(needs.least[item]), wide(needs.most[item])
+    least, most = as_int64(needs.least[item]), as_int64(needs.most[item])
     idle_price = _idle_price(needs, work.lowest_price, item)
     simplex.restart(lp, entries, least, most, idle_price, work.stream)
     price = work.prices.site[needs.kind[item]]
     pivots, growth = 200 + 100 * entries, 0.1
     for scan in range(MOST_SCANS):
         for place in range(found):
-            site = wide(work.query.found_site[place])
+            site = as_int64(work.query.found_site[place])
             listed = _list_site(lp, needs, work.sites.times, price, item, listed, site)
-        widened = False
+        raised = False
         for row in range(entries + 2 if scan else 0):
             entry = simplex.uncovered_entry(lp, row)
             if entry >= 0 and lp.penalty[entry] < needs.ceiling[first + entry]:
                 room = needs.ceiling[first + entry] - lp.penalty[entry]
                 amount = min(growth * work.share[entry], room)
                 simplex.raise_penalty(lp, entries, row, amount)
-                widened = True
-        growth *= 2 if widened else 1
+                raised = True
+        growth *= 2 if raised else 1
         left = simplex.solve(lp, entries, listed, idle_price, tolerance / most, pivots)
-        if scan and left == pivots and not widened:
+        if scan and left == pivots and not raised:
             break
         pivots = left
         new_bound, found = _dual_bound(work, item, lp.multiplier[0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import lanes
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.shortlist import Shortlist, interchange, list_site, new_shortlist
 from strategies.randomness import Stream, random_unit
@@ -119,14 +119,14 @@ def _solve_all(
 def _list_best_column(work: VolumeWorkspace, columns: Columns, item: int) -> int:
     """Lists the cheapest option of each group of each column, and opens those of the best column."""
     needs, shortlist, price = work.needs, work.shortlist, work.prices.site[work.needs.kind[item]]
-    listed, lowest = wide(0), NEVER
+    listed, lowest = as_int64(0), NEVER
     for column in range(columns.column_start[item], columns.column_start[item + 1]):
-        value, groups = columns.pinned_travel[column], wide(0)
+        value, groups = columns.pinned_travel[column], as_int64(0)
         for group in range(columns.group_start[column], columns.group_start[column + 1]):
-            site, cheapest = wide(0), NEVER
+            site, cheapest = as_int64(0), NEVER
             for option in range(OPTIONS):
                 if columns.travel[group, option] + price[columns.site[group, option]] < cheapest:
-                    site = wide(columns.site[group, option])
+                    site = as_int64(columns.site[group, option])
                     cheapest = columns.travel[group, option] + price[site]
             listed = list_site(shortlist, needs, work.sites.times, item, listed, site, price[site])
             shortlist.opened[groups], groups, value = site, groups + 1, value + cheapest
@@ -187,8 +187,8 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
     A layout pays at least the multipliers' sum plus the reduced costs of the distinct sites that it
     uses. A copy that shares a site, or serves nobody, pays at least the lowest price.
     """
-    needs, query, kind = work.needs, work.query, wide(work.needs.kind[item])
-    first, entries = needs.start[item], wide(needs.start[item + 1] - needs.start[item])
+    needs, query, kind = work.needs, work.query, as_int64(work.needs.kind[item])
+    first, entries = needs.start[item], as_int64(needs.start[item + 1] - needs.start[item])
     total, idle_price, least = 0.0, work.lowest_price[kind], needs.least[item]
     for entry in range(entries):
         query.station[entry], query.weight[entry] = (
@@ -200,16 +200,25 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
     # Sites that nearly pay are listed too, as the next steps would make them pay.
     margin = 0.02 * known if least <= 1 else idle_price + 1e-9 * known
     bay = bound_blocks(work.sites, work.prices, kind, query, entries)
-    wanted = wide(needs.most[item] + _EXTRA_SITES)
+    wanted = as_int64(needs.most[item] + _EXTRA_SITES)
     found = cheapest_sites(
-        work.sites, work.prices, kind, query, entries, wanted, total + margin, bay, wide(0), wide(1)
+        work.sites,
+        work.prices,
+        kind,
+        query,
+        entries,
+        wanted,
+        total + margin,
+        bay,
+        as_int64(0),
+        as_int64(1),
     )
     bound = total
     for place in range(max(min(found, needs.most[item]), least)):
         reduced = query.found_value[place] - total if place < found else margin
         bound += min(reduced, idle_price if place < least else 0.0)
     for place in range(found):
-        site, before = wide(query.found_site[place]), listed
+        site, before = as_int64(query.found_site[place]), listed
         listed = list_site(
             work.shortlist,
             needs,
@@ -272,7 +281,7 @@ def _evaluate(work: VolumeWorkspace, item: int, listed: int, memory: float) -> f
     for entry in range(entries):
         total, vectors[_COVER, entry] = total + vectors[_TRIAL, entry], 1.0
     for place in range(listed):
-        capped = lanes.spread(0.0)
+        capped = lanes.broadcast(0.0)
         for at in range(0, entries, WIDTH):
             capped = lanes.add(
                 capped,

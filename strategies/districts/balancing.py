@@ -20,7 +20,7 @@ from strategies.bound.master import Terms, load_of, solve_master
 Brief = NDArray[np.float32]
 
 
-class Holding(NamedTuple):
+class DistrictState(NamedTuple):
     """A district's part of the relaxation. It stays with the workers."""
 
     columns: Columns  # their sites are places in `sites`
@@ -40,7 +40,9 @@ class Claim(NamedTuple):
     load: Brief
 
 
-def holding_of(columns: Columns, multipliers: Floats, site_count: int) -> tuple[Holding, Claim]:
+def district_state_of(
+    columns: Columns, multipliers: Floats, site_count: int
+) -> tuple[DistrictState, Claim]:
     options = np.bincount(columns.site.ravel(), minlength=site_count + 1)
     options[-1] = len(columns.site) + 1
     sites = np.flatnonzero(options).astype(np.int32)
@@ -49,16 +51,18 @@ def holding_of(columns: Columns, multipliers: Floats, site_count: int) -> tuple[
     columns = columns._replace(site=place[columns.site])
     load = load_of(columns, len(sites) - 1)
     claim = Claim(sites, options[sites].astype(np.float32), load.astype(np.float32))
-    return Holding(columns, sites, multipliers), claim
+    return DistrictState(columns, sites, multipliers), claim
 
 
-def balance(holding: Holding, offer: Brief, step_size: float, sweeps: int) -> tuple[Holding, Brief]:
+def balance(
+    district_state: DistrictState, offer: Brief, step_size: float, sweeps: int
+) -> tuple[DistrictState, Brief]:
     """Also returns the answer to the offer: how far each price moved, and the new loads."""
     prices, trial_prices, penalty = offer
     terms = Terms(prices, trial_prices, penalty, np.zeros(len(prices)), np.full(len(prices), NEVER))
-    columns, moved = solve_master(holding.columns, terms, step_size, sweeps)
+    columns, moved = solve_master(district_state.columns, terms, step_size, sweeps)
     answer = np.array([moved - prices, load_of(columns, len(prices) - 1)], np.float32)
-    return holding._replace(columns=columns), answer
+    return district_state._replace(columns=columns), answer
 
 
 class Exchange:

@@ -16,11 +16,11 @@ def spread_out(problem: Problem, rules: Rules, layout: Ints, vacancies_first: bo
         return layout
     spreader = _Spreader(problem, rules, rules.spread, layout, vacancies_first)
     # One family's swap can open the way for another's.
-    widened = True
-    while widened:
-        widened = False
+    gained = True
+    while gained:
+        gained = False
         for family in np.flatnonzero(spreader.lacking > 0).tolist():
-            widened |= spreader.widen(family) or spreader.make_way(family)
+            gained |= spreader.add_aisle(family) or spreader.make_way(family)
     return spreader.layout
 
 
@@ -40,7 +40,7 @@ class _Spreader:
         self._nearness, self._vacancies_first = problem.nearness(), vacancies_first
         self._width = len(layout) // spread.aisles
 
-    def widen(self, family: int) -> bool:
+    def add_aisle(self, family: int) -> bool:
         """Puts the family into one more aisle, if one swap can."""
         own = np.flatnonzero((self._family == family) & (self._rules.fixed == FREE))
         own = (
@@ -70,7 +70,7 @@ class _Spreader:
                 one for aisle in range(self._aisles) for one in self._partners(slot, aisle)[:_TRIES]
             ]:
                 self._swap(slot, other)
-                if (self.lacking <= lacking).all() and self.widen(family):
+                if (self.lacking <= lacking).all() and self.add_aisle(family):
                     return True
                 self._swap(slot, other)
         return False
@@ -81,8 +81,10 @@ class _Spreader:
         other, family = self.layout[slots], self._family[slots]
         fits = (rules.fixed[slots] == FREE) & rules.allowed[rules.kind[self.layout[source]], slots]
         fits &= (other == EMPTY) | rules.allowed[rules.kind[other], source]
-        narrows = (self._held[family, aisle] == 1) & (self._held[family, source // self._width] > 0)
-        fits &= ~((family >= 0) & narrows & (self.lacking[family] >= 0))
+        loses_an_aisle = (self._held[family, aisle] == 1) & (
+            self._held[family, source // self._width] > 0
+        )
+        fits &= ~((family >= 0) & loses_an_aisle & (self.lacking[family] >= 0))
         slots, use = slots[fits], self._use[source]
         unlike = np.abs(self._use[slots] - use) / (use + self._use.mean() + 1e-200)
         unlike += np.abs(self._nearness[slots] - self._nearness[source]) / (

@@ -81,7 +81,7 @@ class Evidence:
             np.sqrt(whole) * trend / 2,
             self.popular[self.station[pairs]] * self.stations / 4,
         ):
-            yield self.spread(items, own)
+            yield self.as_table(items, own)
         depth = np.sqrt(self.recent_trips[items])[:, None]
         for borrowed in (self.of_similar(items), np.tile(self.popular, (len(items), 1))):
             yield borrowed
@@ -91,7 +91,7 @@ class Evidence:
     def pairs_of(self, items: Ints) -> Ints:
         return runs(self.start[items], np.diff(self.start)[items])
 
-    def spread(self, items: Ints, values: Floats) -> Floats:
+    def as_table(self, items: Ints, values: Floats) -> Floats:
         """Values by pair of these items, as item x station."""
         table = np.zeros((len(items), self.stations))
         rows = np.repeat(np.arange(len(items)), np.diff(self.start)[items])

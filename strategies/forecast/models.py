@@ -74,7 +74,7 @@ def smoothed(demand: Demand, distances: Floats, slots: int) -> Demand:
 
 
 def _pulled_shares(evidence: Evidence, items: Ints) -> Floats:
-    own = evidence.spread(items, evidence.recent[evidence.pairs_of(items)])
+    own = evidence.as_table(items, evidence.recent[evidence.pairs_of(items)])
     return shares_of(own + _BORROWED_TRIPS / 2 * (evidence.of_similar(items) + evidence.popular))
 
 

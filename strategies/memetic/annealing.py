@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
     END,
     Stock,
-    is_narrow,
+    lacks_aisles,
     note_travel,
     price_exchange,
     refill,
@@ -66,14 +66,14 @@ def _anneal(
     stream: Stream,
     cranes: CraneLoads | None,
 ) -> None:
-    needs, nowhere = stock.needs, wide(END)
+    needs, nowhere = stock.needs, as_int64(END)
     for move in range(moves):
-        source = wide(slots[random_below(stream, len(slots))])
-        item = wide(stock.layout[source])
+        source = as_int64(slots[random_below(stream, len(slots))])
+        item = as_int64(stock.layout[source])
         if item == EMPTY:
             continue
         target = _propose(stock, geometry, source, item, stream)
-        other, site = wide(stock.layout[target]), sites.of_slot[target]
+        other, site = as_int64(stock.layout[target]), sites.of_slot[target]
         if other == item or site == NO_SITE or not sites.allowed[needs.kind[item], site]:
             continue
         # Either a new copy takes the other's place, or the two swap.
@@ -93,7 +93,7 @@ def _anneal(
         if change > warmth * random_unit(stream) * random_unit(stream):
             continue
         refill(stock, source, item if copying else other, target, item)
-        if is_narrow(stock, item) or is_narrow(stock, other):
+        if lacks_aisles(stock, item) or lacks_aisles(stock, other):
             refill(stock, source, item, target, other)
             continue
         note_travel(stock, item, travel, other, others)
@@ -115,12 +115,12 @@ def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: S
     if chance > 0.85:
         aisle = random_below(stream, len(stock.layout) // (columns * levels * sides))
     if chance < 0.35 and entries:
-        station = stock.needs.station[first + random_below(stream, wide(entries))]
+        station = stock.needs.station[first + random_below(stream, as_int64(entries))]
         aisle, column = (
-            wide(geometry.station_aisle[station]),
-            wide(geometry.station_column[station]),
+            as_int64(geometry.station_aisle[station]),
+            as_int64(geometry.station_column[station]),
         )
-    level += random_below(stream, wide(3)) - 1
+    level += random_below(stream, as_int64(3)) - 1
     column += int(12 * (random_unit(stream) - 0.5) * (0.4 + random_unit(stream)))
     level, column = min(max(level, 0), levels - 1), min(max(column, 0), columns - 1)
     return ((aisle * sides + random_below(stream, sides)) * levels + level) * columns + column

@@ -11,7 +11,7 @@ import numpy as np
 from kinematics.arrays import Floats, Ints, runs
 from kinematics.crane_time import carrying_of
 from kinematics.demand import sum_by
-from kinematics.equipment.time_windows import Ends, Times, tabulate
+from kinematics.equipment.time_windows import Ends, TimeWindows, tabulate
 from kinematics.rules import FREE
 from strategies.bound.columns import PINNED, Columns
 from strategies.bound.lagrangian import CranePrices
@@ -115,7 +115,7 @@ class Busiest:
             forks=2.0 * rack.fork,
         )
 
-    def _priced_times(self, prices: Floats) -> Times:
+    def _priced_times(self, prices: Floats) -> TimeWindows:
         times, shares = self.space.problem.times, prices / self.aisles
         places, stations = Ends(*times.places[:, : times.size]), Ends(*times.stations)
         own_share, stations_share = (

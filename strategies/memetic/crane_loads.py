@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from kinematics.arrays import EMPTY, NEVER, Floats, Ints
-from kinematics.compiled.decorators import helper, wide
+from kinematics.compiled.decorators import as_int64, helper
 from kinematics.equipment.lookups import seconds_between
 from strategies.memetic.stock import END, Stock
 
@@ -35,7 +35,7 @@ def price_loads(
     travel_change: float,
 ) -> float:
     """The change in cost of the exchange that `price_exchange` describes."""
-    shift, other, nowhere = cranes.shift, wide(stock.layout[target]), wide(END)
+    shift, other, nowhere = cranes.shift, as_int64(stock.layout[target]), as_int64(END)
     for aisle in range(len(shift)):
         shift[aisle] = 0.0
     _add_loads(stock, cranes, item, nowhere, nowhere, -1.0)
@@ -66,12 +66,12 @@ def _add_loads(
     needs = stock.needs
     for entry in range(needs.start[item], needs.start[item + 1]):
         station = needs.station[entry]
-        serving, nearest, listed = wide(END), NEVER, wide(stock.first[item])
+        serving, nearest, listed = as_int64(END), NEVER, as_int64(stock.first[item])
         for turn in range(stock.copies[item] + 2):
             if turn < 2:
-                slot = wide(cranes.pinned_slot[entry]) if turn else added
+                slot = as_int64(cranes.pinned_slot[entry]) if turn else added
             else:
-                slot, listed = listed, wide(stock.following[listed])
+                slot, listed = listed, as_int64(stock.following[listed])
             if slot != END and slot != without:
                 seconds = seconds_between(stock.times, stock.position[slot], station)
                 if seconds < nearest or (seconds == nearest and slot < serving):

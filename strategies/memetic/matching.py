@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats, Ints, starts_of
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 
 UNMATCHED = -1
 _FAR = 1e300
@@ -108,7 +108,7 @@ def _settle(near: Side, far: Side, frontier: Frontier, visits: int) -> None:
 def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: int) -> int:
     """Follows the cheapest alternating path, to a free far node or a near one that drops out."""
     distance, previous, heap, place, seen = frontier
-    queued = touched = wide(0)
+    queued = touched = as_int64(0)
     node, reached, visits = root, 0.0, 1
     length, dropped, end = _FAR, root, UNMATCHED
     while True:
@@ -118,12 +118,12 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
         for arc in range(np.uint32(near.start[node]), np.uint32(near.start[node + 1])):
             other = np.uint32(near.other[arc])
             through = max(base + near.cost[arc] + far.dual[other], reached)
-            at = wide(place[other])
+            at = as_int64(place[other])
             if through >= length or at == _SETTLED or (at != _NEW and through >= distance[other]):
                 continue
             previous[other] = node
             if far.partner[other] == UNMATCHED:
-                length, end = through, wide(other)
+                length, end = through, as_int64(other)
                 continue
             if at == _NEW:
                 seen[touched], at = other, queued

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, NEVER, WIDTH, Floats, Ints, starts_of
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.equipment.lookups import seconds_between
 from strategies.bound.columns import PINNED
 from strategies.memetic.matching import UNMATCHED, match
@@ -128,27 +128,27 @@ def _list_arcs(
 ) -> int:
     needs, count = stock.needs, 0
     for item in range(len(stock.first)):
-        first, kind, anchor = allocation.start[item], wide(needs.kind[item]), stock.first[item]
+        first, kind, anchor = allocation.start[item], as_int64(needs.kind[item]), stock.first[item]
         for copy in range(first, allocation.start[item + 1]):
-            terms = wide(0)
+            terms = as_int64(0)
             for entry in range(needs.start[item], needs.start[item + 1]):
                 if allocation.serving[entry] == copy - first:
                     query.station[terms], query.cap[terms] = needs.station[entry], NEVER
                     query.weight[terms] = needs.weight[entry]
                     terms += 1
             bay = bound_blocks(sites, prices, kind, query, terms)
-            luck = random_below(stream, wide(WIDTH))
+            luck = random_below(stream, as_int64(WIDTH))
             found = cheapest_sites(
                 sites,
                 prices,
                 kind,
                 query,
                 terms,
-                wide(SCANNED),
+                as_int64(SCANNED),
                 NEVER / 2,
                 bay,
                 luck,
-                wide(1),
+                as_int64(1),
             )
             best_site[copy - first] = query.found_site[0]
             for option in range(-1, found + allocation.hints.shape[1]):

@@ -52,5 +52,5 @@ def _along_the_rack(columns: Columns, items: Ints, surplus: Floats) -> Ints:
     sums = np.concatenate([[0], np.cumsum(columns.site[:, 0], dtype=np.int64)])
     lean = columns.weight * surplus
     place = np.add.reduceat(lean * np.diff(sums[columns.group_start]), columns.column_start[:-1])
-    spread = np.add.reduceat(lean * surplus, columns.column_start[:-1])
-    return items[np.argsort(place[items] / np.maximum(spread[items], 1e-12), kind="stable")]
+    variance = np.add.reduceat(lean * surplus, columns.column_start[:-1])
+    return items[np.argsort(place[items] / np.maximum(variance[items], 1e-12), kind="stable")]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, NEVER, Floats, Ints, frozen
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.equipment.lookups import seconds_between
-from kinematics.equipment.time_windows import Times
+from kinematics.equipment.time_windows import TimeWindows
 from kinematics.rules import AisleSpread
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Needs
@@ -24,7 +24,7 @@ class Stock(NamedTuple):
     copies: Ints  # by item
     travel: Floats  # by item
     needs: Needs
-    times: Times
+    times: TimeWindows
     position: Ints
     family: Ints  # by item: its row in `held`, or -1
     held: Ints  # family x aisle
@@ -57,9 +57,9 @@ def take_stock(space: SearchSpace, layout: Ints) -> Stock:
 def _index(stock: Stock, site_of_slot: Ints) -> None:
     for slot in range(len(stock.layout)):
         if site_of_slot[slot] != NO_SITE:
-            put(stock, slot, wide(stock.layout[slot]))
+            put(stock, slot, as_int64(stock.layout[slot]))
     for item in range(len(stock.first)):
-        stock.travel[item] = travel_if(stock, item, wide(END), wide(END))
+        stock.travel[item] = travel_if(stock, item, as_int64(END), as_int64(END))
 
 
 @helper
@@ -73,7 +73,7 @@ def _count_in_aisle(stock: Stock, slot: int, item: int, change: int) -> None:
 
 
 @helper
-def is_narrow(stock: Stock, item: int) -> bool:
+def lacks_aisles(stock: Stock, item: int) -> bool:
     """Whether the item is in fewer aisles than the rules ask."""
     return item != EMPTY and stock.family[item] >= 0 and stock.lacking[stock.family[item]] > 0
 
@@ -84,7 +84,7 @@ def put(stock: Stock, slot: int, item: int) -> None:
     if item != EMPTY:
         stock.following[slot], stock.first[item] = stock.first[item], slot
         stock.copies[item] += 1
-        _count_in_aisle(stock, slot, item, wide(1))
+        _count_in_aisle(stock, slot, item, as_int64(1))
 
 
 @helper
@@ -93,7 +93,7 @@ def take(stock: Stock, slot: int) -> None:
     if item == EMPTY:
         return
     stock.copies[item] -= 1
-    _count_in_aisle(stock, slot, wide(item), wide(-1))
+    _count_in_aisle(stock, slot, as_int64(item), as_int64(-1))
     before = stock.first[item]
     if before == slot:
         stock.first[item] = stock.following[slot]
@@ -130,7 +130,7 @@ def price_exchange(
 
     Returns the travel of the item, that of the other, and the change in all.
     """
-    other = wide(stock.layout[target])
+    other = as_int64(stock.layout[target])
     travel, others = travel_if(stock, item, source, target), 0.0
     change = travel - stock.travel[item]
     if other != EMPTY:
@@ -164,10 +164,10 @@ def without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
 @step
 def _drop_idle(stock: Stock, slots: Ints) -> None:
     for index in range(len(slots)):
-        slot = wide(slots[index])
-        item = wide(stock.layout[slot])
+        slot = as_int64(slots[index])
+        item = as_int64(stock.layout[slot])
         optional = item != EMPTY and stock.copies[item] > stock.needs.least[item]
-        if optional and travel_if(stock, item, slot, wide(END)) <= stock.travel[item]:
+        if optional and travel_if(stock, item, slot, as_int64(END)) <= stock.travel[item]:
             take(stock, slot)
-            if is_narrow(stock, item):
+            if lacks_aisles(stock, item):
                 put(stock, slot, item)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
-from kinematics.compiled.decorators import helper, step, wide
+from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.demand import sum_by
 from kinematics.evaluator import copies_by_item
 from strategies.memetic.annealing import Geometry, geometry_of
@@ -18,7 +18,7 @@ from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
     END,
     Stock,
-    is_narrow,
+    lacks_aisles,
     note_travel,
     price_exchange,
     refill,
@@ -118,7 +118,7 @@ def _anneal_within(
     stream: Stream,
     cranes: CraneLoads | None,
 ) -> None:
-    needs, nowhere, kind = stock.needs, wide(END), stock.needs.kind
+    needs, nowhere, kind = stock.needs, as_int64(END), stock.needs.kind
     # From a start that is over the budget, any layout within it is a gain.
     gained, most_gained = 0.0, 0.0 if moves <= budget.moves else -np.inf
     noted, lowest_price = 0, price * 1e-4
@@ -126,7 +126,7 @@ def _anneal_within(
         if turn % 128 == 0:
             price = price * 1.01 if moves > budget.moves else max(price / 1.01, lowest_price)
         source, target = _propose(stock, geometry, ledger, stream)
-        item, other = wide(stock.layout[source]), wide(stock.layout[target])
+        item, other = as_int64(stock.layout[source]), as_int64(stock.layout[target])
         if item in (EMPTY, other) or min(sites.of_slot[source], sites.of_slot[target]) == NO_SITE:
             continue
         # The other copy takes the item's place, or goes out. The item's copy may be a new one.
@@ -145,16 +145,20 @@ def _anneal_within(
             change = price_loads(stock, cranes, item, vacated, target, back, change)
         allowance = price * heat * (1 - turn / steps) * random_unit(stream) * random_unit(stream)
         # Most steps fail even if they save all the moves that they could, and need no count.
-        left = item if copying else other if swapping else wide(EMPTY)
+        left = item if copying else other if swapping else as_int64(EMPTY)
         homecomings = int(ledger.today[target] == item) + int(ledger.today[source] == left)
         if change - (1 + homecomings) * price > allowance:
             continue
-        involved = (item, other, wide(ledger.today[source]), wide(ledger.today[target]))
+        involved = (item, other, as_int64(ledger.today[source]), as_int64(ledger.today[target]))
         before = _count_moves(stock, ledger, involved, budget.cycle)
         refill(stock, source, left, target, item)
         after = _count_moves(stock, ledger, involved, budget.cycle)
-        narrow = is_narrow(stock, item) or is_narrow(stock, other)
-        if narrow or _TOO_LONG in (before, after) or change + price * (after - before) > allowance:
+        is_short_of_aisles = lacks_aisles(stock, item) or lacks_aisles(stock, other)
+        if (
+            is_short_of_aisles
+            or _TOO_LONG in (before, after)
+            or change + price * (after - before) > allowance
+        ):
             refill(stock, source, item, target, other)
             continue
         note_travel(stock, item, travel, other, others)
@@ -210,25 +214,25 @@ def _propose(
     stock: Stock, geometry: Geometry, ledger: MoveLedger, stream: Stream
 ) -> tuple[int, int]:
     """A copy that has moved or has much to gain; and a slot in play, its home, or one by its stations."""
-    source = wide(ledger.touched[random_below(stream, len(ledger.touched))])
+    source = as_int64(ledger.touched[random_below(stream, len(ledger.touched))])
     if random_unit(stream) < 0.45:
         item = ledger.favourites[random_below(stream, len(ledger.favourites))]
         slot = stock.first[item]
-        for _ in range(random_below(stream, wide(stock.copies[item]))):
+        for _ in range(random_below(stream, as_int64(stock.copies[item]))):
             slot = stock.following[slot]
-        source = source if slot == END else wide(slot)
+        source = source if slot == END else as_int64(slot)
     item, chance = stock.layout[source], random_unit(stream)
     entries = 0 if item == EMPTY else stock.needs.start[item + 1] - stock.needs.start[item]
     if chance < 0.1 and item != EMPTY:
-        homes = wide(ledger.home_start[item + 1] - ledger.home_start[item])
-        return source, wide(ledger.homes[ledger.home_start[item] + random_below(stream, homes)])
+        homes = as_int64(ledger.home_start[item + 1] - ledger.home_start[item])
+        return source, as_int64(ledger.homes[ledger.home_start[item] + random_below(stream, homes)])
     if chance < 0.5 or not entries:
-        return source, wide(ledger.touched[random_below(stream, len(ledger.touched))])
-    station = stock.needs.station[stock.needs.start[item] + random_below(stream, wide(entries))]
+        return source, as_int64(ledger.touched[random_below(stream, len(ledger.touched))])
+    station = stock.needs.station[stock.needs.start[item] + random_below(stream, as_int64(entries))]
     sides, levels, columns = geometry.sides, geometry.levels, geometry.columns
     level = int(levels * random_unit(stream) * random_unit(stream))
     column = geometry.station_column[station] + int(
         24 * (random_unit(stream) - 0.5) * random_unit(stream)
     )
     row = (geometry.station_aisle[station] * sides + random_below(stream, sides)) * levels + level
-    return source, wide(row * columns + min(max(column, 0), columns - 1))
+    return source, as_int64(row * columns + min(max(column, 0), columns - 1))

@@ -1,13 +1,13 @@
 """Leaves out the moves that gain nothing."""
 
 from kinematics.arrays import EMPTY, Ints
-from kinematics.compiled.decorators import step, wide
+from kinematics.compiled.decorators import as_int64, step
 from strategies.memetic.merging import merge
 from strategies.memetic.objective import Objective
 from strategies.memetic.stock import (
     END,
     Stock,
-    is_narrow,
+    lacks_aisles,
     note_travel,
     price_exchange,
     refill,
@@ -42,8 +42,8 @@ def without_idle_moves(space: SearchSpace, today: Ints, layout: Ints) -> Ints:
 def _send_home(stock: Stock, sites: Sites, today: Ints) -> None:
     """Swaps a moved copy back into a slot that its item had, wherever that costs nothing."""
     for home in range(len(today)):
-        item, other = wide(today[home]), wide(stock.layout[home])
-        slot = wide(
+        item, other = as_int64(today[home]), as_int64(stock.layout[home])
+        slot = as_int64(
             END if item in (EMPTY, other) or sites.of_slot[home] == NO_SITE else stock.first[item]
         )
         while slot != END:
@@ -53,9 +53,9 @@ def _send_home(stock: Stock, sites: Sites, today: Ints) -> None:
                 before = stock.travel[item] + (0.0 if other == EMPTY else stock.travel[other])
                 if travel + others <= before:
                     refill(stock, home, item, slot, other)
-                    if is_narrow(stock, item) or is_narrow(stock, other):
+                    if lacks_aisles(stock, item) or lacks_aisles(stock, other):
                         refill(stock, home, other, slot, item)
                         break
                     note_travel(stock, item, travel, other, others)
                     break
-            slot = wide(stock.following[slot])
+            slot = as_int64(stock.following[slot])

@@ -6,9 +6,9 @@ import numpy as np
 
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import lanes
-from kinematics.compiled.decorators import helper, wide
+from kinematics.compiled.decorators import as_int64, helper
 from kinematics.equipment.lookups import seconds_of_eight
-from kinematics.equipment.time_windows import Times, least_of_eights
+from kinematics.equipment.time_windows import TimeWindows, least_of_eights
 from strategies.space.sites import Sites
 
 _ONE = np.uint64(1)
@@ -63,20 +63,20 @@ def _priced(
     value = lanes.load(prices, kind, at)
     for term in range(terms):
         travel = lanes.load(seconds, query.station[term], at)
-        travel = lanes.multiply(travel, lanes.spread(query.weight[term]))
-        value = lanes.add(value, lanes.minimum(travel, lanes.spread(query.cap[term])))
+        travel = lanes.multiply(travel, lanes.broadcast(query.weight[term]))
+        value = lanes.add(value, lanes.minimum(travel, lanes.broadcast(query.cap[term])))
     return value
 
 
 @helper
 def _priced_places(
-    times: Times, prices: Floats, kind: int, query: Query, terms: int, at: int
+    times: TimeWindows, prices: Floats, kind: int, query: Query, terms: int, at: int
 ) -> Floats:
     value = lanes.load(prices, kind, at)
     for term in range(terms):
-        travel = seconds_of_eight(times, at, wide(query.station[term]))
-        travel = lanes.multiply(travel, lanes.spread(query.weight[term]))
-        value = lanes.add(value, lanes.minimum(travel, lanes.spread(query.cap[term])))
+        travel = seconds_of_eight(times, at, as_int64(query.station[term]))
+        travel = lanes.multiply(travel, lanes.broadcast(query.weight[term]))
+        value = lanes.add(value, lanes.minimum(travel, lanes.broadcast(query.cap[term])))
     return value
 
 
@@ -91,7 +91,7 @@ def bound_blocks(sites: Sites, prices: PriceTable, kind: int, query: Query, term
             lowest, best = lanes.least(floor), at
     while query.block_bound[0, best] > lowest:
         best += 1
-    floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, wide(best * WIDTH))
+    floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, as_int64(best * WIDTH))
     lanes.store(query.values, 2, 0, floor)
     bay = 0
     while query.values[2, bay] > lanes.least(floor):

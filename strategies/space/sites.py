@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, WIDTH, Flags, Floats, Ints, aligned, frozen, runs, starts_of
-from kinematics.equipment.time_windows import Times, least_of_eights
+from kinematics.equipment.time_windows import TimeWindows, least_of_eights
 from kinematics.problem import Problem
 from kinematics.rules import FREE, Rules
 from strategies.space.tiling import compact_order
@@ -20,8 +20,8 @@ NO_SITE = -1
 
 
 class Sites(NamedTuple):
-    times: Times
-    tile_times: Times
+    times: TimeWindows
+    tile_times: TimeWindows
     bay_seconds: Floats  # station x bay
     block_seconds: Floats  # station x block
     slot_start: Ints  # site j has slots[slot_start[j] : slot_start[j + 1]]
@@ -105,7 +105,9 @@ def build_sites(problem: Problem, rules: Rules) -> Sites:
     return _sites_of(times, slots, capacity, allowed[:, first], problem.slot_count)
 
 
-def _sites_of(times: Times, slots: Ints, capacity: Ints, allowed: Flags, slot_count: int) -> Sites:
+def _sites_of(
+    times: TimeWindows, slots: Ints, capacity: Ints, allowed: Flags, slot_count: int
+) -> Sites:
     of_slot = np.full(slot_count, NO_SITE, np.int32)
     of_slot[slots] = np.repeat(np.arange(len(capacity)), capacity)
     tiles = times.coarser()

@@ -44,9 +44,9 @@ def test_a_listed_item_without_orders_ranks_above_the_rarest(model):
 def test_similar_items_lend_their_stations_as_a_plain_product_would():
     evidence = Evidence(log_of(*synthetic_log(1, 1)), 8)
     items = np.flatnonzero(evidence.ordered)
-    profile = evidence.spread(items, np.sqrt(evidence.whole))
+    profile = evidence.as_table(items, np.sqrt(evidence.whole))
     profile /= profile.sum(axis=1, keepdims=True)
-    fellows = profile.T @ evidence.spread(items, np.sqrt(evidence.newest + 0.01 * evidence.whole))
+    fellows = profile.T @ evidence.as_table(items, np.sqrt(evidence.newest + 0.01 * evidence.whole))
     assert evidence.of_similar(items) == pytest.approx(
         profile @ (fellows / fellows.sum(axis=1)[:, None])
     )

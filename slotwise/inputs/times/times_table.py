@@ -16,7 +16,7 @@ from slotwise.tables.table import Table
 _MOST_SECONDS = 1e12
 
 
-class Times(NamedTuple):
+class TimesTable(NamedTuple):
     """Slots with like times are neighbours, which the search relies on for its speed alone."""
 
     codes: list[str]
@@ -44,14 +44,14 @@ class Times(NamedTuple):
         )
 
 
-def read_times(source: Any, section: TimesSection) -> Times:
+def read_times(source: Any, section: TimesSection) -> TimesTable:
     table = open_table(source, section, "times", key="slot")
     is_long = table.find("station") is not None and table.find("seconds") is not None
     codes, stations, seconds = (_long if is_long else _matrix)(table)
     by_code, by_name = np.argsort(codes, kind="stable"), np.argsort(stations, kind="stable")
     seconds = seconds[np.ix_(by_code, by_name)]
     order = _by_likeness(seconds)
-    return Times(
+    return TimesTable(
         [codes[n] for n in by_code[order]],
         [stations[n] for n in by_name],
         seconds[order],

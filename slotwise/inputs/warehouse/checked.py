@@ -28,7 +28,7 @@ from slotwise.inputs.settings.description import (
 )
 from slotwise.inputs.settings.warehouse_file import read_description
 from slotwise.inputs.slots.slots_table import Slots, read_slots
-from slotwise.inputs.times.times_table import Times, read_times
+from slotwise.inputs.times.times_table import TimesTable, read_times
 from slotwise.inputs.warehouse.rule_book import RuleBook
 from slotwise.storage.places import PathLike, Place, is_uri, place_of
 from strategies.paper.copy_rule import paper_copies
@@ -57,7 +57,7 @@ class CheckedWarehouse:
     facts: Mapping[str, ItemFacts]
     item_tables: Sequence[ItemsTable]
     places: Slots
-    times: Times | None
+    times: TimesTable | None
     before_stock: "CheckedWarehouse | None" = None  # if a stock list has changed its items or rules
 
     @property

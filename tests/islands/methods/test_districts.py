@@ -73,7 +73,7 @@ def test_no_aisle_stays_overfull(problem):
     for _ in range(14):
         state = run_epoch(method, state, 1)
     sites = method.space.sites
-    load = sum(load_of(own.rack_columns, sites.size)[:-1] for own in state.holdings)
+    load = sum(load_of(own.rack_columns, sites.size)[:-1] for own in state.district_states)
     assert np.add.reduceat(load - sites.capacity, method.division.whole.tracts[:-1]).max() < 3
 
 

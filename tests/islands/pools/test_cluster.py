@@ -213,7 +213,7 @@ def test_columns_stay_with_the_workers_and_survive_their_loss(cluster, pool, mon
         sent[search.state.epoch] = search.effort.sent_bytes
         eventually(lambda: pool.workers == len(cluster.actors()) == 2)
         if search.state.epoch == 2:
-            assert all(isinstance(held, Held) for held in search.state.holdings)
+            assert all(isinstance(held, Held) for held in search.state.district_states)
             cluster.actors()[0].kill()
         if search.state.epoch == 3:
             search.resumable()
@@ -229,8 +229,8 @@ def test_columns_stay_with_the_workers_and_survive_their_loss(cluster, pool, mon
     assert (disturbed.state.layout == calm.state.layout).all()
     ours, theirs = (one.resumable() for one in (disturbed, calm))
     assert (ours.relaxation.prices == theirs.relaxation.prices).all()
-    assert (ours.holdings[1].columns.flow == theirs.holdings[1].columns.flow).all()
-    assert sent[5] - sent[4] < len(pickle.dumps(ours.holdings))
+    assert (ours.district_states[1].columns.flow == theirs.district_states[1].columns.flow).all()
+    assert sent[5] - sent[4] < len(pickle.dumps(ours.district_states))
 
 
 def worker_ids(pool):
