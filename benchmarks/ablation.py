@@ -12,14 +12,18 @@ from strategies.memetic.annealing import anneal
 from strategies.memetic.evolution import OPERATORS
 from strategies.randomness import stream_for
 
-GAP, EPOCHS = 1e-3, 16
+GAP = 1e-3
+EPOCHS = 16
 CHECKS = (4, 8, EPOCHS)
 
 
 def _run(operators: list[str]) -> tuple[list[float], float | None, float]:
     """Travel at the checks, the seconds to a proven GAP, and the last bound."""
     method = memetic("large", operators=operators, population=4)
-    state, travel, seconds, started = method.start(), [], None, time.perf_counter()
+    state = method.start()
+    travel = []
+    seconds = None
+    started = time.perf_counter()
     for _ in range(EPOCHS):
         state = run_epoch(method, state, 1)
         travel.append(state.travel)
@@ -30,7 +34,8 @@ def _run(operators: list[str]) -> tuple[list[float], float | None, float]:
 
 def _plain_annealing(method: MemeticIslands, seconds: float) -> float:
     """The best of three temperatures, each of which gets the whole time."""
-    space, start = method.space, method.start()
+    space = method.space
+    start = method.start()
     assert start.relaxation is not None
     scale = price_scale(space.needs, start.relaxation.site_prices)
 

@@ -46,7 +46,8 @@ def generated(name: str, folder: Path) -> Path:
 
 
 def p_median(number: int, folder: Path) -> Path:
-    source, folder = instance("scms").parents[2] / "pmedian", folder / f"pmed{number}"
+    source = instance("scms").parents[2] / "pmedian"
+    folder = folder / f"pmed{number}"
     command = [sys.executable, "-B", source / "convert.py", source / f"pmed{number}.txt", folder]
     subprocess.run(command, check=True, **QUIET)
     return folder / "warehouse.toml"

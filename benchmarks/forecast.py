@@ -24,9 +24,11 @@ PLAIN_FORECAST = {"jobshop": 26.8, "scms": 48.3, "vending": 38.4}
 
 
 def _real_logs(folder: Path) -> None:
-    shared, rows = instance("scms").parents[2], []
+    shared = instance("scms").parents[2]
+    rows = []
     for name, plain in PLAIN_FORECAST.items():
-        file, later = shared / "logs" / name / "warehouse.toml", {}
+        file = shared / "logs" / name / "warehouse.toml"
+        later = {}
         for forecast in ("off", "auto"):
             started = time.perf_counter()
             run = slotwise.optimize(file, out=folder, force=True, forecast=forecast).summary
@@ -50,15 +52,20 @@ def _real_logs(folder: Path) -> None:
 
 
 def _synthetic_logs() -> None:
-    rows, sizes = [], list(itertools.product((60, 300), (5, 40), (1500, 6000, 20_000)))
+    rows = []
+    sizes = list(itertools.product((60, 300), (5, 40), (1500, 6000, 20_000)))
     for drift in (0, 1, 2):
-        gains, errors, held, widths = [], [], 0, []
+        gains = []
+        errors = []
+        held = 0
+        widths = []
         for seed, size in enumerate(sizes, 100 * drift + 100):
             warehouse, saving_percent = past_and_later(seed, drift, *size)
             counted, result = (
                 slotwise.optimize(warehouse, forecast=f, address="inline") for f in ("off", "auto")
             )
-            later, expected = saving_percent(result.layout), result.summary["expected"]
+            later = saving_percent(result.layout)
+            expected = result.summary["expected"]
             gains.append(later - saving_percent(counted.layout))
             errors.append(expected["saving_percent"] - later)
             widths.append(expected["high_percent"] - expected["low_percent"])
@@ -71,7 +78,8 @@ def _synthetic_logs() -> None:
 
 def _two_cores(folder: Path) -> None:
     write_example(folder, ExampleSize(), 0, True)
-    warehouse, seconds = read_warehouse(folder / "warehouse.toml"), {}
+    warehouse = read_warehouse(folder / "warehouse.toml")
+    seconds = {}
     request = read_request(warehouse, warehouse.description.search)
     for workers in (1, 2):
         with GatewayPool("local", workers, 120) as pool:

@@ -37,7 +37,8 @@ SCRAPS = [
 
 def damaged(content: bytes, lots: random.Random) -> bytes:
     for _ in range(lots.choice([1, 1, 2, 5, 20])):
-        at, length = lots.randrange(len(content) + 1), lots.choice([0, 1, 1, 4, 40])
+        at = lots.randrange(len(content) + 1)
+        length = lots.choice([0, 1, 1, 4, 40])
         other = lots.randrange(len(content) + 1)
         scrap = lots.choice([*SCRAPS, b"", lots.randbytes(length), content[other : other + 30]])
         content = content[:at] + scrap + content[at + length :]
@@ -46,7 +47,8 @@ def damaged(content: bytes, lots: random.Random) -> bytes:
 
 def main(minutes: float, seed: int) -> None:
     warnings.simplefilter("ignore")
-    outcomes, end = Counter[str](), time.monotonic() + 60 * minutes
+    outcomes = Counter[str]()
+    end = time.monotonic() + 60 * minutes
     with tempfile.TemporaryDirectory() as folder:
         while time.monotonic() < end:
             lots = random.Random(seed := seed + 1)
@@ -57,7 +59,8 @@ def main(minutes: float, seed: int) -> None:
                     ["A", "1", 2.5],
                     ["B", "3", 4.0],
                 ]
-                path, keys = write_table(path, rows, **lots.choice(list(FORMS.values()))), {}
+                path = write_table(path, rows, **lots.choice(list(FORMS.values())))
+                keys = {}
             path.write_bytes(damaged(path.read_bytes(), lots))
             faulthandler.dump_traceback_later(60, exit=True)
             try:

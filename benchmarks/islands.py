@@ -48,18 +48,24 @@ def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
         search._run_calls = lambda *arguments: run_calls(search, *arguments)  # noqa: SLF001
         searches.append(search)
 
-    options, started = SearchOptions(gap=0.1, islands=islands), time.perf_counter()
+    options = SearchOptions(gap=0.1, islands=islands)
+    started = time.perf_counter()
     with InlinePool() as pool:
         context = RunContext(pool=pool, on_search=take_over)
         run = optimization.optimize(read_warehouse(file), options, context, out)
-    total, search = time.perf_counter() - started, searches[0]
+    total = time.perf_counter() - started
+    search = searches[0]
     spreading = sum(sum(calls) for calls in steps if len(calls) > 1)
-    driver, searching = total - sum(map(sum, steps)), search.effort.epoch_seconds
+    driver = total - sum(map(sum, steps))
+    searching = search.effort.epoch_seconds
     projected = (driver + sum(_makespan(calls, cores) for calls in steps) for cores in CORES)
     return (
-        len(run.resumable.district_states), search.state.epoch, f"{1 - spreading / searching:.1%}",
-        f"{1 - spreading / total:.1%}", *(f"{seconds:.0f}" for seconds in projected),
-    )  # fmt: skip
+        len(run.resumable.district_states),
+        search.state.epoch,
+        f"{1 - spreading / searching:.1%}",
+        f"{1 - spreading / total:.1%}",
+        *(f"{seconds:.0f}" for seconds in projected),
+    )
 
 
 def main() -> None:

@@ -63,7 +63,10 @@ def _broken_run(
 
 
 def _case(name: str, flags: Sequence[object], cluster: Cluster | None) -> tuple[object, ...]:
-    lots, kills, runs, same = random.Random(0), Counter[str](), 0, 0
+    lots = random.Random(0)
+    kills = Counter[str]()
+    runs = 0
+    same = 0
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "run")
         command = [*COMMAND, "optimize", instance(name), "--out", out, *flags]
@@ -78,8 +81,10 @@ def _case(name: str, flags: Sequence[object], cluster: Cluster | None) -> tuple[
         while kills.total() < KILLS_A_CASE:
             shutil.rmtree(out)
             kills += _broken_run(command, out, cluster, lots)
-            runs, same = runs + 1, same + (_outcome(out) == whole)
-    where, current = "Ray" if cluster else "inline", "yes" if "--current" in flags else "no"
+            runs = runs + 1
+            same = same + (_outcome(out) == whole)
+    where = "Ray" if cluster else "inline"
+    current = "yes" if "--current" in flags else "no"
     return f"`{name}`", where, current, kills["drivers"], kills["workers"], f"{same} of {runs}"
 
 

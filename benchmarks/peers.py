@@ -26,7 +26,8 @@ creator.create("Genes", list, fitness=creator.Travel)
 
 
 def _travel(encoding: Encoding, members: Ints) -> Floats:
-    places, travel = np.empty(members.shape, np.int32), np.empty(len(members))
+    places = np.empty(members.shape, np.int32)
+    travel = np.empty(len(members))
     np.put_along_axis(places, members, encoding.position[None], axis=1)
     evaluate_population(encoding.tables, encoding.copy_start, places, travel)
     return travel

@@ -35,9 +35,11 @@ def _busiest(folder: Path) -> None:
 def _rotation(folder: Path) -> None:
     file = generated("pallets", folder)
     file.write_text(file.read_text() + '[stock]\nretrieval = "rotating"\n')
-    run, warehouse = optimize(file, "--address", "inline"), read_warehouse(file)
+    run = optimize(file, "--address", "inline")
+    warehouse = read_warehouse(file)
     copies = formulate(warehouse.problem, warehouse.rules).problem
-    cost, started = 2 * dense_trips(copies) @ slot_seconds(copies).T, time.perf_counter()
+    cost = 2 * dense_trips(copies) @ slot_seconds(copies).T
+    started = time.perf_counter()
     optimum = cost[linear_sum_assignment(cost)].sum()
     rows = [
         ("Slotwise, whole process", run["travel_s"], run["wall_s"]),
@@ -53,8 +55,10 @@ def _p_median(folder: Path) -> None:
     rows = []
     for number, optimum in enumerate(OPTIMA, 1):
         file = p_median(number, folder)
-        run, warehouse = optimize(file, "--address", "inline"), read_warehouse(file)
-        model, started = milp_model(warehouse.problem, warehouse.rules), time.perf_counter()
+        run = optimize(file, "--address", "inline")
+        warehouse = read_warehouse(file)
+        model = milp_model(warehouse.problem, warehouse.rules)
+        started = time.perf_counter()
         peer = milp(**model, options={"mip_rel_gap": 1e-3, "time_limit": 60}).fun or np.nan
         ours = f"{run['travel_s']:.0f}", f"{run['lower_bound_s']:.1f}", f"{run['wall_s']:.1f}"
         rows.append((number, optimum, *ours, f"{peer:.0f}", f"{time.perf_counter() - started:.1f}"))

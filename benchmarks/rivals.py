@@ -32,7 +32,9 @@ PLOT = ROOT / "docs" / "quality-against-time.png"
 
 def _curve(method: Method, generations: int, stop: Stop) -> Curve:
     run_epoch(method, method.start(), 1)
-    started, state, curve = time.perf_counter(), method.start(), []
+    started = time.perf_counter()
+    state = method.start()
+    curve = []
     while not stop.reached(state) and time.perf_counter() - started < SECONDS:
         state = run_epoch(method, state, generations)
         curve.append((time.perf_counter() - started, state.travel))
@@ -44,13 +46,19 @@ def _model(method: MemeticIslands) -> highspy.HighsLp:
 
     Folding a single copy's travel into its first variables makes the model a third the size.
     """
-    problem, copies = method.space.problem, method.space.rules.least
-    slots, items, owner = problem.slot_count, problem.item_count, problem.demand.item_of_entries()
+    problem = method.space.problem
+    copies = method.space.rules.least
+    slots = problem.slot_count
+    items = problem.item_count
+    owner = problem.demand.item_of_entries()
     seconds = problem.tables.seconds[problem.position][:, problem.demand.station].T
-    travel, several = 2 * problem.demand.trips[:, None] * seconds, copies[owner] > 1
+    travel = 2 * problem.demand.trips[:, None] * seconds
+    several = copies[owner] > 1
     folded = np.zeros((items, slots))
     np.add.at(folded, owner[~several], travel[~several])
-    entries, along, eye = int(several.sum()), np.ones((1, slots)), sparse.eye
+    entries = int(several.sum())
+    along = np.ones((1, slots))
+    eye = sparse.eye
     owners = eye(items, format="csr")[owner[several]]
     matrix = sparse.bmat(
         [
@@ -65,10 +73,12 @@ def _model(method: MemeticIslands) -> highspy.HighsLp:
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_ = np.r_[folded.ravel(), travel[several].ravel()]
-    model.col_lower_, model.col_upper_ = np.zeros(matrix.shape[1]), np.ones(matrix.shape[1])
+    model.col_lower_ = np.zeros(matrix.shape[1])
+    model.col_upper_ = np.ones(matrix.shape[1])
     model.row_lower_ = np.r_[np.zeros(slots), copies, np.ones(entries), [-np.inf] * entries * slots]
     model.row_upper_ = np.r_[np.ones(slots), copies, np.ones(entries), np.zeros(entries * slots)]
-    model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
+    model.a_matrix_.start_ = matrix.indptr
+    model.a_matrix_.index_ = matrix.indices
     model.a_matrix_.value_ = matrix.data
     kinds = highspy.HighsVarType
     model.integrality_ = [kinds.kInteger] * folded.size + [kinds.kContinuous] * (entries * slots)
@@ -77,7 +87,8 @@ def _model(method: MemeticIslands) -> highspy.HighsLp:
 
 def _highs(method: MemeticIslands) -> Curve:
     """Building the model is not counted."""
-    solver, curve = highspy.Highs(), []
+    solver = highspy.Highs()
+    curve = []
     for option, value in {"output_flag": False, "mip_rel_gap": GAP, "time_limit": 900.0}.items():
         solver.setOptionValue(option, value)
     solver.passModel(_model(method))

@@ -38,19 +38,28 @@ def _row(case: Run, unit: float) -> tuple[object, ...]:
     name, gap, address, limit = case
     with tempfile.TemporaryDirectory() as folder:
         file = instance(name) if name in ("large", "huge") else generated(name, Path(folder))
-        run, early = optimize(file, "--gap", gap, *(["--address", address] if address else [])), ""
+        run = optimize(file, "--gap", gap, *(["--address", address] if address else []))
+        early = ""
         if limit:
             stopped = optimize(file, "--time-limit", limit * unit)
             early = f"{stopped['travel_s'] / run['travel_s'] - 1:+.1%} at {limit:g} u"
     return (
-        f"`{name}`", f"{run['slots']:,}", address or "default", f"{run['gap_percent']:.3f}%",
-        run["generations"], f"{run['wall_s']:.1f}", f"{run['wall_s'] / unit:.2f}",
-        f"{run['peak_bytes'] / 2**20:,.0f}", f"{run['total_bytes'] / 2**20:,.0f}", early,
-    )  # fmt: skip
+        f"`{name}`",
+        f"{run['slots']:,}",
+        address or "default",
+        f"{run['gap_percent']:.3f}%",
+        run["generations"],
+        f"{run['wall_s']:.1f}",
+        f"{run['wall_s'] / unit:.2f}",
+        f"{run['peak_bytes'] / 2**20:,.0f}",
+        f"{run['total_bytes'] / 2**20:,.0f}",
+        early,
+    )
 
 
 def main() -> None:
-    unit, times = report(RUNS), []
+    unit = report(RUNS)
+    times = []
     for _ in range(3):
         with tempfile.TemporaryDirectory() as cache:
             cold = os.environ | {"NUMBA_CACHE_DIR": cache}

@@ -23,7 +23,8 @@ def _timed(*words: object) -> tuple[dict[str, Any], float]:
 
 
 def _moves() -> None:
-    rows, today = [], instance("harness").with_name("today.csv")
+    rows = []
+    today = instance("harness").with_name("today.csv")
     for budget, by_swaps in BEST_SWAPS.items():
         run = optimize(
             instance("harness"), "--current", today, "--max-moves", budget, "--address", "inline"

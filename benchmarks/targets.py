@@ -32,10 +32,15 @@ def main() -> None:
         )
         rows.append(
             (
-                f"`{name}`", f"{runs[0]['slots']:,}", address or "default", f"{travel:,.0f}",
-                f"{100 * (travel / BEST_KNOWN[name] - 1):+.2f}%", f"{gap:.3f}%", f"{wall:.1f}",
+                f"`{name}`",
+                f"{runs[0]['slots']:,}",
+                address or "default",
+                f"{travel:,.0f}",
+                f"{100 * (travel / BEST_KNOWN[name] - 1):+.2f}%",
+                f"{gap:.3f}%",
+                f"{wall:.1f}",
                 f"{peak / 2**20:,.0f}",
             )
-        )  # fmt: skip
+        )
     headers = ("instance", "slots", "address", "travel", "against best known", "proven gap")
     print_table((*headers, "seconds", "largest process, MiB"), rows)

@@ -65,7 +65,8 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
         name: np.array(table[name][0].values).reshape(shape)
         for name, shape in record["shapes"].items()
     }
-    relaxation, district_states = None, []
+    relaxation = None
+    district_states = []
     if "prices" in arrays and record.get("relaxation_version") == _RELAXATION_VERSION:
         columns = Columns._make(arrays[name] for name in _STORED_COLUMNS)
         relaxation = Relaxation(

@@ -21,7 +21,8 @@ class History(NamedTuple):
         bounds = np.full(len(best), np.nan if bound is None else bound)
         added = History(np.arange(first, first + len(best)), best, mean, bounds)
         whole = History._make(map(np.concatenate, zip(self, added, strict=True)))
-        latest, stride = whole.generation[-1], 1
+        latest = whole.generation[-1]
+        stride = 1
         while latest > stride * MOST_ROWS:
             stride *= 2
         kept = (whole.generation % stride == 0) | (whole.generation == latest)

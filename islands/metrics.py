@@ -53,7 +53,8 @@ class Metrics(Collector):
         self._running: dict[str, Search] = {}
         self._ended: dict[str, _Samples] = {}
         self._figures: dict[str, _Samples] = defaultdict(dict)
-        self._batch_counts, self._started = batch_counts, time.time()
+        self._batch_counts = batch_counts
+        self._started = time.time()
         self._lock = threading.Lock()
         self.registry = CollectorRegistry()
         self.registry.register(self)
@@ -106,7 +107,8 @@ class Metrics(Collector):
 
 
 def _samples(search: Search, running: bool) -> _Samples:
-    state, effort = search.state, search.effort
+    state = search.state
+    effort = search.effort
     samples: _Samples = defaultdict(list)
     objective = getattr(search.method, "objective", None)
     busiest = objective is not None and objective.busiest is not None

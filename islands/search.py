@@ -18,8 +18,10 @@ from islands.stop import Halted, Stop
 # How long a worker goes on with whole epochs before it reports back.
 _STINT_SECONDS = 0.5
 # A lost node takes its part of the state with it, and at most this much work is done again.
-_MOST_REPEATED_SECONDS, _MOST_LOSSES = 60.0, 4
-_GATHERING_SECONDS, _HASTY_SECONDS = 20.0, 1.5
+_MOST_REPEATED_SECONDS = 60.0
+_MOST_LOSSES = 4
+_GATHERING_SECONDS = 20.0
+_HASTY_SECONDS = 1.5
 
 
 @dataclass
@@ -38,12 +40,15 @@ class Search:
     """`state` is always that of the last finished epoch, however `run` ends."""
 
     def __init__(self, method: Method, stop: Stop, state: State) -> None:
-        self.method, self.stop, self.state = method, stop, state
+        self.method = method
+        self.stop = stop
+        self.state = state
         self.effort = Effort()
         # The last state from which a longer run would have gone on: no epoch cut short by a limit.
         self._whole = state
         # The last such state of which no part is with the workers, and since when it is here.
-        self._gathered, self._gathered_at = state, time.monotonic()
+        self._gathered = state
+        self._gathered_at = time.monotonic()
         self._fetch: Callable[[Any], Future[Reply]] | None = None
 
     def resumable(self) -> State:
@@ -83,12 +88,14 @@ class Search:
             finally:
                 self.resumable()
                 # What the workers hold goes with the key.
-                self._fetch, self._whole = None, self._gathered
+                self._fetch = None
+                self._whole = self._gathered
                 self.state = replace(self.state, district_states=())
         return reason
 
     def _advance(self, run_calls: RunCalls, in_one_call: bool) -> None:
-        started, before = time.perf_counter(), self.state.epoch
+        started = time.perf_counter()
+        before = self.state.epoch
         interval = self.method.archipelago.migration_interval
         generations = self.stop.generations_left(self.state, interval)
         try:
@@ -107,7 +114,8 @@ class Search:
 
     def _repeated(self, generations: int, run_calls: RunCalls) -> State:
         """The next state, by way of all the epochs since the last one that was gathered."""
-        interval, losses = self.method.archipelago.migration_interval, 0
+        interval = self.method.archipelago.migration_interval
+        losses = 0
         while True:
             self.effort.restarts[None] += 1
             try:
@@ -130,7 +138,8 @@ class Search:
 
 def run_stint(method: Method, state: State, limits: Stop) -> State:
     """One or more whole epochs. The clock decides how many, but not what they yield."""
-    interval, end = method.archipelago.migration_interval, time.monotonic() + _STINT_SECONDS
+    interval = method.archipelago.migration_interval
+    end = time.monotonic() + _STINT_SECONDS
     while True:
         state = run_epoch(method, state, interval)
         whole_epoch_left = limits.generations_left(state, interval) == interval

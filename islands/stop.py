@@ -11,7 +11,8 @@ from islands.state import State
 OPTIMAL_GAP = 1e-9
 
 
-_LEAST_STALLED_GENERATIONS, _LEAST_PROGRESS = 120, 0.03
+_LEAST_STALLED_GENERATIONS = 120
+_LEAST_PROGRESS = 0.03
 
 
 class Halted(Exception):

@@ -49,7 +49,8 @@ def carrying_of(problem: Problem, layout: Ints) -> Floats:
 
 
 def _loaded_and_fork(rack: Rack, legs: Legs) -> tuple[Floats, Floats]:
-    (aisle, level, column), other = legs.one_end, legs.other_end
+    (aisle, level, column) = legs.one_end
+    other = legs.other_end
     seconds = rack.crane_seconds(level, other.level, column - other.column)
     loaded = sum_by(aisle - 1, 2 * legs.trips * seconds, rack.aisles)
     return loaded, 4 * rack.fork * sum_by(aisle - 1, legs.trips, rack.aisles)
@@ -57,7 +58,8 @@ def _loaded_and_fork(rack: Rack, legs: Legs) -> tuple[Floats, Floats]:
 
 def legs_of(problem: Problem, layout: Ints) -> Legs:
     """Between aisles a second crane takes over, unless the station stands at its I/O point."""
-    service, stations = service_of(problem, layout), problem.stations
+    service = service_of(problem, layout)
+    stations = problem.stations
     aisle, _, level, column = problem.rack.address(service.slot)
     station = problem.demand.station[service.entry]
     goal = Points(*(axis[station] for axis in stations))

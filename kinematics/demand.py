@@ -52,7 +52,8 @@ def sparse_demand(
     else:
         pairs, pair_of_row = np.unique(keys, return_inverse=True)
         sums = np.bincount(pair_of_row, trips, len(pairs))
-    pairs, sums = pairs[sums > 0], sums[sums > 0]
+    pairs = pairs[sums > 0]
+    sums = sums[sums > 0]
     return Demand(
         frozen(starts_of(np.bincount(pairs // stations, minlength=item_count))),
         frozen(pairs % stations, np.int32),

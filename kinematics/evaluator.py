@@ -23,12 +23,15 @@ def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: 
     last = len(places) - 1
     # Four individuals at a time share every branch and keep their sums in registers.
     for a in range(0, len(places), 4):
-        b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+        b = min(a + 1, last)
+        c = min(a + 2, last)
+        d = min(a + 3, last)
         four = places[a], places[b], places[c], places[d]
         sum_a = sum_b = sum_c = sum_d = lanes.broadcast(0.0)
         for item in range(len(copy_start) - 1):
             # Unsigned indices spare numba its test for negative ones.
-            first, end = np.uint32(copy_start[item]), np.uint32(copy_start[item + 1])
+            first = np.uint32(copy_start[item])
+            end = np.uint32(copy_start[item + 1])
             for block in range(np.uint32(block_start[item]), np.uint32(block_start[item + 1])):
                 station = block_station[block]
                 near_a = lanes.load(seconds, four[0][first], station)
@@ -45,8 +48,10 @@ def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: 
                 sum_b = lanes.add(sum_b, lanes.multiply(near_b, weight))
                 sum_c = lanes.add(sum_c, lanes.multiply(near_c, weight))
                 sum_d = lanes.add(sum_d, lanes.multiply(near_d, weight))
-        travel[a], travel[b] = lanes.total(sum_a), lanes.total(sum_b)
-        travel[c], travel[d] = lanes.total(sum_c), lanes.total(sum_d)
+        travel[a] = lanes.total(sum_a)
+        travel[b] = lanes.total(sum_b)
+        travel[c] = lanes.total(sum_c)
+        travel[d] = lanes.total(sum_d)
 
 
 def copies_by_item(layout: Ints, item_count: int) -> tuple[Ints, Ints]:
@@ -85,7 +90,8 @@ def service_of(problem: Problem, layout: Ints) -> Service:
     item = demand.item_of_entries()
     if problem.rotating:
         counts = np.diff(copy_start)[item]
-        entry, slot = np.repeat(np.arange(len(item)), counts), slots[runs(copy_start[item], counts)]
+        entry = np.repeat(np.arange(len(item)), counts)
+        slot = slots[runs(copy_start[item], counts)]
         trips = (demand.trips / counts)[entry]
         return Service(
             entry, slot, trips, 2 * trips * problem.seconds_between(slot, demand.station[entry])
@@ -99,7 +105,8 @@ def service_of(problem: Problem, layout: Ints) -> Service:
         rival = slots[copy_start[item[entries]] + rank]
         time = problem.seconds_between(rival, demand.station[entries])
         wins = time < nearest[entries]
-        serving[entries[wins]], nearest[entries[wins]] = rival[wins], time[wins]
+        serving[entries[wins]] = rival[wins]
+        nearest[entries[wins]] = time[wins]
     return Service(np.arange(len(item)), serving, demand.trips, 2 * demand.trips * nearest)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from kinematics.arrays import Flags, Ints, copy_counts
 
-FREE, BLOCKED = -1, -2
+FREE = -1
+BLOCKED = -2
 
 
 class AisleSpread(NamedTuple):

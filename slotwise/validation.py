@@ -72,10 +72,8 @@ def _section_at(model: type[BaseModel], location: list[str | int]) -> type[BaseM
     for part in location:
         if isinstance(part, str) and not in_dictionary:
             annotation = model.model_fields[part].annotation
-            model, in_dictionary = (
-                next(_sections_in(annotation)),
-                dict in map(get_origin, (annotation, *get_args(annotation))),
-            )
+            model = next(_sections_in(annotation))
+            in_dictionary = dict in map(get_origin, (annotation, *get_args(annotation)))
         else:
             in_dictionary = False
     return model

@@ -9,7 +9,9 @@ from kinematics.rules import BLOCKED
 
 def milp_model(problem, rules):
     """Variables: item w is in slot s; then, entry e is served from slot s."""
-    demand, slots, items = problem.demand, problem.slot_count, problem.item_count
+    demand = problem.demand
+    slots = problem.slot_count
+    items = problem.item_count
     entries = len(demand.trips)
     seconds = problem.times.between(problem.position, demand.station[:, None])
     cost = np.r_[np.zeros(items * slots), (2 * demand.trips[:, None] * seconds).ravel()]

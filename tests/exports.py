@@ -15,14 +15,15 @@ DATE_FORMS = ("%Y-%m-%d", "%d.%m.%Y", "%Y%m%d", "%d-%b-%y", "%y%m%d", "%m/%d/%Y 
 
 def messy_export(lots, folder):
     """The file, the keys that choose its rows, and the trips by item and the days that it holds."""
-    form, first = (
-        lots.choice(DATE_FORMS),
-        datetime.datetime(2025, lots.randint(1, 9), lots.randint(1, 28), 8),
-    )
+    form = lots.choice(DATE_FORMS)
+    first = datetime.datetime(2025, lots.randint(1, 9), lots.randint(1, 28), 8)
     parents, has_status, has_lines, placeholders = (lots.random() < 0.4 for _ in range(4))
-    rows, counts, days = [], Counter(), []
+    rows = []
+    counts = Counter()
+    days = []
     for order in range(lots.randint(4, 30)):
-        day, station = first + datetime.timedelta(lots.randint(0, 90)), f"M{lots.randint(1, 3)}"
+        day = first + datetime.timedelta(lots.randint(0, 90))
+        station = f"M{lots.randint(1, 3)}"
         status = "Cancelled" if has_status and order and lots.random() < 0.2 else "Done"
         undated = placeholders and order > 1 and lots.random() < 0.1
         for line in range(1, lots.randint(2, 4)):
@@ -80,7 +81,8 @@ def _csv(table, lots):
 
 
 def _xlsx(table, _):
-    book, content = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    content = io.BytesIO()
     for row in table:
         book.active.append(row)
     book.save(content)

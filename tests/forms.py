@@ -36,9 +36,18 @@ _OWN_HEADERS = ("item", "station", "trips", "time", "aisle", "side", "level", "c
 
 
 def write_table(
-    path, rows, kind="text", encoding="utf-8", delimiter=",", ending="\n", decimal=".",
-    grouped=False, above=(), padded=False, loud=False,
-):  # fmt: skip
+    path,
+    rows,
+    kind="text",
+    encoding="utf-8",
+    delimiter=",",
+    ending="\n",
+    decimal=".",
+    grouped=False,
+    above=(),
+    padded=False,
+    loud=False,
+):
     """Whatever the kind, the file keeps its name: the reader goes by content."""
     header, *body = rows
     if kind == "parquet":

@@ -9,12 +9,15 @@ CRANE = {
     "horizontal": {"speed_m_per_min": 150, "acceleration_m_per_s2": 0.65},
     "vertical": {"speed_m_per_min": 42, "acceleration_m_per_s2": 0.85},
 }
-PAST_DAYS, DAYS, PERIOD = 270, 360, 15
+PAST_DAYS = 270
+DAYS = 360
+PERIOD = 15
 
 
 def synthetic_log(seed, drift, items=60, stations=8, orders=3000):
     """Item, station and day of each order. With `drift`, items wander, come, go and change stations."""
-    random, periods = np.random.default_rng(seed), DAYS // PERIOD
+    random = np.random.default_rng(seed)
+    periods = DAYS // PERIOD
     rate = 1 / (np.arange(items) + 2) ** random.uniform(0.6, 1.2)
     rate = rate * np.exp(np.cumsum(random.normal(0, drift / 5, (periods, items)), axis=0))
     comes, goes, moves = random.random((3, items)) < 0.16 * drift
@@ -57,11 +60,13 @@ def tables_for(items, stations, fill=0.7):
 def past_and_later(seed, drift, items=60, stations=8, orders=3000, **tables):
     """The warehouse with the past orders, and a function that scores a layout on the later ones."""
     item, station, day = synthetic_log(seed, drift, items, stations, orders)
-    past, tables = day < PAST_DAYS, tables_for(items, stations) | tables
+    past = day < PAST_DAYS
+    tables = tables_for(items, stations) | tables
     warehouse = slotwise.Warehouse(
         **tables, demand=orders_table(item[past], station[past], day[past])
     )
-    rack, names = tables["rack"], np.array(warehouse.items)
+    rack = tables["rack"]
+    names = np.array(warehouse.items)
     level, column = np.indices((rack["levels"] - 1, rack["columns"])).reshape(2, -1) + np.array(
         [[2], [1]]
     )

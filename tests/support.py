@@ -31,7 +31,8 @@ from strategies.space.search_space import build_space
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
-ALONG, UP = Drive(150 / 60, 0.65), Drive(42 / 60, 0.85)
+ALONG = Drive(150 / 60, 0.65)
+UP = Drive(42 / 60, 0.85)
 COMMAND = [sys.executable, "-P", "-m", "slotwise"]
 
 WAREHOUSE = """\
@@ -143,7 +144,8 @@ def slot_seconds(problem):
 
 
 def plain_travel(problem, layout):
-    seconds, trips = slot_seconds(problem), dense_trips(problem)
+    seconds = slot_seconds(problem)
+    trips = dense_trips(problem)
     nearest = [seconds[layout == item].min(axis=0) for item in range(problem.item_count)]
     return float(2 * (trips * nearest).sum())
 
@@ -175,7 +177,8 @@ def memetic_states(problem, rules, seed, epochs=40):
 
 def divided(problem, rules, districts, seed=0):
     """The method for large racks, on any rack."""
-    space, archipelago = build_space(problem, rules), Archipelago(2, seed, "ring", 1, 1)
+    space = build_space(problem, rules)
+    archipelago = Archipelago(2, seed, "ring", 1, 1)
     division = divide(space, districts)
     return DistrictIslands(
         Objective(space), GeneticParameters(4), (), archipelago, division=division
@@ -204,7 +207,9 @@ def export_warehouse(folder, export, columns, stations, levels):
 
 def random_rules(problem, seed):
     """They may be at odds."""
-    random, slots, items = np.random.default_rng(seed), problem.slot_count, problem.item_count
+    random = np.random.default_rng(seed)
+    slots = problem.slot_count
+    items = problem.item_count
     fixed = np.where(random.random(slots) < 0.1, BLOCKED, FREE).astype(np.int32)
     kind = random.integers(3, size=items).astype(np.int32)
     allowed = random.random((3, slots)) < [[1], [0.7], [0.4]]

@@ -25,7 +25,8 @@ from strategies.reslotting.budgeted import Budget
 from strategies.space.formulation import formulate
 
 # A fold is judged against its own promise, so its search need not be exact.
-_STOP, _STOP_UNDER_A_BUDGET = Stop(generations=24, gap=0.005), Stop(generations=4, gap=0.005)
+_STOP = Stop(generations=24, gap=0.005)
+_STOP_UNDER_A_BUDGET = Stop(generations=4, gap=0.005)
 _ONE_ISLAND = Archipelago(islands=1, migration_interval=1)
 
 
@@ -45,7 +46,8 @@ class BackTest:
 
 
 def run_fold(test: BackTest, cut: int, model: Model) -> FoldScore:
-    past, usable = test.log.before(cut), int((test.rules.fixed != BLOCKED).sum())
+    past = test.log.before(cut)
+    usable = int((test.rules.fixed != BLOCKED).sum())
     demand = {
         name: forecast(past, name, test.horizon, test.distances, usable)
         for name in {model, "blend"}
@@ -87,11 +89,13 @@ def _saved(ours: float, base: float) -> float:
 
 
 def _search(test: BackTest, demand: Demand) -> Ints:
-    rules, today = test.rules, test.today
+    rules = test.rules
+    today = test.today
     if today is not None and (test.copies == "current" or (test.copies == "paper" and test.budget)):
         rules = rules.with_copies(copy_counts(today, demand.item_count))
     elif test.copies == "paper":
-        rules, today = rules.with_copies(paper_copies(demand, rules)), None
+        rules = rules.with_copies(paper_copies(demand, rules))
+        today = None
     formulation = formulate(test.problem.with_demand(demand), rules)
     method = bounded_method(
         formulation,
@@ -102,7 +106,8 @@ def _search(test: BackTest, demand: Demand) -> Ints:
         operators=("rounding", "annealing"),
         archipelago=_ONE_ISLAND,
     )
-    state, stop = method.start(), _STOP_UNDER_A_BUDGET if test.budget else _STOP
+    state = method.start()
+    stop = _STOP_UNDER_A_BUDGET if test.budget else _STOP
     while not stop.reached(state):
         state = run_epoch(method, state, 1)
     return formulation.unlabelled(state.layout)
@@ -112,7 +117,8 @@ def _score(
     test: BackTest, cut: int, layout: Ints, bases: Sequence[Ints], promised: tuple[float, float]
 ) -> FoldScore:
     """An item that was not yet known costs what a random slot would, on both sides."""
-    log, stations = test.log, test.problem.station_count
+    log = test.log
+    stations = test.problem.station_count
     later = log.rows(log.day >= cut)
     new = ~np.isin(later.item, log.item[log.day < cut])
     pairs = sparse_demand(later.item, later.station, None, log.item_count)
@@ -130,7 +136,8 @@ def _score(
         a_trip = np.mean([travel_by_entry(problem, one) for one in layouts], axis=0) / pairs.trips
         return by_day(np.where(new, anywhere, a_trip[pair_of_row]))
 
-    base, within = travel_by_day(bases), later.day < cut + test.horizon
+    base = travel_by_day(bases)
+    within = later.day < cut + test.horizon
     known = test.problem.with_demand(later.rows(within & ~new).demand())
     diluted = _saved(by_day(anywhere * new)[: test.horizon].sum(), base[: test.horizon].sum())
     return FoldScore(

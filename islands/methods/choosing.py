@@ -22,7 +22,8 @@ from strategies.space.formulation import Formulation
 from strategies.space.search_space import SearchSpace, build_space
 
 # For each slot, and at most in all.
-_POLISHING_MOVES, _TOUCHING_MOVES = (200, 4_000_000), (25, 250_000)
+_POLISHING_MOVES = (200, 4_000_000)
+_TOUCHING_MOVES = (25, 250_000)
 
 
 def bounded_method(
@@ -92,5 +93,6 @@ def _descended(
     space: SearchSpace, layout: Ints, a_slot: int, most: int, cranes: CraneLoads | None = None
 ) -> Ints:
     """Annealed cold, so that only gains are taken."""
-    moves, cold = min(a_slot * len(space.sites.slots), most), np.zeros(space.sites.size)
+    moves = min(a_slot * len(space.sites.slots), most)
+    cold = np.zeros(space.sites.size)
     return anneal(space, layout, cold, space.sites.slots, moves, stream_for(0), cranes)

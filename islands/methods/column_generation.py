@@ -48,7 +48,8 @@ _MOST_SHARDS = 32
 _AMPLE_ENTRIES = 6000
 _SETTLED = 2e-4
 # Rounding is slow, and soon outdone, until the columns nearly fit. Till then islands take turns.
-_CLOSE_FIT, _TURNS = 0.01, 8
+_CLOSE_FIT = 0.01
+_TURNS = 8
 # On a large rack two draws from the same columns come out alike, so half the islands rest.
 _CLOSE_FIT_OF_MANY = 0.004
 
@@ -77,7 +78,8 @@ class BoundedMethod(Protocol):
 
 def first_bounded_state(method: BoundedMethod, layout: Ints, size: int) -> State:
     """Every island starts with `size` individuals, all of them `layout`."""
-    busiest, travel = method.objective.busiest, method.objective.value_of(layout)
+    busiest = method.objective.busiest
+    travel = method.objective.value_of(layout)
     crane_prices = np.ones(busiest.aisles) if busiest else None
     _, _, sites, needs = method.objective.priced_space(crane_prices)
     population = Population(np.tile(layout, (size, 1)), np.full(size, travel))
@@ -202,7 +204,8 @@ def _price_all(
     run_calls: RunCalls,
     spacing: int = 1,
 ) -> tuple[Columns, Floats, float]:
-    prices, (sites, needs) = old.site_prices, _tables(method, old.crane_prices, spacing)
+    prices = old.site_prices
+    (sites, needs) = _tables(method, old.crane_prices, spacing)
     effort = int(np.clip(_AMPLE_ENTRIES // max(len(needs.station) * spacing**2, 1), 1, 20))
     precision = Precision(slack_for(gap), effort, widest_narrow(method.objective.space.needs.start))
     shards = run_calls(

@@ -22,7 +22,8 @@ from strategies.districts.division import Division
 from strategies.districts.levelling import Levels, first_levels, levelled
 from strategies.randomness import stream_for
 
-_TRADES, _SWEEPS_A_TRADE = 4, 25
+_TRADES = 4
+_SWEEPS_A_TRADE = 25
 # Lower than on a whole rack, as each district feels it several times over.
 _PENALTY = 0.02
 _LEVELLED_MISFIT = 0.1
@@ -66,10 +67,8 @@ def next_round(
     district_states, priced = by_district(method, price_district, arguments, run_calls)
     item_bounds = np.concatenate([own.item_bounds for own in priced])
     bound = lagrangian.lagrangian_bound(sites, needs, old.prices, item_bounds)
-    exchange, travel = (
-        Exchange([own.claim for own in priced], sites.size),
-        sum(own.travel for own in priced),
-    )
+    exchange = Exchange([own.claim for own in priced], sites.size)
+    travel = sum(own.travel for own in priced)
     infeasibility = lagrangian.infeasibility(sites, exchange.load, travel, bound)
     terms = lagrangian.master_terms(sites, needs, old, exchange.load, _PENALTY)
     new = lagrangian.paced(old, bound)
@@ -135,7 +134,8 @@ def price_district(
     epoch: int,
 ) -> tuple[DistrictState, Pricing]:
     own = method.division.scales[scale]
-    sites, needs = own.sample.sites, own.needs_of(district)
+    sites = own.sample.sites
+    needs = own.needs_of(district)
     columns, item_bounds, multipliers = price_items(
         sites,
         needs,
@@ -159,7 +159,8 @@ def balance_district(
 def bid(
     method: DividedMethod, scale: int, district: int, district_state: DistrictState, prices: Floats
 ) -> tuple[Ints, Floats]:
-    space, own = method.division.space, method.division.scales[scale]
+    space = method.division.space
+    own = method.division.scales[scale]
     bids = coarse.bids_nearby(
         space, own.sample, own.needs_of(district), district_state.rack_columns, prices
     )
@@ -168,11 +169,9 @@ def bid(
 
 def hold_layout(method: DividedMethod, district: int, layout: Ints) -> tuple[DistrictState, None]:
     whole = method.division.whole
-    sites, needs, (first, end) = (
-        whole.sample.sites,
-        whole.needs_of(district),
-        whole.borders[district : district + 2],
-    )
+    sites = whole.sample.sites
+    needs = whole.needs_of(district)
+    (first, end) = whole.borders[district : district + 2]
     own = np.where((first <= layout) & (layout < end), layout - first, EMPTY)
     columns = coarse.columns_of(sites, needs, own)
     return balancing.district_state_of(columns, np.zeros(len(needs.weight)), sites.size)[0], None
@@ -201,7 +200,8 @@ def _bids(
     prices: Floats,
     run_calls: RunCalls,
 ) -> Floats:
-    held, bids = put(prices, run_calls), np.zeros(method.division.space.sites.size)
+    held = put(prices, run_calls)
+    bids = np.zeros(method.division.space.sites.size)
     calls = [Call(bid, (scale, n, own, held)) for n, own in enumerate(district_states)]
     for sites, offered in run_calls(calls):
         bids[sites] = np.maximum(bids[sites], offered)

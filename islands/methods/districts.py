@@ -19,7 +19,9 @@ from strategies.population import Evolved, Population, add_wins
 
 OPERATORS = frozenset({"rounding", "annealing", "merging"})
 # Rounding is soon outdone until the bound settles and the columns fit, so it waits for them in part.
-_CLOSE_FIT, _SETTLED, _TURNS = 0.004, 1e-3, 4
+_CLOSE_FIT = 0.004
+_SETTLED = 1e-3
+_TURNS = 4
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class DistrictIslands(MemeticIslands):
 
     def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
         """The first only anneals, which mends the first layout long before prices can."""
-        to_round, anneals = None, True
+        to_round = None
+        anneals = True
         if state.epoch:
             state, to_round, anneals = self._with_next_bound(state, run_calls)
         else:
@@ -47,11 +50,10 @@ class DistrictIslands(MemeticIslands):
                 state = self._merged(state, child, "annealing")
             best[step] = state.travel
         members = np.broadcast_to(state.layout, (2, len(state.layout)))
-        population, islands = (
-            Population(members, np.full(2, state.travel)),
-            self.archipelago.islands,
-        )
-        evolved, nobody = Evolved(population, best, best, 0), population.take(np.zeros(0, int))
+        population = Population(members, np.full(2, state.travel))
+        islands = self.archipelago.islands
+        evolved = Evolved(population, best, best, 0)
+        nobody = population.take(np.zeros(0, int))
         return next_state(state, [evolved] * islands, [nobody] * islands, np.copy)
 
     def _with_next_bound(
@@ -59,14 +61,16 @@ class DistrictIslands(MemeticIslands):
     ) -> tuple[State, Round | None, bool]:
         """Also returns the round if it is worth a rounding, and whether its columns fit closely."""
         assert state.relaxation is not None and state.lower_bound is not None
-        old, district_states = state.relaxation, state.district_states
+        old = state.relaxation
+        district_states = state.district_states
         if len(district_states) != self.division.whole.districts:
             seed = state.layout if self.today is None else first_layout(self.space)
             old, district_states = warmed_up(self, seed, run_calls)
         new = next_round(
             self, -1, old, district_states, slack_for(state.gap or 1.0), state.epoch, run_calls
         )
-        bound, fits = max(state.lower_bound, new.bound), new.infeasibility < _CLOSE_FIT
+        bound = max(state.lower_bound, new.bound)
+        fits = new.infeasibility < _CLOSE_FIT
         is_settled = abs(new.bound - old.last_bound) < _SETTLED * bound
         is_turn = fits or (state.epoch - 1) % (_TURNS // 2 if is_settled else _TURNS) == 0
         state = replace(

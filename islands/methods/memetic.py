@@ -76,7 +76,8 @@ class MemeticIslands:
         if travel >= lead.best[-1] or not self.space.rules.is_spread(layout):
             return evolved
         population = Population(lead.population.members.copy(), lead.population.travel.copy())
-        population.members[elite], population.travel[elite] = layout, travel
+        population.members[elite] = layout
+        population.travel[elite] = travel
         lead = lead._replace(
             population=population,
             best=np.append(lead.best[:-1], travel),

@@ -55,15 +55,19 @@ class PaperIslands:
     ) -> Evolved:
         stream = stream_for(self.archipelago.seed, island, epoch + 1)
         population = replace_worst(residents, arrivals)
-        stretch, evaluations = max(1, _GENES_A_STRETCH // max(population.members.size, 1)), 0
-        best, mean = np.empty(generations), np.empty(generations)
+        stretch = max(1, _GENES_A_STRETCH // max(population.members.size, 1))
+        evaluations = 0
+        best = np.empty(generations)
+        mean = np.empty(generations)
         for first in range(0, generations, stretch):
             go_on_if_wanted()
             own = slice(first, min(first + stretch, generations))
             part = genetic_algorithm.evolve(
                 self.encoding, self.parameters, population, done + first, own.stop - first, stream
             )
-            population, best[own], mean[own] = part.population, part.best, part.mean
+            population = part.population
+            best[own] = part.best
+            mean[own] = part.mean
             evaluations += part.evaluations
         return Evolved(population, best, mean, evaluations)
 

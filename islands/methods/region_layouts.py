@@ -15,12 +15,16 @@ from strategies.districts.regions import Region, region_borders, regions_between
 from strategies.memetic.evolution import assignment_effort
 from strategies.randomness import generator_for, stream_for
 
-_MENDING_MOVES, _POLISHING_MOVES, _FIRST_MOVES = 4, 10, 25  # for each slot
+# for each slot
+_MENDING_MOVES = 4
+_POLISHING_MOVES = 10
+_FIRST_MOVES = 25
 _GOLDEN_SHIFT = 0.618
 
 
 def rounded(method: DividedMethod, new: Round, generation: int, run_calls: RunCalls) -> Ints:
-    space, fine = method.division.space, _borders(method.division, 2 * generation)
+    space = method.division.space
+    fine = _borders(method.division, 2 * generation)
     arguments = [
         (n, district_state, fine, generation)
         for n, district_state in enumerate(new.district_states)
@@ -43,7 +47,8 @@ def rounded(method: DividedMethod, new: Round, generation: int, run_calls: RunCa
 
 
 def polished(method: DividedMethod, layout: Ints, generation: int, run_calls: RunCalls) -> Ints:
-    space, borders = method.division.space, _borders(method.division, 2 * generation + 1)
+    space = method.division.space
+    borders = _borders(method.division, 2 * generation + 1)
     ends = space.sites.slot_start[borders]
     stored = np.add.reduceat((layout[space.sites.slots] != EMPTY).astype(int), ends[:-1])
     regions = regions_between(space, borders, stored, np.diff(ends))
@@ -61,7 +66,8 @@ def draw_district(
 ) -> tuple[Drawn, Census]:
     whole = method.division.whole
     random = generator_for(method.archipelago.seed, generation, district, 1)
-    needs, first = whole.needs_of(district), int(whole.borders[district])
+    needs = whole.needs_of(district)
+    first = int(whole.borders[district])
     drawn = placing.draw_copies(needs, first, district_state.rack_columns, random)
     return drawn, placing.census_of(method.division.space, drawn.copies, borders)
 
@@ -74,10 +80,8 @@ def place_region(
     effort: float,
     generation: int,
 ) -> Ints:
-    space, stream = (
-        method.division.space,
-        stream_for(method.archipelago.seed, generation, region.first, 2),
-    )
+    space = method.division.space
+    stream = stream_for(method.archipelago.seed, generation, region.first, 2)
     return placing.place_copies(space, region, drawn, prices, effort, _MENDING_MOVES, stream)
 
 

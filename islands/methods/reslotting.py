@@ -65,10 +65,14 @@ class ReslottingIslands:
         done: int,
         generations: int,
     ) -> Evolved:
-        space, today, key = self.space, self.today, (self.archipelago.seed, number, epoch + 1)
+        space = self.space
+        today = self.today
+        key = (self.archipelago.seed, number, epoch + 1)
         known = join([residents, arrivals])
-        random, (layout, travel) = generator_for(*key), best_of([known])
-        best, wins = np.empty(generations), Wins()
+        random = generator_for(*key)
+        (layout, travel) = best_of([known])
+        best = np.empty(generations)
+        wins = Wins()
 
         def annealed(start: Ints, heat: float) -> Ints:
             cranes = self.objective.cranes(start, relaxed.crane_prices)
@@ -98,7 +102,9 @@ class ReslottingIslands:
             for operator, child in children.items():
                 child = tidied(self.objective, today, child)
                 if (own := self.objective.value_of(child)) < travel and self._fits(child):
-                    layout, travel, wins = child, own, add_wins(wins, {operator: (1, travel - own)})
+                    wins = add_wins(wins, {operator: (1, travel - own)})
+                    layout = child
+                    travel = own
             best[generation] = travel
         size = len(residents.travel)
         return Evolved(

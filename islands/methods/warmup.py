@@ -63,7 +63,8 @@ def _warm_paper(space: SearchSpace) -> None:
 
 def _warm_pricing(space: SearchSpace) -> None:
     _, _, sites, needs = space
-    first, precision = first_relaxation(sites, needs), Precision(0.0)
+    first = first_relaxation(sites, needs)
+    precision = Precision(0.0)
     price_items(
         sites, needs, first.site_prices, first.columns, first.multipliers, precision, stream_for(0)
     )
@@ -71,8 +72,10 @@ def _warm_pricing(space: SearchSpace) -> None:
 
 def _warm_wide(space: SearchSpace) -> None:
     _, _, sites, needs = space
-    table, nothing = price_table(sites, np.ones(sites.size)), np.zeros(0)
-    items, proposals = np.zeros(0, np.intp), np.zeros(0, np.int16)
+    table = price_table(sites, np.ones(sites.size))
+    nothing = np.zeros(0)
+    items = np.zeros(0, np.intp)
+    proposals = np.zeros(0, np.int16)
     solve_wide_subproblems(
         sites,
         needs,
@@ -89,7 +92,8 @@ def _warm_wide(space: SearchSpace) -> None:
 
 
 def _warm_evolution(space: SearchSpace) -> None:
-    layout, ones = first_layout(space), np.ones(space.sites.size)
+    layout = first_layout(space)
+    ones = np.ones(space.sites.size)
     columns = columns_of(space.sites, space.needs, layout)
     _evolve(space, layout, {"rounding", "annealing"}, RelaxedSolution(ones, columns, 1.0))
     merge(space, layout, layout)
@@ -220,7 +224,8 @@ def _marker(method: str, part: int) -> Path:
 
 def main() -> None:
     start_lean()
-    method, part = sys.argv[1], int(sys.argv[2])
+    method = sys.argv[1]
+    part = int(sys.argv[2])
     marker = _marker(method, part)
     marker.parent.mkdir(exist_ok=True)
     # An earlier run's compiler may still be at it.

@@ -99,10 +99,12 @@ def _across(instruction: _Instruction) -> Any:
     @intrinsic
     def reduction(_typing: Any, vector: Any) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            folded, half = arguments[0], WIDTH // 2
+            folded = arguments[0]
+            half = WIDTH // 2
             while half:
                 partner = _shuffle(builder, folded, [lane ^ half for lane in range(WIDTH)])
-                folded, half = instruction(builder, folded, partner), half // 2
+                folded = instruction(builder, folded, partner)
+                half = half // 2
             return builder.extract_element(folded, _INDEX(0))
 
         return types.float64(_LANES), generate

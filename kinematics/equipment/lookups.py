@@ -13,7 +13,8 @@ from kinematics.equipment.time_windows import AISLE, OWN_LEG, TimeWindows
 def seconds_between(times: TimeWindows, place: int, station: int) -> float:
     """`TimeWindows.between`, for kernels."""
     # Unsigned indices spare numba its test for negative ones, and one comparison tests both ends.
-    row, column = np.uint64(station), np.uint64(place)
+    row = np.uint64(station)
+    column = np.uint64(place)
     at = np.uint64(place - times.first[row])
     if at < np.uint64(times.window.shape[1]):
         return float(times.window[row, at])

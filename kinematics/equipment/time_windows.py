@@ -18,7 +18,9 @@ MOST_WHOLE_CELLS = 2**19
 # Windows begin and end at multiples of this, so that they still hold whole vectors once coarsened.
 _GRAIN = WIDTH**2
 _NO_CONVEYOR = Conveyor(aisle_pitch=0.0, speed=1.0, handover=0.0)
-OWN_LEG, AISLE = 0, 1  # the rows of `Ends` as a table
+# the rows of `Ends` as a table
+OWN_LEG = 0
+AISLE = 1
 
 # Of places and stations as indices that broadcast.
 Between = Callable[[Any, Any], Floats]
@@ -65,7 +67,8 @@ class TimeWindows(NamedTuple):
 
     def to_station(self, station: int) -> Floats:
         """By place, with the padding."""
-        seconds, first = self._around(slice(None), station), self.first[station]
+        seconds = self._around(slice(None), station)
+        first = self.first[station]
         seconds[first : first + self.window.shape[1]] = self.window[station]
         return seconds
 
@@ -98,7 +101,8 @@ class TimeWindows(NamedTuple):
     def coarser(self) -> "TimeWindows":
         """Each eight places as one, which is no farther from any station than the nearest of them."""
         to_io, aisle = self.places.reshape(2, -1, WIDTH)
-        low, high = aisle.min(axis=1), aisle.max(axis=1)
+        low = aisle.min(axis=1)
+        high = aisle.max(axis=1)
         # One that spans aisles stands in their middle, and is nearer by the way to either end.
         nearer = (high - low) / 2 * self.aisle_pitch / self.speed * (1 + 1e-9)
         places = aligned(2, len(low))
@@ -142,7 +146,9 @@ def tabulate(
     places: Ends, stations: Ends, conveyor: Conveyor | None, between: Between
 ) -> TimeWindows:
     """Between aisles, `between` must be the sum of both ends' legs and the conveyor's time."""
-    size, count, conveyor = len(places.aisle), len(stations.aisle), conveyor or _NO_CONVEYOR
+    size = len(places.aisle)
+    count = len(stations.aisle)
+    conveyor = conveyor or _NO_CONVEYOR
     length = _in_grains(size)
     first, end = (np.searchsorted(places.aisle, stations.aisle, side) for side in ("left", "right"))
     first -= first % _GRAIN

@@ -56,7 +56,10 @@ def _both_ways(most: int) -> Ints:
 
 class _Floor:
     def __init__(self, problem: Problem, layout: Ints, fork: float, hold: float) -> None:
-        rack, self._problem, self._fork, self._hold = problem.rack, problem, fork, hold
+        rack = problem.rack
+        self._problem = problem
+        self._fork = fork
+        self._hold = hold
         self._lift = functools.cache(lambda start, end: float(rack.lift_seconds(start, end)))
         self._along = rack.horizontal.seconds(_both_ways(rack.columns) * rack.column_width).tolist()
         self._ride = (
@@ -70,16 +73,20 @@ class _Floor:
         ]
         self._copies, self._copy_start = copies_by_item(layout, problem.item_count)
         self._nearest_first: dict[tuple[int, int], list[int]] = {}
-        self._crane_at, self._free_at = [_IO] * rack.aisles, [0.0] * rack.aisles
+        self._crane_at = [_IO] * rack.aisles
+        self._free_at = [0.0] * rack.aisles
         self._loaded, self._empty, self._forks = ([0.0] * rack.aisles for _ in range(3))
         self._conveyor = 0.0
 
     def play(self, times: list[float], items: list[int], stations: list[int]) -> Replay:
-        waits, away, not_nearest = np.empty(len(times)), [False] * len(self._slots), 0
+        waits = np.empty(len(times))
+        away = [False] * len(self._slots)
+        not_nearest = 0
         waiting: dict[int, deque[int]] = defaultdict(deque)
         shortages: Counter[int] = Counter()
         events: list[tuple[float, int, int, int]] = []  # time, order, stage, slot
-        order, now = 0, 0.0
+        order = 0
+        now = 0.0
         while events or order < len(times):
             if order < len(times) and (not events or times[order] < events[0][0]):
                 choices = self._choices(items[order], stations[order])
@@ -101,7 +108,8 @@ class _Floor:
                     now, stage, self._slots[slot], self._stations[stations[served]]
                 )
                 if stage == _BACK:
-                    waits[served], done = done - times[served], done + self._hold
+                    waits[served] = done - times[served]
+                    done = done + self._hold
                 heapq.heappush(events, (done, served, stage, slot))
             elif queue := waiting.get(items[served]):
                 heapq.heappush(events, (now, queue.popleft(), _TO_STATION, slot))
@@ -148,7 +156,9 @@ class _Floor:
         return self._run(aisle, now, start, _IO) + ride, stage + (2 if end == _IO else 1)
 
     def _run(self, aisle: int, now: float, start: tuple[int, int], end: tuple[int, int]) -> float:
-        lift, along, at = self._lift, self._along, self._crane_at[aisle]
+        lift = self._lift
+        along = self._along
+        at = self._crane_at[aisle]
         empty = max(lift(at[0], start[0]), along[at[1] - start[1]])
         loaded = max(lift(start[0], end[0]), along[start[1] - end[1]])
         self._empty[aisle] += empty

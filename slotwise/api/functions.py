@@ -22,11 +22,14 @@ def optimize(
 
     With `out`, writes the run folder, even if interrupted. The time limit counts from this call.
     """
-    context, checked, today = RunContext(), uncovered(warehouse), None
+    context = RunContext()
+    checked = uncovered(warehouse)
+    today = None
     if isinstance(current := options.get("current"), str | os.PathLike):
         options["current"] = os.fspath(current)
     elif current is not None:
-        options["current"], today = IN_MEMORY, _layout_of(current)
+        options["current"] = IN_MEMORY
+        today = _layout_of(current)
     given = checked.description.search.overridden(options)
     with context.cleanup:
         return result_of(optimization.optimize(checked, given, context, out, force, today))

@@ -31,7 +31,8 @@ class Signals:
         if self.number == number == signal.SIGINT and time.monotonic() > self._first + 1:
             os._exit(self.exit_status())
         if self.number is None:
-            self.number, self._first = number, time.monotonic()
+            self.number = number
+            self._first = time.monotonic()
 
     def received(self) -> bool:
         return self.number is not None

@@ -37,7 +37,8 @@ def without_junk(table: Table, key: str, known: Collection[str] = ()) -> int:
 
 def as_known(source: object, what: str, names: Column, known: Collection[str]) -> Column:
     """417 is the known 000417, and the other way round, unless either side has both."""
-    ours, theirs = _by_number(names.values), _by_number(known)
+    ours = _by_number(names.values)
+    theirs = _by_number(known)
     meant = {
         own[0]: theirs[number][0]
         for number, own in ours.items()
@@ -48,7 +49,8 @@ def as_known(source: object, what: str, names: Column, known: Collection[str]) -
 
 def as_one(source: object, what: str, columns: Sequence[Column]) -> list[Column]:
     """The same across several files. The longest spelling stays."""
-    spellings, apart = defaultdict(set), set()
+    spellings = defaultdict(set)
+    apart = set()
     for column in columns if len(columns) > 1 else ():
         for number, own in _by_number(column.values).items():
             spellings[number].update(own)

@@ -11,7 +11,8 @@ from slotwise.tables.table import Table
 
 def kilograms(table: Table, key: str, unit: str | None) -> Floats:
     """In the `unit` given, or else that of a column of units, or of the header. With none, kg."""
-    [numbers], header = table.numbers(key), table.headers[table.places[key]]
+    [numbers] = table.numbers(key)
+    header = table.headers[table.places[key]]
     table.refuse(numbers < 0, key, "is negative")
     unit = unit or split_unit(header)[1]
     factor = np.full(len(table), KILOGRAMS.get(unit.casefold() or "kg", np.nan))

@@ -60,7 +60,8 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
         found = entry_for(given["path"], given.get("where"))
         return replace(found, file=given["file"], staged=True) if "file" in given else found
 
-    entries, failed = [entry(given) for given in order["inputs"]], False
+    entries = [entry(given) for given in order["inputs"]]
+    failed = False
     with run_context(signals) as context:
         if order["command"] == "batch":
             rows = run_batch(entries, order["flags"], out, order["force"], context)

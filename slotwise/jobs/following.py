@@ -21,7 +21,8 @@ from slotwise.storage.places import Place, is_uri, place_of
 from slotwise.studies.batch import TABLE
 
 ENTRYPOINT = f"exec sh {START}"
-_POLL_SECONDS, _PATIENCE_SECONDS = 0.5, 30
+_POLL_SECONDS = 0.5
+_PATIENCE_SECONDS = 30
 
 
 def connect(address: str, token_file: Path | None) -> Jobs:
@@ -51,7 +52,9 @@ def known_job(jobs: Jobs, job_id: str) -> Job:
 
 def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> tuple[Job, str]:
     """Until the job ends; also returns its log. A short break in the connection is sat out."""
-    log, shown, last_heard = "", 0, time.monotonic()
+    log = ""
+    shown = 0
+    last_heard = time.monotonic()
     while True:
         try:
             job = jobs.status(job_id)
@@ -65,7 +68,8 @@ def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> tuple[Job, s
         else:
             for line in lines[shown:]:
                 show(line)
-            shown, last_heard = max(shown, len(lines)), time.monotonic()
+            shown = max(shown, len(lines))
+            last_heard = time.monotonic()
             if job.ended:
                 return job, log
         time.sleep(_POLL_SECONDS)

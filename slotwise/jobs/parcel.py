@@ -10,7 +10,8 @@ from slotwise.runs.folder.checkpoints import CHECKPOINTS
 from slotwise.storage.output import files_in
 
 MARK = "slotwise-parcel:"
-_MOST_WITH_CHECKPOINTS, MOST_BYTES = 32 * 2**20, 200 * 2**20
+_MOST_WITH_CHECKPOINTS = 32 * 2**20
+MOST_BYTES = 200 * 2**20
 
 
 def parcel_line(folder: Path) -> str:

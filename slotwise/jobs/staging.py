@@ -18,7 +18,9 @@ from slotwise.storage.output import LOCK, Output, files_in
 from slotwise.storage.places import Place, is_uri
 from slotwise.storage.version import FORMAT_VERSION
 
-ORDER, EARLIER, START = "job.json", "earlier", "start.sh"
+ORDER = "job.json"
+EARLIER = "earlier"
+START = "start.sh"
 _MOST_BYTES = 95 * 2**20
 
 

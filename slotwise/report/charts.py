@@ -7,7 +7,11 @@ import numpy as np
 
 from kinematics.arrays import Floats
 
-WIDTH, HEIGHT, LEFT, BOTTOM, MARGIN = 860, 280, 64, 40, 14
+WIDTH = 860
+HEIGHT = 280
+LEFT = 64
+BOTTOM = 40
+MARGIN = 14
 # From unused to busiest. It darkens steadily, so it also prints in grey.
 RAMP = ("#fff7e0", "#fdd08a", "#f69150", "#d9483b", "#96174f", "#3d0f4f")
 
@@ -20,10 +24,8 @@ def colour(share: float) -> str:
 
 def line_chart(lines: dict[str, tuple[Floats, Floats]], from_zero: bool = False) -> dict[str, Any]:
     xs, ys = (np.concatenate(axis) for axis in zip(*lines.values(), strict=True))
-    x_ticks, y_ticks = (
-        _ticks(0, max(xs.max(), 1), whole=True),
-        _ticks(*((min(ys.min(), 0), max(ys.max(), 0)) if from_zero else (ys.min(), ys.max()))),
-    )
+    x_ticks = _ticks(0, max(xs.max(), 1), whole=True)
+    y_ticks = _ticks(*((min(ys.min(), 0), max(ys.max(), 0)) if from_zero else (ys.min(), ys.max())))
 
     def across(x: Any) -> Any:
         return np.interp(x, x_ticks[[0, -1]], [LEFT, WIDTH - 2 * MARGIN])

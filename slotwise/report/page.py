@@ -24,8 +24,11 @@ from kinematics.rules import BLOCKED
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report import charts, wording
 
-REPORT, INDEX = "report.html", "index.html"
-_TOP_ITEMS, _TOP_STATIONS, _MOST_MOVES = 50, 60, 500
+REPORT = "report.html"
+INDEX = "index.html"
+_TOP_ITEMS = 50
+_TOP_STATIONS = 60
+_MOST_MOVES = 500
 _SECONDS_A_MONTH = 86_400 * DAYS_A_MONTH
 
 
@@ -40,8 +43,12 @@ class ReportData:
 
 
 def report_page(run: ReportData) -> bytes:
-    warehouse, summary, layouts = run.warehouse, run.summary, run.layouts
-    problem, rules, names = warehouse.problem, warehouse.rules, warehouse.places.names
+    warehouse = run.warehouse
+    summary = run.summary
+    layouts = run.layouts
+    problem = warehouse.problem
+    rules = warehouse.rules
+    names = warehouse.places.names
     travel = {
         "slotwise": summary["travel_s"],
         "current": summary.get("current_travel_s"),
@@ -164,18 +171,17 @@ def _rack_data(problem: Problem, layout: Ints) -> dict[str, str]:
 
 
 def _heat_map(warehouse: CheckedWarehouse) -> dict[str, Any]:
-    demand, item_names, station_names = (
-        warehouse.problem.demand,
-        warehouse.items,
-        warehouse.stations,
-    )
+    demand = warehouse.problem.demand
+    item_names = warehouse.items
+    station_names = warehouse.stations
     items = np.argsort(-demand.trips_by_item(), kind="stable")[:_TOP_ITEMS]
     trips = np.zeros((len(items), len(station_names)))
     for row, item in zip(trips, items, strict=True):
         own = slice(*demand.start[item : item + 2])
         row[demand.station[own]] = demand.trips[own]
     stations = np.sort(np.argsort(-trips.sum(axis=0), kind="stable")[:_TOP_STATIONS])
-    trips, shades = trips[:, stations], [charts.colour(step / 31) for step in range(32)]
+    trips = trips[:, stations]
+    shades = [charts.colour(step / 31) for step in range(32)]
     return {
         "item_names": [item_names[item] for item in items],
         "station_names": [station_names[station] for station in stations],

@@ -54,15 +54,15 @@ def working_seconds(crane_time: Mapping[str, Sequence[float]]) -> float:
 
 def headline(saving: Mapping[str, Any]) -> str:
     """The crane time saved, with what it is measured against and on."""
-    seconds, share = saving["crane_s"], saving["working_percent"]
-    unit, whole = "crane hours", "the cranes' working time"
+    seconds = saving["crane_s"]
+    share = saving["working_percent"]
+    unit = "crane hours"
+    whole = "the cranes' working time"
     if seconds is None:
-        seconds, share, unit, whole = (
-            saving["travel_s"],
-            saving["travel_percent"],
-            "hours of travel",
-            "the travel",
-        )
+        seconds = saving["travel_s"]
+        share = saving["travel_percent"]
+        unit = "hours of travel"
+        whole = "the travel"
     orders = _ORDERS[saving["orders"]]
     verb = "cost" if seconds < 0 else "save"
     verb = f"should {verb}" if saving["orders"] == "later" else f"{verb}s"
@@ -179,7 +179,8 @@ def _proof(summary: Mapping[str, Any]) -> str:
     room = saving_percent(bound, value)
     lead = f"The busiest crane carries for {hours(value)} hours a month. " if busiest else ""
     margin = "" if summary["stop_reason"] == "optimal" else f"more than {rounded_up(room)}% "
-    among, budget = _AMONG[summary["copies"]], summary.get("max_moves")
+    among = _AMONG[summary["copies"]]
+    budget = summary.get("max_moves")
     if budget is None:
         return f"{lead}Proven: no layout{among} can be {margin}better."
     if (share := summary.get("proven_saving_share_percent")) is not None:

@@ -25,7 +25,8 @@ from strategies.forecast.models import MODELS, Model, forecast, smoothed
 from strategies.forecast.scale_model import scale_model
 from strategies.reslotting.budgeted import Budget
 
-_MOST_ITEMS_TO_CHOOSE, _MOST_ITEMS_TO_SCORE = 300, 1000
+_MOST_ITEMS_TO_CHOOSE = 300
+_MOST_ITEMS_TO_SCORE = 1000
 _LEAST_SCALED_MOVES = 12
 _SHARE_OF_THE_TIME_LIMIT = 0.5
 
@@ -46,7 +47,8 @@ class Forecast:
 
 def default_forecast(warehouse: CheckedWarehouse, horizon: int | None) -> Forecast:
     """What a run gets unless its back-tests favour another model."""
-    distances, log = station_distances(warehouse.problem), warehouse.log
+    distances = station_distances(warehouse.problem)
+    log = warehouse.log
     if log is None:
         demand = smoothed(warehouse.past.demand, distances, _usable_slots(warehouse))
         cause = "the demand has no dates, so it was only smoothed, and cannot be back-tested"
@@ -64,7 +66,8 @@ def tested_forecast(
     on_scores: Callable[[Mapping[str, float]], None],
 ) -> Forecast:
     """Adds to `scores`, and skips the folds that it already has. However it ends, there is a forecast."""
-    warehouse, log = request.warehouse, request.warehouse.log
+    warehouse = request.warehouse
+    log = request.warehouse.log
     default = default_forecast(warehouse, request.options.horizon_days)
     if log is None or default.horizon is None:
         return default
@@ -138,17 +141,17 @@ class _Testing:
         return folds.choose_model(by_model, self.horizon, self.log.days), scored
 
     def _test(self, as_asked: bool) -> BackTest:
-        warehouse, options, rules = (
-            self.request.warehouse,
-            self.request.options,
-            self.request.policy_rules,
-        )
-        today, past = self.request.mended if as_asked else None, warehouse.past.demand
+        warehouse = self.request.warehouse
+        options = self.request.options
+        rules = self.request.policy_rules
+        today = self.request.mended if as_asked else None
+        past = warehouse.past.demand
         layout = next(layouts_to_beat(warehouse.problem, rules, past, today))
         # Late orders must have no say in which items are sampled.
         use = self.log.before(self.cuts[0]).demand().trips_by_item()
         most = _MOST_ITEMS_TO_SCORE if as_asked else _MOST_ITEMS_TO_CHOOSE
-        sample, budget = scale_model(rules, layout, use, most), budget_of(self.request)
+        sample = scale_model(rules, layout, use, most)
+        budget = budget_of(self.request)
         self.sampled_items = len(sample.items) if sample.share < 1 else None
         if budget:
             moves = max(round(sample.share * budget.moves), min(budget.moves, _LEAST_SCALED_MOVES))

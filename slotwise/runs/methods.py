@@ -65,7 +65,8 @@ def kernels_of(request: RunRequest) -> list[str]:
     start = request.formulation.problem.demand.start
     # The bound for a limit on moves prices each item many times over.
     narrow = widest_narrow(start) if options.max_moves is None else MOST_NARROW_ENTRIES
-    is_wide, busiest = bool((np.diff(start) > narrow).any()), options.objective == "busiest"
+    is_wide = bool((np.diff(start) > narrow).any())
+    busiest = options.objective == "busiest"
     breeds = not set(options.operators) <= OPERATORS
     return [*kernels_for(is_wide, busiest, bool(options.current)), *["breeding"] * breeds]
 

@@ -19,7 +19,8 @@ def serving(metrics: Metrics, options: SearchOptions, observer: Observer) -> Ite
     if options.metrics_port is None:
         yield
         return
-    host, port = options.metrics_host, options.metrics_port
+    host = options.metrics_host
+    port = options.metrics_port
     try:
         server, _ = start_http_server(port, host, metrics.registry)
     except (OSError, UnicodeError) as error:

@@ -22,9 +22,12 @@ class MovePlan(NamedTuple):
 
 def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
     """`labels` is the new layout, in the items of the request's formulation."""
-    warehouse, stock, start = request.warehouse, request.stock, request.mended
+    warehouse = request.warehouse
+    stock = request.stock
+    start = request.mended
     assert stock is not None and start is not None
-    problem, rack = warehouse.problem, warehouse.rack
+    problem = warehouse.problem
+    rack = warehouse.rack
     if warehouse.rotating:
         cycles = request.mending + plan_rotating_moves(
             problem, request.rules, request.formulation, start, labels
@@ -33,8 +36,10 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
         cycles = request.mending + plan_moves(
             problem, start, labels, warehouse.description.rules.max_total_copies
         )
-    route, lengths = route_of(rack, cycles), np.array([len(cycle.moves) for cycle in cycles], int)
-    seconds, numbers = np.cumsum(crane_seconds(rack, route)), np.arange(1, len(cycles) + 1)
+    route = route_of(rack, cycles)
+    lengths = np.array([len(cycle.moves) for cycle in cycles], int)
+    seconds = np.cumsum(crane_seconds(rack, route))
+    numbers = np.arange(1, len(cycles) + 1)
     carried, loads = carried_loads(cycles, stock.loads)
     moves = _moves_table(request, cycles, route, np.repeat(numbers, lengths))
     curve = {
@@ -85,7 +90,8 @@ def _moves_table(
 
 def carried_loads(cycles: list[Cycle], before: dict[int, str]) -> tuple[list[str], dict[int, str]]:
     """The load of each move, and where the loads end up. A copy that is brought in has no number."""
-    carried, loads = list[str](), dict(before)
+    carried = list[str]()
+    loads = dict(before)
     for cycle in cycles:
         first = len(carried)
         for _, source, target in cycle.moves:

@@ -30,14 +30,16 @@ def optimize(
     today: Any = None,
 ) -> FinishedRun:
     """Saves what it has found however the search ends. `today` is a layout table in memory."""
-    observer, metrics = context.observer, Metrics()
+    observer = context.observer
+    metrics = Metrics()
     with optional_output(out, given.resume) as output:
         request, resumed = read_start(warehouse, given, today, output, force, observer)
         saver = Checkpointer(output, request, resumed, observer)
 
         with monitoring.serving(metrics, given, observer), pool_of_run(request, context) as pool:
             request, forecast = _with_forecast(request, context, pool, metrics, saver)
-            state, failure = saver.start_search(request), forecast.failure if forecast else None
+            state = saver.start_search(request)
+            failure = forecast.failure if forecast else None
             ended = search_layout(
                 request, context, pool, metrics, state, saver.save_if_due, failure
             )

@@ -25,8 +25,11 @@ def pool_of_run(request: RunRequest, context: RunContext) -> Iterator[Pool]:
     if context.pool:
         yield context.pool
         return
-    limit, options, problem = request.given.time_limit, request.options, request.warehouse.problem
-    calls, table_bytes = calls_at_a_time(problem, options), _store_bytes(problem)
+    limit = request.given.time_limit
+    options = request.options
+    problem = request.warehouse.problem
+    calls = calls_at_a_time(problem, options)
+    table_bytes = _store_bytes(problem)
     left = None if limit is None else limit - context.elapsed()
     pool = pool_for(options, calls, table_bytes, context.observer, left)
     context.cleanup.callback(pool.await_idle)

@@ -39,7 +39,8 @@ class RunRequest:
     @functools.cached_property
     def mended(self) -> Ints | None:
         """Today's layout once it obeys the rules. The forecast has no say, so every stage sees the same."""
-        warehouse, today = self.warehouse, self.today
+        warehouse = self.warehouse
+        today = self.today
         if today is None or not warehouse.rule_book.breaches(today):
             return today
         return mend(warehouse.problem.with_demand(warehouse.past.demand), warehouse.rules, today)
@@ -132,7 +133,9 @@ def input_places(warehouse: CheckedWarehouse, options: SearchOptions) -> list[Pl
 
 
 def _checked(request: RunRequest) -> RunRequest:
-    warehouse, given, rules = request.warehouse, request.given, request.warehouse.rules
+    warehouse = request.warehouse
+    given = request.given
+    rules = request.warehouse.rules
     if given.method == "paper" and (rule := beyond_the_paper(warehouse)):
         raise bad_input(
             warehouse.source, rule, "the paper's GA cannot obey this; use --method memetic"

@@ -30,7 +30,9 @@ def crane_seconds(problem: Problem, layouts: Iterable[Ints]) -> CraneSeconds | N
 
 def figures_to_beat(request: RunRequest) -> dict[str, Any]:
     """The baselines' travel and crane time, and today's crane time."""
-    problem, travel, cranes = request.warehouse.problem, {}, {}
+    problem = request.warehouse.problem
+    travel = {}
+    cranes = {}
     for name, drawn in request.baselines.draws(request.options.abc_shares).items():
         layouts = list(drawn)
         travel[name] = float(np.mean([travel_of(problem, layout) for layout in layouts]))
@@ -45,7 +47,8 @@ def savings(
     request: RunRequest, layout: Ints, to_beat: Mapping[str, Any], forecast: Forecast | None
 ) -> dict[str, Any]:
     """`saving` is the first line: crane time, on later orders where the back-tests can tell."""
-    warehouse, against = request.warehouse, "random" if request.today is None else "current"
+    warehouse = request.warehouse
+    against = "random" if request.today is None else "current"
     ours = crane_seconds(warehouse.problem, [layout])
     if ours:
         base = working_seconds(
@@ -58,16 +61,15 @@ def savings(
             else travel_of(warehouse.problem, request.today)
         )
     spent = working_seconds(ours) if ours else travel_of(warehouse.problem, layout)
-    share, orders = (
-        1 - spent / base if base else 0.0,
-        "forecast" if warehouse.is_forecast else "past",
-    )
+    share = 1 - spent / base if base else 0.0
+    orders = "forecast" if warehouse.is_forecast else "past"
     found: dict[str, Any] = {"crane_time": ours, **to_beat}
     if forecast:
         found |= {"forecast": _described(request, forecast), "expected": None}
     if forecast and forecast.folds and not forecast.untested:
         found["expected"] = {"against": against} | _expected(request, layout, forecast, share)
-        share, orders = found["expected"]["working_percent"] / 100, "later"
+        share = found["expected"]["working_percent"] / 100
+        orders = "later"
     saving = {
         "against": against,
         "orders": orders,
@@ -84,7 +86,8 @@ def _expected(
     request: RunRequest, layout: Ints, forecast: Forecast, working: float
 ) -> dict[str, Any]:
     """`working` is the share of working time that the summary's own tables show as saved."""
-    warehouse, horizon = request.warehouse, forecast.horizon
+    warehouse = request.warehouse
+    horizon = forecast.horizon
     assert forecast.blend is not None and horizon is not None
     bases = layouts_to_beat(
         warehouse.problem, request.policy_rules, warehouse.past.demand, request.today
@@ -117,7 +120,8 @@ def _expected(
 
 
 def _described(request: RunRequest, forecast: Forecast) -> dict[str, Any]:
-    first_day, horizon = request.warehouse.past.reading["first_day"], forecast.horizon or 0
+    first_day = request.warehouse.past.reading["first_day"]
+    horizon = forecast.horizon or 0
     return {
         "model": forecast.model,
         "horizon_days": forecast.horizon,

@@ -40,7 +40,9 @@ def search_layout(
     failure: BaseException | None = None,
 ) -> EndedSearch:
     """`keep` is offered, after each epoch, a way to the state to resume from. After a `failure` it only starts."""
-    options, observer, name = request.options, context.observer, request.warehouse.name
+    options = request.options
+    observer = context.observer
+    name = request.warehouse.name
     if options.method == "paper" and options.gap is not None:
         observer.note(
             "warning: the paper's GA computes no bound, so the gap under [search] cannot stop it."
@@ -100,7 +102,9 @@ def _baselines(request: RunRequest, context: RunContext) -> Future[dict[str, Any
 
 def _bound_within_moves(search: Search) -> float | None:
     """It may take a third of the time that is left."""
-    method, stop, best = search.method, search.stop, None
+    method = search.method
+    stop = search.stop
+    best = None
     if (
         not isinstance(method, ReslottingIslands)
         or method.objective.busiest

@@ -50,8 +50,11 @@ class FinishedRun:
 def summarise(
     request: RunRequest, forecast: Forecast | None, ended: EndedSearch, metrics: Metrics
 ) -> FinishedRun:
-    warehouse, options, search = request.warehouse, request.options, ended.search
-    state, busiest = search.state, options.objective == "busiest"
+    warehouse = request.warehouse
+    options = request.options
+    search = ended.search
+    state = search.state
+    busiest = options.objective == "busiest"
     labels = _finished(request, search, ended.reason)
     layout = request.formulation.unlabelled(labels)
     plan = None if request.stock is None else move_plan(request, labels)
@@ -121,7 +124,8 @@ def _proof_within_moves(
     summary: Mapping[str, Any], within: float | None
 ) -> dict[str, float | None]:
     """The bound for any number of moves holds for the limit too."""
-    bound, share = summary["lower_bound_s"], None
+    bound = summary["lower_bound_s"]
+    share = None
     if bound is not None:
         bound = max(bound, within or 0.0)
         saved, most = (summary["current_travel_s"] - one for one in (summary["travel_s"], bound))
@@ -142,7 +146,8 @@ def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
 
 def _finished(request: RunRequest, search: Search, reason: str) -> Ints:
     """Under a limit on moves, the islands have tidied the layout already."""
-    method, layout = search.method, search.state.layout
+    method = search.method
+    layout = search.state.layout
     # A run that stopped before its first epoch may have no kernels yet.
     if not search.state.epoch:
         may_touch = reason == "time_limit" and is_compiled("memetic")

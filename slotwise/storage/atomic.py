@@ -9,8 +9,11 @@ from pathlib import Path
 
 from slotwise.errors import RunError, bad_input
 
-_STAGING, _COMMITTED = ".staging", ".committed"
-_OBSOLETE, _PREVIOUS, _PARTIAL = ".obsolete", ".previous", ".partial"
+_STAGING = ".staging"
+_COMMITTED = ".committed"
+_OBSOLETE = ".obsolete"
+_PREVIOUS = ".previous"
+_PARTIAL = ".partial"
 
 
 def check_writable(folder: Path) -> None:
@@ -73,7 +76,8 @@ def finish_writing(folder: Path, seal: str) -> None:
     if not committed.is_dir():
         return
     with reporting_failure(folder):
-        listed, previous = committed / _OBSOLETE, committed / _PREVIOUS
+        listed = committed / _OBSOLETE
+        previous = committed / _PREVIOUS
         obsolete = listed.read_text().split() if listed.exists() else []
         names = sorted(file.name for file in committed.iterdir() if not file.name.startswith("."))
         steps: list[tuple[str, Path | None]] = [(seal, None)] if seal in names else []

@@ -15,7 +15,8 @@ _RESERVED = {
 def folder_names(names: Iterable[str]) -> list[str]:
     """Distinct even where the filesystem ignores case. Repeats get `-2`, `-3` and so on."""
     wanted = [_safe(name) for name in names]
-    taken, chosen = set(_RESERVED), []
+    taken = set(_RESERVED)
+    chosen = []
     others = {name.casefold() for name in wanted}
     for name in wanted:
         if name.casefold() in taken:

@@ -27,7 +27,9 @@ _LEASE_SECONDS = 90
 
 class Output:
     def __init__(self, folder: Path, place: Place, mirror: "_Mirror | None" = None) -> None:
-        self.folder, self.place, self._mirror = folder, place, mirror
+        self.folder = folder
+        self.place = place
+        self._mirror = mirror
 
     def __str__(self) -> str:
         return str(self.place)
@@ -73,7 +75,8 @@ def optional_output(
 def locked(folder: Path) -> Iterator[None]:
     """The system drops the lock when its process ends, however that happens."""
     check_writable(folder)
-    lock, is_new = filelock.FileLock(folder / LOCK, timeout=0), not folder.exists()
+    lock = filelock.FileLock(folder / LOCK, timeout=0)
+    is_new = not folder.exists()
     try:
         with reporting_failure(folder), contextlib.suppress(filelock.Timeout):
             folder.mkdir(parents=True, exist_ok=True)
@@ -122,7 +125,8 @@ def _busy(folder: object) -> InputError:
 
 class _Mirror:
     def __init__(self, place: Place) -> None:
-        self._place, self._lock = place, threading.Lock()
+        self._place = place
+        self._lock = threading.Lock()
         self.folder = Path(tempfile.mkdtemp(prefix="slotwise-out-"))
         self.behind = False
         self._sent = {file: _stamp(file) for file in download(place, self.folder)}
@@ -171,7 +175,8 @@ def _put(place: Place, content: bytes) -> None:
 @contextlib.contextmanager
 def _leased(folder: Place, patient: bool) -> Iterator[None]:
     """Object stores have no locks. A lease that its holder keeps renewing comes nearest."""
-    lease, released = folder.inside(LOCK), threading.Event()
+    lease = folder.inside(LOCK)
+    released = threading.Event()
     assert lease.filesystem is not None
 
     def renew() -> None:

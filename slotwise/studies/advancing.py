@@ -33,7 +33,8 @@ def advance(folder: str, done: int | None, out: Path, force: bool) -> dict[str, 
     if done is not None and done > len(cycles):
         raise bad_input("command line", "--cycles", f"is {done}, and the plan has {len(cycles)}")
     made = cycles[:done]
-    layout, (_, loads) = carry_out(stock.layout, made), carried_loads(made, stock.loads)
+    layout = carry_out(stock.layout, made)
+    (_, loads) = carried_loads(made, stock.loads)
     write_table(out, layout_table(request.warehouse, layout, loads, stock.shared))
     moves = sum(len(cycle.moves) for cycle in made)
     return {"layout": str(out), "cycles": len(made), "planned_cycles": len(cycles), "moves": moves}
@@ -43,7 +44,9 @@ def _cycles_in(request: RunRequest, table: pa.Table) -> list[Cycle]:
     """Each move is checked against the rack, as a spreadsheet may have changed the file."""
     assert request.today is not None
     # The place after the last slot stands for the outside.
-    warehouse, rack, cycles = request.warehouse, np.append(request.today, EMPTY), []
+    warehouse = request.warehouse
+    rack = np.append(request.today, EMPTY)
+    cycles = []
     number = {item: place for place, item in enumerate(warehouse.items)}
 
     def slot_of(row: dict[str, Any], end: str) -> int:
@@ -56,13 +59,16 @@ def _cycles_in(request: RunRequest, table: pa.Table) -> list[Cycle]:
     for _, rows in itertools.groupby(table.to_pylist(), lambda row: row["cycle"]):
         moves = []
         for row in rows:
-            source, target = slot_of(row, "from"), slot_of(row, "to")
+            source = slot_of(row, "from")
+            target = slot_of(row, "to")
             item = number[row["item"]] if source == OUTSIDE else int(rack[source])
             if item == EMPTY or (target != OUTSIDE and rack[target] != EMPTY):
                 raise ValueError(f"step {row['step']} cannot be made")
             moves.append(Move(item, source, target))
-            rack[source], rack[target] = EMPTY, item
-        first, last = moves[0], moves[-1]
+            rack[source] = EMPTY
+            rack[target] = item
+        first = moves[0]
+        last = moves[-1]
         cycles.append(
             Cycle(moves, first.item == last.item and first.target == OUTSIDE == last.source, 0.0)
         )

@@ -110,8 +110,11 @@ class _Batch:
         force: bool,
         context: RunContext,
     ) -> None:
-        self._entries, self._flags, self._output = entries, flags, output
-        self._force, self._context = force, context
+        self._entries = entries
+        self._flags = flags
+        self._output = output
+        self._force = force
+        self._context = context
         self._lock = threading.Lock()
         self._changed = threading.Event()
         self.rows: list[dict[str, Any]] = [
@@ -125,7 +128,8 @@ class _Batch:
         """A `spare` warehouse keeps the workers busy while another is being loaded or saved."""
         self._save()
         self._prepare(pool)
-        waiting, threads = list(zip(self._entries, self.rows, strict=True)), []
+        waiting = list(zip(self._entries, self.rows, strict=True))
+        threads = []
         while self._counts()["running"] or (waiting and not self._context.interrupted()):
             has_room = self._counts()["running"] < max(pool.workers, 1) + spare
             if waiting and has_room and not self._context.interrupted():
@@ -168,10 +172,8 @@ class _Batch:
             status = "interrupted" if summary["stop_reason"] == "interrupted" else "done"
         except Exception as error:
             known = isinstance(error, InputError | RunError)
-            row["error"], status = (
-                f"{error}" if known else f"{type(error).__name__}: {error}",
-                "failed",
-            )
+            row["error"] = f"{error}" if known else f"{type(error).__name__}: {error}"
+            status = "failed"
             if not known:
                 for line in traceback.format_exc().splitlines():
                     note(line)
@@ -196,7 +198,8 @@ class _Batch:
             on_search=on_search,
             on_figures=functools.partial(self.metrics.note, folder),
         )
-        warehouse, output = entry.load(), self._output.inside(folder)
+        warehouse = entry.load()
+        output = self._output.inside(folder)
         for line in describe_warehouse(warehouse):
             context.observer.note(line)
         given = warehouse.description.search.overridden(self._flags)
@@ -218,7 +221,8 @@ class _Notices(Observer):
     """Passes on one warehouse's warnings and what was read, and keeps its progress to itself."""
 
     def __init__(self, observer: Observer, name: str, staged: bool) -> None:
-        self._observer, self._name = observer, name
+        self._observer = observer
+        self._name = name
         self._openings = ("warning",) if staged else ("warning", READ)
 
     def note(self, text: str) -> None:

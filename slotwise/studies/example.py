@@ -11,8 +11,10 @@ from slotwise.limits import MOST_SLOTS
 from slotwise.storage.atomic import check_new_file, write_file
 from slotwise.storage.formats import csv_bytes
 
-_FIRST_DAY, _DAYS = np.datetime64("2025-01-01T00:00:00"), 181
-_ORDERS_PER_ITEM, _WEEKS = 150, 26
+_FIRST_DAY = np.datetime64("2025-01-01T00:00:00")
+_DAYS = 181
+_ORDERS_PER_ITEM = 150
+_WEEKS = 26
 _ITEMS_PER_SLOT = 669 / 840
 
 _TEMPLATE = """\
@@ -72,7 +74,8 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
     )
     for path in (warehouse, log, today):
         check_new_file(path, force)
-    names, random = _names("M", stations), np.random.default_rng(seed)
+    names = _names("M", stations)
+    random = np.random.default_rng(seed)
     write_file(log, csv_bytes(synthetic_orders(items, names, orders, random)))
     write_file(today, csv_bytes(_today(size, items, random)))
     write_file(warehouse, _warehouse_text(size, names).encode())
@@ -127,13 +130,16 @@ def synthetic_orders(
         random.random(items) < 0.15, random.integers(2, _WEEKS, items), _WEEKS
     )
     # Each item has one order in the week of its arrival.
-    drawn, weeks, rate = [np.arange(items)], [born], popularity
+    drawn = [np.arange(items)]
+    weeks = [born]
+    rate = popularity
     for week, orders in enumerate(random.multinomial(count - items, [1 / _WEEKS] * _WEEKS)):
         rate = rate * random.lognormal(0, 0.13, items)
         on_sale = rate * ((born <= week) & (week < dropped)) + 1e-12
         drawn.append(random.choice(items, orders, p=on_sale / on_sale.sum()))
         weeks.append(np.full(orders, week))
-    item, week_of = np.concatenate(drawn), np.concatenate(weeks)
+    item = np.concatenate(drawn)
+    week_of = np.concatenate(weeks)
     choices = np.minimum(2 + random.poisson(2 + 20 * popularity / popularity[0]), 24)
     home = random.integers(len(stations), size=(items, 1))
     nearby = (home + random.integers(-5, 6, (items, 24))) % len(stations)
@@ -145,7 +151,9 @@ def synthetic_orders(
     station = (station + shift[item] * (week_of >= moved[item])) % len(stations)
     seconds = ((week_of + random.random(count)) * (_DAYS * 86400 / _WEEKS)).astype(np.int64)
     order = np.argsort(seconds, kind="stable")
-    item, station, seconds = item[order], station[order], seconds[order]
+    item = item[order]
+    station = station[order]
+    seconds = seconds[order]
     return pa.table(
         {
             "time": pa.array(_FIRST_DAY + seconds.astype("timedelta64[s]")),

@@ -7,7 +7,11 @@ import numpy as np
 from slotwise.storage.atomic import check_new_file, write_file
 from slotwise.studies.example import synthetic_orders
 
-_AISLES, _COLUMNS, _LEVELS, _ITEMS, _ORDERS = 2, 24, 6, 230, 12_000
+_AISLES = 2
+_COLUMNS = 24
+_LEVELS = 6
+_ITEMS = 230
+_ORDERS = 12_000
 _STATIONS = ["CUT-1", "CUT-2", "CUT-3", "CUT-4"]
 
 
@@ -26,13 +30,12 @@ def _movements(random: np.random.Generator) -> list[str]:
     lines = [
         "Posting Date;Time of Entry;Material Document;Item;Material;Movement Type;Work Center;Quantity;Unit"
     ]
-    document, line = 4_900_000_000, 0
+    document = 4_900_000_000
+    line = 0
     for order in synthetic_orders(_ITEMS, _STATIONS, _ORDERS, random).to_pylist():
-        material, pieces, luck = (
-            f"{40_000 + int(order['item'][1:]):010}",
-            random.integers(1, 60),
-            random.random(),
-        )
+        material = f"{40_000 + int(order['item'][1:]):010}"
+        pieces = random.integers(1, 60)
+        luck = random.random()
         movements = [(261, order["station"], f"{pieces}-")]
         movements += (
             [(262, order["station"], f"{pieces}")]

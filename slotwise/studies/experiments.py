@@ -64,10 +64,8 @@ def compare(
             for strategy, seconds in travel.items()
         }
 
-    seen, unseen = (
-        table(ours.request.warehouse.problem, ""),
-        table(later.problem, "holdout_") if later else {},
-    )
+    seen = table(ours.request.warehouse.problem, "")
+    unseen = table(later.problem, "holdout_") if later else {}
     return [
         {"strategy": strategy} | row | unseen.get(strategy, {}) for strategy, row in seen.items()
     ], ours.summary

@@ -32,7 +32,8 @@ def replay_orders(
         )
     warehouse, stock = read_stock(warehouse, layout)
     say(describe_table(stock.reading))
-    slots, label = stock.layout, records.reading["files"][0]
+    slots = stock.layout
+    label = records.reading["files"][0]
     number = {item: place for place, item in enumerate(warehouse.items)}
     if records.trips is not None:
         if (records.trips != np.round(records.trips)).any():
@@ -45,7 +46,8 @@ def replay_orders(
         warn(
             f"{label}: skipped {(items < 0).sum():,} orders for items that are not stored: {strangers}"
         )
-        records, items = records.rows(items >= 0), items[items >= 0]
+        records = records.rows(items >= 0)
+        items = items[items >= 0]
     if not len(items):
         raise bad_input(label, None, "has no order to replay")
     assert records.seconds is not None
@@ -54,10 +56,12 @@ def replay_orders(
         warn(
             f"{label}: has no times of day, so each day's orders are spread evenly over its 24 hours"
         )
-        first, end = np.searchsorted(seconds, seconds), np.searchsorted(seconds, seconds, "right")
+        first = np.searchsorted(seconds, seconds)
+        end = np.searchsorted(seconds, seconds, "right")
         seconds = seconds + _DAY * (np.arange(len(seconds)) - first) / (end - first)
     played = replay(warehouse.problem, slots, seconds, items, records.station, fork_s, hold_s)
-    span, loaded = played.end - float(seconds[0]), sum(played.loaded) + played.conveyor
+    span = played.end - float(seconds[0])
+    loaded = sum(played.loaded) + played.conveyor
     cranes = zip(played.loaded, played.empty, played.forks, strict=True)
     return {
         "name": warehouse.name,

@@ -40,7 +40,8 @@ def _table(path: Path) -> pa.Table:
 def _rewrite_run(run: Path) -> None:
     request, layout = read_run(run)
     with refusing_damage(run):
-        summary, history = json.loads((run / SUMMARY).read_bytes()), _table(run / "history.parquet")
+        summary = json.loads((run / SUMMARY).read_bytes())
+        history = _table(run / "history.parquet")
         if "saving" not in summary:  # as the first release wrote it
             summary |= savings(
                 request,

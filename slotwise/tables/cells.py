@@ -95,10 +95,13 @@ def column_of_batches(batches: Sequence[pa.DictionaryArray]) -> Column:
     if not batches:
         return Column(np.empty(0, np.int32), [])
     joined = pc.dictionary_encode(pa.concat_arrays([b.dictionary for b in batches]), "encode")
-    renumbered, offset, row = joined.indices.to_numpy(), 0, 0
+    renumbered = joined.indices.to_numpy()
+    offset = 0
+    row = 0
     codes = np.empty(sum(map(len, batches)), np.int32)
     for batch in batches:
         own = codes[row : row + len(batch)]
         renumbered[offset:].take(batch.indices.to_numpy(), out=own, mode="clip")
-        offset, row = offset + len(batch.dictionary), row + len(batch)
+        offset = offset + len(batch.dictionary)
+        row = row + len(batch)
     return Column(codes, joined.dictionary.to_pylist())

@@ -83,5 +83,6 @@ def count_lines_of(cells: Sequence[Any], documents: Sequence[Any]) -> bool:
 
 
 def name_the_same(one: Sequence[Any], other: Sequence[Any]) -> bool:
-    one, other = list(map(text_of, one)), list(map(text_of, other))
+    one = list(map(text_of, one))
+    other = list(map(text_of, other))
     return len(set(one)) == len(set(other)) == len(set(zip(one, other, strict=True)))

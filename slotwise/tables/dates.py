@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from slotwise.tables.cells import text_of
 
 ORDERS = ("dmy", "mdy", "ymd")
-_EXCEL_ZERO, _UNIX_ZERO = datetime.datetime(1899, 12, 30), datetime.datetime(1970, 1, 1)
+_EXCEL_ZERO = datetime.datetime(1899, 12, 30)
+_UNIX_ZERO = datetime.datetime(1970, 1, 1)
 _MONTHS = (
     "january januar janvier enero", "february februar fevrier febrero", "march marz mrz mars marzo",
     "april avril abril", "may mai mayo", "june juni juin junio", "july juli juillet julio",
@@ -70,7 +71,8 @@ def moment_of(cell: Any, order: str) -> Moment | None:
             text = f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4] or '00'}"
         seconds = 0.0
         if clock := _CLOCK.search(text):
-            text, seconds = f"{text[: clock.start()]} {text[clock.end() :]}", _seconds(clock)
+            text = f"{text[: clock.start()]} {text[clock.end() :]}"
+            seconds = _seconds(clock)
         day = _day(text.strip(), order)
     except (ValueError, OverflowError):
         return None
@@ -104,7 +106,8 @@ def _of_count(count: float) -> Moment | None:
 
 
 def _seconds(clock: re.Match[str]) -> float:
-    hour, half = int(clock["hour"]), (clock["half"] or clock["before"] or "").lower()
+    hour = int(clock["hour"])
+    half = (clock["half"] or clock["before"] or "").lower()
     if hour > 24:
         raise ValueError("no such hour")
     if half:
@@ -124,7 +127,8 @@ def _day(text: str, order: str) -> tuple[int, int] | None:
     text = _NOISE.sub(
         " ", re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
     )
-    numbers, words = re.findall(r"\d+", text), re.findall(r"[^\W\d_年月日号]+", text)
+    numbers = re.findall(r"\d+", text)
+    words = re.findall(r"[^\W\d_年月日号]+", text)
     if len(numbers) == 1 and len(numbers[0]) in (6, 8) and not words:
         numbers = [part for part in (numbers[0][:4], numbers[0][4:6], numbers[0][6:]) if part]
     if words:
@@ -140,7 +144,8 @@ def _day(text: str, order: str) -> tuple[int, int] | None:
     if numbers and (len(numbers[0]) == 4 or "年" in text):
         order = "ymd"
     elif len(numbers) == 2 and len(numbers[1]) == 4 and not words:
-        numbers, order = numbers[::-1], "ymd"
+        numbers = numbers[::-1]
+        order = "ymd"
     if len(numbers) == 2 and len(numbers[0]) == 4:
         year, month = map(int, numbers)
         return (

@@ -48,10 +48,8 @@ _SPECIAL_NAMES = {
 }
 _SUFFIX = re.compile(r"(id|no|nr|number|code|name|type|编号|编码|代码|名称|型号|号)$")
 _TOTALS = "grand total|totals?|sub-?total|sum|gesamt(ergebnis|summe)?|summe|总计|合计|小计|汇总|總計|合計|итого"
-_TOTAL, _SUBTOTAL = (
-    re.compile(rf"({_TOTALS}):?"),
-    re.compile(rf".+ ({_TOTALS}|ergebnis)|({_TOTALS}) .+"),
-)
+_TOTAL = re.compile(rf"({_TOTALS}):?")
+_SUBTOTAL = re.compile(rf".+ ({_TOTALS}|ergebnis)|({_TOTALS}) .+")
 PREFERRED = {
     "weight": ("grossweight", "bruttogewicht", "毛重"),
     "slot": ("storagebin", "bin", "lagerplatz"),

@@ -30,7 +30,8 @@ from slotwise.tables.hints import TableHints
 from slotwise.tables.table import Table, option
 
 _BATCH_ROWS = 2**17
-_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0"
 _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 
 
@@ -116,7 +117,8 @@ def _sheets(file: Place, hints: TableHints, expected: set[str]) -> Iterator[Shee
     if start.startswith(b"PAR1") and (file.name.suffix.lower() == ".parquet" or start[4:5] < b" "):
         with refusing_damage(file):
             parquet = pyarrow.parquet.ParquetFile(file.open())
-            schema, names = parquet.schema_arrow, parquet.schema_arrow.names
+            schema = parquet.schema_arrow
+            names = parquet.schema_arrow.names
         check_version(schema, file)
         check_size(file, parquet.metadata.num_rows, MOST_ROWS, "rows")
         yield ArrowSheet(

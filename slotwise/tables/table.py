@@ -33,7 +33,9 @@ class Table:
         self, sheet: Sheet, hints: TableHints, expected: Collection[str], key: str = "item"
     ) -> None:
         """The header is the row that has a column in the role `key`."""
-        self.sheet, self.label, self._hints = sheet, sheet.label, hints
+        self.sheet = sheet
+        self.label = sheet.label
+        self._hints = hints
         self._named: Mapping[str, str] = {
             key.removesuffix("_column"): value
             for key, value in hints.model_dump(exclude_none=True).items()
@@ -182,7 +184,8 @@ class Table:
         wanted = {key: place for key, place in places.items() if place is not None}
         distinct = sorted(set(wanted.values()))
         read = dict(zip(distinct, self.sheet.read(self._header, distinct, by_day), strict=True))
-        self.columns, self.places = {key: read[place] for key, place in wanted.items()}, wanted
+        self.columns = {key: read[place] for key, place in wanted.items()}
+        self.places = wanted
         for key, column in self.columns.items():
             if isinstance(key, str) and not self.sheet.typed and contents.NO_VALUE in column.values:
                 row = int((column.codes == column.values.index(contents.NO_VALUE)).argmax())

@@ -23,7 +23,10 @@ from strategies.space.tiling import compact_order
 
 SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
 # Rounds on a sample end at the first misfit, and its prices are of no use above the second.
-_FIRST_ROUNDS, _LATER_ROUNDS, _SETTLED_MISFIT, _MOST_MISFIT = 24, 12, 0.01, 0.2
+_FIRST_ROUNDS = 24
+_LATER_ROUNDS = 12
+_SETTLED_MISFIT = 0.01
+_MOST_MISFIT = 0.2
 _LEAST_ITEMS = 400
 _LEAST_FLOW = 0.05
 _CHEAPEST_SHARE = 0.02
@@ -74,9 +77,11 @@ def sampled_prices(
     prices = None
     for sample in samples:
         if prices is None:
-            first, rounds = first_relaxation(sample.sites, sample.needs).prices, _FIRST_ROUNDS
+            first = first_relaxation(sample.sites, sample.needs).prices
+            rounds = _FIRST_ROUNDS
         else:
-            first, rounds = prices[np.append(sample.kept, -1)], _LATER_ROUNDS
+            first = prices[np.append(sample.kept, -1)]
+            rounds = _LATER_ROUNDS
         for trial in itertools.islice(rounds_on(sample, first), rounds):
             if trial.misfit < _SETTLED_MISFIT:
                 break
@@ -92,7 +97,8 @@ def warming_samples(space: SearchSpace) -> Iterator[Sample]:
 
 def sample_of(space: SearchSpace, spacing: int) -> Sample:
     """The same in every process, so that calls need not carry it."""
-    whole, key = space.sites, id(space.needs.weight)
+    whole = space.sites
+    key = id(space.needs.weight)
     with _lock:
         if key not in _latest:
             weakref.finalize(space.needs.weight, _latest.pop, key, None)
@@ -112,15 +118,18 @@ def columns_of(sites: Sites, needs: Needs, layout: Ints) -> Columns:
     """Each item's fewest copies, in slots of `layout`, so that no site starts overfull."""
     slots = sites.slots[layout[sites.slots] >= 0]
     slots = slots[np.argsort(layout[slots], kind="stable")]
-    items, group_start = len(needs.least), starts_of(needs.least)
+    items = len(needs.least)
+    group_start = starts_of(needs.least)
     first = np.searchsorted(layout[slots], np.arange(items))
     home = sites.of_slot[slots[runs(first, needs.least)]]
     item = np.repeat(np.arange(items), np.diff(needs.start))
     loose = needs.least[item] > 0
     group = group_start[item[loose]]
-    travel, flow = np.full((len(home), OPTIONS), NEVER), np.zeros((len(home), OPTIONS))
+    travel = np.full((len(home), OPTIONS), NEVER)
+    flow = np.zeros((len(home), OPTIONS))
     seconds = sites.times.between(home[group], needs.station[loose])
-    travel[:, 0], flow[:, 0] = sum_by(group, needs.weight[loose] * seconds, len(home)), 1.0
+    travel[:, 0] = sum_by(group, needs.weight[loose] * seconds, len(home))
+    flow[:, 0] = 1.0
     return Columns(
         column_start=np.arange(items + 1, dtype=np.int32),
         group_start=group_start,
@@ -156,7 +165,10 @@ def bids_nearby(
 
     `needs` and `columns` are of some of the sample's items, and `prices` of its sites.
     """
-    sites, rack, kept, reach = space.sites, space.problem.rack, sample.kept, sample.spacing
+    sites = space.sites
+    rack = space.problem.rack
+    kept = sample.kept
+    reach = sample.spacing
     group, option = np.nonzero(columns.flow > _LEAST_FLOW)
     home = columns.site[group, option]
     paid = columns.travel[group, option] + prices[home]
@@ -168,8 +180,10 @@ def bids_nearby(
         columns.member[runs(columns.member_start[column], entries)]
         == (group - columns.group_start[column])[copy]
     )
-    entry, copy = runs(needs.start[item], entries)[serves], copy[serves]
-    weight, station = needs.weight[entry], needs.station[entry]
+    entry = runs(needs.start[item], entries)[serves]
+    copy = copy[serves]
+    weight = needs.weight[entry]
+    station = needs.station[entry]
 
     aisles, sides, levels, length = rack.shape
     aisle, _, up, along = np.unravel_index(sites.slots[sites.slot_start[kept[home]]], rack.shape)
@@ -189,7 +203,8 @@ def bids_nearby(
 def extended_prices(space: SearchSpace, bids: Floats, sampled: Floats) -> Floats:
     """From the bids and the sample's prices. It may have had a cap on all copies that the rack has not."""
     # All items would crowd into a site that nobody happened to bid for.
-    bids, cap_price = np.maximum(bids, np.quantile(sampled[:-1], _CHEAPEST_SHARE)), sampled[-1]
+    bids = np.maximum(bids, np.quantile(sampled[:-1], _CHEAPEST_SHARE))
+    cap_price = sampled[-1]
     if space.needs.most_in_all < len(space.sites.slots):
         return np.append(bids, cap_price)
     return np.append(bids + cap_price, 0.0)

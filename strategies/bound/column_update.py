@@ -71,9 +71,12 @@ def _update(
 ) -> None:
     start = work.needs.start
     for item in range(len(values)):
-        first, count = old.column_start[item], old.column_start[item + 1] - old.column_start[item]
+        first = old.column_start[item]
+        count = old.column_start[item + 1] - old.column_start[item]
         own = column = as_int64(new.column_start[item])
-        label, known, unused = work.label[: start[item + 1] - start[item]], NEVER, 0
+        label = work.label[: start[item + 1] - start[item]]
+        known = NEVER
+        unused = 0
         # Columns in use, then the proposal, then the unused, which are measured against those.
         for turn in range(2 * count + 1):
             source = as_int64(-1 if turn == count else first + turn % (count + 1))
@@ -92,12 +95,15 @@ def _update(
                 continue
             value = _write_column(work, item, old, source, new, column)
             if turn < count or value < known * (1 + _NEAR):
-                column, unused, known = column + 1, unused + (turn > count), min(known, value)
+                column = column + 1
+                unused = unused + (turn > count)
+                known = min(known, value)
         if count == 0:
             new.weight[own] = 1.0
             for group in range(new.group_start[own], new.group_start[own + 1]):
                 new.flow[group, 0] = 1.0
-        new.column_start[item + 1], values[item] = column, known
+        new.column_start[item + 1] = column
+        values[item] = known
 
 
 @helper
@@ -105,25 +111,27 @@ def _write_column(
     work: ColumnWorkspace, item: int, old: Columns, source: int, new: Columns, column: int
 ) -> float:
     """Writes `work.label` as `column`, with the flows of `source` if any. Returns its least value."""
-    needs, query = work.needs, work.query
-    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    groups, value = as_int64(needs.least[item]), 0.0
+    needs = work.needs
+    query = work.query
+    first = needs.start[item]
+    entries = needs.start[item + 1] - needs.start[item]
+    groups = as_int64(needs.least[item])
+    value = 0.0
     for entry in range(entries):
         new.member[new.member_start[column] + entry] = work.label[entry]
         groups = max(groups, work.label[entry] + 1)
         if work.label[entry] == PINNED:
             value += needs.ceiling[first + entry]
-    new.pinned_travel[column], new.weight[column] = (
-        value,
-        old.weight[source] if source >= 0 else 0.0,
-    )
+    new.pinned_travel[column] = value
+    new.weight[column] = old.weight[source] if source >= 0 else 0.0
     new.member_start[column + 1] = new.member_start[column] + entries
     new.group_start[column + 1] = new.group_start[column] + groups
     for group in range(groups):
         terms = as_int64(0)
         for entry in range(entries):
             if work.label[entry] == group:
-                query.station[terms], query.cap[terms] = needs.station[first + entry], NEVER
+                query.station[terms] = needs.station[first + entry]
+                query.cap[terms] = NEVER
                 query.weight[terms] = needs.weight[first + entry]
                 terms += 1
         before = as_int64(old.group_start[source] + group if source >= 0 else -1)
@@ -148,14 +156,19 @@ def _write_options(
 
     Without the sample, like items would all crowd onto the same few sites.
     """
-    sites, prices, query = work.sites, work.prices, work.query
-    site, flow = new.site[group], new.flow[group]
-    count, below = 0, NEVER / 2
+    sites = work.sites
+    prices = work.prices
+    query = work.query
+    site = new.site[group]
+    flow = new.flow[group]
+    count = 0
+    below = NEVER / 2
     for option in range(OPTIONS if before >= 0 else 0):
         if old.flow[before, option] > 0 and count == _MOST_KEPT:
             flow[0] += old.flow[before, option]
         elif old.flow[before, option] > 0:
-            site[count], flow[count] = old.site[before, option], old.flow[before, option]
+            site[count] = old.site[before, option]
+            flow[count] = old.flow[before, option]
             count += 1
     bay = bound_blocks(sites, prices, kind, query, terms)
     best = NEVER
@@ -181,12 +194,15 @@ def _write_options(
             for option in range(count):
                 known |= site[option] == query.found_site[place]
             if not known:
-                site[count], flow[count] = query.found_site[place], 0.0
+                site[count] = query.found_site[place]
+                flow[count] = 0.0
                 count += 1
     for option in range(OPTIONS):
         travel = 0.0
         if option >= count:
-            site[option], flow[option], travel = site[0], 0.0, NEVER
+            site[option] = site[0]
+            flow[option] = 0.0
+            travel = NEVER
         for term in range(terms):
             travel += query.weight[term] * seconds_between(
                 sites.times, site[option], query.station[term]

@@ -31,8 +31,10 @@ class Columns(NamedTuple):
         return float((self.flow * self.travel).sum() + (self.weight * self.pinned_travel).sum())
 
     def of_items(self, first: int, end: int) -> "Columns":
-        low, high = self.column_start[first], self.column_start[end]
-        groups, members = self.group_start[low : high + 1], self.member_start[low : high + 1]
+        low = self.column_start[first]
+        high = self.column_start[end]
+        groups = self.group_start[low : high + 1]
+        members = self.member_start[low : high + 1]
         own = slice(groups[0], groups[-1])
         return Columns(
             column_start=self.column_start[first : end + 1] - low,

@@ -13,8 +13,12 @@ from strategies.space.sites import Needs, Sites
 _PENALTY = 0.1
 _TRUST_RADIUS = 0.5
 # Good prices must hold still while the first columns find room.
-_WARM_STEP, _WARM_STIFFNESS, _STIFFENING = 0.006, 0.15, 1.4
-_FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.01, 0.003, 0.1
+_WARM_STEP = 0.006
+_WARM_STIFFNESS = 0.15
+_STIFFENING = 1.4
+_FIRST_STEP = 0.01
+_LEAST_STEP = 0.003
+_MOST_STEP = 0.1
 # Each of the terms comes from a few thousand float64 operations at most, each off by 1.1e-16.
 _ROUNDING = 1e-12
 

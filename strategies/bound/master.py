@@ -71,7 +71,8 @@ def _sweep(
     step_size: float,
     sweeps: int,
 ) -> None:
-    prices, trial_prices = master.prices, master.trial_prices
+    prices = master.prices
+    trial_prices = master.trial_prices
     items = len(columns.column_start) - 1
     for sweep in range(sweeps):
         for turn in range(items):
@@ -79,10 +80,8 @@ def _sweep(
             if master.calm[item] > 1 and (sweep + item) % _CALM_INTERVAL:
                 continue
             moved = False
-            first, end = (
-                as_int64(columns.column_start[item]),
-                as_int64(columns.column_start[item + 1]),
-            )
+            first = as_int64(columns.column_start[item])
+            end = as_int64(columns.column_start[item + 1])
             for column in range(first, end):
                 if columns.weight[column] > 0:
                     for group in range(
@@ -110,16 +109,22 @@ def _value(columns: Columns, master: AugmentedLagrangian, group: int, option: in
 @helper
 def _shift_within_group(columns: Columns, master: AugmentedLagrangian, group: int) -> bool:
     flow = columns.flow[group]
-    best, worst, lowest, highest = 0, 0, NEVER, -1.0
+    best = 0
+    worst = 0
+    lowest = NEVER
+    highest = -1.0
     for option in range(OPTIONS):
         value = _value(columns, master, group, option)
         if value < lowest:
-            best, lowest = option, value
+            best = option
+            lowest = value
         value = value if flow[option] > 0 else -1.0
         if value > highest:
-            worst, highest = option, value
+            worst = option
+            highest = value
     if highest > lowest:
-        source, target = columns.site[group, worst], columns.site[group, best]
+        source = columns.site[group, worst]
+        target = columns.site[group, best]
         amount = (highest - lowest) / (master.penalty[source] + master.penalty[target])
         amount = flow[worst] if amount > flow[worst] - _DUST else amount
         flow[worst] -= amount
@@ -133,11 +138,13 @@ def _shift_within_group(columns: Columns, master: AugmentedLagrangian, group: in
 def _cheapest_option(
     columns: Columns, master: AugmentedLagrangian, group: int
 ) -> tuple[int, float]:
-    best, lowest = 0, NEVER
+    best = 0
+    lowest = NEVER
     for option in range(OPTIONS):
         value = _value(columns, master, group, option)
         if value < lowest:
-            best, lowest = option, value
+            best = option
+            lowest = value
     return best, lowest
 
 
@@ -146,21 +153,29 @@ def _shift_between_columns(
     columns: Columns, master: AugmentedLagrangian, first: int, end: int
 ) -> bool:
     """From the dearest column in use, evenly, to the cheapest options of the cheapest column."""
-    start, change, cap = columns.group_start, master.change, len(master.trial_prices) - 1
-    best, worst, lowest, highest = first, first, NEVER, -1.0
+    start = columns.group_start
+    change = master.change
+    cap = len(master.trial_prices) - 1
+    best = first
+    worst = first
+    lowest = NEVER
+    highest = -1.0
     for column in range(first, end):
         fixed = columns.pinned_travel[column] + (start[column + 1] - start[column]) * max(
             master.trial_prices[cap], 0.0
         )
-        cheapest, paid = fixed, 0.0
+        cheapest = fixed
+        paid = 0.0
         for group in range(start[column], start[column + 1]):
             cheapest += _cheapest_option(columns, master, group)[1]
             for option in range(OPTIONS if columns.weight[column] > 0 else 0):
                 paid += columns.flow[group, option] * _value(columns, master, group, option)
         if cheapest < lowest:
-            best, lowest = column, cheapest
+            best = column
+            lowest = cheapest
         if columns.weight[column] > 0 and fixed + paid / columns.weight[column] > highest:
-            worst, highest = column, fixed + paid / columns.weight[column]
+            worst = column
+            highest = fixed + paid / columns.weight[column]
     if best == worst or highest <= lowest:
         return False
     weight = columns.weight[worst]
@@ -172,7 +187,8 @@ def _shift_between_columns(
         change[site] += 1
     for group in range(start[worst], start[worst + 1]):
         for option in range(OPTIONS):
-            site, part = columns.site[group, option], columns.flow[group, option] / weight
+            site = columns.site[group, option]
+            part = columns.flow[group, option] / weight
             curvature += master.penalty[site] * part * (part - 2 * change[site])
             change[site] -= part
     amount = (

@@ -62,13 +62,16 @@ def price_items(
     precision: Precision,
     stream: Stream,
 ) -> Priced:
-    table, entries = price_table(sites, prices), np.diff(needs.start)
+    table = price_table(sites, prices)
+    entries = np.diff(needs.start)
     if not len(columns.weight):
         one_copy = np.repeat(np.where(needs.least, 0, PINNED).astype(np.int16), entries)
         columns, _ = update_columns(sites, needs, table, columns, one_copy, stream)
     unpinned = np.append(needs.ceiling, NEVER)[needs.start[:-1]] == NEVER
-    has_choice, is_wide = (entries > 0) & (needs.most > unpinned), entries > precision.narrow
-    item_bounds, multipliers = np.full(len(entries), np.nan), multipliers.copy()
+    has_choice = (entries > 0) & (needs.most > unpinned)
+    is_wide = entries > precision.narrow
+    item_bounds = np.full(len(entries), np.nan)
+    multipliers = multipliers.copy()
     proposals = np.full(len(needs.station), NO_PROPOSAL, np.int16)
     if len(items := np.flatnonzero(has_choice & ~is_wide)):
         solve_narrow_subproblems(

@@ -56,9 +56,13 @@ def list_site(
     """Returns the list's new length."""
     if listed == len(shortlist.site) or shortlist.listed_for[site] == item:
         return listed
-    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    shortlist.listed_for[site], shortlist.site[listed], shortlist.price[listed] = item, site, price
-    shortlist.is_open[listed], row = 0, shortlist.travel[listed]
+    first = needs.start[item]
+    entries = needs.start[item + 1] - needs.start[item]
+    shortlist.listed_for[site] = item
+    shortlist.site[listed] = site
+    shortlist.price[listed] = price
+    shortlist.is_open[listed] = 0
+    row = shortlist.travel[listed]
     for entry in range(entries):
         row[entry] = needs.weight[first + entry] * seconds_between(
             times, site, needs.station[first + entry]
@@ -73,11 +77,17 @@ def serve(
     shortlist: Shortlist, needs: Needs, item: int, listed: int, idle_price: float
 ) -> tuple[float, int]:
     """Gives each entry its nearest open site. Returns the cost, and how many sites are open."""
-    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    nearest, second, server = shortlist.nearest, shortlist.second, shortlist.server
-    cost, count = 0.0, as_int64(0)
+    first = needs.start[item]
+    entries = needs.start[item + 1] - needs.start[item]
+    nearest = shortlist.nearest
+    second = shortlist.second
+    server = shortlist.server
+    cost = 0.0
+    count = as_int64(0)
     for entry in range(entries):
-        nearest[entry], second[entry], server[entry] = needs.ceiling[first + entry], NEVER, PINNED
+        nearest[entry] = needs.ceiling[first + entry]
+        second[entry] = NEVER
+        server[entry] = PINNED
     for place in range(listed):
         if shortlist.is_open[place]:
             row = shortlist.travel[place]
@@ -85,7 +95,9 @@ def serve(
                 second[entry] = min(second[entry], max(nearest[entry], row[entry]))
                 server[entry] = count if row[entry] < nearest[entry] else server[entry]
                 nearest[entry] = min(nearest[entry], row[entry])
-            shortlist.opened[count], count, cost = place, count + 1, cost + shortlist.price[place]
+            shortlist.opened[count] = place
+            count = count + 1
+            cost = cost + shortlist.price[place]
     for entry in range(entries):
         cost += nearest[entry]
     return cost + idle_price * max(needs.least[item] - count, 0), count
@@ -96,20 +108,22 @@ def interchange(
     shortlist: Shortlist, needs: Needs, item: int, listed: int, idle_price: float
 ) -> float:
     """Adds, drops and swaps sites while that pays (Whitaker's fast interchange). Returns the cost."""
-    entries, least = needs.start[item + 1] - needs.start[item], needs.least[item]
-    nearest, second, server, loss = (
-        shortlist.nearest,
-        shortlist.second,
-        shortlist.server,
-        shortlist.loss,
-    )
+    entries = needs.start[item + 1] - needs.start[item]
+    least = needs.least[item]
+    nearest = shortlist.nearest
+    second = shortlist.second
+    server = shortlist.server
+    loss = shortlist.loss
     cost, count = serve(shortlist, needs, item, listed, idle_price)
     unchanged = 0
     for turn in range(_MOST_PASSES * listed):
         if unchanged == listed:
             break
-        place, unchanged, closing = turn % listed, unchanged + 1, -1
-        row, gain = shortlist.travel[place], -shortlist.price[place]
+        place = turn % listed
+        unchanged = unchanged + 1
+        closing = -1
+        row = shortlist.travel[place]
+        gain = -shortlist.price[place]
         if shortlist.is_open[place]:
             best = -gain - idle_price * (count <= least)
             for entry in range(entries):
@@ -128,9 +142,11 @@ def interchange(
             best = gain + idle_price * (count < least) if count < needs.most[item] else 0.0
             for slot in range(count):
                 if gain - loss[slot] > best:
-                    best, closing = gain - loss[slot], shortlist.opened[slot]
+                    best = gain - loss[slot]
+                    closing = shortlist.opened[slot]
         if best > 1e-12 * cost:
-            shortlist.is_open[place], unchanged = 1 - shortlist.is_open[place], 0
+            shortlist.is_open[place] = 1 - shortlist.is_open[place]
+            unchanged = 0
             if closing >= 0:
                 shortlist.is_open[closing] = 0
             cost, count = serve(shortlist, needs, item, listed, idle_price)

@@ -15,7 +15,10 @@ from kinematics.compiled.decorators import as_int64, helper
 from strategies.randomness import Stream, random_unit
 
 # The columns that are not sites. Entry e left uncovered is `_UNCOVERED - e`.
-_SPARE, _IDLE, _SURPLUS, _UNCOVERED = -1, -2, -3, -4
+_SPARE = -1
+_IDLE = -2
+_SURPLUS = -3
+_UNCOVERED = -4
 _PIVOT_TOLERANCE = 1e-7
 NEGLIGIBLE = 1e-4
 
@@ -37,7 +40,8 @@ class Simplex(NamedTuple):
 
 
 def new_simplex(most_entries: int) -> Simplex:
-    rows, shortlist = most_entries + 2, 64 + 24 * most_entries
+    rows = most_entries + 2
+    shortlist = 64 + 24 * most_entries
     return Simplex(
         site=np.zeros(shortlist, np.int32),
         price=aligned(1, shortlist),
@@ -65,9 +69,12 @@ def restart(
         lp.basis[row] = _UNCOVERED - row
         lp.level[row] = 1 + 1e-7 * random_unit(stream)
         lp.multiplier[0, row] = lp.penalty[row]
-    lp.basis[entries], lp.basis[entries + 1] = _SPARE, _IDLE
-    lp.level[entries], lp.level[entries + 1] = most + 1e-6, max(least - 1e-6, 0.0)
-    lp.multiplier[0, entries], lp.multiplier[0, entries + 1] = 0.0, idle_price
+    lp.basis[entries] = _SPARE
+    lp.basis[entries + 1] = _IDLE
+    lp.level[entries] = most + 1e-6
+    lp.level[entries + 1] = max(least - 1e-6, 0.0)
+    lp.multiplier[0, entries] = 0.0
+    lp.multiplier[0, entries + 1] = idle_price
 
 
 @helper
@@ -103,20 +110,22 @@ def uncovered_entry(lp: Simplex, row: int) -> int:
 @helper
 def _entering(lp: Simplex, entries: int, listed: int, idle_price: float) -> tuple[int, float]:
     multiplier = lp.multiplier[0]
-    at_most, at_least = multiplier[entries], multiplier[entries + 1]
-    column, reduced = as_int64(_SPARE), -at_most
+    at_most = multiplier[entries]
+    at_least = multiplier[entries + 1]
+    column = as_int64(_SPARE)
+    reduced = -at_most
     if idle_price - at_least < reduced:
-        column, reduced = as_int64(_IDLE), idle_price - at_least
+        column = as_int64(_IDLE)
+        reduced = idle_price - at_least
     if at_least < reduced:
-        column, reduced = as_int64(_SURPLUS), at_least
+        column = as_int64(_SURPLUS)
+        reduced = at_least
     earned = at_most + at_least
     for entry in range(entries):
         earned += multiplier[entry]
         if lp.penalty[entry] - multiplier[entry] < reduced:
-            column, reduced = (
-                as_int64(_UNCOVERED - entry),
-                lp.penalty[entry] - multiplier[entry],
-            )
+            column = as_int64(_UNCOVERED - entry)
+            reduced = lp.penalty[entry] - multiplier[entry]
     best_at = -1
     for at in range(0, listed, WIDTH):
         value = lanes.subtract(lanes.load(lp.price, 0, at), lanes.broadcast(earned))
@@ -124,7 +133,8 @@ def _entering(lp: Simplex, entries: int, listed: int, idle_price: float) -> tupl
             travel = lanes.load(lp.travel, entry, at)
             value = lanes.add(value, lanes.minimum(travel, lanes.broadcast(multiplier[entry])))
         if lanes.least(value) < reduced:
-            best_at, reduced = at, lanes.least(value)
+            best_at = at
+            reduced = lanes.least(value)
             lanes.store(lp.values, 0, 0, value)
     if best_at >= 0:
         column = as_int64(best_at)
@@ -135,10 +145,15 @@ def _entering(lp: Simplex, entries: int, listed: int, idle_price: float) -> tupl
 
 @helper
 def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
-    rows, support, inverse, level = entries + 2, lp.support, lp.inverse, lp.level
+    rows = entries + 2
+    support = lp.support
+    inverse = lp.inverse
+    level = lp.level
     count = 1
     if column >= 0:
-        support[0], support[1], count = entries, entries + 1, 2
+        support[0] = entries
+        support[1] = entries + 1
+        count = 2
         for entry in range(entries):
             support[count] = entry
             count += lp.travel[entry, column] < lp.multiplier[0, entry]
@@ -147,14 +162,16 @@ def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
     else:
         support[0] = entries if column == _SPARE else entries + 1
     sign = -1.0 if column == _SURPLUS else 1.0
-    leaving, step_size = -1, NEVER
+    leaving = -1
+    step_size = NEVER
     for row in range(rows):
         change = 0.0
         for index in range(count):
             change += inverse[row, np.uint32(support[index])]
         change = lp.direction[row] = sign * change
         if change > _PIVOT_TOLERANCE and level[row] < step_size * change:
-            leaving, step_size = row, level[row] / change
+            leaving = row
+            step_size = level[row] / change
     if leaving < 0:
         return False
     _add_row(inverse, leaving, inverse, leaving, 1 / lp.direction[leaving] - 1, rows)
@@ -164,7 +181,8 @@ def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
             _add_row(inverse, row, inverse, leaving, -change, rows)
             level[row] = max(level[row] - step_size * change, 0.0)
     _add_row(lp.multiplier, as_int64(0), inverse, leaving, reduced, rows)
-    level[leaving], lp.basis[leaving] = step_size, column
+    level[leaving] = step_size
+    lp.basis[leaving] = column
     return True
 
 

@@ -82,7 +82,8 @@ def _solve_subproblems(
 
 @helper
 def _best_column(columns: Columns, item: int, price: Floats) -> tuple[int, float]:
-    best, lowest = 0, NEVER
+    best = 0
+    lowest = NEVER
     for column in range(columns.column_start[item], columns.column_start[item + 1]):
         value = columns.pinned_travel[column]
         for group in range(columns.group_start[column], columns.group_start[column + 1]):
@@ -93,21 +94,28 @@ def _best_column(columns: Columns, item: int, price: Floats) -> tuple[int, float
                 )
             value += cheapest
         if value < lowest:
-            best, lowest = column, value
+            best = column
+            lowest = value
     return best, lowest
 
 
 @helper
 def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: int) -> int:
     """Lists the column's options, and shares each copy's price among its entries by their trips."""
-    needs, price = work.needs, work.prices.site[work.needs.kind[item]]
-    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    member, listed = columns.member[columns.member_start[column] :], as_int64(0)
+    needs = work.needs
+    price = work.prices.site[work.needs.kind[item]]
+    first = needs.start[item]
+    entries = needs.start[item + 1] - needs.start[item]
+    member = columns.member[columns.member_start[column] :]
+    listed = as_int64(0)
     for entry in range(entries):
         work.lp.penalty[entry] = work.share[entry] = needs.ceiling[first + entry]
     for group in range(columns.group_start[column + 1] - columns.group_start[column]):
-        row, best, weight = columns.group_start[column] + group, 0, 0.0
-        site, travel = columns.site[row], columns.travel[row]
+        row = columns.group_start[column] + group
+        best = 0
+        weight = 0.0
+        site = columns.site[row]
+        travel = columns.travel[row]
         for option in range(OPTIONS):
             listed = _list_site(
                 work.lp, needs, work.sites.times, price, item, listed, as_int64(site[option])
@@ -144,7 +152,8 @@ def _list_site(
         known |= lp.site[place] == site
     if known:
         return listed
-    lp.site[listed], lp.price[0, listed] = site, price[site]
+    lp.site[listed] = site
+    lp.price[0, listed] = price[site]
     first = needs.start[item]
     for entry in range(first, needs.start[item + 1]):
         lp.travel[entry - first, listed] = needs.weight[entry] * seconds_between(
@@ -168,14 +177,15 @@ def _dual_bound(work: SubproblemWorkspace, item: int, multiplier: Floats) -> tup
     at least the multipliers' sum plus n times the least of `price - undercuts` over the sites.
     Also returns how many of the best sites are in the query.
     """
-    needs, query, kind = work.needs, work.query, as_int64(work.needs.kind[item])
-    first, entries = needs.start[item], as_int64(needs.start[item + 1] - needs.start[item])
+    needs = work.needs
+    query = work.query
+    kind = as_int64(work.needs.kind[item])
+    first = needs.start[item]
+    entries = as_int64(needs.start[item + 1] - needs.start[item])
     total = 0.0
     for entry in range(entries):
-        query.station[entry], query.weight[entry] = (
-            needs.station[first + entry],
-            needs.weight[first + entry],
-        )
+        query.station[entry] = needs.station[first + entry]
+        query.weight[entry] = needs.weight[first + entry]
         query.cap[entry] = min(multiplier[entry], needs.ceiling[first + entry])
         total += query.cap[entry]
     # Some site is always as cheap as this, so finding none below it settles the least value.
@@ -206,17 +216,21 @@ def _solve_subproblem(
     `known` is the value of the best column so far, and the LP's penalties start as its entries'
     costs. They keep the multipliers near that column, and are raised only where they bind.
     """
-    lp, needs = work.lp, work.needs
-    first, entries = needs.start[item], as_int64(needs.start[item + 1] - needs.start[item])
+    lp = work.lp
+    needs = work.needs
+    first = needs.start[item]
+    entries = as_int64(needs.start[item + 1] - needs.start[item])
     bound, found = _dual_bound(work, item, lp.penalty)
     tolerance = slack * known
     if bound >= known - tolerance:
         return bound, 0
-    least, most = as_int64(needs.least[item]), as_int64(needs.most[item])
+    least = as_int64(needs.least[item])
+    most = as_int64(needs.most[item])
     idle_price = _idle_price(needs, work.lowest_price, item)
     simplex.restart(lp, entries, least, most, idle_price, work.stream)
     price = work.prices.site[needs.kind[item]]
-    pivots, growth = 200 + 100 * entries, 0.1
+    pivots = 200 + 100 * entries
+    growth = 0.1
     for scan in range(MOST_SCANS):
         for place in range(found):
             site = as_int64(work.query.found_site[place])
@@ -252,14 +266,16 @@ def _round_lp(
     label: Ints,
 ) -> None:
     """Opens the LP's sites, the fullest first, for as long as they pay."""
-    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
+    first = needs.start[item]
+    entries = needs.start[item + 1] - needs.start[item]
     for place in range(listed):
         opened[place] = 0.0
     for row in range(entries + 2):
         if lp.basis[row] >= 0:
             opened[lp.basis[row]] += lp.level[row]
     for entry in range(entries):
-        nearest[entry], label[entry] = needs.ceiling[first + entry], PINNED
+        nearest[entry] = needs.ceiling[first + entry]
+        label[entry] = PINNED
     copies = 0
     while copies < needs.most[item]:
         fullest = 0
@@ -274,6 +290,7 @@ def _round_lp(
         if gain > lp.price[0, fullest] or opened[fullest] > 0.75 or copies < needs.least[item]:
             for entry in range(entries):
                 if lp.travel[entry, fullest] < nearest[entry]:
-                    nearest[entry], label[entry] = lp.travel[entry, fullest], copies
+                    nearest[entry] = lp.travel[entry, fullest]
+                    label[entry] = copies
             copies += 1
         opened[fullest] = 0.0

@@ -17,7 +17,8 @@ from strategies.randomness import Stream, random_unit
 from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
 from strategies.space.sites import Needs, Sites
 
-_ROUNDS, _STEPS = 3, 40
+_ROUNDS = 3
+_STEPS = 40
 _MEMORY = 0.88
 _EXTRA_SITES = 16
 _BEST, _TRIAL, _DIRECTION, _COVER = range(4)
@@ -51,10 +52,8 @@ def solve_wide_subproblems(
     proposals: Ints,
 ) -> None:
     """Fills in the bounds and proposals of `items`, and updates their `multipliers`."""
-    widest, most = (
-        int(np.diff(needs.start)[items].max(initial=0)),
-        int(needs.most[items].max(initial=0)),
-    )
+    widest = int(np.diff(needs.start)[items].max(initial=0))
+    most = int(needs.most[items].max(initial=0))
     shortlist = new_shortlist(sites, widest, most)
     work = VolumeWorkspace(
         sites=sites,
@@ -83,14 +82,18 @@ def _solve_all(
     item_bounds: Floats,
     proposals: Ints,
 ) -> None:
-    needs, shortlist, best = work.needs, work.shortlist, work.vectors[_BEST]
+    needs = work.needs
+    shortlist = work.shortlist
+    best = work.vectors[_BEST]
     for item in items:
-        first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
+        first = needs.start[item]
+        entries = needs.start[item + 1] - needs.start[item]
         idle_price = work.lowest_price[needs.kind[item]]
         listed = _list_best_column(work, columns, item)
         known = interchange(shortlist, needs, item, listed, idle_price)
         _first_multipliers(work, item, listed, multipliers[first : first + entries])
-        bound, rounds = -NEVER, _ROUNDS + (effort > 1) * _ROUNDS
+        bound = -NEVER
+        rounds = _ROUNDS + (effort > 1) * _ROUNDS
         for turn in range(rounds + 1):
             proven, longer = _prove(work, item, listed, known)
             if proven > bound:
@@ -98,7 +101,8 @@ def _solve_all(
                 for entry in range(entries):
                     multipliers[first + entry] = best[entry]
             if longer > listed:
-                listed, known = longer, interchange(shortlist, needs, item, longer, idle_price)
+                listed = longer
+                known = interchange(shortlist, needs, item, longer, idle_price)
             if turn == rounds or bound >= known * (1 - slack):
                 break
             _ascend(work, item, listed, known, slack, _STEPS * effort)
@@ -118,18 +122,25 @@ def _solve_all(
 @helper
 def _list_best_column(work: VolumeWorkspace, columns: Columns, item: int) -> int:
     """Lists the cheapest option of each group of each column, and opens those of the best column."""
-    needs, shortlist, price = work.needs, work.shortlist, work.prices.site[work.needs.kind[item]]
-    listed, lowest = as_int64(0), NEVER
+    needs = work.needs
+    shortlist = work.shortlist
+    price = work.prices.site[work.needs.kind[item]]
+    listed = as_int64(0)
+    lowest = NEVER
     for column in range(columns.column_start[item], columns.column_start[item + 1]):
-        value, groups = columns.pinned_travel[column], as_int64(0)
+        value = columns.pinned_travel[column]
+        groups = as_int64(0)
         for group in range(columns.group_start[column], columns.group_start[column + 1]):
-            site, cheapest = as_int64(0), NEVER
+            site = as_int64(0)
+            cheapest = NEVER
             for option in range(OPTIONS):
                 if columns.travel[group, option] + price[columns.site[group, option]] < cheapest:
                     site = as_int64(columns.site[group, option])
                     cheapest = columns.travel[group, option] + price[site]
             listed = list_site(shortlist, needs, work.sites.times, item, listed, site, price[site])
-            shortlist.opened[groups], groups, value = site, groups + 1, value + cheapest
+            shortlist.opened[groups] = site
+            groups = groups + 1
+            value = value + cheapest
         if value < lowest and listed < len(shortlist.site):
             lowest = value
             for place in range(listed):
@@ -145,15 +156,16 @@ def _first_multipliers(work: VolumeWorkspace, item: int, listed: int, old: Float
 
     Under a limit on copies, the old ones as they are may do better.
     """
-    needs, shortlist, vectors = work.needs, work.shortlist, work.vectors
-    first, nearest, server, total = (
-        needs.start[item],
-        shortlist.nearest,
-        shortlist.server,
-        shortlist.loss,
-    )
+    needs = work.needs
+    shortlist = work.shortlist
+    vectors = work.vectors
+    first = needs.start[item]
+    nearest = shortlist.nearest
+    server = shortlist.server
+    total = shortlist.loss
     for place in range(listed):
-        total[place], work.share[place] = 0.0, shortlist.is_open[place]
+        total[place] = 0.0
+        work.share[place] = shortlist.is_open[place]
     for entry in range(len(old)):
         part = max(old[entry] - nearest[entry], 0.0) + 1e-3 * needs.weight[first + entry]
         vectors[_COVER, entry] = part
@@ -187,14 +199,17 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
     A layout pays at least the multipliers' sum plus the reduced costs of the distinct sites that it
     uses. A copy that shares a site, or serves nobody, pays at least the lowest price.
     """
-    needs, query, kind = work.needs, work.query, as_int64(work.needs.kind[item])
-    first, entries = needs.start[item], as_int64(needs.start[item + 1] - needs.start[item])
-    total, idle_price, least = 0.0, work.lowest_price[kind], needs.least[item]
+    needs = work.needs
+    query = work.query
+    kind = as_int64(work.needs.kind[item])
+    first = needs.start[item]
+    entries = as_int64(needs.start[item + 1] - needs.start[item])
+    total = 0.0
+    idle_price = work.lowest_price[kind]
+    least = needs.least[item]
     for entry in range(entries):
-        query.station[entry], query.weight[entry] = (
-            needs.station[first + entry],
-            needs.weight[first + entry],
-        )
+        query.station[entry] = needs.station[first + entry]
+        query.weight[entry] = needs.weight[first + entry]
         query.cap[entry] = work.vectors[_BEST, entry]
         total += query.cap[entry]
     # Sites that nearly pay are listed too, as the next steps would make them pay.
@@ -218,7 +233,8 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
         reduced = query.found_value[place] - total if place < found else margin
         bound += min(reduced, idle_price if place < least else 0.0)
     for place in range(found):
-        site, before = as_int64(query.found_site[place]), listed
+        site = as_int64(query.found_site[place])
+        before = listed
         listed = list_site(
             work.shortlist,
             needs,
@@ -237,9 +253,13 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
 def _ascend(
     work: VolumeWorkspace, item: int, listed: int, known: float, slack: float, steps: int
 ) -> None:
-    needs, vectors = work.needs, work.vectors
-    first, entries = needs.start[item], needs.start[item + 1] - needs.start[item]
-    best, factor, failures = -NEVER, 0.5, 0
+    needs = work.needs
+    vectors = work.vectors
+    first = needs.start[item]
+    entries = needs.start[item + 1] - needs.start[item]
+    best = -NEVER
+    factor = 0.5
+    failures = 0
     for turn in range(steps):
         norm = 0.0
         for entry in range(entries):
@@ -253,14 +273,16 @@ def _ascend(
             vectors[_TRIAL, entry] = min(max(value, 0.0), needs.ceiling[first + entry])
         memory = _MEMORY if steps == _STEPS else 0.97
         memory = min(memory, turn / (turn + 1))
-        value, agreement = _evaluate(work, item, listed, memory), 0.0
+        value = _evaluate(work, item, listed, memory)
+        agreement = 0.0
         for entry in range(entries):
             held = vectors[_TRIAL, entry] == needs.ceiling[first + entry]
             slope = min(vectors[_COVER, entry], 0.0) if held else vectors[_COVER, entry]
             agreement += needs.weight[first + entry] * slope * vectors[_DIRECTION, entry]
             vectors[_DIRECTION, entry] = memory * vectors[_DIRECTION, entry] + (1 - memory) * slope
         if value > best:
-            best, failures = value, 0
+            best = value
+            failures = 0
             factor = min(1.2 * factor, 2.0) if agreement >= 0 else factor
             for entry in range(entries):
                 vectors[_BEST, entry] = vectors[_TRIAL, entry]
@@ -269,17 +291,24 @@ def _ascend(
         else:
             failures += 1
             if failures >= min(steps // 12, 15):
-                factor, failures = 0.6 * factor, 0
+                factor = 0.6 * factor
+                failures = 0
 
 
 @helper
 def _evaluate(work: VolumeWorkspace, item: int, listed: int, memory: float) -> float:
     """The bound over the shortlist at the trial multipliers. Leaves its subgradient in _COVER."""
-    needs, shortlist, vectors, reduced = work.needs, work.shortlist, work.vectors, work.reduced
-    entries, least = needs.start[item + 1] - needs.start[item], needs.least[item]
-    total, paying = 0.0, 0
+    needs = work.needs
+    shortlist = work.shortlist
+    vectors = work.vectors
+    reduced = work.reduced
+    entries = needs.start[item + 1] - needs.start[item]
+    least = needs.least[item]
+    total = 0.0
+    paying = 0
     for entry in range(entries):
-        total, vectors[_COVER, entry] = total + vectors[_TRIAL, entry], 1.0
+        total = total + vectors[_TRIAL, entry]
+        vectors[_COVER, entry] = 1.0
     for place in range(listed):
         capped = lanes.broadcast(0.0)
         for at in range(0, entries, WIDTH):
@@ -291,10 +320,12 @@ def _evaluate(work: VolumeWorkspace, item: int, listed: int, memory: float) -> f
             )
         reduced[place] = shortlist.price[place] + lanes.total(capped) - total
         paying += reduced[place] < 0
-    count, limit = min(min(max(paying, least), needs.most[item]), listed), 0.0
+    count = min(min(max(paying, least), needs.most[item]), listed)
+    limit = 0.0
     if count != paying:
         limit = _ranked(reduced, work.ranked, listed, count - 1)
-    idle_price, taken = work.lowest_price[needs.kind[item]], 0
+    idle_price = work.lowest_price[needs.kind[item]]
+    taken = 0
     for place in range(listed):
         is_open = (
             reduced[place] < 0 if count == paying else reduced[place] <= limit
@@ -302,7 +333,9 @@ def _evaluate(work: VolumeWorkspace, item: int, listed: int, memory: float) -> f
         is_open = is_open and reduced[place] < idle_price + 1e-300
         work.share[place] = memory * work.share[place] + (1 - memory) * is_open
         if is_open:
-            total, taken, row = total + reduced[place], taken + 1, shortlist.travel[place]
+            total = total + reduced[place]
+            taken = taken + 1
+            row = shortlist.travel[place]
             for entry in range(entries):
                 vectors[_COVER, entry] -= row[entry] < vectors[_TRIAL, entry]
     return total + idle_price * max(least - taken, 0)
@@ -313,9 +346,12 @@ def _ranked(values: Floats, scratch: Floats, count: int, rank: int) -> float:
     """The value that sorting would put at `rank` (Hoare's selection)."""
     for place in range(count):
         scratch[place] = values[place]
-    low, high = 0, count - 1
+    low = 0
+    high = count - 1
     while low < high:
-        pivot, left, right = scratch[rank], low, high
+        pivot = scratch[rank]
+        left = low
+        right = high
         while left <= right:
             while scratch[left] < pivot:
                 left += 1
@@ -323,8 +359,10 @@ def _ranked(values: Floats, scratch: Floats, count: int, rank: int) -> float:
                 right -= 1
             if left <= right:
                 scratch[left], scratch[right] = scratch[right], scratch[left]
-                left, right = left + 1, right - 1
-        low, high = (left if right < rank else low), (right if rank < left else high)
+                left = left + 1
+                right = right - 1
+        low = left if right < rank else low
+        high = right if rank < left else high
     return scratch[rank]
 
 

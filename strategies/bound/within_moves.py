@@ -19,12 +19,16 @@ from strategies.randomness import stream_for
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import Needs, Sites
 
-_ROUNDS, _STEPS = 24, 25
+_ROUNDS = 24
+_STEPS = 25
 _FEW_COPIES = 4
-_MOST_TABLE_CELLS, _MOST_ENTRIES = 10**7, 10**6
+_MOST_TABLE_CELLS = 10**7
+_MOST_ENTRIES = 10**6
 # In prices of a move, in the first round and in the last.
-_STEP_SIZES, _SMOOTHING = (0.06, 0.003), (0.1, 0.004)
-_SLIGHT, _ROUNDING = 0.02, 1e-11
+_STEP_SIZES = (0.06, 0.003)
+_SMOOTHING = (0.1, 0.004)
+_SLIGHT = 0.02
+_ROUNDING = 1e-11
 
 
 class Variants(NamedTuple):
@@ -42,17 +46,21 @@ def bounds_within(space: SearchSpace, today: Ints, moves: int) -> Iterator[float
     """One bound a round, mostly rising. None at all where the tables would be too large."""
     if (variants := _variants(space, today)) is None:
         return
-    needs, capacity = variants.needs, np.append(space.sites.capacity, moves)
-    columns, multipliers = blank_columns(len(needs.least)), np.zeros(len(needs.station))
+    needs = variants.needs
+    capacity = np.append(space.sites.capacity, moves)
+    columns = blank_columns(len(needs.least))
+    multipliers = np.zeros(len(needs.station))
     firsts = starts_of(np.bincount(variants.item))[:-1]
-    prices, climb = np.zeros(len(capacity)), _Climb(len(capacity))
+    prices = np.zeros(len(capacity))
+    climb = _Climb(len(capacity))
     for number in range(_ROUNDS + 1):
         table = prices[:-1] + prices[-1] * ~variants.at_home
         columns, values, multipliers = price_items(
             variants.sites, needs, table, columns, multipliers, Precision(1e-4), stream_for(number)
         )
         values = values + sum_by(variants.stayer, prices[variants.stayer_site], len(values))
-        paid, income = np.minimum.reduceat(values, firsts).sum(), (prices * capacity).sum()
+        paid = np.minimum.reduceat(values, firsts).sum()
+        income = (prices * capacity).sum()
         yield float(paid - income - _ROUNDING * (paid + income))
         if number == 0:
             prices[-1] = _first_move_price(space, today, np.minimum.reduceat(values, firsts), moves)
@@ -71,10 +79,12 @@ def bounds_within(space: SearchSpace, today: Ints, moves: int) -> Iterator[float
 
 def _first_move_price(space: SearchSpace, today: Ints, best: Floats, moves: int) -> float:
     """Half of what a copy of the last item that the moves reach could gain at most."""
-    problem, needs = space.problem, space.needs
+    problem = space.problem
+    needs = space.needs
     slots = np.flatnonzero(today >= 0)
     counts = np.diff(needs.start)[today[slots]]
-    entry, travel = runs(needs.start[today[slots]], counts), np.full(len(needs.weight), NEVER)
+    entry = runs(needs.start[today[slots]], counts)
+    travel = np.full(len(needs.weight), NEVER)
     seconds = problem.seconds_between(np.repeat(slots, counts), needs.station[entry])
     np.minimum.at(travel, entry, needs.weight[entry] * seconds)
     gains = sum_by(problem.demand.item_of_entries(), travel, len(best)) - best
@@ -83,10 +93,13 @@ def _first_move_price(space: SearchSpace, today: Ints, best: Floats, moves: int)
 
 
 def _variants(space: SearchSpace, today: Ints) -> Variants | None:
-    sites, needs, rules = space.sites, space.needs, space.rules
+    sites = space.sites
+    needs = space.needs
+    rules = space.rules
     slots = sites.slots[today[sites.slots] >= 0]
     slots = slots[np.argsort(today[slots], kind="stable")]
-    copies, entries = copy_counts(today[slots], len(needs.least)), np.diff(needs.start)
+    copies = copy_counts(today[slots], len(needs.least))
+    entries = np.diff(needs.start)
     has_many = copies > _FEW_COPIES
     listed = np.where(has_many, 0, copies)
     kinds = np.concatenate([np.arange(len(sites.allowed)), needs.kind[has_many]])
@@ -102,13 +115,15 @@ def _variants(space: SearchSpace, today: Ints) -> Variants | None:
     stayer_site = sites.of_slot[slots[starts_of(copies)[item[stayer]] + copy]]
 
     each = needs.take(item)
-    ceiling, counts = each.ceiling.copy(), entries[item[stayer]]
+    ceiling = each.ceiling.copy()
+    counts = entries[item[stayer]]
     own = runs(each.start[stayer], counts)
     seconds = sites.times.between(np.repeat(stayer_site, counts), each.station[own])
     np.minimum.at(ceiling, own, each.weight[own] * seconds)
 
     kind = np.where(has_many, len(sites.allowed) + np.cumsum(has_many) - 1, needs.kind)
-    at_home, theirs = np.zeros((len(kinds), sites.size), bool), slots[has_many[today[slots]]]
+    at_home = np.zeros((len(kinds), sites.size), bool)
+    theirs = slots[has_many[today[slots]]]
     at_home[kind[today[theirs]], sites.of_slot[theirs]] = True
     least = np.maximum(needs.least[item] - stays.sum(axis=1), 0)
     most = np.minimum(
@@ -130,22 +145,24 @@ class _SmoothedDual:
     def __init__(
         self, variants: Variants, columns: Columns, firsts: Ints, smoothing: float
     ) -> None:
-        self._variants, self._columns, self._smoothing = variants, columns, smoothing
+        self._variants = variants
+        self._columns = columns
+        self._smoothing = smoothing
         self._variant = np.repeat(np.arange(len(variants.item)), np.diff(columns.column_start))
         self._column = np.repeat(np.arange(len(self._variant)), np.diff(columns.group_start))
-        self._item, self._firsts = variants.item[self._variant], columns.column_start[firsts]
+        self._item = variants.item[self._variant]
+        self._firsts = columns.column_start[firsts]
         # Options come first, as NumPy reduces long rows far sooner than short ones.
-        self._site, self._travel = (
-            columns.site.T.astype(np.intp, order="C"),
-            columns.travel.T.copy(),
-        )
+        self._site = columns.site.T.astype(np.intp, order="C")
+        self._travel = columns.travel.T.copy()
         self._moved = ~variants.at_home[
             variants.needs.kind[self._variant[self._column]], self._site
         ]
 
     def loads(self, prices: Floats) -> Floats:
         """By site, and last the moves."""
-        variants, count = self._variants, len(self._variants.item)
+        variants = self._variants
+        count = len(self._variants.item)
         options = self._travel + prices[self._site] + prices[-1] * self._moved
         cheapest = options.min(axis=0)
         self._shares = self._odds(options - cheapest)
@@ -154,7 +171,8 @@ class _SmoothedDual:
         value += sum_by(variants.stayer, prices[variants.stayer_site], count)[self._variant]
         weight = self._odds(value - np.minimum.reduceat(value, self._firsts)[self._item])
         weight /= np.add.reduceat(weight, self._firsts)[self._item]
-        flow, self._value = self._shares * weight[self._column], value
+        flow = self._shares * weight[self._column]
+        self._value = value
         loads = sum_by(self._site.ravel(), flow.ravel(), len(prices))
         staying = sum_by(self._variant, weight, count)[variants.stayer]
         loads += sum_by(variants.stayer_site, staying, len(prices))
@@ -179,7 +197,8 @@ class _Climb:
     """Steps of about 1 for each price, whatever the size of its slope."""
 
     def __init__(self, size: int) -> None:
-        self._mean, self._square = np.zeros(size), np.zeros(size)
+        self._mean = np.zeros(size)
+        self._square = np.zeros(size)
 
     def direction(self, slope: Floats) -> Floats:
         self._mean += 0.3 * (slope - self._mean)

@@ -74,7 +74,8 @@ class Exchange:
         self._size = site_count + 1
         interest = np.concatenate([claim.options + claim.load for claim in claims])
         in_all = self._sum(interest)
-        self._share, self._unclaimed = interest / in_all[self._sites], in_all == 0
+        self._share = interest / in_all[self._sites]
+        self._unclaimed = in_all == 0
         self.load = self._sum(np.concatenate([claim.load for claim in claims]))
 
     def offers(self, terms: Terms) -> list[Brief]:
@@ -89,7 +90,8 @@ class Exchange:
         idle = self._unclaimed * steps * (terms.trial_prices - terms.prices)
         prices = terms.prices + self._sum(moved * self._share) + idle
         prices = np.clip(prices, terms.lowest, terms.highest)
-        before, self.load = self.load, self._sum(loads)
+        before = self.load
+        self.load = self._sum(loads)
         pressure = terms.trial_prices - terms.prices + terms.penalty * (self.load - before)
         return terms._replace(prices=prices, trial_prices=prices + pressure)
 

@@ -15,7 +15,8 @@ from strategies.space.sites import Needs
 
 LEAST_DIVIDED_ITEMS = 5000
 # Smaller districts trade more at their borders, and prices take longer to settle.
-_ITEMS_A_DISTRICT, _MOST_DISTRICTS = 8000, 64
+_ITEMS_A_DISTRICT = 8000
+_MOST_DISTRICTS = 64
 
 
 class Scale(NamedTuple):

@@ -12,8 +12,11 @@ import numpy as np
 from kinematics.arrays import Floats, Ints
 from strategies.bound.master import Terms
 
-_LEAST_GAIN, _MOST_GAIN = 0.05, 30.0
-_LINGERING, _GROWTH, _SHRINKING = 0.8, 1.5, 0.4
+_LEAST_GAIN = 0.05
+_MOST_GAIN = 30.0
+_LINGERING = 0.8
+_GROWTH = 1.5
+_SHRINKING = 0.4
 
 
 class Levels(NamedTuple):
@@ -30,7 +33,8 @@ def first_levels(tracts: Ints) -> Levels:
 def levelled(terms: Terms, tracts: Ints, old: Levels) -> tuple[Terms, Levels]:
     """Tract t has sites `tracts[t]` to `tracts[t + 1]`. A free site with room has no excess."""
     prices, trial_prices, penalty = (own[:-1] for own in terms[:3])
-    sizes, is_priced = np.diff(tracts), trial_prices > 0
+    sizes = np.diff(tracts)
+    is_priced = trial_prices > 0
     excess = np.add.reduceat((np.maximum(trial_prices, 0) - prices) / penalty, tracts[:-1]) / sizes
     lingers = np.abs(excess) > _LINGERING * np.abs(old.excess)
     factor = np.where(excess * old.excess < 0, _SHRINKING, np.where(lingers, _GROWTH, 1.0))

@@ -45,8 +45,10 @@ def draw_copies(
 
 
 def census_of(space: SearchSpace, copies: Copies, borders: Ints) -> Census:
-    region, count = np.searchsorted(borders, copies.site, "right") - 1, len(borders) - 1
-    kinds, needs = len(space.sites.allowed), space.needs
+    region = np.searchsorted(borders, copies.site, "right") - 1
+    count = len(borders) - 1
+    kinds = len(space.sites.allowed)
+    needs = space.needs
     cell = (region * kinds + needs.kind[copies.item])[copies.rank < needs.least[copies.item]]
     demanded = np.bincount(cell, minlength=count * kinds).reshape(count, kinds)
     return Census(demanded, np.bincount(region, minlength=count))
@@ -66,11 +68,10 @@ def place_copies(
     part, items = space_in(space, region, copies)
     allocation = _allocation_in(space.needs, region, drawn, copies, items)
     # Any layout that obeys the rules will do to make sure that the demanded copies find slots.
-    slots, needs = region.slots(space), part.needs
-    anchors, demanded = (
-        np.full(space.problem.slot_count, EMPTY, np.int32),
-        np.repeat(np.arange(len(items)), needs.least),
-    )
+    slots = region.slots(space)
+    needs = part.needs
+    anchors = np.full(space.problem.slot_count, EMPTY, np.int32)
+    demanded = np.repeat(np.arange(len(items)), needs.least)
     anchors[slots] = room_in(space, region, needs.kind).place(demanded, np.arange(len(slots)))
     layout = reassign(part, anchors, allocation, prices, effort, stream)
     return _annealed(part, items, slots, layout, moves_a_slot, stream)
@@ -80,8 +81,10 @@ def polish(
     space: SearchSpace, region: Region, layout: Ints, moves_a_slot: float, stream: Stream
 ) -> Ints:
     """The items in the region's slots, after annealing from `layout`."""
-    slots, is_here = region.slots(space), np.zeros(len(space.needs.least) + 1, bool)
-    is_here[layout[slots]], is_here[EMPTY] = True, False
+    slots = region.slots(space)
+    is_here = np.zeros(len(space.needs.least) + 1, bool)
+    is_here[layout[slots]] = True
+    is_here[EMPTY] = False
     theirs = np.flatnonzero(is_here[layout])
     theirs = theirs[np.argsort(layout[theirs], kind="stable")]
     part, items = space_in(space, region, Copies(layout[theirs], space.sites.of_slot[theirs]))
@@ -98,8 +101,10 @@ def _allocation_in(
     serving = np.empty(len(needs.station), np.int16)
     for own in drawn:
         serving[needs.start[own.first_item] :][: len(own.serving)] = own.serving
-    entries, first = np.diff(needs.start)[items], np.searchsorted(copies.item, items)
-    serving, before = serving[runs(needs.start[items], entries)], starts_of(inside.astype(int))
+    entries = np.diff(needs.start)[items]
+    first = np.searchsorted(copies.item, items)
+    serving = serving[runs(needs.start[items], entries)]
+    before = starts_of(inside.astype(int))
     copy = np.repeat(first, entries) + serving
     rank = before[copy] - np.repeat(before[first], entries)
     hints = np.concatenate([own.hints for own in drawn])[inside]

@@ -45,7 +45,8 @@ def tracts_of(sites: Sites, wanted: int) -> Ints:
     """The borders of the aisles, at which few copies are torn; with too few aisles, of blocks too."""
     _, aisle = sites.times.places[:, : sites.size]
     cuts = np.flatnonzero(np.diff(aisle, prepend=0))
-    ends, blocks = np.append(cuts, sites.size), np.arange(0, sites.size, _BLOCK)
+    ends = np.append(cuts, sites.size)
+    blocks = np.arange(0, sites.size, _BLOCK)
     if len(cuts) >= min(wanted, _ENOUGH_AISLES):
         return ends
     # A sliver at an aisle's end would be too small to level.
@@ -81,7 +82,8 @@ def with_room(space: SearchSpace, borders: Ints, demanded: Ints) -> Ints:
 
 def room_in(space: SearchSpace, region: Region, kinds: Ints) -> Room:
     """For items of these kinds. Its slots are places in the region's."""
-    slots, ones = region.slots(space), np.ones(len(kinds), np.int32)
+    slots = region.slots(space)
+    ones = np.ones(len(kinds), np.int32)
     free = np.full(len(slots), FREE, np.int32)
     return Room(Rules(free, kinds, space.rules.allowed[:, slots], ones, ones, len(slots)))
 
@@ -90,7 +92,8 @@ def regions_between(space: SearchSpace, borders: Ints, sure: Ints, wanted: Ints)
     """Under a cap on all copies, each may have its `sure` ones, and of the rest by what is `wanted`."""
     most = np.diff(space.sites.slot_start[borders])
     if space.needs.most_in_all < most.sum():
-        spare, more = int(space.needs.most_in_all - sure.sum()), np.clip(wanted, sure, most) - sure
+        spare = int(space.needs.most_in_all - sure.sum())
+        more = np.clip(wanted, sure, most) - sure
         extra = np.diff(np.cumsum(more) * spare // max(more.sum(), 1), prepend=0)
         most = np.minimum(most, sure + extra)
     ends: Sequence[int] = borders.tolist()
@@ -99,14 +102,17 @@ def regions_between(space: SearchSpace, borders: Ints, sure: Ints, wanted: Ints)
 
 def space_in(space: SearchSpace, region: Region, copies: Copies) -> tuple[SearchSpace, Ints]:
     """The region as a warehouse, and the items that it has."""
-    inside, rank = region.has(copies.site), copies.rank
+    inside = region.has(copies.site)
+    rank = copies.rank
     items, held = np.unique(copies.item[inside], return_counts=True)
-    needs, number = space.needs.take(items), np.full(len(space.needs.least), -1)
+    needs = space.needs.take(items)
+    number = np.full(len(space.needs.least), -1)
     number[items] = np.arange(len(items))
     owner = number[copies.item]
 
     outside = ~inside & (owner >= 0)
-    entries, ceiling = np.diff(needs.start)[owner[outside]], needs.ceiling.copy()
+    entries = np.diff(needs.start)[owner[outside]]
+    ceiling = needs.ceiling.copy()
     entry = runs(needs.start[owner[outside]], entries)
     site = np.repeat(copies.site[outside], entries)
     np.minimum.at(
@@ -124,11 +130,11 @@ def space_in(space: SearchSpace, region: Region, copies: Copies) -> tuple[Search
         most=frozen(held + np.maximum(more, 0), np.int32),
         most_in_all=region.most_copies,
     )
-    allowed, of_slot = (
-        np.zeros_like(space.sites.allowed),
-        np.full_like(space.sites.of_slot, NO_SITE),
-    )
-    own, slots = slice(region.first, region.end), region.slots(space)
-    allowed[:, own], of_slot[slots] = space.sites.allowed[:, own], space.sites.of_slot[slots]
+    allowed = np.zeros_like(space.sites.allowed)
+    of_slot = np.full_like(space.sites.of_slot, NO_SITE)
+    own = slice(region.first, region.end)
+    slots = region.slots(space)
+    allowed[:, own] = space.sites.allowed[:, own]
+    of_slot[slots] = space.sites.of_slot[slots]
     sites = space.sites._replace(allowed=frozen(allowed), of_slot=frozen(of_slot))
     return space._replace(sites=sites, needs=needs), items

@@ -33,11 +33,15 @@ class _Spreader:
         layout: Ints,
         vacancies_first: bool,
     ) -> None:
-        self.layout, self.lacking = layout.copy(), spread.lacking(layout)
-        self._rules, self._aisles, self._held = rules, spread.aisles, spread.held(layout)
+        self.layout = layout.copy()
+        self.lacking = spread.lacking(layout)
+        self._rules = rules
+        self._aisles = spread.aisles
+        self._held = spread.held(layout)
         self._family = np.append(spread.family, -1)[layout]
         self._use: Floats = trips_by_slot(problem, layout)
-        self._nearness, self._vacancies_first = problem.nearness(), vacancies_first
+        self._nearness = problem.nearness()
+        self._vacancies_first = vacancies_first
         self._width = len(layout) // spread.aisles
 
     def add_aisle(self, family: int) -> bool:
@@ -57,7 +61,8 @@ class _Spreader:
 
     def make_way(self, family: int) -> bool:
         """Where no one swap will do, first moves a copy that is in the way."""
-        rules, lacking = self._rules, np.maximum(self.lacking, 0)
+        rules = self._rules
+        lacking = np.maximum(self.lacking, 0)
         absent = np.repeat(self._held[family] == 0, self._width) & (rules.fixed == FREE)
         own = np.flatnonzero(self._family == family)
         wanted = absent & (self.layout != EMPTY) & rules.allowed[rules.kind[self.layout[own[0]]]]
@@ -77,15 +82,18 @@ class _Spreader:
 
     def _partners(self, source: int, aisle: int) -> Ints:
         """The slots of an aisle that `source` may swap with, the best first."""
-        rules, slots = self._rules, np.arange(aisle * self._width, (aisle + 1) * self._width)
-        other, family = self.layout[slots], self._family[slots]
+        rules = self._rules
+        slots = np.arange(aisle * self._width, (aisle + 1) * self._width)
+        other = self.layout[slots]
+        family = self._family[slots]
         fits = (rules.fixed[slots] == FREE) & rules.allowed[rules.kind[self.layout[source]], slots]
         fits &= (other == EMPTY) | rules.allowed[rules.kind[other], source]
         loses_an_aisle = (self._held[family, aisle] == 1) & (
             self._held[family, source // self._width] > 0
         )
         fits &= ~((family >= 0) & loses_an_aisle & (self.lacking[family] >= 0))
-        slots, use = slots[fits], self._use[source]
+        slots = slots[fits]
+        use = self._use[source]
         unlike = np.abs(self._use[slots] - use) / (use + self._use.mean() + 1e-200)
         unlike += np.abs(self._nearness[slots] - self._nearness[source]) / (
             self._nearness.mean() + 1e-200

@@ -62,7 +62,9 @@ class Room:
     def _path(self, kind: int) -> tuple[list[int], list[int]]:
         """Kind, area, kind, area... up to an area with a vacancy; and the kinds that were tried."""
         vacant = self._vacant > 0
-        paths, tried, seen = {kind: [kind]}, [kind], np.zeros(len(vacant), bool)
+        paths = {kind: [kind]}
+        tried = [kind]
+        seen = np.zeros(len(vacant), bool)
         for mover in tried:
             areas = np.flatnonzero(self._admits[mover] & ~seen)
             if vacant[areas].any():
@@ -91,8 +93,10 @@ class Room:
 
         Copies that may not stay there, and those that must make way, take the earliest slots left.
         """
-        rules, wished = self.rules, slots[: len(items)]
-        layout, kinds = np.maximum(rules.fixed, EMPTY), rules.kind[items]
+        rules = self.rules
+        wished = slots[: len(items)]
+        layout = np.maximum(rules.fixed, EMPTY)
+        kinds = rules.kind[items]
         stays = rules.allowed[kinds, wished]
         if not stays.all():
             cell = kinds * len(self._size) + self.area_of_slot[wished]
@@ -122,7 +126,8 @@ def rank_among_equals(keys: Ints) -> Ints:
 
 def _shared_out(owed: Ints, slots: Ints, areas: Ints) -> Ints:
     """Kind by kind, `owed[kind, area]` slots of each area, in the order given."""
-    by_area, (area, kind) = np.argsort(areas, kind="stable"), np.nonzero(owed.T)
+    by_area = np.argsort(areas, kind="stable")
+    (area, kind) = np.nonzero(owed.T)
     firsts = np.searchsorted(areas[by_area], np.arange(owed.shape[1]))
     taken = by_area[runs(firsts, owed.sum(axis=0))]
     return slots[taken[np.lexsort((taken, np.repeat(kind, owed[kind, area])))]]

@@ -13,7 +13,8 @@ from strategies.forecast.evidence import Evidence, shares_of
 _CUTS = (0.5, 0.6, 0.7, 0.8, 0.9)
 _MOST_CELLS = 200_000
 # Stopping early keeps the weights near even where the evidence is thin.
-_MOST_ROUNDS, _PAIRS_A_ROUND = 100, 4
+_MOST_ROUNDS = 100
+_PAIRS_A_ROUND = 4
 
 
 class Blend(NamedTuple):
@@ -43,7 +44,8 @@ class _Outcomes(NamedTuple):
 
 def fit_blend(evidence: Evidence, horizon: int) -> Blend:
     """Maximum likelihood, by the multiplicative updates of EM."""
-    log, nobody = evidence.log, np.empty(0, np.int64)
+    log = evidence.log
+    nobody = np.empty(0, np.int64)
     item = shares_of(np.ones(len(evidence.item_predictors())))
     station = np.ones(len(list(evidence.station_predictors(nobody))))
     so_far = np.cumsum(np.bincount(log.day, log.trips, log.days))

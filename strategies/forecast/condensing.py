@@ -23,18 +23,18 @@ def condense(trips: Floats, distances: Floats, most: Ints) -> Floats:
     """Item x station, with at most `most[item]` stations each, and the same trips in all."""
     items, stations = trips.shape
     rows = np.flatnonzero(most < stations)
-    own, kept = trips[rows], trips[rows].argmax(axis=1)
-    apart, goes_to = distances[kept], np.repeat(kept[:, None], stations, axis=1)
+    own = trips[rows]
+    kept = trips[rows].argmax(axis=1)
+    apart = distances[kept]
+    goes_to = np.repeat(kept[:, None], stations, axis=1)
     bearable = _TOLERANCE * (own * apart).sum(axis=1)
     for count in range(1, int(most[rows].max(initial=0))):
         error = own * apart
         open_rows = (error.sum(axis=1) > bearable) & (count < most[rows])
         kept = error.argmax(axis=1)
         nearer = (distances[kept] < apart) & open_rows[:, None]
-        apart, goes_to = (
-            np.where(nearer, distances[kept], apart),
-            np.where(nearer, kept[:, None], goes_to),
-        )
+        apart = np.where(nearer, distances[kept], apart)
+        goes_to = np.where(nearer, kept[:, None], goes_to)
     target = np.tile(np.arange(stations), (items, 1))
     target[rows] = goes_to
     cells = target + stations * np.arange(items)[:, None]

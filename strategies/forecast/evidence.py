@@ -28,11 +28,13 @@ class Evidence:
     """A log's trips by pair of item and station, counted with memories from short to endless."""
 
     def __init__(self, log: OrderLog, stations: int) -> None:
-        self.log, self.stations = log, stations
+        self.log = log
+        self.stations = stations
         opens = np.ones(len(log.item), bool)
         opens[1:] = (np.diff(log.item) != 0) | (np.diff(log.station) != 0)
         pair = np.cumsum(opens) - 1
-        self.item, self.station = log.item[opens], log.station[opens]
+        self.item = log.item[opens]
+        self.station = log.station[opens]
         self.start = starts_of(np.bincount(self.item, minlength=log.item_count))
         self.ordered = np.diff(self.start) > 0
         self.counts = [
@@ -49,7 +51,8 @@ class Evidence:
 
     def item_predictors(self) -> Floats:
         """Predictor x item. Each sums to 1 over the items that have been ordered."""
-        log, trips = self.log, [self._by_item(counts) for counts in self.counts]
+        log = self.log
+        trips = [self._by_item(counts) for counts in self.counts]
         first = np.full(log.item_count, log.days)
         np.minimum.at(first, log.item, log.day)
         age = 1 - first / log.days
@@ -71,7 +74,9 @@ class Evidence:
     def station_predictors(self, items: Ints) -> Iterator[Floats]:
         """Each is item x station, in trips: the item's own first, then what is borrowed."""
         pairs = self.pairs_of(items)
-        newest, whole, trend = self.newest[pairs], self.whole[pairs], self._trend[pairs]
+        newest = self.newest[pairs]
+        whole = self.whole[pairs]
+        trend = self._trend[pairs]
         for own in (
             *(counts[pairs] for counts in self.counts[:3]),
             whole / 3,
@@ -101,7 +106,8 @@ class Evidence:
     def of_similar(self, items: Ints) -> Floats:
         """Item x station: where items go that share a station with it."""
         table = np.zeros((len(items), self.stations))
-        first, counts = self.start[items], np.diff(self.start)[items]
+        first = self.start[items]
+        counts = np.diff(self.start)[items]
         for rank in range(int(counts.max(initial=0))):
             rows = np.flatnonzero(counts > rank)
             pairs = first[rows] + rank

@@ -10,10 +10,14 @@ from kinematics.arrays import Floats
 from kinematics.orders import OrderLog
 from strategies.forecast.models import MODELS, Model
 
-FOLDS, LEAST_FOLDS = 5, 3
+FOLDS = 5
+LEAST_FOLDS = 3
 # As shares of the log's length: a fold learns from at least the first, and is tested on the last.
-_LEAST_LEARNT, _FIRST_CUT, _LEAST_TESTED = 0.4, 0.6, 0.08
-_LEAST_ROWS_LEARNT, _LEAST_ROWS_TESTED = 50, 20
+_LEAST_LEARNT = 0.4
+_FIRST_CUT = 0.6
+_LEAST_TESTED = 0.08
+_LEAST_ROWS_LEARNT = 50
+_LEAST_ROWS_TESTED = 20
 _AGES = 6
 _MOST_KEPT = 1.1
 # Folds learn from less than the final layout does, so part of their shortfall is given back.

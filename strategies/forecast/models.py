@@ -20,7 +20,8 @@ MODELS: tuple[Model, ...] = ("blend", "recent", "counts")
 _BORROWED_TRIPS = 3.0
 _VOLUME_HALF_LIFE = 1 / 4
 _LEAST_NEW_SHARE = 0.02
-_LEAST_STATIONS, _MOST_STATIONS = 16, 40
+_LEAST_STATIONS = 16
+_MOST_STATIONS = 40
 _CELLS_A_BLOCK = 2**17
 
 
@@ -28,7 +29,8 @@ def forecast(log: OrderLog, model: Model, horizon: int, distances: Floats, slots
     """Trips a month over the next `horizon` days. `distances` are those between the stations."""
     if not len(log.trips):
         return log.demand()
-    evidence, weight = Evidence(log, len(distances)), recency(log.days, _VOLUME_HALF_LIFE)
+    evidence = Evidence(log, len(distances))
+    weight = recency(log.days, _VOLUME_HALF_LIFE)
     volume = DAYS_A_MONTH * (log.trips * weight[log.day]).sum() / weight.sum()
     if model == "blend":
         blend = fit_blend(evidence, horizon)
@@ -80,7 +82,8 @@ def _pulled_shares(evidence: Evidence, items: Ints) -> Floats:
 
 def _newcomers_trips(evidence: Evidence, trips: Floats, horizon: int) -> float:
     """For each item that is listed but not yet ordered: a part of what new items got of late."""
-    log, share = evidence.log, _LEAST_NEW_SHARE
+    log = evidence.log
+    share = _LEAST_NEW_SHARE
     if late := min(horizon, log.days // 2):
         is_late = log.day >= log.days - late
         known = sum_by(log.item, log.trips * ~is_late, log.item_count) > 0
@@ -98,7 +101,8 @@ def _demand(
     distances: Floats,
     slots: int,
 ) -> Demand:
-    log, volume = evidence.log, trips.sum()
+    log = evidence.log
+    volume = trips.sum()
     trips = np.where(
         log.listed & ~evidence.ordered, _newcomers_trips(evidence, trips, horizon), trips
     )
@@ -106,7 +110,8 @@ def _demand(
     # An item that may earn many copies needs enough stations to tell where.
     likely_copies = (slots - log.item_count) * trips / volume
     most = np.clip(3 * likely_copies, _LEAST_STATIONS, _MOST_STATIONS).astype(np.int64)
-    wanted, parts = np.flatnonzero(trips), []
+    wanted = np.flatnonzero(trips)
+    parts = []
     for items in np.array_split(wanted, 1 + len(wanted) * len(distances) // _CELLS_A_BLOCK):
         table = condense(trips[items, None] * station_shares(items), distances, most[items])
         row, station = np.nonzero(table)

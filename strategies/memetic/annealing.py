@@ -46,7 +46,8 @@ def anneal(
     cranes: CraneLoads | None = None,
 ) -> Ints:
     """Tries `moves` moves that start in `slots`. `heat`, in seconds by site, cools to nothing."""
-    stock, geometry = take_stock(space, layout), geometry_of(space)
+    stock = take_stock(space, layout)
+    geometry = geometry_of(space)
     spare = space.needs.most_in_all - int(stock.copies.sum())
     _anneal(
         stock, space.sites, geometry, heat, slots.astype(np.int32), moves, spare, stream, cranes
@@ -66,14 +67,16 @@ def _anneal(
     stream: Stream,
     cranes: CraneLoads | None,
 ) -> None:
-    needs, nowhere = stock.needs, as_int64(END)
+    needs = stock.needs
+    nowhere = as_int64(END)
     for move in range(moves):
         source = as_int64(slots[random_below(stream, len(slots))])
         item = as_int64(stock.layout[source])
         if item == EMPTY:
             continue
         target = _propose(stock, geometry, source, item, stream)
-        other, site = as_int64(stock.layout[target]), sites.of_slot[target]
+        other = as_int64(stock.layout[target])
+        site = sites.of_slot[target]
         if other == item or site == NO_SITE or not sites.allowed[needs.kind[item], site]:
             continue
         # Either a new copy takes the other's place, or the two swap.
@@ -105,10 +108,14 @@ def _anneal(
 @helper
 def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: Stream) -> int:
     """A slot near `source`, near its like in another aisle, or at about its level near one of the item's stations."""
-    sides, levels, columns = geometry.sides, geometry.levels, geometry.columns
-    column, level = source % columns, source // columns % levels
+    sides = geometry.sides
+    levels = geometry.levels
+    columns = geometry.columns
+    column = source % columns
+    level = source // columns % levels
     aisle = source // (columns * levels * sides)
-    first, entries = stock.needs.start[item], stock.needs.start[item + 1] - stock.needs.start[item]
+    first = stock.needs.start[item]
+    entries = stock.needs.start[item + 1] - stock.needs.start[item]
     chance = random_unit(stream)
     if chance < 0.05:
         return random_below(stream, len(stock.layout))
@@ -116,11 +123,10 @@ def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: S
         aisle = random_below(stream, len(stock.layout) // (columns * levels * sides))
     if chance < 0.35 and entries:
         station = stock.needs.station[first + random_below(stream, as_int64(entries))]
-        aisle, column = (
-            as_int64(geometry.station_aisle[station]),
-            as_int64(geometry.station_column[station]),
-        )
+        aisle = as_int64(geometry.station_aisle[station])
+        column = as_int64(geometry.station_column[station])
     level += random_below(stream, as_int64(3)) - 1
     column += int(12 * (random_unit(stream) - 0.5) * (0.4 + random_unit(stream)))
-    level, column = min(max(level, 0), levels - 1), min(max(column, 0), columns - 1)
+    level = min(max(level, 0), levels - 1)
+    column = min(max(column, 0), columns - 1)
     return ((aisle * sides + random_below(stream, sides)) * levels + level) * columns + column

@@ -12,7 +12,8 @@ _PATCH_SLOTS = 96
 
 def draw_patch(space: SearchSpace, random: np.random.Generator) -> Ints:
     """The free slots nearest to one of them. A change within a patch is one that can be judged."""
-    slots, rack = space.sites.slots, space.problem.rack
+    slots = space.sites.slots
+    rack = space.problem.rack
     aisle, _, level, column = rack.address(slots)
     centre = random.integers(len(slots))
     apart = np.maximum(2 * np.abs(level - level[centre]), np.abs(column - column[centre]))
@@ -28,7 +29,8 @@ def cross(keeper: Ints, donor: Ints, patch: Ints, stream: Stream) -> Ints:
     rank = {item: place for place, item in enumerate(donor[slots].tolist())}
     places = [rank.get(item, place) for place, item in enumerate(keeper[slots].tolist())]
     donors_order = np.argsort(places, kind="stable").astype(np.int32)
-    kept, crossed = np.empty_like(genes), np.empty_like(genes)
+    kept = np.empty_like(genes)
+    crossed = np.empty_like(genes)
     operators.draw_positions(kept, stream)
     scratch = np.empty((3, len(genes) + 1), np.int32)
     operators.position_based_crossover(genes, donors_order, kept, crossed, scratch)
@@ -38,7 +40,8 @@ def cross(keeper: Ints, donor: Ints, patch: Ints, stream: Stream) -> Ints:
 
 
 def mutate(layout: Ints, patch: Ints, swaps: int, stream: Stream) -> Ints:
-    child, genes = layout.copy(), layout[patch]
+    child = layout.copy()
+    genes = layout[patch]
     operators.swap_mutation(genes, swaps, stream)
     child[patch] = genes
     return child

@@ -21,11 +21,14 @@ from strategies.space.formulation import with_stations_merged
 from strategies.space.search_space import SearchSpace, build_space
 
 _LEAST_PRICE = 1e-4
-_FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.04, 1e-4, 0.2
+_FIRST_STEP = 0.04
+_LEAST_STEP = 1e-4
+_MOST_STEP = 0.2
 # At 1% over the others, a crane's seconds count this much more, in percent.
 _PENALTY = 60.0
 _TRAVEL_WEIGHT = 0.01
-_BIAS_GAIN, _MOST_BIAS = 0.25, 0.05
+_BIAS_GAIN = 0.25
+_MOST_BIAS = 0.05
 _CAP_PENALTY = 1e12
 
 
@@ -100,7 +103,8 @@ class Busiest:
         self, load: Floats, prices: Floats, target: float, penalty: float, travel_weight: float
     ) -> CraneLoads:
         problem = self.space.problem
-        rack, stations = problem.rack, problem.stations
+        rack = problem.rack
+        stations = problem.stations
         return CraneLoads(
             load=load,
             shift=np.zeros(self.aisles),
@@ -116,8 +120,10 @@ class Busiest:
         )
 
     def _priced_times(self, prices: Floats) -> TimeWindows:
-        times, shares = self.space.problem.times, prices / self.aisles
-        places, stations = Ends(*times.places[:, : times.size]), Ends(*times.stations)
+        times = self.space.problem.times
+        shares = prices / self.aisles
+        places = Ends(*times.places[:, : times.size])
+        stations = Ends(*times.stations)
         own_share, stations_share = (
             shares[ends.aisle.astype(int) - 1] for ends in (places, stations)
         )
@@ -143,14 +149,16 @@ class Busiest:
         return own + 2 * problem.rack.fork, self._onward()[station] * ~direct
 
     def _onward(self) -> Floats:
-        rack, stations = self.space.problem.rack, self.space.problem.stations
+        rack = self.space.problem.rack
+        stations = self.space.problem.stations
         return (rack.io_seconds(stations) + 2 * rack.fork) * ~stations.at_io
 
     def _fractional_loads(self, space: SearchSpace, columns: Columns) -> Floats:
         problem, _, sites, needs = space
         item = np.repeat(np.arange(len(needs.least)), np.diff(columns.column_start))
         widths = np.diff(needs.start)[item]
-        entry, column = runs(needs.start[item], widths), np.repeat(np.arange(len(item)), widths)
+        entry = runs(needs.start[item], widths)
+        column = np.repeat(np.arange(len(item)), widths)
         pinned = columns.member == PINNED
         group = (columns.group_start[column] + columns.member)[~pinned]
         member, option = np.nonzero(columns.flow[group])
@@ -158,7 +166,8 @@ class Busiest:
         slot = np.append(sites.slots[sites.slot_start[site]], _pinned_slots(space)[entry[pinned]])
         share = np.append(columns.flow[group[member], option], columns.weight[column[pinned]])
         entry = np.append(entry[~pinned][member], entry[pinned])
-        station, weight = needs.station[entry], share * needs.weight[entry]
+        station = needs.station[entry]
+        weight = share * needs.weight[entry]
         own, onward = self._legs(problem.position[slot], station)
         loads = sum_by(problem.rack.address(slot)[0] - 1, weight * own, self.aisles)
         return loads + sum_by(problem.stations.aisle[station] - 1, weight * onward, self.aisles)
@@ -166,7 +175,8 @@ class Busiest:
 
 def _pinned_slots(space: SearchSpace) -> Ints:
     problem, rules, _, needs = space
-    slots, nearest = np.full(len(needs.station), END, np.int64), np.full(len(needs.station), np.inf)
+    slots = np.full(len(needs.station), END, np.int64)
+    nearest = np.full(len(needs.station), np.inf)
     for slot in np.flatnonzero(rules.fixed > FREE):
         own = slice(*needs.start[rules.fixed[slot] : rules.fixed[slot] + 2])
         seconds = problem.seconds_between(slot, needs.station[own])

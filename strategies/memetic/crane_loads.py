@@ -35,7 +35,9 @@ def price_loads(
     travel_change: float,
 ) -> float:
     """The change in cost of the exchange that `price_exchange` describes."""
-    shift, other, nowhere = cranes.shift, as_int64(stock.layout[target]), as_int64(END)
+    shift = cranes.shift
+    other = as_int64(stock.layout[target])
+    nowhere = as_int64(END)
     for aisle in range(len(shift)):
         shift[aisle] = 0.0
     _add_loads(stock, cranes, item, nowhere, nowhere, -1.0)
@@ -46,7 +48,8 @@ def price_loads(
     change = cranes.travel_weight * travel_change
     for aisle in range(len(shift)):
         over = cranes.load[aisle] - cranes.target
-        before, after = max(over, 0.0), max(over + shift[aisle], 0.0)
+        before = max(over, 0.0)
+        after = max(over + shift[aisle], 0.0)
         change += cranes.price[aisle] * shift[aisle] + cranes.penalty * (after - before) * (
             after + before
         )
@@ -66,17 +69,22 @@ def _add_loads(
     needs = stock.needs
     for entry in range(needs.start[item], needs.start[item + 1]):
         station = needs.station[entry]
-        serving, nearest, listed = as_int64(END), NEVER, as_int64(stock.first[item])
+        serving = as_int64(END)
+        nearest = NEVER
+        listed = as_int64(stock.first[item])
         for turn in range(stock.copies[item] + 2):
             if turn < 2:
                 slot = as_int64(cranes.pinned_slot[entry]) if turn else added
             else:
-                slot, listed = listed, as_int64(stock.following[listed])
+                slot = listed
+                listed = as_int64(stock.following[listed])
             if slot != END and slot != without:
                 seconds = seconds_between(stock.times, stock.position[slot], station)
                 if seconds < nearest or (seconds == nearest and slot < serving):
-                    serving, nearest = slot, seconds
-        weight, aisle = sign * needs.weight[entry], serving * len(cranes.load) // len(stock.layout)
+                    serving = slot
+                    nearest = seconds
+        weight = sign * needs.weight[entry]
+        aisle = serving * len(cranes.load) // len(stock.layout)
         if aisle == cranes.station_aisle[station]:
             cranes.shift[aisle] += weight * (nearest + cranes.forks)
         else:

@@ -24,7 +24,9 @@ from strategies.population import Evolved, Population, Wins, add_wins
 
 OPERATORS = ("rounding", "annealing", "reassignment", "crossover", "mutation", "merging")
 _MOVES_A_SLOT = 2
-_ROUGHEST, _MENDING_MOVES, _MOST_MENDING_MOVES = 0.1, 400, 1_000_000
+_ROUGHEST = 0.1
+_MENDING_MOVES = 400
+_MOST_MENDING_MOVES = 1_000_000
 _EVENING_MOVES = 20
 _LEAST_MOVES = 1000
 _PATCH_HEAT = 0.05
@@ -55,10 +57,13 @@ class Island:
         population: Population,
         random: np.random.Generator,
     ) -> None:
-        self._objective, self._space, self._parameters = objective, objective.space, parameters
+        self._objective = objective
+        self._space = objective.space
+        self._parameters = parameters
         # The busiest crane's time is no sum over items, so layouts cannot be merged part by part.
         self._enabled = set(enabled) - ({"merging"} if objective.busiest else set())
-        self._members, self._travel = population.members.copy(), population.travel.copy()
+        self._members = population.members.copy()
+        self._travel = population.travel.copy()
         self._random = random
         self._stream = random.integers(2**63, size=1, dtype=np.uint64)
         self._wins: Wins = {}
@@ -70,17 +75,20 @@ class Island:
             self._admit(layout, None)
 
     def evolve(self, relaxed: RelaxedSolution, done: int, generations: int) -> Evolved:
-        best, mean = np.empty(generations), np.empty(generations)
+        best = np.empty(generations)
+        mean = np.empty(generations)
         for generation in range(generations):
             go_on_if_wanted()
             self._generation(relaxed, done + generation + 1)
-            best[generation], mean[generation] = self._travel.min(), self._travel.mean()
+            best[generation] = self._travel.min()
+            mean[generation] = self._travel.mean()
         population = Population(self._members, self._travel)
         return Evolved(population, best, mean, self._evaluations, self._wins, self._crane_loads)
 
     def _generation(self, relaxed: RelaxedSolution, number: int) -> None:
         """A child from the prices; if that is no gain, one from two parents."""
-        space, before = self._objective.priced_space(relaxed.crane_prices), self._travel.min()
+        space = self._objective.priced_space(relaxed.crane_prices)
+        before = self._travel.min()
         effort = assignment_effort(relaxed.infeasibility)
         if relaxed.columns is not None and "rounding" in self._enabled:
             allocation = draw_allocation(space.needs, relaxed.columns, self._random)
@@ -90,7 +98,8 @@ class Island:
             # Columns that fit badly leave much to mend.
             roughness = min(relaxed.infeasibility, _ROUGHEST)
         else:
-            child, roughness = self._elite, 0.0
+            child = self._elite
+            roughness = 0.0
         if "annealing" in self._enabled:
             mending = min(_MENDING_MOVES * roughness * len(space.sites.slots), _MOST_MENDING_MOVES)
             moves = int(_MOVES_A_SLOT * len(space.sites.slots) + mending)
@@ -114,14 +123,16 @@ class Island:
         self._breed(relaxed, number)
 
     def _breed(self, relaxed: RelaxedSolution, number: int) -> None:
-        parameters, fitness = self._parameters, np.empty(len(self._travel))
+        parameters = self._parameters
+        fitness = np.empty(len(self._travel))
         operators.scale_fitness(
             self._travel, parameters.pressure, parameters.pressure_decay, number, fitness
         )
         keeper, donor = (
             operators.tournament(fitness, parameters.tournament, self._stream) for _ in "ab"
         )
-        mean, best = float(fitness.mean()), float(fitness.max())
+        mean = float(fitness.mean())
+        best = float(fitness.max())
         crossover = operators.crossover_rate(
             max(fitness[keeper], fitness[donor]),
             mean,
@@ -133,15 +144,15 @@ class Island:
             parameters.mutation, mean, best, parameters.crowding, parameters.mutation_boost
         )
         patch = breeding.draw_patch(self._space, self._random)
-        child, operator = self._members[keeper], "annealing"
+        child = self._members[keeper]
+        operator = "annealing"
         if "crossover" in self._enabled and self._random.random() < crossover:
             crossed = breeding.cross(child, self._members[donor], patch, self._stream)
-            child, operator = crossed, "crossover" if (crossed != child).any() else operator
+            operator = "crossover" if (crossed != child).any() else operator
+            child = crossed
         if "mutation" in self._enabled and self._random.random() < mutation:
-            child, operator = (
-                breeding.mutate(child, patch, parameters.swaps, self._stream),
-                "mutation",
-            )
+            child = breeding.mutate(child, patch, parameters.swaps, self._stream)
+            operator = "mutation"
         if not breeding.is_allowed(self._space, child, patch):
             return
         if "annealing" in self._enabled:
@@ -183,4 +194,5 @@ class Island:
             self._wins = add_wins(self._wins, {operator: (1, gain)})
         worst = self._travel.argmax()
         if travel < self._travel[worst] and travel not in self._travel:
-            self._members[worst], self._travel[worst] = layout, travel
+            self._members[worst] = layout
+            self._travel[worst] = travel

@@ -36,7 +36,8 @@ class Frontier(NamedTuple):
     seen: Ints
 
 
-_NEW, _SETTLED = -1, -2
+_NEW = -1
+_SETTLED = -2
 
 
 def match(
@@ -47,7 +48,8 @@ def match(
     Rows whose `skip_cost` is infinite must have some way of all being matched. The result is
     optimal unless that takes over `effort` visits to each node; then paths are cut short.
     """
-    row_count, column_count = len(skip_cost), len(prices)
+    row_count = len(skip_cost)
+    column_count = len(prices)
     rows = Side(
         start=starts_of(np.bincount(row, minlength=row_count)),
         other=column.astype(np.int32),
@@ -77,17 +79,21 @@ def match(
 def _prepare(rows: Side, columns: Side, cursor: Ints) -> None:
     """Lists the arcs by column, and lets each row take its best column if that is free."""
     for row in range(len(rows.dual)):
-        best, dual = UNMATCHED, rows.floor[row]
+        best = UNMATCHED
+        dual = rows.floor[row]
         for arc in range(rows.start[row], rows.start[row + 1]):
             column = rows.other[arc]
-            columns.other[cursor[column]], columns.cost[cursor[column]] = row, rows.cost[arc]
+            columns.other[cursor[column]] = row
+            columns.cost[cursor[column]] = rows.cost[arc]
             cursor[column] += 1
             profit = -rows.cost[arc] - columns.dual[column]
             if profit > dual or (profit == dual and columns.partner[column] == UNMATCHED):
-                best, dual = column, profit
+                best = column
+                dual = profit
         rows.dual[row] = dual
         if best != UNMATCHED and columns.partner[best] == UNMATCHED:
-            rows.partner[row], columns.partner[best] = best, row
+            rows.partner[row] = best
+            columns.partner[best] = row
 
 
 @step
@@ -109,12 +115,18 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
     """Follows the cheapest alternating path, to a free far node or a near one that drops out."""
     distance, previous, heap, place, seen = frontier
     queued = touched = as_int64(0)
-    node, reached, visits = root, 0.0, 1
-    length, dropped, end = _FAR, root, UNMATCHED
+    node = root
+    reached = 0.0
+    visits = 1
+    length = _FAR
+    dropped = root
+    end = UNMATCHED
     while True:
         base = reached + near.dual[node]
         if base - near.floor[node] < length:
-            length, dropped, end = base - near.floor[node], node, UNMATCHED
+            length = base - near.floor[node]
+            dropped = node
+            end = UNMATCHED
         for arc in range(np.uint32(near.start[node]), np.uint32(near.start[node + 1])):
             other = np.uint32(near.other[arc])
             through = max(base + near.cost[arc] + far.dual[other], reached)
@@ -123,16 +135,21 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
                 continue
             previous[other] = node
             if far.partner[other] == UNMATCHED:
-                length, end = through, as_int64(other)
+                length = through
+                end = as_int64(other)
                 continue
             if at == _NEW:
-                seen[touched], at = other, queued
-                touched, queued = touched + 1, queued + 1
+                seen[touched] = other
+                at = queued
+                touched = touched + 1
+                queued = queued + 1
             distance[other] = through
             while at > 0 and distance[heap[(at - 1) // 2]] > through:
                 heap[at] = heap[(at - 1) // 2]
-                place[heap[at]], at = at, (at - 1) // 2
-            heap[at], place[other] = other, at
+                place[heap[at]] = at
+                at = (at - 1) // 2
+            heap[at] = other
+            place[other] = at
         if queued == 0 or distance[heap[0]] >= length:
             reached = length
             break
@@ -140,7 +157,9 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
             break
         visits += 1
         nearest = _pop(frontier, queued)
-        node, reached, queued = far.partner[nearest], distance[nearest], queued - 1
+        node = far.partner[nearest]
+        reached = distance[nearest]
+        queued = queued - 1
     for other in seen[:touched]:
         if place[other] == _SETTLED:
             far.dual[other] += reached - distance[other]
@@ -149,7 +168,8 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
     near.dual[root] -= reached
     if end == UNMATCHED:
         near.dual[dropped] = near.floor[dropped]
-        end, near.partner[dropped] = near.partner[dropped], UNMATCHED
+        end = near.partner[dropped]
+        near.partner[dropped] = UNMATCHED
     while end != UNMATCHED:
         node = previous[end]
         far.partner[end] = node
@@ -160,14 +180,18 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
 @helper
 def _pop(frontier: Frontier, queued: int) -> int:
     distance, _, heap, place, _ = frontier
-    nearest, last, at = heap[0], heap[queued - 1], 0
+    nearest = heap[0]
+    last = heap[queued - 1]
+    at = 0
     while 2 * at + 1 < queued - 1:
         child = 2 * at + 1
         child += child + 1 < queued - 1 and distance[heap[child + 1]] < distance[heap[child]]
         if distance[heap[child]] >= distance[last]:
             break
         heap[at] = heap[child]
-        place[heap[at]], at = at, child
-    heap[at], place[last] = last, at
+        place[heap[at]] = at
+        at = child
+    heap[at] = last
+    place[last] = at
     place[nearest] = _SETTLED
     return nearest

@@ -22,7 +22,8 @@ def merged_with_gain(space: SearchSpace, own: Ints, other: Ints) -> tuple[Ints, 
     items = space.problem.item_count
     part = np.arange(items, dtype=np.int32)
     _tie(own, other, part)
-    ours, theirs = take_stock(space, own), take_stock(space, other)
+    ours = take_stock(space, own)
+    theirs = take_stock(space, other)
     gain = sum_by(part, ours.travel - theirs.travel, items)
     # On a tie the other wins, which lets the search drift over plateaus.
     taken = gain >= 0
@@ -41,7 +42,8 @@ def merged_with_gain(space: SearchSpace, own: Ints, other: Ints) -> tuple[Ints, 
 def _tie(own: Ints, other: Ints, part: Ints) -> None:
     """Union-find. Afterwards `part` names the lowest item of each item's set."""
     for slot in range(len(own)):
-        first, second = own[slot], other[slot]
+        first = own[slot]
+        second = other[slot]
         if first != second and first != EMPTY and second != EMPTY:
             while part[first] != first:
                 part[first] = part[part[first]]

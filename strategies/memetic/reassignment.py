@@ -45,13 +45,16 @@ def _find_serving(stock: Stock, serving: Ints) -> None:
     needs = stock.needs
     for item in range(len(stock.first)):
         for entry in range(needs.start[item], needs.start[item + 1]):
-            serving[entry], nearest, slot = PINNED, needs.ceiling[entry], stock.first[item]
+            serving[entry] = PINNED
+            nearest = needs.ceiling[entry]
+            slot = stock.first[item]
             for copy in range(stock.copies[item]):
                 travel = needs.weight[entry] * seconds_between(
                     stock.times, stock.position[slot], needs.station[entry]
                 )
                 if travel < nearest:
-                    serving[entry], nearest = copy, travel
+                    serving[entry] = copy
+                    nearest = travel
                 slot = stock.following[slot]
 
 
@@ -74,7 +77,9 @@ def reassign(
 
     A copy that the rules do not demand is left out where its slot is worth more to another.
     """
-    sites, needs, stock = space.sites, space.needs, take_stock(space, layout)
+    sites = space.sites
+    needs = space.needs
+    stock = take_stock(space, layout)
     copies = int(allocation.start[-1])
     room = copies * (2 * (SCANNED + allocation.hints.shape[1]) + 2)
     arcs = Arcs(
@@ -126,14 +131,18 @@ def _list_arcs(
     listed_for: Ints,
     stream: Stream,
 ) -> int:
-    needs, count = stock.needs, 0
+    needs = stock.needs
+    count = 0
     for item in range(len(stock.first)):
-        first, kind, anchor = allocation.start[item], as_int64(needs.kind[item]), stock.first[item]
+        first = allocation.start[item]
+        kind = as_int64(needs.kind[item])
+        anchor = stock.first[item]
         for copy in range(first, allocation.start[item + 1]):
             terms = as_int64(0)
             for entry in range(needs.start[item], needs.start[item + 1]):
                 if allocation.serving[entry] == copy - first:
-                    query.station[terms], query.cap[terms] = needs.station[entry], NEVER
+                    query.station[terms] = needs.station[entry]
+                    query.cap[terms] = NEVER
                     query.weight[terms] = needs.weight[entry]
                     terms += 1
             bay = bound_blocks(sites, prices, kind, query, terms)
@@ -163,13 +172,15 @@ def _list_arcs(
                     )
                 if site == NO_SITE or listed_for[site] == copy:
                     continue
-                listed_for[site], cost = copy, 0.0
+                listed_for[site] = copy
+                cost = 0.0
                 for term in range(terms):
                     cost += query.weight[term] * seconds_between(
                         sites.times, site, query.station[term]
                     )
                 for slot in sites.slots[sites.slot_start[site] : sites.slot_start[site + 1]]:
-                    arcs.copy[count], arcs.slot[count] = copy, slot
+                    arcs.copy[count] = copy
+                    arcs.slot[count] = slot
                     # Among equals a copy stays where it is, which keeps changes apart for merging.
                     arcs.cost[count] = cost * (1 - 1e-11 * (stock.layout[slot] == item))
                     count += 1

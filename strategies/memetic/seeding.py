@@ -30,7 +30,8 @@ _SITES_A_BAY = WIDTH**2
 
 def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = None) -> Ints:
     """The better of copies near their stations and copies near the I/O points."""
-    problem, rules = space.problem, space.rules
+    problem = space.problem
+    rules = space.rules
     items, stations = _copies_by_use(space)
     near_stations = Room(rules).place(items, _nearest_free_slots(space, stations))
     copies = copy_counts(items, problem.item_count) + rules.pinned_copies()
@@ -79,7 +80,9 @@ def _copies_by_use(space: SearchSpace) -> tuple[Ints, Ints]:
     extra = np.flatnonzero(~kept)
     extra = extra[np.argsort(-saving[extra], kind="stable")][: needs.most_in_all - kept.sum()]
     kept[extra[_fit(space, needs.kind[item[extra]])]] = True
-    item, station, weight = item[kept], station[kept], weight[kept]
+    item = item[kept]
+    station = station[kept]
+    weight = weight[kept]
     # An item's copies share its trips, roughly as they did when each was added.
     shares = weight / np.maximum(sum_by(item, weight, len(needs.least))[item], 1e-300)
     order = np.argsort(-shares * space.problem.demand.trips_by_item()[item], kind="stable")
@@ -88,22 +91,27 @@ def _copies_by_use(space: SearchSpace) -> tuple[Ints, Ints]:
 
 def _greedy_copies(space: SearchSpace) -> Iterator[tuple[Ints, Ints, Ints, Floats, Floats]]:
     """Round by round, one more copy of each item, at whichever of its stations saves most."""
-    needs, times = space.needs, space.sites.times
+    needs = space.needs
+    times = space.sites.times
     apart = times.between(times.nearest_places()[:, None], np.arange(times.station_count))
     entries = np.diff(needs.start)
     travel = np.minimum(needs.ceiling, needs.weight * (apart.max() + 1))
-    spare, savings = int(needs.most_in_all - needs.least.sum()), np.empty(0)
+    spare = int(needs.most_in_all - needs.least.sum())
+    savings = np.empty(0)
     items = np.flatnonzero(needs.most)
     for number in itertools.count():
-        counts, own = entries[items], runs(needs.start[items], entries[items])
+        counts = entries[items]
+        own = runs(needs.start[items], entries[items])
         place = np.repeat(np.arange(len(items)), counts)
         dearest = needs.station[own[falling_within(place, travel[own])]]
-        best, saving = np.zeros(len(items), int), np.zeros(len(items))
+        best = np.zeros(len(items), int)
+        saving = np.zeros(len(items))
         for rank in range(min(_CANDIDATES, counts.max(initial=0))):
             at = np.append(dearest, 0)[starts_of(counts)[:-1] + np.minimum(rank, counts - 1)]
             gains = travel[own] - needs.weight[own] * apart[at[place], needs.station[own]]
             gain = sum_by(place, np.maximum(gains, 0), len(items))
-            best, saving = np.where(gain > saving, at, best), np.maximum(gain, saving)
+            best = np.where(gain > saving, at, best)
+            saving = np.maximum(gain, saving)
         served = needs.weight[own] * apart[best[place], needs.station[own]]
         weight = sum_by(place, needs.weight[own] * (served < travel[own]), len(items))
         travel[own] = np.minimum(travel[own], served)
@@ -133,7 +141,8 @@ def _fit(space: SearchSpace, kinds: Ints) -> Flags:
 def _nearest_free_slots(space: SearchSpace, stations: Ints) -> Ints:
     """All free slots in an order: for each of `stations` in turn the nearest left, and then the rest."""
     sites = space.sites
-    site_of, taken = sites.of_slot[sites.slots], bytearray(len(sites.slots))
+    site_of = sites.of_slot[sites.slots]
+    taken = bytearray(len(sites.slots))
     is_taken = np.frombuffer(taken, bool)
 
     bay_start = np.append(sites.slot_start[:-1:_SITES_A_BAY], len(sites.slots))
@@ -141,14 +150,13 @@ def _nearest_free_slots(space: SearchSpace, stations: Ints) -> Ints:
     def nearest(station: int) -> Iterator[int]:
         """Looks in twice as many bays each time, as far as no other bay can be nearer."""
         floors = sites.bay_seconds[station, : len(bay_start) - 1]
-        bays, count = np.argsort(floors, kind="stable"), 2
+        bays = np.argsort(floors, kind="stable")
+        count = 2
         while count < 4 * len(bays):
             near = runs(bay_start[bays[:count]], np.diff(bay_start)[bays[:count]])
             near = near[~is_taken[near]]
-            own, reach = (
-                sites.times.between(site_of[near], station),
-                floors[bays[count:]].min(initial=np.inf),
-            )
+            own = sites.times.between(site_of[near], station)
+            reach = floors[bays[count:]].min(initial=np.inf)
             for place in near[np.argsort(own, kind="stable")[: (own <= reach).sum()]].tolist():
                 if not taken[place]:
                     taken[place] = True

@@ -33,7 +33,8 @@ class Stock(NamedTuple):
 
 def take_stock(space: SearchSpace, layout: Ints) -> Stock:
     """Works on a copy of `layout`."""
-    items, problem = len(space.needs.least), space.problem
+    items = len(space.needs.least)
+    problem = space.problem
     spread = space.rules.spread or AisleSpread(np.full(items, -1, np.int32), np.zeros(0, int), 1)
     pinned = space.rules.fixed if space.rules.spread else space.rules.fixed[:0]
     stock = Stock(
@@ -82,14 +83,16 @@ def lacks_aisles(stock: Stock, item: int) -> bool:
 def put(stock: Stock, slot: int, item: int) -> None:
     stock.layout[slot] = item
     if item != EMPTY:
-        stock.following[slot], stock.first[item] = stock.first[item], slot
+        stock.following[slot] = stock.first[item]
+        stock.first[item] = slot
         stock.copies[item] += 1
         _count_in_aisle(stock, slot, item, as_int64(1))
 
 
 @helper
 def take(stock: Stock, slot: int) -> None:
-    item, stock.layout[slot] = stock.layout[slot], EMPTY
+    item = stock.layout[slot]
+    stock.layout[slot] = EMPTY
     if item == EMPTY:
         return
     stock.copies[item] -= 1
@@ -106,7 +109,8 @@ def take(stock: Stock, slot: int) -> None:
 @helper
 def travel_if(stock: Stock, item: int, without: int, added: int) -> float:
     """The item's travel less the copy in slot `without` and plus one in `added`; END for none."""
-    needs, total = stock.needs, 0.0
+    needs = stock.needs
+    total = 0.0
     for entry in range(np.uint32(needs.start[item]), np.uint32(needs.start[item + 1])):
         station = needs.station[entry]
         nearest = (
@@ -131,7 +135,8 @@ def price_exchange(
     Returns the travel of the item, that of the other, and the change in all.
     """
     other = as_int64(stock.layout[target])
-    travel, others = travel_if(stock, item, source, target), 0.0
+    travel = travel_if(stock, item, source, target)
+    others = 0.0
     change = travel - stock.travel[item]
     if other != EMPTY:
         others = travel_if(stock, other, target, back)

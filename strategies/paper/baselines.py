@@ -14,14 +14,16 @@ from strategies.randomness import generator_for
 
 ABC_SHARES = (20.0, 30.0, 50.0)
 # A large rack averages itself out, so it needs fewer draws.
-_MOST_SEEDS, _SLOTS_DRAWN = 20, 500_000
+_MOST_SEEDS = 20
+_SLOTS_DRAWN = 500_000
 
 
 class Baselines:
     """Layouts with the given numbers of copies, each as near to its policy as the rules allow."""
 
     def __init__(self, problem: Problem, rules: Rules, copies: Ints) -> None:
-        self._problem, self._room = problem, Room(rules)
+        self._problem = problem
+        self._room = Room(rules)
         items = np.argsort(-problem.demand.trips_by_item(), kind="stable")
         self._copies_by_use = np.repeat(items, (copies - rules.pinned_copies())[items])
         self._nearness = problem.nearness()
@@ -41,7 +43,8 @@ class Baselines:
 
         `shares` divides the copies, and the spare slots likewise.
         """
-        copies, borders = len(self._copies_by_use), np.cumsum([0, *shares]) / np.sum(shares)
+        copies = len(self._copies_by_use)
+        borders = np.cumsum([0, *shares]) / np.sum(shares)
         class_ends = np.round(borders * copies).astype(int)
         spare = len(self._slots_by_nearness) - copies
         zone_ends = class_ends + np.round(borders * spare).astype(int)
@@ -49,7 +52,8 @@ class Baselines:
             random.permutation(zone) for zone in np.split(self._slots_by_nearness, zone_ends[1:-1])
         ]
         sized = list(zip(zones, np.diff(class_ends), strict=True))
-        taken, left = [zone[:size] for zone, size in sized], [zone[size:] for zone, size in sized]
+        taken = [zone[:size] for zone, size in sized]
+        left = [zone[size:] for zone, size in sized]
         return self._fill(np.concatenate(taken + left))
 
     def samples(self, shares: Sequence[float]) -> dict[str, Ints]:

@@ -14,10 +14,13 @@ def paper_copies(demand: Demand, rules: Rules) -> Ints:
     Ties go by item and then by station. A zero earns nothing, so slots may stay empty. Copies that
     the rules demand count as earned, and an entry whose copy they forbid is passed over.
     """
-    copies, earned = rules.least.tolist(), [1] * demand.item_count
-    most, kinds = rules.most.tolist(), rules.kind.tolist()
+    copies = rules.least.tolist()
+    earned = [1] * demand.item_count
+    most = rules.most.tolist()
+    kinds = rules.kind.tolist()
     spare = min(rules.most_in_all, int((rules.fixed != BLOCKED).sum())) - sum(copies)
-    room, full = None if rules.allowed.all() else Room(rules), set()
+    room = None if rules.allowed.all() else Room(rules)
+    full = set()
     if room:
         room.fit(rules.least)
     for item in demand.item_of_entries()[np.argsort(-demand.trips, kind="stable")].tolist():
@@ -28,5 +31,6 @@ def paper_copies(demand: Demand, rules: Rules) -> Ints:
             if room and room.add(kinds[item], 1):
                 full.add(kinds[item])
             else:
-                copies[item], spare = copies[item] + 1, spare - 1
+                copies[item] = copies[item] + 1
+                spare = spare - 1
     return np.array(copies, np.int32)

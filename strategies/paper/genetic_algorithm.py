@@ -55,7 +55,8 @@ def decode(encoding: Encoding, genes: Ints) -> Ints:
 def random_population(encoding: Encoding, size: int, random: np.random.Generator) -> Population:
     slots = len(encoding.position)
     members = np.array([random.permutation(slots) for _ in range(size)], np.int32)
-    places, travel = np.empty_like(members), np.empty(size)
+    places = np.empty_like(members)
+    travel = np.empty(size)
     for genes, place in zip(members, places, strict=True):
         place[genes] = encoding.position
     evaluate_population(encoding.tables, encoding.copy_start, places, travel)
@@ -71,7 +72,8 @@ def evolve(
     stream: Stream,
 ) -> Evolved:
     """Runs `generations` more after the `done` before. `population` is left as it is."""
-    best, mean = np.empty(generations), np.empty(generations)
+    best = np.empty(generations)
+    mean = np.empty(generations)
     members, travel, evaluations = _evolve(
         encoding,
         parameters,
@@ -97,9 +99,12 @@ def _evolve(
     stream: Stream,
 ) -> tuple[Ints, Floats, int]:
     size, slots = members.shape
-    children, places = np.empty((size, slots), np.int32), np.empty((size, slots), np.int32)
+    children = np.empty((size, slots), np.int32)
+    places = np.empty((size, slots), np.int32)
     scratch = np.empty((4, slots + 1), np.int32)
-    child_travel, fitness, scores = np.empty(size), np.empty(size), np.empty(size)
+    child_travel = np.empty(size)
+    fitness = np.empty(size)
+    scores = np.empty(size)
     evaluations = 0
     for generation in range(len(best)):
         operators.scale_fitness(
@@ -109,7 +114,8 @@ def _evolve(
         evaluations += _evaluate_new(encoding, children, child_travel, places, scores)
         members, children = children, members
         travel, child_travel = child_travel, travel
-        best[generation], mean[generation] = travel[operators.elite(travel)], _mean(travel)
+        best[generation] = travel[operators.elite(travel)]
+        mean[generation] = _mean(travel)
     return members, travel, evaluations
 
 
@@ -133,7 +139,8 @@ def _breed(
     elite = operators.elite(travel)
     operators.copy_genes(members[elite], children[0])
     child_travel[0] = travel[elite]
-    best, mean = fitness[elite], _mean(fitness)
+    best = fitness[elite]
+    mean = _mean(fitness)
     mutation = operators.mutation_rate(
         parameters.mutation, mean, best, parameters.crowding, parameters.mutation_boost
     )
@@ -171,7 +178,8 @@ def _evaluate_new(
     count = 0
     for individual in range(len(members)):
         if travel[individual] == _UNKNOWN:
-            genes, place = members[individual], places[count]
+            genes = members[individual]
+            place = places[count]
             for slot in range(len(genes)):
                 place[np.uint32(genes[slot])] = encoding.position[slot]
             count += 1

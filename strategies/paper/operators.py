@@ -73,7 +73,9 @@ def position_based_crossover(
 
     `scratch` is 3 x (genes + 1). The loops have no branches, which coin tosses would defeat.
     """
-    taken, rest, gaps = scratch[0], scratch[1], scratch[2]
+    taken = scratch[0]
+    rest = scratch[1]
+    gaps = scratch[2]
     gap_count = np.uint64(0)
     for position in range(len(keeper)):
         taken[np.uint32(keeper[position])] = kept[position]

@@ -61,12 +61,15 @@ def anneal_within(
     cranes: CraneLoads | None = None,
 ) -> Ints:
     """Starts from `layout`, which is `moves` from today's. `heat` is in prices of a move."""
-    stock, needs, items = take_stock(space, layout), space.needs, space.problem.item_count
+    stock = take_stock(space, layout)
+    needs = space.needs
+    items = space.problem.item_count
     nearest = space.sites.least_seconds[needs.station]
     ideal = sum_by(space.problem.demand.item_of_entries(), needs.weight * nearest, items)
     regret = np.maximum(take_stock(space, today).travel - ideal, 0) + 1e-9
     favourites = random.choice(items, _FAVOURITES, p=regret**1.5 / (regret**1.5).sum())
-    changed, (homes, home_start) = np.flatnonzero(layout != today), copies_by_item(today, items)
+    changed = np.flatnonzero(layout != today)
+    (homes, home_start) = copies_by_item(today, items)
     touched = np.resize(
         changed if len(changed) else space.sites.slots, 4 * min(budget.moves, len(today)) + 16
     )
@@ -81,10 +84,8 @@ def anneal_within(
         queued=np.zeros(items, np.int32),
     )
     price = float(np.sort(regret)[-min(budget.moves // 2 + 1, items)]) / 4
-    spare, steps = (
-        needs.most_in_all - int(stock.copies.sum()),
-        int(np.clip(1000 * budget.moves, 20_000, 300_000)),
-    )
+    spare = needs.most_in_all - int(stock.copies.sum())
+    steps = int(np.clip(1000 * budget.moves, 20_000, 300_000))
     stream = random.integers(2**63, size=1, dtype=np.uint64)
     _anneal_within(
         stock,
@@ -118,15 +119,20 @@ def _anneal_within(
     stream: Stream,
     cranes: CraneLoads | None,
 ) -> None:
-    needs, nowhere, kind = stock.needs, as_int64(END), stock.needs.kind
+    needs = stock.needs
+    nowhere = as_int64(END)
+    kind = stock.needs.kind
     # From a start that is over the budget, any layout within it is a gain.
-    gained, most_gained = 0.0, 0.0 if moves <= budget.moves else -np.inf
-    noted, lowest_price = 0, price * 1e-4
+    gained = 0.0
+    most_gained = 0.0 if moves <= budget.moves else -np.inf
+    noted = 0
+    lowest_price = price * 1e-4
     for turn in range(steps):
         if turn % 128 == 0:
             price = price * 1.01 if moves > budget.moves else max(price / 1.01, lowest_price)
         source, target = _propose(stock, geometry, ledger, stream)
-        item, other = as_int64(stock.layout[source]), as_int64(stock.layout[target])
+        item = as_int64(stock.layout[source])
+        other = as_int64(stock.layout[target])
         if item in (EMPTY, other) or min(sites.of_slot[source], sites.of_slot[target]) == NO_SITE:
             continue
         # The other copy takes the item's place, or goes out. The item's copy may be a new one.
@@ -139,7 +145,8 @@ def _anneal_within(
             continue
         if swapping and not sites.allowed[kind[other], sites.of_slot[source]]:
             continue
-        vacated, back = nowhere if copying else source, source if swapping else nowhere
+        vacated = nowhere if copying else source
+        back = source if swapping else nowhere
         travel, others, change = price_exchange(stock, item, vacated, target, back)
         if cranes is not None:
             change = price_loads(stock, cranes, item, vacated, target, back, change)
@@ -164,7 +171,9 @@ def _anneal_within(
         note_travel(stock, item, travel, other, others)
         if cranes is not None:
             shift_loads(cranes)
-        moves, gained, spare = moves + after - before, gained - change, spare + dropping - copying
+        moves = moves + after - before
+        gained = gained - change
+        spare = spare + dropping - copying
         for slot in (source, target):
             ledger.touched[noted % len(ledger.touched)] = slot
             noted += 1
@@ -179,29 +188,40 @@ def _count_moves(
     stock: Stock, ledger: MoveLedger, involved: tuple[int, int, int, int], longest: int
 ) -> int:
     """The moves in these items' cycles, as `plan_moves` would make them, or _TOO_LONG."""
-    queue, queued = ledger.queue, ledger.queued
+    queue = ledger.queue
+    queued = ledger.queued
     total = done = end = 0
     for first in involved:
         if first == EMPTY or queued[first] or total == _TOO_LONG:
             continue
-        queue[end], queued[first], end = first, 1, end + 1
-        moves, closed = 0, True
+        queue[end] = first
+        queued[first] = 1
+        end = end + 1
+        moves = 0
+        closed = True
         while done < end and moves <= longest:
-            item, done = queue[done], done + 1
+            item = queue[done]
+            done = done + 1
             arrivals = departures = 0
-            slot, home = stock.first[item], ledger.home_start[item]
+            slot = stock.first[item]
+            home = ledger.home_start[item]
             while slot != END or home < ledger.home_start[item + 1]:
                 if slot != END:
-                    linked, slot = ledger.today[slot], stock.following[slot]
+                    linked = ledger.today[slot]
+                    slot = stock.following[slot]
                     arrivals += linked != item
                 else:
-                    linked, home = stock.layout[ledger.homes[home]], home + 1
+                    linked = stock.layout[ledger.homes[home]]
+                    home = home + 1
                     departures += linked != item
                 if linked == EMPTY:
                     closed = False
                 elif not queued[linked]:
-                    queue[end], queued[linked], end = linked, 1, end + 1
-            moves, closed = moves + max(arrivals, departures), closed and arrivals == departures
+                    queue[end] = linked
+                    queued[linked] = 1
+                    end = end + 1
+            moves = moves + max(arrivals, departures)
+            closed = closed and arrivals == departures
         moves += closed and moves > 0
         total = _TOO_LONG if moves > longest else total + moves
     for place in range(end):
@@ -221,7 +241,8 @@ def _propose(
         for _ in range(random_below(stream, as_int64(stock.copies[item]))):
             slot = stock.following[slot]
         source = source if slot == END else as_int64(slot)
-    item, chance = stock.layout[source], random_unit(stream)
+    item = stock.layout[source]
+    chance = random_unit(stream)
     entries = 0 if item == EMPTY else stock.needs.start[item + 1] - stock.needs.start[item]
     if chance < 0.1 and item != EMPTY:
         homes = as_int64(ledger.home_start[item + 1] - ledger.home_start[item])
@@ -229,7 +250,9 @@ def _propose(
     if chance < 0.5 or not entries:
         return source, as_int64(ledger.touched[random_below(stream, len(ledger.touched))])
     station = stock.needs.station[stock.needs.start[item] + random_below(stream, as_int64(entries))]
-    sides, levels, columns = geometry.sides, geometry.levels, geometry.columns
+    sides = geometry.sides
+    levels = geometry.levels
+    columns = geometry.columns
     level = int(levels * random_unit(stream) * random_unit(stream))
     column = geometry.station_column[station] + int(
         24 * (random_unit(stream) - 0.5) * random_unit(stream)

@@ -16,7 +16,8 @@ def mended_copies(problem: Problem, rules: Rules, today: Ints) -> Ints:
     room = Room(rules)
     if wanted.sum() <= rules.most_in_all and room.fit(wanted) is None:
         return wanted
-    room, copies = Room(rules), rules.least.copy()
+    room = Room(rules)
+    copies = rules.least.copy()
     room.fit(copies)
     for item in np.argsort(-problem.demand.trips_by_item(), kind="stable"):
         extra = int(min(wanted[item] - copies[item], rules.most_in_all - copies.sum()))
@@ -45,9 +46,11 @@ def mend(problem: Problem, rules: Rules, today: Ints) -> Ints:
 def _settle_arrivals(problem: Problem, rules: Rules, today: Ints, layout: Ints) -> None:
     """A copy that must move anyway goes to the best slot that is vacant, and was so today."""
     arrived = np.flatnonzero((layout != today) & (layout != EMPTY) & (rules.fixed == FREE))
-    demand, vacant = problem.demand, (today == EMPTY) & (rules.fixed == FREE)
+    demand = problem.demand
+    vacant = (today == EMPTY) & (rules.fixed == FREE)
     for slot in arrived[np.argsort(-demand.trips_by_item()[layout[arrived]], kind="stable")]:
-        item, layout[slot] = layout[slot], EMPTY
+        item = layout[slot]
+        layout[slot] = EMPTY
         free = np.flatnonzero(vacant & (layout == EMPTY) & rules.allowed[rules.kind[item]])
         if len(free):
             own = slice(*demand.start[item : item + 2])

@@ -49,7 +49,8 @@ def plan_moves(
     cycles.sort(key=lambda cycle: -cycle.saving / len(cycle.moves))
     if most_copies is None:
         return cycles
-    room, ordered = most_copies - int((before != EMPTY).sum()), []
+    room = most_copies - int((before != EMPTY).sum())
+    ordered = []
     while cycles:
         ordered.append(
             cycles.pop(next(n for n, cycle in enumerate(cycles) if cycle.added_copies <= room))
@@ -75,7 +76,8 @@ def _tied_slots(before: Ints, after: Ints) -> list[list[int]]:
     for slot in changed:
         for item in {int(before[slot]), int(after[slot])} - {EMPTY}:
             slots_of[item].append(slot)
-    groups, seen = [], set()
+    groups = []
+    seen = set()
     for first in changed:
         if first not in seen:
             seen.add(first)
@@ -94,7 +96,8 @@ def _moves(changes: list[tuple[int, int, int]]) -> tuple[list[Move], bool]:
     """
     wanted: dict[int, int] = defaultdict(int)
     for _, old, new in changes:
-        wanted[old], wanted[new] = wanted[old] - 1, wanted[new] + 1
+        wanted[old] -= 1
+        wanted[new] += 1
     edges = list(changes)
     for item, extra in wanted.items():
         if item != EMPTY:
@@ -103,7 +106,8 @@ def _moves(changes: list[tuple[int, int, int]]) -> tuple[list[Move], bool]:
     for edge in reversed(edges):
         leaving[edge[1]].append(edge)
     parks = EMPTY not in leaving
-    trail, tour = [(OUTSIDE, EMPTY, changes[0][1] if parks else EMPTY)], []
+    trail = [(OUTSIDE, EMPTY, changes[0][1] if parks else EMPTY)]
+    tour = []
     while trail:
         if onward := leaving[trail[-1][2]]:
             trail.append(onward.pop())
@@ -131,7 +135,8 @@ def route_of(rack: Rack, cycles: list[Cycle]) -> Route:
     places[outside] = np.maximum(places[:, ::-1][outside] * [1, 0, 0, 0], [0, 1, 1, 0])
     last = -1
     for cycle in cycles:
-        first, last = last + 1, last + len(cycle.moves)
+        first = last + 1
+        last = last + len(cycle.moves)
         if cycle.parks:
             places[last, 0] = places[first, 1]
     return Route(places[:, 0], places[:, 1])

@@ -13,7 +13,8 @@ def plan_rotating_moves(
     problem: Problem, rules: Rules, formulation: Formulation, today: Ints, labels: Ints
 ) -> list[Cycle]:
     """Copy by copy, so that cycles stay short. An item that must span aisles moves in one cycle."""
-    owner, before = formulation.owner, formulation.labelled(today)
+    owner = formulation.owner
+    before = formulation.labelled(today)
     assert owner is not None
     after = _with_twins_staying(owner, before, labels)
     apart = np.ones(problem.item_count, bool) if rules.spread is None else rules.spread.family < 0
@@ -31,11 +32,15 @@ def plan_rotating_moves(
 
 def _with_twins_staying(owner: Ints, before: Ints, after: Ints) -> Ints:
     """A copy never makes way for another of its own item."""
-    after, true_item = after.copy(), np.append(owner, EMPTY)
+    after = after.copy()
+    true_item = np.append(owner, EMPTY)
     slot_of = np.empty(len(owner), np.int64)
     slot_of[after[after != EMPTY]] = np.flatnonzero(after != EMPTY)
     for slot in np.flatnonzero((true_item[before] == true_item[after]) & (before != after)):
-        staying, arriving = before[slot], after[slot]
-        after[slot_of[staying]], after[slot] = arriving, staying
-        slot_of[arriving], slot_of[staying] = slot_of[staying], slot
+        staying = before[slot]
+        arriving = after[slot]
+        after[slot_of[staying]] = arriving
+        after[slot] = staying
+        slot_of[arriving] = slot_of[staying]
+        slot_of[staying] = slot
     return after

@@ -42,7 +42,8 @@ def without_idle_moves(space: SearchSpace, today: Ints, layout: Ints) -> Ints:
 def _send_home(stock: Stock, sites: Sites, today: Ints) -> None:
     """Swaps a moved copy back into a slot that its item had, wherever that costs nothing."""
     for home in range(len(today)):
-        item, other = as_int64(today[home]), as_int64(stock.layout[home])
+        item = as_int64(today[home])
+        other = as_int64(stock.layout[home])
         slot = as_int64(
             END if item in (EMPTY, other) or sites.of_slot[home] == NO_SITE else stock.first[item]
         )

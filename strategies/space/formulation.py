@@ -48,7 +48,8 @@ def split_copies(problem: Problem, rules: Rules, chosen: Flags) -> Formulation:
     demand = demand._replace(trips=frozen(demand.trips / parts[owner][demand.item_of_entries()]))
     pins = np.flatnonzero(rules.fixed >= 0)
     pins = pins[np.argsort(rules.fixed[pins], kind="stable")]
-    first, fixed = starts_of(parts)[:-1], rules.fixed.copy()
+    first = starts_of(parts)[:-1]
+    fixed = rules.fixed.copy()
     fixed[pins] = np.where(
         chosen[fixed[pins]], runs(first, rules.pinned_copies()), first[fixed[pins]]
     )

@@ -83,12 +83,14 @@ def _priced_places(
 @helper
 def bound_blocks(sites: Sites, prices: PriceTable, kind: int, query: Query, terms: int) -> int:
     """Notes the least value that each block could have, and returns the best block's best bay."""
-    lowest, best = NEVER, 0
+    lowest = NEVER
+    best = 0
     for at in range(0, query.block_bound.shape[1], WIDTH):
         floor = _priced(sites.block_seconds, prices.block, kind, query, terms, at)
         lanes.store(query.block_bound, 0, at, floor)
         if lanes.least(floor) < lowest:
-            lowest, best = lanes.least(floor), at
+            lowest = lanes.least(floor)
+            best = at
     while query.block_bound[0, best] > lowest:
         best += 1
     floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, as_int64(best * WIDTH))
@@ -118,8 +120,11 @@ def cheapest_sites(
     those tiles and breaks ties. Returns how many it found; they are in `query`, best first.
     """
     blocks = sites.bay_seconds.shape[1] // WIDTH
-    site, value, found = query.found_site, query.found_value, 0
-    turn, first_block = -1, first_bay // WIDTH
+    site = query.found_site
+    value = query.found_value
+    found = 0
+    turn = -1
+    first_block = first_bay // WIDTH
     while (turn := turn + 1) < blocks * WIDTH:
         block = first_block + turn // WIDTH
         block -= blocks * (block >= blocks)
@@ -158,9 +163,11 @@ def cheapest_sites(
                     found = min(found + 1, wanted)
                     place = np.uint64(found - 1)
                     while place > 0 and value[place - _ONE] > candidate:
-                        site[place], value[place] = site[place - _ONE], value[place - _ONE]
+                        site[place] = site[place - _ONE]
+                        value[place] = value[place - _ONE]
                         place -= _ONE
-                    site[place], value[place] = first_site + lane, candidate
+                    site[place] = first_site + lane
+                    value[place] = candidate
                     if found == wanted:
                         below = value[found - 1]
     return found

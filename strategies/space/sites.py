@@ -64,7 +64,8 @@ class Needs(NamedTuple):
     most_in_all: int
 
     def of_items(self, first: int, end: int) -> "Needs":
-        start, entries = self.start[first : end + 1], slice(self.start[first], self.start[end])
+        start = self.start[first : end + 1]
+        entries = slice(self.start[first], self.start[end])
         return Needs(
             start=frozen(start - start[0]),
             station=self.station[entries],
@@ -95,13 +96,16 @@ class Needs(NamedTuple):
 def build_sites(problem: Problem, rules: Rules) -> Sites:
     free = np.flatnonzero(rules.fixed == FREE)
     free = free[np.argsort(problem.position[free], kind="stable")]
-    position, allowed = problem.position[free], rules.allowed[:, free]
+    position = problem.position[free]
+    allowed = rules.allowed[:, free]
     opens = np.ones(len(free), bool)
     opens[1:] = (position[1:] != position[:-1]) | (allowed[:, 1:] != allowed[:, :-1]).any(axis=0)
     first = np.flatnonzero(opens)
     order = compact_order(problem.rack, free[first])
-    first, capacity = first[order], np.diff(first, append=len(free))[order]
-    times, slots = problem.times.of_places(position[first]), free[runs(first, capacity)]
+    capacity = np.diff(first, append=len(free))[order]
+    first = first[order]
+    times = problem.times.of_places(position[first])
+    slots = free[runs(first, capacity)]
     return _sites_of(times, slots, capacity, allowed[:, first], problem.slot_count)
 
 
@@ -128,7 +132,8 @@ def _sites_of(
 
 
 def build_needs(problem: Problem, rules: Rules) -> Needs:
-    demand, pinned = problem.demand, rules.pinned_copies()
+    demand = problem.demand
+    pinned = rules.pinned_copies()
     weight = 2 * demand.trips
     ceiling = np.full(len(weight), NEVER)
     for slot in np.flatnonzero(rules.fixed >= 0):

@@ -22,7 +22,8 @@ def compact_order(rack: Rack, slots: Ints) -> Ints:
     for unit in (WIDTH**3, WIDTH**2, WIDTH):
         while True:
             ends = np.append(starts[1:], len(order))
-            lowest, highest = starts // unit + 1, (ends - 1) // unit
+            lowest = starts // unit + 1
+            highest = (ends - 1) // unit
             if not (lowest <= highest).any():
                 break
             tall, long = (

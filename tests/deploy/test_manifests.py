@@ -50,7 +50,8 @@ def test_kuberay_manifests_match_their_schemas(kind):
     assert cluster["authOptions"] == {"mode": "token"}
     assert cluster["rayVersion"].split(".")[:2] == importlib.metadata.version("ray").split(".")[:2]
 
-    head, monitor = cluster["headGroupSpec"]["template"], read("kuberay/podmonitor.yaml")["spec"]
+    head = cluster["headGroupSpec"]["template"]
+    monitor = read("kuberay/podmonitor.yaml")["spec"]
     assert monitor["selector"]["matchLabels"].items() <= head["metadata"]["labels"].items()
     port = {"name": monitor["podMetricsEndpoints"][0]["port"], "containerPort": 9464}
     assert port in head["spec"]["containers"][0]["ports"]
@@ -105,7 +106,8 @@ def test_every_slotwise_command_line_parses():
     mentions = re.findall(rf"\bslotwise,? (?:{'|'.join(group.commands)})\b", code)
     assert len(command_lines()) == len(mentions)
     for _, name, *words in command_lines():
-        root, command = typer.Context(group), group.commands[name]
+        root = typer.Context(group)
+        command = group.commands[name]
         if name == "jobs":
             command = command.commands[words.pop(0)]
         context = command.make_context(name, words, parent=root)

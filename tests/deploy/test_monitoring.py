@@ -35,9 +35,11 @@ def test_every_dashboard_query_has_data_from_a_real_run(plant, tmp_path):
         job["static_configs"] = [{"targets": [target]}]
     (tmp_path / "prometheus.yml").write_text(yaml.safe_dump(settings))
     prometheus = [
-        tool("prometheus"), f"--config.file={tmp_path}/prometheus.yml",
-        f"--storage.tsdb.path={tmp_path}/data", f"--web.listen-address={server}",
-    ]  # fmt: skip
+        tool("prometheus"),
+        f"--config.file={tmp_path}/prometheus.yml",
+        f"--storage.tsdb.path={tmp_path}/data",
+        f"--web.listen-address={server}",
+    ]
     pushgateway = [
         tool("prometheus-pushgateway"),
         f"--web.listen-address={gateway}",
@@ -59,10 +61,23 @@ def test_every_dashboard_query_has_data_from_a_real_run(plant, tmp_path):
     ):
         # Without rounding, the search does not end before Prometheus has seen it.
         driver = start_slotwise(
-            "batch", plant, "--out", tmp_path / "out", "--address", "inline", "--gap", 0,
-            "--forecast", "auto", "--operators", "annealing", "--metrics-port", ours.split(":")[1],
-            "--pushgateway", f"http://{gateway}",
-        )  # fmt: skip
+            "batch",
+            plant,
+            "--out",
+            tmp_path / "out",
+            "--address",
+            "inline",
+            "--gap",
+            0,
+            "--forecast",
+            "auto",
+            "--operators",
+            "annealing",
+            "--metrics-port",
+            ours.split(":")[1],
+            "--pushgateway",
+            f"http://{gateway}",
+        )
         try:
             for text in (text for text in queries if not re.search("busiest|expected", text)):
                 eventually(lambda text=text: query(text), text)
@@ -76,9 +91,19 @@ def test_every_dashboard_query_has_data_from_a_real_run(plant, tmp_path):
         assert all(query(text) for text in queries if re.search("busiest|expected", text))
         # The Pushgateway keeps that batch when a later and worse one comes.
         later = support.slotwise_json(
-            "batch", plant, "--out", tmp_path / "later", "--address", "inline", "--method", "paper",
-            "--generations", 1, "--pushgateway", f"http://{gateway}",
-        )["warehouses"][0]["travel_s"]  # fmt: skip
+            "batch",
+            plant,
+            "--out",
+            tmp_path / "later",
+            "--address",
+            "inline",
+            "--method",
+            "paper",
+            "--generations",
+            1,
+            "--pushgateway",
+            f"http://{gateway}",
+        )["warehouses"][0]["travel_s"]
         assert later > travel
         eventually(lambda: float(query(queries[0])[0]["value"][1]) == later)
         counts = query(next(text for text in queries if "batch_warehouses" in text))

@@ -15,8 +15,10 @@ from tests.support import any_layout, dense_trips, random_problem, slot_seconds
 
 
 def plain_crane_time(problem, layout):
-    rack, legs = problem.rack, [[] for _ in range(problem.rack.aisles)]
-    trips, seconds = dense_trips(problem), slot_seconds(problem)
+    rack = problem.rack
+    legs = [[] for _ in range(problem.rack.aisles)]
+    trips = dense_trips(problem)
+    seconds = slot_seconds(problem)
     for item, station in zip(*np.nonzero(trips), strict=True):
         own = np.flatnonzero(layout == item)
         aisle, _, *home = rack.address(own[seconds[own, station].argmin()])
@@ -57,10 +59,12 @@ def test_the_convolution_agrees_with_a_sum_over_all_pairs(most_points, seed):
 
 @pytest.mark.parametrize("columns", [[0, 0, 0, 0], [0, 9, 20, 4]])
 def test_a_replay_in_which_stations_keep_their_copies_agrees(columns):
-    random, count = np.random.default_rng(0), 20_000
+    random = np.random.default_rng(0)
+    count = 20_000
     rack = with_forks(random_problem(0, aisles=2, sides=2, levels=8, columns=25)).rack
     stations = Points(np.array([1, 1, 2, 2]), np.ones(4, int), np.array(columns))
-    items, goals = random.integers(600, size=count), random.integers(4, size=count)
+    items = random.integers(600, size=count)
+    goals = random.integers(4, size=count)
     problem = build_problem(rack, stations, sparse_demand(items, goals, None, 600))
     layout = random.permutation(np.r_[:600, [-1] * 100]).astype(np.int32)
     played = replay(problem, layout, np.cumsum(random.exponential(70, count)), items, goals, 3, 600)

@@ -26,7 +26,8 @@ def test_travel_matches_its_numpy_twin(seed, aisles, sides, stations):
 
 @pytest.mark.parametrize("size", [1, 3, 4, 9])
 def test_an_individual_scores_the_same_in_any_population(size):
-    problem, random = random_problem(2, stations=11), np.random.default_rng(0)
+    problem = random_problem(2, stations=11)
+    random = np.random.default_rng(0)
     first = any_layout(problem, random)
     layouts = [random.permutation(first) for _ in range(size)]
     places = [problem.position[copies_by_item(layout, 8)[0]] for layout in layouts]
@@ -59,6 +60,7 @@ def test_the_evaluator_compiles_to_vector_instructions():
 
 
 def test_unlike_processors_keep_their_kernels_apart(monkeypatch):
-    package, ours = ROOT / "kinematics", cache.cache_folder(ROOT / "kinematics")
+    package = ROOT / "kinematics"
+    ours = cache.cache_folder(ROOT / "kinematics")
     monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
     assert cache.cache_folder.__wrapped__(package) != ours

@@ -64,7 +64,8 @@ def columns_in(run):
 def assert_opens_whole(run):
     """Its layout keeps its travel, its report is written, and a resume loses nothing."""
     old = json.loads((run / "summary.json").read_text())
-    series, columns = series_in(run), columns_in(run)
+    series = series_in(run)
+    columns = columns_in(run)
     for layout in ("layout.csv", "layout.parquet"):
         scored = slotwise.evaluate(run / "warehouse.toml", run / layout)
         assert scored.travel_s == pytest.approx(old["travel_s"], rel=1e-12)
@@ -84,7 +85,8 @@ def assert_opens_whole(run):
 
 @pytest.mark.parametrize(("name", "run"), STORED_RUNS)
 def test_a_stored_run_opens_whole(name, run, tmp_path):
-    folder, promised = writable_copy(Path(__file__).parent / name, tmp_path), promises(name)
+    folder = writable_copy(Path(__file__).parent / name, tmp_path)
+    promised = promises(name)
     resumed = assert_opens_whole(folder / "runs" / run)
     if run == "paper":
         assert resumed.travel_s == pytest.approx(promised["paper_resumed_s"], rel=1e-13)

@@ -38,11 +38,13 @@ def test_no_layout_within_the_moves_beats_their_bound(few, monkeypatch):
         random = np.random.default_rng(seed)
         problem = random_problem(seed, levels=3, columns=4, stations=3, items=3, density=0.8)
         today = random.permutation(np.r_[0, 1, 2, random.integers(-1, 3, 5)]).astype(np.int32)
-        rules, moves = free_rack(problem), random.integers(1, 4)
+        rules = free_rack(problem)
+        moves = random.integers(1, 4)
         if seed % 3:
             rules = rules.with_copies(np.bincount(today[today >= 0]))
         rules = rules._replace(fixed=np.where(random.random(8) < 0.1, today, FREE).astype(np.int32))
-        copies, fixed = HOLDS.sum(axis=1), rules.fixed != FREE
+        copies = HOLDS.sum(axis=1)
+        fixed = rules.fixed != FREE
         fine = ((rules.least <= copies) & (copies <= rules.most)).all(axis=1)
         fine &= (LAYOUTS[:, fixed] == today[fixed]).all(axis=1)
         nearest = np.where(HOLDS[fine][..., None], slot_seconds(problem)[:, None], np.inf).min(
@@ -77,7 +79,8 @@ def large_space(with_rules):
 def test_prices_from_a_sample_prove_a_large_rack_in_few_epochs(with_rules):
     space = large_space(with_rules)
     assert coarse.has_coarse_levels(space)
-    operators, archipelago = ("rounding", "annealing", "merging"), Archipelago(2, 0, "ring", 1, 1)
+    operators = ("rounding", "annealing", "merging")
+    archipelago = Archipelago(2, 0, "ring", 1, 1)
     method = MemeticIslands(Objective(space), GeneticParameters(4), operators, archipelago)
     state = method.start()
     while state.gap > 0.005:

@@ -52,8 +52,11 @@ def test_skipping_tiles_finds_the_sites_that_a_full_scan_does(seed):
     with mock.patch.object(time_windows, "MOST_WHOLE_CELLS", 2**19 * (seed % 2)):
         sites = space_for(seed, aisles=5, levels=9, columns=29).sites
     random = np.random.default_rng(seed)
-    prices, query = random.random(sites.size) * 30, site_search.new_query(sites, 5)
-    query.station[:], query.weight[:], query.cap[:] = range(4), random.random(4) * 9, 100
+    prices = random.random(sites.size) * 30
+    query = site_search.new_query(sites, 5)
+    query.station[:] = range(4)
+    query.weight[:] = random.random(4) * 9
+    query.cap[:] = 100
     assert cheapest(sites, site_search.price_table(sites, prices), query, 4, seed % 8) == 5
     seconds = sites.times.between(np.arange(sites.size), np.arange(4)[:, None])
     values = prices + np.minimum(query.weight[:, None] * seconds, 100).sum(0)
@@ -91,7 +94,8 @@ def test_matching_is_optimal_from_any_prices(seed, rows, columns, dearest):
     )
     skip = random.integers(0, 12, rows).astype(float)
     for row in range(min(rows, columns) // 2):
-        skip[row], cost[row, row] = np.inf, 20
+        skip[row] = np.inf
+        cost[row, row] = 20
     row, column = np.nonzero(np.isfinite(cost))
     found = match(row, column, cost[row, column], skip, random.random(columns) * dearest, 1e6)
     padded = np.hstack([cost, np.where(np.eye(rows), skip, np.inf)])
@@ -102,7 +106,8 @@ def test_matching_is_optimal_from_any_prices(seed, rows, columns, dearest):
 
 @given(seeds)
 def test_reassigning_single_copies_is_a_linear_assignment(seed):
-    space, random = space_for(seed, levels=3, sides=2, items=15), np.random.default_rng(seed)
+    space = space_for(seed, levels=3, sides=2, items=15)
+    random = np.random.default_rng(seed)
     layout = random.permutation(np.r_[range(15), [-1] * 5]).astype(np.int32)
     child = reassign(
         space, layout, present_allocation(space, layout), np.zeros(10), 1e6, stream_for(0)
@@ -119,13 +124,15 @@ def test_incremental_costs_add_up_and_cold_annealing_never_loses(seed):
     assert take_stock(space, layout).travel.sum() == pytest.approx(travel)
     for moves in (1, 2, 3, 5, 500):
         layout = anneal(space, layout, np.zeros(30), space.sites.slots, moves, stream_for(moves))
-        before, travel = travel, plain_travel(space.problem, layout)
+        before = travel
+        travel = plain_travel(space.problem, layout)
         assert travel <= before * (1 + 1e-12)
 
 
 @given(seeds)
 def test_merging_finds_the_best_mix_of_two_layouts(seed):
-    space, random = space_for(seed, items=12), np.random.default_rng(seed)
+    space = space_for(seed, items=12)
+    random = np.random.default_rng(seed)
     own = np.r_[random.permutation(12), -1, -1, -1].astype(np.int32)
     other = breeding.mutate(own, np.arange(12), 4, stream_for(seed))
     differing = np.flatnonzero(own != other)
@@ -149,8 +156,10 @@ def test_idle_copies_go_at_no_cost(seed):
 
 
 def test_crossover_keeps_the_keepers_copies_and_follows_the_donor():
-    space, random = space_for(0, columns=60, items=100), np.random.default_rng(0)
-    keeper, donor = any_layout(space.problem, random), any_layout(space.problem, random)
+    space = space_for(0, columns=60, items=100)
+    random = np.random.default_rng(0)
+    keeper = any_layout(space.problem, random)
+    donor = any_layout(space.problem, random)
     patch = breeding.draw_patch(space, random)
     child = breeding.cross(keeper, donor, patch, stream_for(0))
     assert sorted(child) == sorted(keeper)

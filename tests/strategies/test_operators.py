@@ -14,7 +14,8 @@ def test_scaling_is_equation_4():
 
 
 def test_a_tournament_of_two_picks_by_rank():
-    stream, fitness = stream_for(1), np.array([5.0, 1e9, 0.0, 6.0])
+    stream = stream_for(1)
+    fitness = np.array([5.0, 1e9, 0.0, 6.0])
     wins = np.bincount([operators.tournament(fitness, 2, stream) for _ in range(16_000)])
     assert wins / 1000 == pytest.approx([3, 7, 1, 5], abs=0.25)
 
@@ -38,7 +39,9 @@ def test_the_big_mutation_is_equation_6(mean, rate):
 
 
 def test_crossover_positions_are_fair_coins():
-    stream, kept, heads = stream_for(2), np.empty(150, np.int32), np.zeros(150)
+    stream = stream_for(2)
+    kept = np.empty(150, np.int32)
+    heads = np.zeros(150)
     for _ in range(2000):
         operators.draw_positions(kept, stream)
         heads += kept
@@ -49,7 +52,8 @@ def test_crossover_positions_are_fair_coins():
 def test_crossover_matches_its_numpy_twin(seed, size):
     random = np.random.default_rng(seed)
     keeper, donor = (random.permutation(size).astype(np.int32) for _ in range(2))
-    kept, child = random.integers(0, 2, size, np.int32), np.empty(size, np.int32)
+    kept = random.integers(0, 2, size, np.int32)
+    child = np.empty(size, np.int32)
     scratch = np.empty((3, size + 1), np.int32)
     operators.position_based_crossover(keeper, donor, kept, child, scratch)
     expected = keeper.copy()

@@ -59,10 +59,8 @@ def test_the_random_baseline_is_near_the_expected_travel():
 
 
 def evolved(problem, copies, generations, **settings):
-    encoding, settings = (
-        genetic_algorithm.encode(problem, copies),
-        genetic_algorithm.GeneticParameters(**settings),
-    )
+    encoding = genetic_algorithm.encode(problem, copies)
+    settings = genetic_algorithm.GeneticParameters(**settings)
     first = genetic_algorithm.random_population(encoding, settings.population, generator_for(0))
     return encoding, genetic_algorithm.evolve(
         encoding, settings, first, 0, generations, stream_for(1)

@@ -22,14 +22,16 @@ from islands.pools.on_ray.slim_node import start_slim_node
 from islands.pools.pool import Reply
 from islands.pools.processes import adopt_orphans, end_descendants
 
-WORKERS, FAILED = "workers", "failed"
+WORKERS = "workers"
+FAILED = "failed"
 
 
 class Channel:
     """Pickled tuples over the private pipes between a process and its child."""
 
     def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
-        self._incoming, self._outgoing = incoming, outgoing
+        self._incoming = incoming
+        self._outgoing = outgoing
         self._lock = threading.Lock()
 
     def send(self, *message: Any) -> None:

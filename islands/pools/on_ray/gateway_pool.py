@@ -28,7 +28,8 @@ from islands.pools.processes import (
     start_seconds,
 )
 
-_LEAST_STORE_BYTES, _MOST_MAC_STORE_BYTES = 256 * 2**20, 2 * 2**30
+_LEAST_STORE_BYTES = 256 * 2**20
+_MOST_MAC_STORE_BYTES = 2 * 2**30
 
 
 def store_bytes(table_bytes: int) -> int:
@@ -42,7 +43,8 @@ class GatewayPool(RemotePool):
 
     def __init__(self, address: str, workers: int, timeout: float, table_bytes: int = 0) -> None:
         self.ready = threading.Event()
-        self.workers, self._address = 0, address
+        self.workers = 0
+        self._address = address
         self._folder = private_folder()
         self._numbers = itertools.count()
         self._waiting: dict[int, Future[Reply]] = {}
@@ -148,7 +150,8 @@ class GatewayPool(RemotePool):
     def _fail(self, cause: str) -> None:
         with self._lock:
             self.failure = self.failure or cause
-            waiting, self._waiting = self._waiting, {}
+            waiting = self._waiting
+            self._waiting = {}
         for future in waiting.values():
             future.set_exception(PoolError(self.failure))
 

@@ -20,9 +20,14 @@ class HeadStart(Pool):
         delay: float | None,
         say: Callable[[str], None],
     ) -> None:
-        self.workers, self._inline, self._start_ray = workers, InlinePool(workers), start_ray
-        self._due, self._lock = time.monotonic() + (delay or 0), threading.RLock()
-        self._waits, self._say, self._closed = delay is None, say, False
+        self.workers = workers
+        self._inline = InlinePool(workers)
+        self._start_ray = start_ray
+        self._due = time.monotonic() + (delay or 0)
+        self._lock = threading.RLock()
+        self._waits = delay is None
+        self._say = say
+        self._closed = False
         self._shared: dict[int, Any] = {}
         self._remote: GatewayPool | None = None
         self._start_if_due()
@@ -74,7 +79,8 @@ class HeadStart(Pool):
 
     def close(self) -> None:
         with self._lock:
-            self._due, self._closed = float("inf"), True
+            self._due = float("inf")
+            self._closed = True
             pools = self._pools()
         for pool in pools:
             pool.close()
@@ -87,7 +93,9 @@ class HeadStart(Pool):
 
     def _do_without(self, cause: str) -> None:
         with self._lock:
-            say, self._say, self._waits = self._say, lambda _: None, False
+            say = self._say
+            self._say = lambda _: None
+            self._waits = False
         if not self._closed:
             say(f"warning: {cause}. The work goes on in this process.")
 

@@ -11,7 +11,8 @@ import requests
 from ray.exceptions import AuthenticationError
 from ray.job_submission import JobSubmissionClient
 
-_CONNECT_SECONDS, _ANSWER_SECONDS = 5, 60
+_CONNECT_SECONDS = 5
+_ANSWER_SECONDS = 60
 # Ray follows its SIGTERM with a SIGKILL after 3 s, too soon to save a large run.
 STOP_SECONDS = 60
 _MARK = "slotwise_command"
@@ -43,7 +44,8 @@ class _Client(JobSubmissionClient):
 
 class Jobs:
     def __init__(self, address: str, token: str | None) -> None:
-        self._address, self._has_token = address, token is not None
+        self._address = address
+        self._has_token = token is not None
         # Either of these would silently win over the address given.
         for name in ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS"):
             os.environ.pop(name, None)

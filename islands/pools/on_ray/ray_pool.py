@@ -76,7 +76,9 @@ class RayPool(RemotePool):
         self._tasks = _Queue()
         self._closed = threading.Event()
         self._last_seen = time.monotonic()
-        self.workers, self._on_workers, self._counting = 0, on_workers, threading.Lock()
+        self.workers = 0
+        self._on_workers = on_workers
+        self._counting = threading.Lock()
         self._threads = [
             threading.Thread(target=self._serve, args=[n], daemon=True) for n in range(workers)
         ]
@@ -182,9 +184,11 @@ class RayPool(RemotePool):
                 return
 
     def _run(self, worker: int, actor: Any, known: set[int], task: _Task) -> Reply:
-        references, call = dict(self._references), task.call
+        references = dict(self._references)
+        call = task.call
         try:
-            tables, held = references[task.key], self._held[task.key]
+            tables = references[task.key]
+            held = self._held[task.key]
             needed = [held[number].reference for number in call.needs]
         except KeyError:
             raise PoolError("the run has ended") from None

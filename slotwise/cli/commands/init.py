@@ -91,7 +91,8 @@ def init(
         f"{role}_column": header
         for role, _, header in (text.partition("=") for text in layout_column or ())
     }
-    hints, file = section_from(LayoutHints, named), folder / "warehouse.toml"
+    hints = section_from(LayoutHints, named)
+    file = folder / "warehouse.toml"
     check_new_file(file, force)
     files = find_files(orders, Place("."), "command line", "--orders")
     surveyed = survey_orders(files, section_from(DemandSection, flags))

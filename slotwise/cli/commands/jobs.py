@@ -73,7 +73,9 @@ def submit(
 
     given = parse_job(context, words)
     files = given.pop("warehouse_files", None) or [given.pop("warehouse_file")]
-    out, force, as_json = given.pop("out"), given.pop("force"), given.pop("as_json") or as_json
+    out = given.pop("out")
+    force = given.pop("force")
+    as_json = given.pop("as_json") or as_json
     where = list(given.pop("where") or ())
     flags = given_flags(given)
     overwrite = force or bool(flags.get("resume"))

@@ -68,7 +68,8 @@ def batch(
     from slotwise.storage.places import place_of
     from slotwise.studies.batch import entry_for, run_batch
 
-    entries, given = [entry_for(file, where) for file in warehouse_files], given_flags(flags)
+    entries = [entry_for(file, where) for file in warehouse_files]
+    given = given_flags(flags)
     with run_context(signals) as context:
         rows = run_batch(entries, given, out, force, context)
     if as_json:

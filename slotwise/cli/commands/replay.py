@@ -36,9 +36,11 @@ def replay(
     for flag, seconds in (("--fork-s", fork_s or 0), ("--hold-s", hold_s)):
         if not 0 <= seconds <= 1e9:
             raise bad_input("command line", flag, f"should be from 0 to 1e9 seconds, not {seconds}")
-    warehouse, section = read_warehouse(warehouse_file), section_from(DemandSection, flags)
+    warehouse = read_warehouse(warehouse_file)
+    section = section_from(DemandSection, flags)
     files = find_files(orders, Place("."), "command line", None)
-    own_files, own_section = warehouse.demand_tables, warehouse.demand_section
+    own_files = warehouse.demand_tables
+    own_section = warehouse.demand_section
     # The warehouse file says how to read its own log.
     if {file.identity for file in files} <= {file.identity for file in own_files}:
         section = own_section.model_copy(update=section.model_dump(exclude_unset=True))

@@ -22,7 +22,8 @@ class Condition(NamedTuple):
     negated: bool
 
     def holds(self, table: Table) -> Flags:
-        wanted, names = set(map(folded_code, self.values)), table.names(self.place)
+        wanted = set(map(folded_code, self.values))
+        names = table.names(self.place)
         return names.each(lambda name: (folded_code(name) in wanted) != self.negated, bool)
 
 
@@ -75,10 +76,8 @@ class RowChoice:
                 _cancelled(table, reversal.holds(table))
             )
         for place in self._hinting:
-            header, values = (
-                table.headers[place],
-                sorted(set(filter(None, table.names(place).values))),
-            )
+            header = table.headers[place]
+            values = sorted(set(filter(None, table.names(place).values)))
             signs = {
                 bool(re.search(r"^[-−(]|-$", value))
                 for value in values
@@ -114,7 +113,9 @@ def _cancelled(table: Table, reverses: Flags) -> Flags:
     pair = table.names("item").codes.astype(np.int64)
     if "station" in table.columns:
         pair = pair * len(table.columns["station"].values) + table.columns["station"].codes
-    cancelled, standing, owed = reverses.copy(), defaultdict(list), Counter[int]()
+    cancelled = reverses.copy()
+    standing = defaultdict(list)
+    owed = Counter[int]()
     for row in np.flatnonzero(np.isin(pair, pair[reverses])).tolist():
         if not reverses[row]:
             standing[pair[row]].append(row)

@@ -49,7 +49,8 @@ def date_columns(table: Table, taken: Collection[int | None]) -> list[int]:
 
 
 def _span(table: Table, place: int) -> int | None:
-    header, cells = table.headers[place], table.sample(place)
+    header = table.headers[place]
+    cells = table.sample(place)
     says_so = headers.role_of(header) == "time" or headers.mentions_a_date(header)
     if contents.are_times_of_day(cells) or headers.has_role(header, "slot"):
         return None
@@ -71,7 +72,8 @@ def trips_column(table: Table, dated: bool) -> int | None:
     place = table.find("trips")
     if place is None or table.is_named("trips"):
         return place
-    header, remedy = table.headers[place], f"set {option('trips_column')} to it, or to none"
+    header = table.headers[place]
+    remedy = f"set {option('trips_column')} to it, or to none"
     if dated and re.search(r"month|monat|月", header.casefold()):
         raise table.header_error(
             f"{header!r} is a rate, but the rows have dates; set {option('time_column')} to "

@@ -14,13 +14,12 @@ _SLASHED = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-]\d\d")
 
 def repair_dates(table: Table, order: str | None) -> int:
     """Returns how many rows it dropped for having only a placeholder."""
-    column, dropped = table.columns["time"], 0
+    column = table.columns["time"]
+    dropped = 0
     if marks := [value for value in column.values if is_placeholder(value)]:
         rows = column.each(is_placeholder, bool)
-        shown, first = (
-            some_of(sorted({text_of(mark)[:10] for mark in marks})),
-            table.place(int(rows.argmax())),
-        )
+        shown = some_of(sorted({text_of(mark)[:10] for mark in marks}))
+        first = table.place(int(rows.argmax()))
         warn(
             f"{table.label}: skipped {rows.sum():,} rows dated {shown}, which stands for no date, the first on {first}"
         )

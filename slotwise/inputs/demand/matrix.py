@@ -30,7 +30,8 @@ def _are_one_measure(trips: Floats) -> bool:
 
 
 def read_matrix(table: Table, stations: Collection[str] | None, skipped: Counter[str]) -> Rows:
-    known, names = stations or (), table.headers
+    known = stations or ()
+    names = table.headers
     item = table.find("item")
     if item is None:
         filled = [

@@ -80,12 +80,14 @@ def warn_of_outliers(source: object, day: Ints, first_day: str) -> None:
     if np.diff(days).max(initial=0) <= _LEAST_OUTLYING_DAYS:
         return
     rows = np.bincount(day)
-    before, few = np.cumsum(rows[days]), max(1, len(day) // 50) if len(day) > 3 else 0
+    before = np.cumsum(rows[days])
+    few = max(1, len(day) // 50) if len(day) > 3 else 0
     core = days[(before > few) & (before - rows[days] < len(day) - few)]
     if not len(core):
         return
     gaps = np.flatnonzero(np.diff(days) > max(_LEAST_OUTLYING_DAYS, core[-1] - core[0]))
-    early, late = gaps[days[gaps] < core[0]], gaps[days[gaps] >= core[-1]]
+    early = gaps[days[gaps] < core[0]]
+    late = gaps[days[gaps] >= core[-1]]
     for outlier, key in [(days[gap], "since") for gap in early[-1:]] + [
         (days[gap + 1], "until") for gap in late[:1]
     ]:
@@ -105,10 +107,8 @@ def _period(readings: list[list[Moment | None]], section: DemandSection) -> Peri
         np.fromiter(itertools.chain.from_iterable(filter(None, own)), float).reshape(-1, 3)
         for own in readings
     ]
-    since, until = (
-        (section.since or datetime.date.min).toordinal(),
-        (section.until or datetime.date.max).toordinal(),
-    )
+    since = (section.since or datetime.date.min).toordinal()
+    until = (section.until or datetime.date.max).toordinal()
     within = [(since <= part[:, 0]) & (part[:, 0] <= until) for part in parts]
     day, days, _ = np.concatenate([part[kept] for part, kept in zip(parts, within, strict=True)]).T
     if not len(day):

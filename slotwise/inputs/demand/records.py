@@ -51,7 +51,8 @@ def read_records(
         )
         for source in sources
     ]
-    tables, label = [part.table for part in parts], parts[0].table.label
+    tables = [part.table for part in parts]
+    label = parts[0].table.label
     if not any(len(table) for table in tables):
         causes = ", ".join(f"{count:,} ({cause})" for cause, count in (+skipped).items())
         raise bad_input(
@@ -67,13 +68,17 @@ def read_records(
         )
     ]
     reading: dict[str, Any] = {"rows": sum(map(len, tables)), "first_day": None, "last_day": None}
-    undated, months, seconds = [table for table in tables if "time" not in table.columns], 1.0, None
+    undated = [table for table in tables if "time" not in table.columns]
+    months = 1.0
+    seconds = None
     day = None
     if undated and (len(undated) < len(tables) or section.since or section.until):
         raise undated[0].missing("time")
     if not undated:
         period = find_period(tables, section, clock)
-        months, times, days = period.months, [], []
+        months = period.months
+        times = []
+        days = []
         for number, (part, within) in enumerate(zip(parts, period.within, strict=True)):
             codes = part.table.columns["time"].codes
             kept: Any = slice(None) if within.all() else within[codes]
@@ -92,7 +97,8 @@ def read_records(
                 parts[number] = part._replace(
                     item=part.item.take(kept), station=part.station.take(kept), trips=trips
                 )
-        seconds, day = _joined(times) if clock else None, _joined(days)
+        seconds = _joined(times) if clock else None
+        day = _joined(days)
         rows = reading["rows"] - skipped["outside the period"]
         reading = {"rows": rows, "first_day": str(period.first), "last_day": str(period.last)}
     items = sorted({name for part in parts for name in part.item.values})
@@ -161,11 +167,9 @@ def _warn_of_repeats(
         ),
         200,
     ):
-        first, last, rows = (
-            max(spans[one][0], spans[other][0]),
-            min(spans[one][1], spans[other][1]),
-            [],
-        )
+        first = max(spans[one][0], spans[other][0])
+        last = min(spans[one][1], spans[other][1])
+        rows = []
         for part in (parts[one], parts[other]):
             keys = (pair[part] * (last + 1) + days[part]) + (
                 0 if trips is None else 1j * trips[part]

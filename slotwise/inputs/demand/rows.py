@@ -10,7 +10,8 @@ from slotwise.tables import headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.table import Table
 
-EMPTY_ROWS, TOTAL_ROWS = "empty or a repeated header", "totals"
+EMPTY_ROWS = "empty or a repeated header"
+TOTAL_ROWS = "totals"
 
 
 class Rows(NamedTuple):
@@ -29,7 +30,8 @@ def skip_rows_without(table: Table, key: str, skipped: Counter[str]) -> None:
     if not any(map(lacks, column.values)):
         return
     rows = column.each(lacks, bool)
-    count, first = int(rows.sum()), int(rows.argmax())
+    count = int(rows.sum())
+    first = int(rows.argmax())
     if count > max(3, len(table) // 10) and key != "trips":
         advice = "; in a pivot table, choose Repeat All Item Labels" if key == "item" else ""
         raise table.error(

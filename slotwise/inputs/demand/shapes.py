@@ -38,7 +38,8 @@ def read_rows(
     skipped: Counter[str],
 ) -> Rows:
     """`stations` are the warehouse's, if there is one. With `clock`, times of day are kept."""
-    corner, station = table.headers[0] if table.headers else "", table.find("station")
+    corner = table.headers[0] if table.headers else ""
+    station = table.find("station")
     # pandas heads a matrix with the name of its columns, in the corner.
     is_pivoted = headers.role_of(corner) == "station" and table.find("item") is None
     only = _only_station(table, stations) if station is None else None
@@ -94,7 +95,8 @@ def _read_columns(
 ) -> tuple[dict[str, int | None], list[int], RowChoice]:
     places = {"item": table.require("item"), "station": station}
     dates = date_columns(table, [*places.values(), table.find("trips")])
-    time, rivals = next(iter(dates), None), dates[1:]
+    time = next(iter(dates), None)
+    rivals = dates[1:]
     places |= {"trips": trips_column(table, time is not None), "time": time}
     if clock and time is not None:
         free = [n for n in range(len(table.headers)) if n not in places.values()]
@@ -188,7 +190,8 @@ def _warn_of_totals(table: Table, stations: Column) -> None:
 
 
 def _total_rows(table: Table, stations: Collection[str]) -> Flags:
-    item, station = table.names("item"), table.names("station")
+    item = table.names("item")
+    station = table.names("station")
     if not any(map(headers.is_subtotal, item.values + station.values)):
         return np.zeros(len(table), bool)
     rows = station.each(lambda name: name not in stations and headers.is_subtotal(name), bool)

@@ -10,7 +10,8 @@ from slotwise.errors import bad_input
 from slotwise.validation import Section, flag, validate
 
 PAPER_GENERATIONS = 1000
-_RESLOTTING_GENERATIONS, _RESLOTTING_ISLANDS = 24, 4
+_RESLOTTING_GENERATIONS = 24
+_RESLOTTING_ISLANDS = 4
 # Stands for `current` where a program gave a table, and not a path.
 IN_MEMORY = "a table in memory"
 STOP_OPTIONS = frozenset({"generations", "time_limit", "gap"})

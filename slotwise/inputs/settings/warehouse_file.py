@@ -33,7 +33,8 @@ def check_description(tables: Mapping[str, Any], source: object) -> WarehouseDes
 def peek_warehouse(path: str) -> tuple[str, str, SearchOptions]:
     """The file's label, name and options, as far as they can be read. Never fails."""
     label = without_secrets(path) if is_uri(path) else path
-    name, options = _default_name(Place(label)), SearchOptions.model_validate({})
+    name = _default_name(Place(label))
+    options = SearchOptions.model_validate({})
     with contextlib.suppress(InputError):
         tables = _read_toml(place_of(path))
         name = tables["name"] if isinstance(tables.get("name"), str) else name

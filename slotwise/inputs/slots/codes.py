@@ -48,7 +48,9 @@ class CodePattern:
     """`{column}` reads digits or letters, `{column:03}` has a fixed width, and `{column:A}` is letters."""
 
     def __init__(self, text: str, rack: Rack, labels: Labels, source: object) -> None:
-        self.text, self._rack, self._labels = text, rack, labels
+        self.text = text
+        self._rack = rack
+        self._labels = labels
         fields = list(_FIELD.finditer(text))
         self._forms = {field[1]: (field[2] or "").removesuffix("d") for field in fields}
         self._literals = _FIELD.split(text)[::3]

@@ -18,7 +18,9 @@ class SlotLimits:
     """The rules' ranges and the slots' table together."""
 
     def __init__(self, section: RulesSection, slots: Slots, source: object) -> None:
-        self._slots, self._rack, self._source = slots, slots.names.rack, source
+        self._slots = slots
+        self._rack = slots.names.rack
+        self._source = source
         self.blocked = slots.blocked | ~slots.exists
         for number, part in enumerate(section.blocked, 1):
             self.blocked[self.slots_in(part, f"rules.blocked[{number}]")] = True
@@ -57,7 +59,8 @@ class SlotLimits:
             raise bad_input(self._source, f"{place}.{given[0]}", cause)
         spans = []
         for name in ADDRESS:
-            first, count = first_of(self._rack, name), count_of(self._rack, name)
+            first = first_of(self._rack, name)
+            count = count_of(self._rack, name)
             low, high = getattr(part, name) or (first, first + count - 1)
             # Levels may be counted from the floor, where there is no stock.
             if not 1 <= low <= high < first + count or high < first:

@@ -40,14 +40,16 @@ class SlotNames:
 
     def codes(self, slots: Ints) -> list[str]:
         addresses = zip(*(axis.tolist() for axis in self.rack.address(slots)), strict=True)
-        listed, pattern = self.listed or {}, self.pattern
+        listed = self.listed or {}
+        pattern = self.pattern
         return [
             listed.get(slot) or (pattern.code_of(*address) if pattern else "")
             for slot, address in zip(slots.tolist(), addresses, strict=True)
         ]
 
     def name(self, slot: int) -> str:
-        [code], address = self.codes(np.array([slot])), self.rack.address(np.array([slot]))
+        [code] = self.codes(np.array([slot]))
+        address = self.rack.address(np.array([slot]))
         return code or ", ".join(
             f"{part} {axis[0]}" for part, axis in zip(ADDRESS, address, strict=True)
         )
@@ -153,7 +155,8 @@ class SlotNames:
             return f"{part} {text!r} is not among its labels, {some_of(self.labels[part])}"
         if number is None:
             number = number_of(text, "," if "," in text else ".")
-        first, count = first_of(self.rack, part), count_of(self.rack, part)
+        first = first_of(self.rack, part)
+        count = count_of(self.rack, part)
         if number != number or number % 1:
             return f"{part} {text!r} is not a whole number"
         if not first <= number < first + count:

@@ -43,7 +43,8 @@ class Slots:
         return any(self.size.values)
 
     def table(self) -> pa.Table:
-        slots, rack = np.flatnonzero(self.exists), self.names.rack
+        slots = np.flatnonzero(self.exists)
+        rack = self.names.rack
         columns: dict[str, Any] = {"slot": self.names.codes(slots)} if self.names.has_codes else {}
         if not rack.measured:
             columns |= dict(zip(ADDRESS, rack.address(slots), strict=True))
@@ -74,7 +75,8 @@ def read_slots(
     names = SlotNames(
         rack, pattern, labels_by_part, dict(enumerate(codes)) if codes else None, section.parking
     )
-    count, nothing = rack.slot_count, Column(np.zeros(rack.slot_count, np.int32), [""])
+    count = rack.slot_count
+    nothing = Column(np.zeros(rack.slot_count, np.int32), [""])
     plain = Slots(
         names=names,
         exists=np.ones(count, bool),
@@ -89,7 +91,8 @@ def read_slots(
 
 
 def _listed(plain: Slots, table: Table) -> Slots:
-    names, faults = plain.names, Faults()
+    names = plain.names
+    faults = Faults()
     if not names.has_codes and table.find("column") is None:
         raise table.header_error(
             "has no addresses; give it level and column, or give [slots] a pattern"
@@ -114,7 +117,9 @@ def _listed(plain: Slots, table: Table) -> Slots:
         faults += [(row, "has no slot code") for row, code in enumerate(codes) if not code]
     if faults or not len(table):
         raise table.errors(list(dict.fromkeys(faults)) or [(None, "lists no slot")])
-    exists, blocked, max_kg = np.zeros_like(plain.exists), plain.blocked.copy(), plain.max_kg.copy()
+    exists = np.zeros_like(plain.exists)
+    blocked = plain.blocked.copy()
+    max_kg = plain.max_kg.copy()
     exists[slots] = True
     if "blocked" in table.columns:
         marks = table.names("blocked")

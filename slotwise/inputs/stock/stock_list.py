@@ -61,7 +61,8 @@ def layout_table(
     shared: Sequence[Holding] = (),
 ) -> pa.Table:
     """`loads` go by slot. The `shared` holdings are outside the model, and keep their rows."""
-    stored, names = np.flatnonzero(layout != EMPTY), warehouse.places.names
+    stored = np.flatnonzero(layout != EMPTY)
+    names = warehouse.places.names
     slots = np.append(stored, np.array([holding.slot for holding in shared], np.int64))
     columns: dict[str, Any] = (
         {"slot": names.codes(slots)}
@@ -87,7 +88,8 @@ def checked_layout(warehouse: CheckedWarehouse, listed: StockList) -> Ints:
     table, holdings, faults = listed
     warehouse = with_codes_as_written(warehouse, listed)
     number = {item: place for place, item in enumerate(warehouse.items)}
-    layout, rows = np.full(warehouse.rack.slot_count, EMPTY, np.int32), dict[int, int]()
+    layout = np.full(warehouse.rack.slot_count, EMPTY, np.int32)
+    rows = dict[int, int]()
     for slot, item, _, row in holdings:
         if item not in number:
             advice = suggestion(item, warehouse.items) if len(faults) < 5 else ""
@@ -117,14 +119,16 @@ def read_stock_list(
     warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None
 ) -> StockList:
     """From a file, an Arrow table or a data frame."""
-    names, faults = warehouse.places.names, Faults()
+    names = warehouse.places.names
+    faults = Faults()
     table = _open(warehouse, source, hints)
     places = {"item": table.require("item")} | names.columns_in(table)
     table.read(places | {role: table.find(role) for role in ("quantity", "load")})
     for key in table.columns.keys() & {"item", "quantity"}:
         table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")
     _drop_empty_rows(table, set(warehouse.items))
-    slots, items = names.locate(table, faults).tolist(), _item_names(table, warehouse.items)
+    slots = names.locate(table, faults).tolist()
+    items = _item_names(table, warehouse.items)
     loads = (
         table.names("load").each(str, object).tolist()
         if "load" in table.columns
@@ -143,7 +147,8 @@ def read_stock_list(
 
 
 def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> CheckedWarehouse:
-    names, section = warehouse.places.names, warehouse.description.slots
+    names = warehouse.places.names
+    section = warehouse.description.slots
     if not (names.pattern and section and "slot" in listed.table.columns) or names.listed:
         return warehouse
     if (text := names.pattern.as_written(listed.table.names("slot").values)) == names.pattern.text:
@@ -164,10 +169,8 @@ def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> Che
 
 def _open(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None) -> Table:
     """The warehouse file's hints are for the plant's stock list, not for a layout that we wrote."""
-    given, in_file = (
-        hints.model_dump(exclude_none=True) if hints else {},
-        warehouse.description.layout,
-    )
+    given = hints.model_dump(exclude_none=True) if hints else {}
+    in_file = warehouse.description.layout
     table = open_table(
         source,
         LayoutHints(**in_file.model_dump() | given if in_file else given),
@@ -207,7 +210,8 @@ def _drop_empty_rows(table: Table, known: set[str]) -> None:
 
 def _item_names(table: Table, known: list[str]) -> list[str]:
     """A spreadsheet turns 007 into 7 and 1E5 into 1.00E+05. Where only one item fits, it is that."""
-    names, meant = table.names("item"), dict[str, str]()
+    names = table.names("item")
+    meant = dict[str, str]()
     if unknown := (present := set(names.values)) - set(known):
         by_value = defaultdict(list)
         for name in known:

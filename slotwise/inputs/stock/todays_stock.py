@@ -46,7 +46,8 @@ def read_stock(
     own, shared = (
         [h for h in holdings if (tenants[h.slot] > 1) == wanted] for wanted in (False, True)
     )
-    stocked, known = {holding.item for holding in own}, set(warehouse.items)
+    stocked = {holding.item for holding in own}
+    known = set(warehouse.items)
     if not stocked & known:
         cause = f"has no slot of its own for any item of the demand, such as {some_of(warehouse.items, 3)}"
         raise bad_input(table.label, None, cause)
@@ -133,7 +134,9 @@ def _rules_around(
 ) -> RulesSection:
     """Shared slots are blocked, and so is one that is pinned to an absent item."""
     rules = warehouse.description.rules
-    limits, pins, closed = SlotLimits(rules, warehouse.places, warehouse.source), [], set(shared)
+    limits = SlotLimits(rules, warehouse.places, warehouse.source)
+    pins = []
+    closed = set(shared)
     for number, pin in enumerate(rules.pinned, 1):
         slots = limits.slots_in(pin, f"rules.pinned[{number}]").tolist()
         if len(slots) == 1 and (pin.item.strip() in absent or slots[0] in shared):

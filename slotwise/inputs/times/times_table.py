@@ -48,7 +48,8 @@ def read_times(source: Any, section: TimesSection) -> TimesTable:
     table = open_table(source, section, "times", key="slot")
     is_long = table.find("station") is not None and table.find("seconds") is not None
     codes, stations, seconds = (_long if is_long else _matrix)(table)
-    by_code, by_name = np.argsort(codes, kind="stable"), np.argsort(stations, kind="stable")
+    by_code = np.argsort(codes, kind="stable")
+    by_name = np.argsort(stations, kind="stable")
     seconds = seconds[np.ix_(by_code, by_name)]
     order = _by_likeness(seconds)
     return TimesTable(
@@ -129,7 +130,8 @@ def _check_sizes(table: Table, slots: int, stations: int) -> None:
 
 def _by_likeness(seconds: Floats) -> Ints:
     """Halves the slots again and again, by the station whose times to them differ most."""
-    waiting, ordered = [np.arange(len(seconds))], []
+    waiting = [np.arange(len(seconds))]
+    ordered = []
     while waiting:
         slots = waiting.pop()
         if len(slots) <= 8:

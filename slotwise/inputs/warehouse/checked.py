@@ -194,10 +194,8 @@ def check_warehouse(
     """`source` is the warehouse file, or the name of a warehouse that was built in memory."""
     times = read_times(tables.times[0], description.times) if description.times else None
     stations = times.stations if times else list(description.stations or ())
-    rack, slots_table = (
-        times.rack() if times else _rack_of(description),
-        next(iter(tables.slots), None),
-    )
+    rack = times.rack() if times else _rack_of(description)
+    slots_table = next(iter(tables.slots), None)
     places = read_slots(
         description.slots or SlotsSection(), rack, times and times.codes, slots_table, source
     )
@@ -236,7 +234,9 @@ def _rack_of(description: WarehouseDescription) -> Rack:
     def drive(axis: DriveSection) -> Drive:
         return Drive(axis.speed_m_per_min / 60, axis.acceleration_m_per_s2)
 
-    rack, crane, belt = description.rack, description.crane, description.conveyor
+    rack = description.rack
+    crane = description.crane
+    belt = description.conveyor
     assert rack is not None and crane is not None
     heights = rack.level_heights_m
     return Rack(

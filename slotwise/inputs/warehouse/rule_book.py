@@ -32,8 +32,12 @@ class RuleBook:
         """`place_of` says where an item stands in its table."""
         self._place_of = place_of
         rack = slots.names.rack
-        self._section, self._rack, self._items, self._source = section, rack, items, source
-        self._slots, self.slot_name = slots, slots.names.name
+        self._section = section
+        self._rack = rack
+        self._items = items
+        self._source = source
+        self._slots = slots
+        self.slot_name = slots.names.name
         no_facts = ItemFacts()
         self._facts = [facts.get(item, no_facts) for item in items]
         self._sizes = Sizes(slots.size, [own.size for own in self._facts], sizes, source)
@@ -69,7 +73,9 @@ class RuleBook:
 
     def breaches(self, layout: Ints) -> list[tuple[int | None, str]]:
         """Each with the slot where there is one."""
-        rules, items, stored = self.rules, self._items, np.flatnonzero(layout != EMPTY)
+        rules = self.rules
+        items = self._items
+        stored = np.flatnonzero(layout != EMPTY)
         barred = ~rules.allowed[rules.kind[layout[stored]], stored] | (
             rules.fixed[stored] == BLOCKED
         )
@@ -166,7 +172,8 @@ class RuleBook:
         return " and ".join(f"its {name} {value!r}" for name, value in own.items() if value)
 
     def _why_not(self, item: int, slot: int) -> str:
-        facts, where = self._facts[item], f"{self._items[item]!r} is in {self.slot_name(slot)}"
+        facts = self._facts[item]
+        where = f"{self._items[item]!r} is in {self.slot_name(slot)}"
         if facts.zone and not self._limits.zone(facts.zone)[slot]:
             return f"{where}, outside its zone {facts.zone!r}"
         if (facts.weight_kg or 0) > self._most_kg[slot]:
@@ -177,7 +184,8 @@ class RuleBook:
 
     def _copy_limits(self) -> tuple[Ints, Ints]:
         """An item's own limit wins over the general one."""
-        section, slots = self._section, self._rack.slot_count
+        section = self._section
+        slots = self._rack.slot_count
         least = [
             f.min_copies or min(section.min_copies, f.max_copies or slots) for f in self._facts
         ]

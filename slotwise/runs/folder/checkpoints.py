@@ -20,8 +20,11 @@ from slotwise.storage.formats import json_bytes, parquet_bytes
 from slotwise.storage.version import FORMAT_VERSION
 from strategies.forecast.folds import FoldScore
 
-CHECKPOINTS, CURRENT = "checkpoint", "current.parquet"
-_RECORD, _ARRAYS, _FOLDS = "state.json", "state.parquet", "folds.json"
+CHECKPOINTS = "checkpoint"
+CURRENT = "current.parquet"
+_RECORD = "state.json"
+_ARRAYS = "state.parquet"
+_FOLDS = "folds.json"
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ def saved_checkpoints(run: Path) -> list[Path]:
 
 def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -> Path:
     """Keeps `previous` as a fallback, and then drops all others."""
-    state, files = None, {}
+    state = None
+    files = {}
     if checkpoint.state:
         state, table = pack(checkpoint.state)
         files[_ARRAYS] = parquet_bytes(table, use_dictionary=False, write_statistics=False)

@@ -29,7 +29,8 @@ def with_earlier_options(
     options: SearchOptions, checkpoint: Checkpoint, folder: Path, observer: Observer
 ) -> SearchOptions:
     """`folder` is the checkpoint's own."""
-    given, earlier = options.model_dump(exclude_unset=True), _as_they_were(checkpoint, folder)
+    given = options.model_dump(exclude_unset=True)
+    earlier = _as_they_were(checkpoint, folder)
     # The file's stock list is read again if the run began with it, so that a new export is noticed.
     reread = {"current"} if _is_first_source(options, checkpoint) else set()
     for name in sorted(options.inherited - LOCAL_OPTIONS - reread):
@@ -44,13 +45,15 @@ def with_earlier_options(
 
 
 def _is_first_source(options: SearchOptions, checkpoint: Checkpoint) -> bool:
-    now, then = stored_options(options).get("current"), checkpoint.options.get("current")
+    now = stored_options(options).get("current")
+    then = checkpoint.options.get("current")
     # A checkpoint without its own copy has the path as the warehouse file spelt it.
     return bool(now and then and (now == then if checkpoint.current else now.endswith(then)))
 
 
 def _as_they_were(checkpoint: Checkpoint, folder: Path) -> dict[str, Any]:
-    earlier, run = dict(checkpoint.options), folder.parent.parent
+    earlier = dict(checkpoint.options)
+    run = folder.parent.parent
     # The planner may have replaced the file since, and a table in memory is gone.
     if checkpoint.current:
         earlier["current"] = str(folder / CURRENT)

@@ -19,7 +19,8 @@ _BEFORE_THEY_WERE_ADDED = {
 
 
 def fingerprint_of(request: RunRequest) -> dict[str, Any]:
-    warehouse, description = request.warehouse, request.warehouse.description
+    warehouse = request.warehouse
+    description = request.warehouse.description
     tables = description.model_dump(include={"rack", "crane", "conveyor"}, exclude_none=True)
     # The forks shape only the busiest crane's search, and the back-tests' crane time.
     if request.options.objective != "busiest" and request.options.forecast != "auto":

@@ -110,7 +110,9 @@ class Checkpointer:
         resumed: Resumed | None,
         observer: Observer,
     ) -> None:
-        self._output, self._request, self._observer = output, request, observer
+        self._output = output
+        self._request = request
+        self._observer = observer
         self._latest = resumed.folder if resumed else None
         self._state = resumed.checkpoint.state if resumed else None
         self._forecast = (
@@ -127,7 +129,9 @@ class Checkpointer:
 
     def start_search(self, request: RunRequest) -> State | None:
         """The state to go on from, now that the request has its forecast."""
-        earlier, self._forecast, self._due = self._forecast, forecast_print(request), 0.0
+        earlier = self._forecast
+        self._forecast = forecast_print(request)
+        self._due = 0.0
         if self._state and earlier != self._forecast:
             self._observer.note(
                 "The back-tests chose another forecast, so the search starts again."
@@ -142,7 +146,8 @@ class Checkpointer:
                 self._save(self._output, state())
             except RunError as error:
                 self._observer.note(f"warning: no checkpoint was saved: {error}")
-            given, now = self._request.given, time.monotonic()
+            given = self._request.given
+            now = time.monotonic()
             is_given = "checkpoint_interval" in given.model_fields_set
             least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
             self._due = now + max(given.checkpoint_interval, least)

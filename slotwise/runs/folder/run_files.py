@@ -16,9 +16,15 @@ from slotwise.runs.summary import FinishedRun
 from slotwise.storage.formats import csv_bytes, json_bytes, parquet_bytes
 from slotwise.storage.version import FORMAT_VERSION
 
-ITEMS, MOVES, CYCLES = "items.parquet", "moves.csv", "cycles.csv"
-SUMMARY, WAREHOUSE, USAGE = "summary.json", "warehouse.toml", "usage.parquet"
-PAST, SLOTS, TIMES = "past_orders.parquet", "slots.parquet", "times.parquet"
+ITEMS = "items.parquet"
+MOVES = "moves.csv"
+CYCLES = "cycles.csv"
+SUMMARY = "summary.json"
+WAREHOUSE = "warehouse.toml"
+USAGE = "usage.parquet"
+PAST = "past_orders.parquet"
+SLOTS = "slots.parquet"
+TIMES = "times.parquet"
 NAMES = (
     PAST,
     SLOTS,
@@ -78,7 +84,8 @@ def report_of(
 
 def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, bytes]:
     """A warehouse file and all that it names."""
-    warehouse, options = request.warehouse, request.given
+    warehouse = request.warehouse
+    options = request.given
     given = options.model_dump(exclude_unset=True, exclude_none=True)
     tables: dict[str, Any] = warehouse.description.model_dump(exclude_none=True) | {
         "format_version": FORMAT_VERSION,
@@ -88,7 +95,8 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
     }
     files = {USAGE: parquet_bytes(warehouse.usage.table())}
     if warehouse.is_forecast or options.forecast == "auto":
-        past, log = warehouse.past, warehouse.log
+        past = warehouse.past
+        log = warehouse.log
         files[PAST] = parquet_bytes(past.log_table(log) if log else past.table())
         tables["demand"] = (
             {"file": USAGE, "forecast_from": PAST} if warehouse.is_forecast else {"file": PAST}
@@ -100,19 +108,17 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
             include={"pattern", "labels", "sizes", "parking"}, exclude_defaults=True
         )
     if warehouse.places.is_listed:
-        tables["slots"], files[SLOTS] = (
-            tables.get("slots", {}) | {"file": SLOTS},
-            parquet_bytes(warehouse.places.table()),
-        )
+        tables["slots"] = tables.get("slots", {}) | {"file": SLOTS}
+        files[SLOTS] = parquet_bytes(warehouse.places.table())
     if warehouse.times:
-        tables["times"], files[TIMES] = {"file": TIMES}, parquet_bytes(warehouse.times.table())
+        tables["times"] = {"file": TIMES}
+        files[TIMES] = parquet_bytes(warehouse.times.table())
     if warehouse.facts:
-        tables["items"], files[ITEMS] = (
-            {"file": ITEMS},
-            parquet_bytes(items_table(warehouse.facts)),
-        )
+        tables["items"] = {"file": ITEMS}
+        files[ITEMS] = parquet_bytes(items_table(warehouse.facts))
     if today := current_file(request):
-        tables["search"]["current"], files[CURRENT] = CURRENT, today
+        tables["search"]["current"] = CURRENT
+        files[CURRENT] = today
     return files | {WAREHOUSE: tomli_w.dumps(tables).encode()}
 
 

@@ -20,7 +20,8 @@ from slotwise.storage.atomic import (
 )
 from slotwise.storage.output import Output
 
-UNFINISHED, REPLACED = "unfinished", "replaced"
+UNFINISHED = "unfinished"
+REPLACED = "replaced"
 
 
 def check_folder(output: Output, request: RunRequest, force: bool) -> None:
@@ -48,7 +49,8 @@ def inputs_in(output: Output, request: RunRequest) -> list[str]:
 
 def check_only_runs_files(output: Output, inputs: Sequence[str]) -> None:
     """--force is for what a run wrote, never for the user's own inputs or warehouse file."""
-    holds_run, file = (output.folder / SUMMARY).exists(), output.folder / WAREHOUSE
+    holds_run = (output.folder / SUMMARY).exists()
+    file = output.folder / WAREHOUSE
     if inputs and not holds_run:
         cause = "is an input, and the run would overwrite it; choose another --out"
         raise bad_input(output.inside(inputs[0]), None, cause)
@@ -69,7 +71,8 @@ def _is_a_runs(file: Path) -> bool:
 
 def write_run(output: Output, run: FinishedRun) -> None:
     """No input is lost. An unfinished run replaces none, and a finished one first puts a copy aside."""
-    files, folder = files_of(run), output.folder
+    files = files_of(run)
+    folder = output.folder
     with reporting_failure(folder):
         old = {name: (folder / name).read_bytes() for name in inputs_in(output, run.request)}
     replaced = {name: content for name, content in old.items() if content != files.get(name)}

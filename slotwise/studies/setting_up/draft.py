@@ -32,11 +32,14 @@ class Draft:
     """`given` has the flags' values. `missing` lists the keys that the file still lacks."""
 
     def __init__(self, folder: Path, given: Mapping[str, Any], ask: Ask) -> None:
-        self._folder, self._given, self._ask = folder, given, ask
+        self._folder = folder
+        self._given = given
+        self._ask = ask
         self._lines = [
             "# Written by `slotwise init`. Check each line marked GUESS, and fill in each marked MISSING."
         ]
-        self._table, self.aisles = "", 1
+        self._table = ""
+        self.aisles = 1
         self.missing: list[str] = []
         self.guesses: list[str] = []
         self._put("format_version", FORMAT_VERSION)

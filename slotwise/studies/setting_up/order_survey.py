@@ -23,7 +23,8 @@ class OrderSurvey(NamedTuple):
 
 
 def survey_orders(files: list[Place], section: DemandSection) -> OrderSurvey:
-    table, guesses = open_table(files[0], section, "demand"), dict[str, Any]()
+    table = open_table(files[0], section, "demand")
+    guesses = dict[str, Any]()
     sorting = [n for n, header in enumerate(table.headers) if headers.sorts_rows(header)]
     if sorting and not section.where:
         table.read({f"column {n}": n for n in sorting})

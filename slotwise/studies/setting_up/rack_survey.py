@@ -52,7 +52,8 @@ def survey_rack(source: Any, hints: LayoutHints, pattern: str | None) -> RackSur
             table.label, "--pattern", f"{pattern!r} fits none of its codes, such as {codes[0]!r}"
         )
     survey = _sized({part: [match[n] for match in matches] for n, (part, _) in enumerate(parts, 1)})
-    survey.pattern, survey.sample = pattern, matches[len(matches) // 2][0]
+    survey.pattern = pattern
+    survey.sample = matches[len(matches) // 2][0]
     return survey
 
 
@@ -107,7 +108,8 @@ def _sized(texts: dict[str, list[str]]) -> RackSurvey:
             or numbers[0] == 0
             or numbers[0] > _MOST_UNUSED
         ):
-            survey.labels[part], numbers = distinct, [1, len(distinct)]
+            survey.labels[part] = distinct
+            numbers = [1, len(distinct)]
         if part == "bank":
             survey.sizes |= {"aisles": (numbers[-1] + 1) // 2, "sides": 2}
         else:

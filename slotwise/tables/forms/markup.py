@@ -70,7 +70,8 @@ def _of_page(content: bytes, label: str, encoding: str | None) -> dict[str, Shee
     )
     sheets: dict[str, Sheet] = {}
     for table in page.xpath("//table[not(.//table)]"):
-        grid, name = _Grid(label), str(len(sheets) + 1)
+        grid = _Grid(label)
+        name = str(len(sheets) + 1)
         for row, line in enumerate(table.iter("tr")):
             for cell in line.iter("td", "th"):
                 spans = (_span(cell.get(key), 1) for key in ("rowspan", "colspan"))
@@ -84,7 +85,10 @@ def _of_page(content: bytes, label: str, encoding: str | None) -> dict[str, Shee
 def _of_excel_2003(content: bytes, label: str) -> dict[str, Sheet]:
     sheets: dict[str, Sheet] = {}
     for sheet in parse_xml(content).iter(f"{_SPREADSHEET}Worksheet"):
-        grid, name, row, hidden = _Grid(label), sheet.get(f"{_SPREADSHEET}Name", ""), -1, 0
+        grid = _Grid(label)
+        name = sheet.get(f"{_SPREADSHEET}Name", "")
+        row = -1
+        hidden = 0
         for line in sheet.iter(f"{_SPREADSHEET}Row"):
             row = max(int(line.get(f"{_SPREADSHEET}Index", 0)) - 1, row + 1)
             hidden += line.get(f"{_SPREADSHEET}Hidden") == "1"
@@ -107,7 +111,8 @@ def _of_excel_2003(content: bytes, label: str) -> dict[str, Sheet]:
 def _value(data: Any) -> Any:
     if data is None:
         return ""
-    text, kind = "".join(data.itertext()), data.get(f"{_SPREADSHEET}Type")
+    text = "".join(data.itertext())
+    kind = data.get(f"{_SPREADSHEET}Type")
     if kind == "DateTime" and text:
         moment = datetime.datetime.fromisoformat(text)
         return moment.time() if moment.year == 1899 else moment
@@ -124,12 +129,15 @@ class _Grid:
     def __init__(self, label: str) -> None:
         self.rows: list[list[Any]] = []
         self.merged: list[Merged] = []
-        self._label, self._cells, self._taken_until = label, 0, dict[int, int]()
+        self._label = label
+        self._cells = 0
+        self._taken_until = dict[int, int]()
 
     def add(self, row: int, column: int | None, value: Any, down: int, across: int) -> None:
         check_size(self._label, self._cells + row, MOST_CELLS, "cells")
         self.rows += [[] for _ in range(row + 1 - len(self.rows))]
-        cells, before = self.rows[row], len(self.rows[row])
+        cells = self.rows[row]
+        before = len(self.rows[row])
         while len(cells) < (column or 0) or (
             column is None and self._taken_until.get(len(cells), -1) >= row
         ):

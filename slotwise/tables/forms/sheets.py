@@ -58,12 +58,15 @@ def _is_plain(kind: pa.DataType) -> bool:
 
 
 class ArrowSheet:
-    typed, delimiter = True, ""
+    typed = True
+    delimiter = ""
 
     def __init__(
         self, label: str, names: list[str], batches: Callable[[list[str]], Iterable[Any]]
     ) -> None:
-        self.label, self._names, self._batches = label, names, batches
+        self.label = label
+        self._names = names
+        self._batches = batches
         self.top: list[list[Any]] = [list(names)]
         with refusing_damage(label):
             for batch in itertools.islice(
@@ -90,12 +93,15 @@ class ArrowSheet:
 class RowsSheet:
     """A sheet that is all in memory."""
 
-    typed, delimiter = False, ""
+    typed = False
+    delimiter = ""
 
     def __init__(
         self, label: str, rows: list[list[Any]], merged: Iterable[Merged] = (), hidden_rows: int = 0
     ) -> None:
-        self.label, self._rows, self.hidden_rows = label, rows, hidden_rows
+        self.label = label
+        self._rows = rows
+        self.hidden_rows = hidden_rows
         self.merged_numbers: set[int] = set()
         # A value in cells merged downwards holds for each of their rows.
         for (first, column), (last, last_column) in merged:

@@ -34,9 +34,11 @@ class TextSheet:
     typed = False
 
     def __init__(self, file: Place, encoding: str | None, expected: Collection[str]) -> None:
-        self.label, self._file = str(file), file
+        self.label = str(file)
+        self._file = file
         start, foreign = self._survey()
-        marked, certain = marked_encoding(start), True
+        marked = marked_encoding(start)
+        certain = True
         if marked or encoding:
             self._encoding = marked or checked_encoding(encoding or "", file)
         elif b"\0" in start:
@@ -57,7 +59,9 @@ class TextSheet:
 
     def _survey(self) -> tuple[bytes, bytes]:
         """The file's start, and a sample of its lines that are not ASCII."""
-        foreign, self._quotes, self._warned = b"", 0, False
+        foreign = b""
+        self._quotes = 0
+        self._warned = False
         with self._file.open() as source, self._file.reading():
             self._size = source.size()
             chunk = start = source.read(2**22)
@@ -122,7 +126,8 @@ class TextSheet:
             own.append("")
 
         dialect: dict[str, Any] = {"delimiter": self.delimiter, "skipinitialspace": True}
-        number, width = 1, 0
+        number = 1
+        width = 0
         try:
             for row in csv.reader(remembered(), **dialect):
                 if len(own) > 1:
@@ -154,10 +159,12 @@ class TextSheet:
 
     def _has_rows_of_many_lines(self, rows: int, first_line: int) -> bool:
         """Arrow would let a stray quote swallow them."""
-        lines, last = 0, b"\n"
+        lines = 0
+        last = b"\n"
         with self._file.open() as source, self._file.reading():
             while chunk := source.read(2**22):
-                lines, last = lines + _count(chunk, "\n"), chunk
+                lines = lines + _count(chunk, "\n")
+                last = chunk
         trailing = last[len(last.rstrip()) :].count(b"\n")
         return lines - trailing + 1 != rows + first_line - 1
 

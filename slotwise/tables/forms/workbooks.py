@@ -60,7 +60,8 @@ def workbook_sheets(content: bytes, label: str, chosen: str | None) -> Iterator[
             )
     for name in names:
         with refusing_damage(label):
-            sheet, own = book.get_sheet_by_name(name), marks.get(name, _Marks())
+            sheet = book.get_sheet_by_name(name)
+            own = marks.get(name, _Marks())
             rows: list[list[object]] = list(map(list, sheet.to_python(skip_empty_area=False)))
             for (row, column), text in own.cells.items():
                 rows += [[] for _ in range(row + 1 - len(rows))]
@@ -98,16 +99,18 @@ def _marks_of_xlsx(archive: zipfile.ZipFile, label: str) -> dict[str, _Marks]:
 
 
 def _scan(archive: zipfile.ZipFile, part: zipfile.ZipInfo, label: str) -> _Marks:
-    marks, rows, columns, tail = _Marks(), 0, 0, b""
+    marks = _Marks()
+    rows = 0
+    columns = 0
+    tail = b""
     with archive.open(part) as xml:
         while chunk := xml.read(2**22):
-            text, tail = tail + chunk, chunk[-10_000:]
+            text = tail + chunk
+            tail = chunk[-10_000:]
             if cells := _CELL.findall(text):
                 letters, numbers = map(set, zip(*cells, strict=True))
-                rows, columns = (
-                    max(rows, *map(int, numbers)),
-                    max(columns, *map(_column_number, letters)),
-                )
+                rows = max(rows, *map(int, numbers))
+                columns = max(columns, *map(_column_number, letters))
             found = _ERROR.findall(text) if b't="e"' in text else []
             if b"<f" in text or b":f" in text:
                 # A formula whose result is empty text has been calculated.

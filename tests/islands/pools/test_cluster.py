@@ -82,11 +82,9 @@ def test_the_results_are_downloaded_once(cluster, small, tmp_path, monkeypatch):
         "--out",
         tmp_path / "run",
     )
-    job_id, client, logs = (
-        support.slotwise_json("submit", *words)["job"],
-        following.connect(cluster.url, None),
-        [],
-    )
+    job_id = support.slotwise_json("submit", *words)["job"]
+    client = following.connect(cluster.url, None)
+    logs = []
     whole = client.log
     monkeypatch.setattr(client, "log", lambda job: logs.append(whole(job)) or logs[-1])
     job, log = following.follow(client, job_id, lambda _: None)
@@ -206,7 +204,9 @@ def test_columns_stay_with_the_workers_and_survive_their_loss(cluster, pool, mon
     disturbed, calm = (Search(method, Stop(generations=7), method.start()) for _ in range(2))
     with InlinePool(2) as inline:
         calm.run(inline)
-    sent, epochs, epoch = {}, [], type(method).epoch
+    sent = {}
+    epochs = []
+    epoch = type(method).epoch
     monkeypatch.setattr(type(method), "epoch", lambda *a: epochs.append(a[1].epoch) or epoch(*a))
 
     def disturb(search):
@@ -252,7 +252,8 @@ def test_a_silent_worker_is_given_up(cluster, pool):
 def test_a_repeating_failure_ends_in_an_error_with_the_best_layout_saved(
     pool, plant, tmp_path, monkeypatch
 ):
-    warehouse, submit = read_warehouse(plant), pool.submit
+    warehouse = read_warehouse(plant)
+    submit = pool.submit
 
     def break_from_now_on(search):
         if search.state.epoch == 1:

@@ -113,7 +113,8 @@ def test_one_worker_gives_the_inline_layout_and_leaves_the_caller_untouched(smal
     monkeypatch.setenv("RAY_ADDRESS", "127.0.0.1:1")
     monkeypatch.chdir(small.parent)
     Path("strategies.py").write_text("raise SystemExit('shadowed')")
-    environment, children = dict(os.environ), psutil.Process().children()
+    environment = dict(os.environ)
+    children = psutil.Process().children()
     result = slotwise.optimize(small, method="paper", workers=1, address="local")
     assert result.summary["calls_on_ray"] > 0
     assert result.layout == slotwise.optimize(small, method="paper", address="inline").layout

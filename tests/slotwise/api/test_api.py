@@ -37,7 +37,8 @@ def test_one_island_reproduces_the_reference_run_of_the_papers_ga():
 
 def test_a_run_folder_stands_on_its_own(small, tmp_path):
     small.with_name("usage.csv").write_text("item,station,trips\n=1+1,M1,3\n线束,M2,2\n007,M1,0\n")
-    result, run = slotwise.optimize(small, seed=4, **QUICK), tmp_path / "run"
+    result = slotwise.optimize(small, seed=4, **QUICK)
+    run = tmp_path / "run"
     result.save(run)
     small.with_name("usage.csv").unlink()
     again = slotwise.load_warehouse(run / "warehouse.toml")

@@ -15,7 +15,8 @@ B,M1,1753-01-01 00:00,y
 SLOTS = "level,column,Remark\n" + "".join(f"2,{column},new\n" for column in (1, 2, 3))
 STOCK = "SKU,level,column,Owner\nA,2,1,us\nB,2,2,us\n"
 OF_ORDERS = ("Rows skipped: 1 (", "item = 'SKU', station = 'Machine'", "Ignored: 'Clerk'")
-OF_SLOTS, OF_STOCK = "Ignored: 'Remark'", "Ignored: 'Owner'"
+OF_SLOTS = "Ignored: 'Remark'"
+OF_STOCK = "Ignored: 'Owner'"
 BRIEFLY = "--current stock.csv --generations 1 --address inline"
 
 

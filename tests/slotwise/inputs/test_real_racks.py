@@ -69,7 +69,8 @@ def test_a_stock_list_as_it_is(tmp_path):
         '[slots]\npattern = "{aisle}-{column}-{level}"\nparking = "DOCK"\n[rules]\nblocked = '
         '[{ slot = "A-01-03" }]\n'
     )
-    file, run = written(tmp_path, WAREHOUSE + rules, today=stock), tmp_path / "run"
+    file = written(tmp_path, WAREHOUSE + rules, today=stock)
+    run = tmp_path / "run"
     done = support.slotwise(
         "optimize", file, "--current", tmp_path / "today.csv", "--out", run, "--address", "inline"
     )
@@ -132,7 +133,8 @@ def test_a_bank_is_an_aisles_side(tmp_path):
 
 
 def test_a_batch_gives_the_travel_saved_where_there_are_no_cranes(tmp_path):
-    file, out = written(tmp_path, TIMES, times=MATRIX), tmp_path / "all"
+    file = written(tmp_path, TIMES, times=MATRIX)
+    out = tmp_path / "all"
     [row] = support.slotwise_json("batch", file, "--out", out, "--address", "inline")["warehouses"]
     random = json.loads((out / row["folder"] / "summary.json").read_text())["baselines"]["random"]
     assert row["saving_travel_s"] == pytest.approx(random - row["travel_s"])
@@ -140,10 +142,8 @@ def test_a_batch_gives_the_travel_saved_where_there_are_no_cranes(tmp_path):
 
 
 def test_a_table_of_times_does_all_that_needs_no_crane(tmp_path):
-    file, run = (
-        written(tmp_path, TIMES, times=MATRIX, today="slot,item\nw,A\nx,B\ny,C\n"),
-        tmp_path / "run",
-    )
+    file = written(tmp_path, TIMES, times=MATRIX, today="slot,item\nw,A\nx,B\ny,C\n")
+    run = tmp_path / "run"
     done = support.slotwise(
         "optimize", file, "--current", tmp_path / "today.csv", "--out", run, "--address", "inline"
     )
@@ -169,7 +169,8 @@ SLOTS = (
     WAREHOUSE
     + '[slots]\nfile = "bins.csv"\npattern = "{column}-{level}"\n[items]\nfile = "items.csv"\n'
 )
-BINS, SIZED = "slot,size\n1-2,1\n2-2,1\n3-2,2\n", "item,size\nA,1\nB,2\nC,1\n"
+BINS = "slot,size\n1-2,1\n2-2,1\n3-2,2\n"
+SIZED = "item,size\nA,1\nB,2\nC,1\n"
 
 
 @pytest.mark.parametrize(

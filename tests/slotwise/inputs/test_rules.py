@@ -26,7 +26,8 @@ def test_random_rules_are_obeyed_and_bounded(copies):
         rules = random_rules(problem, seed)
         fits = Room(rules).fit(rules.least) is None and rules.least.sum() <= rules.most_in_all
         if fits:
-            counts, random = paper_copies(problem.demand, rules), np.random.default_rng(seed)
+            counts = paper_copies(problem.demand, rules)
+            random = np.random.default_rng(seed)
             policies = Baselines(problem, rules, counts)
             for layout in (
                 policies.random(random),
@@ -43,11 +44,9 @@ def test_random_rules_are_obeyed_and_bounded(copies):
         for state in memetic_states(problem, rules, seed):
             assert state.lower_bound <= optimum * (1 + 1e-14) <= state.travel * (1 + 1e-9), seed
             assert_obeys(rules, state.layout)
-        feasible, found, close = (
-            feasible + 1,
-            found + (state.travel <= optimum * 1.0001),
-            close + (state.gap < 1e-3),
-        )
+        feasible = feasible + 1
+        found = found + (state.travel <= optimum * 1.0001)
+        close = close + (state.gap < 1e-3)
     assert feasible > 50
     assert min(found, close) >= 0.9 * feasible
 

@@ -34,10 +34,8 @@ class Case:
         up = np.array([0, 0, 1.0, 3.5])[self.level] + 1
         across = np.abs(self.column[:, None] - self.at[:, 1])
         self.same = self.aisle[:, None] == self.at[:, 0]
-        self.to_io, from_io = (
-            np.maximum(up, self.column + 1),
-            np.where(self.at[:, 1], self.at[:, 1] + 1, 0),
-        )
+        self.to_io = np.maximum(up, self.column + 1)
+        from_io = np.where(self.at[:, 1], self.at[:, 1] + 1, 0)
         self.seconds = np.where(
             self.same,
             np.maximum(up[:, None], np.where(across, across + 1, 0)),
@@ -48,7 +46,8 @@ class Case:
             self.seconds = random.integers(0, 20, self.seconds.shape).astype(float)
 
     def warehouse(self):
-        stations, drive = ["M0", "M1", "M2"], {"speed_m_per_min": 60, "acceleration_m_per_s2": 1}
+        stations = ["M0", "M1", "M2"]
+        drive = {"speed_m_per_min": 60, "acceleration_m_per_s2": 1}
         geometry = {
             "rack": {
                 "aisles": 2,
@@ -142,7 +141,8 @@ def solved(case, copies, **options):
                 slotwise.optimize(case.warehouse(), generations=0, **options)
             return None
         result = slotwise.optimize(case.warehouse(), generations=12, **options)
-    layout, summary = case.layout_of(result.layout), result.summary
+    layout = case.layout_of(result.layout)
+    summary = result.summary
     travel, busiest = (float(value[0]) for value in case.values(layout))
     optimum = case.values(layouts)[int(case.busiest)].min()
     ours, bound = (
@@ -195,7 +195,8 @@ def test_every_move_list_carries_out_from_any_layout_of_today():
             continue
         if not done:
             continue
-        result, moves = done[0], done[0].moves.to_pylist()
+        result = done[0]
+        moves = done[0].moves.to_pylist()
         assert len(moves) <= (budget or len(moves))
         for _, steps in itertools.groupby(moves, key=lambda move: move["cycle"]):
             for move in steps:

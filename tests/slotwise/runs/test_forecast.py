@@ -36,7 +36,8 @@ def unbroken(dated):
 def test_the_expected_saving_is_near_the_later_one(seed, drift):
     warehouse, saving_percent = past_and_later(seed, drift)
     result = slotwise.optimize(warehouse, **AUTO)
-    later, expected = saving_percent(result.layout), result.summary["expected"]
+    later = saving_percent(result.layout)
+    expected = result.summary["expected"]
     assert later - 9 < expected["saving_percent"] < later + 5
     assert expected["low_percent"] < expected["saving_percent"] < expected["high_percent"]
     assert "np.float" not in repr(result.summary)
@@ -98,7 +99,8 @@ def test_ray_and_a_batch_give_the_inline_answer(dated, unbroken, tmp_path):
 
 
 def test_interrupted_back_tests_go_on_where_they_were(dated, unbroken, tmp_path):
-    warehouse, seen = read_warehouse(dated), []
+    warehouse = read_warehouse(dated)
+    seen = []
     context = RunContext(interrupted=lambda: max(seen, default=0) >= 6)
     context.observer.backtest = lambda done, _: seen.append(done)
     options = warehouse.description.search.overridden({"address": "inline"})

@@ -32,7 +32,8 @@ def contents(folder):
 def test_an_unfinished_run_leaves_the_layout_that_it_read(small, today, tmp_path):
     night = tmp_path / "night"
     slotwise.optimize(small, current=today, max_moves=1, out=night, **QUICK)
-    before, warehouse = contents(night), read_warehouse(small)
+    before = contents(night)
+    warehouse = read_warehouse(small)
     options = warehouse.description.search.overridden(
         {"current": str(night / "layout.csv"), **QUICK}
     )
@@ -66,7 +67,8 @@ def test_an_earlier_results_warehouse_takes_a_new_stock_list_whole(small, today)
 
 
 def test_force_is_not_for_the_users_own_files(small, today, tmp_path):
-    other, before = write_warehouse(tmp_path / "other"), small.read_bytes()
+    other = write_warehouse(tmp_path / "other")
+    before = small.read_bytes()
     with pytest.raises(InputError, match="is an input"):
         slotwise.optimize(small, out=small.parent, force=True, **QUICK)
     small.with_name("summary.json").write_text("{}")
@@ -90,7 +92,8 @@ def test_a_forced_run_keeps_nothing_of_the_one_before(small, today, tmp_path):
 
 
 def test_a_file_that_excel_holds_keeps_the_old_run_whole(small, today, tmp_path, monkeypatch):
-    run, replace = tmp_path / "run", Path.replace
+    run = tmp_path / "run"
+    replace = Path.replace
     slotwise.optimize(small, current=today, max_moves=1, out=run, **QUICK)
     before = contents(run)
 
@@ -111,7 +114,8 @@ def test_a_file_that_excel_holds_keeps_the_old_run_whole(small, today, tmp_path,
 
 
 def test_a_resume_has_its_own_layout_though_the_folder_has_last_nights(small, today, tmp_path):
-    run, killed = tmp_path / "run", tmp_path / "killed"
+    run = tmp_path / "run"
+    killed = tmp_path / "killed"
     slotwise.optimize(small, current=today, out=killed, **QUICK)
     today.write_text(OTHER)
     whole = slotwise.optimize(small, current=today, out=run, **QUICK)
@@ -141,7 +145,8 @@ def test_a_resumed_batch_notices_new_fork_times(small, tmp_path):
 
 
 def test_advance_refuses_what_is_not_the_plan(small, today, tmp_path):
-    run, out = tmp_path / "run", tmp_path / "tomorrow.csv"
+    run = tmp_path / "run"
+    out = tmp_path / "tomorrow.csv"
     plan = slotwise.optimize(small, current=today, out=run, **QUICK)
     support.slotwise_json("advance", run, "--cycles", "all", "--out", out)
     assert slotwise.evaluate(small, out).travel_s == plan.travel_s

@@ -39,7 +39,8 @@ def stock_in(file):
 @contextlib.contextmanager
 def killed_at(step, folder):
     """Leaves the folder as it was just before that change to the disk."""
-    changes, frozen = itertools.count(), folder.with_name("frozen")
+    changes = itertools.count()
+    frozen = folder.with_name("frozen")
 
     def counted(real):
         def change(*arguments, **options):
@@ -64,7 +65,8 @@ class Nights(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.folder = Path(tempfile.mkdtemp())
-        self.night, self.known = self.folder / "night", self.folder / "stock.csv"
+        self.night = self.folder / "night"
+        self.known = self.folder / "stock.csv"
         slots = [("1", "1", str(level), str(column)) for level in (2, 3) for column in range(1, 9)]
         self.rack = {
             slot: (item, f"P{n}")
@@ -72,13 +74,16 @@ class Nights(RuleBasedStateMachine):
         }
         lines = [",".join((*slot, *holding)) for slot, holding in self.rack.items()]
         self.known.write_text("\n".join(["aisle,side,level,column,item,load", *lines]))
-        self.flags, self.has_plan, self.nights = None, False, 0
+        self.flags = None
+        self.has_plan = False
+        self.nights = 0
 
     def teardown(self):
         shutil.rmtree(self.folder)
 
     def run(self, ending, step, **flags):
-        warehouse, polls = read_warehouse(self.folder / "plant/warehouse.toml"), itertools.count()
+        warehouse = read_warehouse(self.folder / "plant/warehouse.toml")
+        polls = itertools.count()
         options = warehouse.description.search.overridden(
             {"address": "inline", "checkpoint_interval": 0, **self.flags, **flags}
         )
@@ -139,7 +144,8 @@ class Nights(RuleBasedStateMachine):
     def shift(self, share, in_place):
         moves = rows_of(self.night / "moves.csv")
         assert len(moves) == json.loads((self.night / "summary.json").read_text())["moves"]
-        done, parked = int(share * int(moves[-1]["cycle"])) if moves else 0, []
+        done = int(share * int(moves[-1]["cycle"])) if moves else 0
+        parked = []
         for move in (move for move in moves if int(move["cycle"]) <= done):
             source, target = (
                 tuple(move[f"{end}_{part}"] for part in ADDRESS) for end in ("from", "to")
@@ -156,7 +162,8 @@ class Nights(RuleBasedStateMachine):
         else:
             self.known = self.folder / "stock.csv"
             advance(str(self.night), done, self.known, force=True)
-        self.flags, self.has_plan = None, False
+        self.flags = None
+        self.has_plan = False
 
     @invariant()
     def the_racks_state_is_known(self):

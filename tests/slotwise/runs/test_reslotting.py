@@ -91,10 +91,8 @@ def random_case(seed):
 def test_every_move_list_arrives_within_the_budget_and_the_rules(copies):
     for seed in range(30):
         warehouse, today = random_case(seed)
-        budget, table = (
-            [0, 1, 3, 4, 7, 30, None][seed % 7],
-            layout_table(uncovered(warehouse), today),
-        )
+        budget = [0, 1, 3, 4, 7, 30, None][seed % 7]
+        table = layout_table(uncovered(warehouse), today)
         result = slotwise.optimize(
             warehouse,
             current=table,
@@ -143,7 +141,8 @@ def test_every_move_list_arrives_within_the_budget_and_the_rules(copies):
     ],
 )
 def test_what_a_change_costs(after, moves):
-    problem, before = random_problem(0, levels=2, items=3), np.array([0, 1, 2, 0, -1], np.int32)
+    problem = random_problem(0, levels=2, items=3)
+    before = np.array([0, 1, 2, 0, -1], np.int32)
     cycles = plan_moves(problem, before, np.array(after, np.int32))
     assert sum(len(cycle.moves) for cycle in cycles) == moves
     assert carry_out(before, cycles).tolist() == after
@@ -155,7 +154,8 @@ def test_the_best_layout_within_a_budget_by_brute_force(tmp_path, budget):
     warehouse = slotwise.load_warehouse(
         write_warehouse(tmp_path, WAREHOUSE.replace("= 4", "= 3"), usage)
     )
-    problem, today = uncovered(warehouse).problem, np.array([2, 1, 4, 3, -1, 0], np.int32)
+    problem = uncovered(warehouse).problem
+    today = np.array([2, 1, 4, 3, -1, 0], np.int32)
     layouts = [np.array(layout, np.int32) for layout in itertools.permutations(today)]
     within = [
         x for x in layouts if sum(len(c.moves) for c in plan_moves(problem, today, x)) <= budget

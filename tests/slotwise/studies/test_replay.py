@@ -18,8 +18,10 @@ from tests.support import (
 
 @pytest.mark.parametrize("seed", [1, 3, 5])
 def test_without_clashes_the_loaded_travel_is_the_models(seed):
-    problem, random = random_problem(seed, aisles=3, sides=2), np.random.default_rng(seed)
-    layout, demand = any_layout(problem, random), problem.demand
+    problem = random_problem(seed, aisles=3, sides=2)
+    random = np.random.default_rng(seed)
+    layout = any_layout(problem, random)
+    demand = problem.demand
     entries = random.permutation(np.repeat(np.arange(len(demand.trips)), demand.trips.astype(int)))
     orders = (
         1000.0 * np.arange(len(entries)),

@@ -27,7 +27,8 @@ def read(*sources, stations=None, **keys):
     """Trips in all by item, the days that they span, and the warnings."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         usage = read_records(sources, DemandSection(**keys), stations).usage()
-    months, trips = usage.reading["months"], usage.demand.trips_by_item()
+    months = usage.reading["months"]
+    trips = usage.demand.trips_by_item()
     counts = {item: round(own * months, 6) for item, own in zip(usage.items, trips, strict=True)}
     return counts, round(months * 30.4375), " ".join(str(one.message) for one in caught)
 

@@ -102,7 +102,8 @@ def test_random_tables_in_random_forms(tmp_path, monkeypatch, through_arrow):
 @pytest.mark.filterwarnings("ignore::slotwise.errors.InputWarning")
 @pytest.mark.parametrize("form", ["plain", "utf-16", "gb18030", "xlsx", "xls", "parquet"])
 def test_a_damaged_file_is_read_or_refused(tmp_path, form):
-    lots, refused = random.Random(1), 0
+    lots = random.Random(1)
+    refused = 0
     for number in range(90):
         rows, _ = shaped(
             ["usage", "matrix", "log"][number % 3], {(name, "M1"): 2 for name in NAMES}
@@ -194,11 +195,24 @@ def test_totals_and_repeated_headers_are_not_demand(tmp_path, content):
 @pytest.mark.parametrize(
     "written",
     [
-        "2025-03-04", "2025/3/4 9:05", "2025-03-04T23:05:00.120+08:00", "20250304", "20250304T090500",
-        "04.03.2025", "4/3/25 9:05 PM", "4-Mar-25", "March 4th, 2025", "Tue, 04 Mar 2025 09:05:00 GMT",
-        "4. März 2025", "2025年3月4日 下午3:05", "45720", 45720.4, "1741079100", datetime.date(2025, 3, 4),
+        "2025-03-04",
+        "2025/3/4 9:05",
+        "2025-03-04T23:05:00.120+08:00",
+        "20250304",
+        "20250304T090500",
+        "04.03.2025",
+        "4/3/25 9:05 PM",
+        "4-Mar-25",
+        "March 4th, 2025",
+        "Tue, 04 Mar 2025 09:05:00 GMT",
+        "4. März 2025",
+        "2025年3月4日 下午3:05",
+        "45720",
+        45720.4,
+        "1741079100",
+        datetime.date(2025, 3, 4),
     ],
-)  # fmt: skip
+)
 def test_dates(written):
     assert datetime.date.fromordinal(moment_of(written, "dmy").day) == datetime.date(2025, 3, 4)
 
@@ -280,7 +294,8 @@ def test_usage_says_what_it_read_and_skipped(tmp_path):
 
 def test_a_workbook_with_one_far_cell_is_refused_before_it_is_unpacked(tmp_path):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "item", 1
+    book.active["A1"] = "item"
+    book.active["XFD1048576"] = 1
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(InputError, match="over the limit"):
         read(tmp_path / "far.xlsx")
