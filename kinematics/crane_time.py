@@ -6,15 +6,16 @@ import numpy as np
 
 from kinematics.arrays import Floats, Ints
 from kinematics.demand import sum_by
-from kinematics.equipment.rack import Points, Rack
-from kinematics.evaluator import service_of
+from kinematics.equipment.cranes import Cranes
+from kinematics.equipment.empty_runs import empty_seconds
+from kinematics.equipment.grid import Points
+from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
-
-_MOST_GRID_POINTS = 4_000_000
+from kinematics.service import service_of
 
 
 class CraneTime(NamedTuple):
-    """Seconds a month, by aisle."""
+    """Seconds a month, by crane."""
 
     loaded: Floats
     empty: Floats
@@ -29,96 +30,58 @@ class CraneTime(NamedTuple):
         return self.carrying + self.empty
 
 
-class Legs(NamedTuple):
-    """Loaded runs within one aisle. Each is also run the other way, as often."""
+class _MonthsLegs(NamedTuple):
+    """The legs of a month's trips, each between two points of one aisle."""
 
     one_end: Points
     other_end: Points
+    seconds: Floats
     trips: Floats
 
 
-def crane_time_of(problem: Problem, layout: Ints) -> CraneTime:
-    legs = legs_of(problem, layout)
-    loaded, fork = _loaded_and_fork(problem.rack, legs)
-    ends = Points(*map(np.concatenate, zip(legs.one_end, legs.other_end, strict=True)))
-    return CraneTime(loaded, empty_seconds(problem.rack, ends, np.tile(legs.trips, 2)), fork)
+def crane_time_of(problem: Problem, layout: Ints) -> CraneTime | None:
+    """None where the equipment has no cranes."""
+    if (cranes := problem.equipment.cranes) is None:
+        return None
+    legs = _months_legs(problem, cranes, layout)
+    loaded, fork = _loaded_and_fork(problem, cranes, legs)
+    # A trip starts each of its legs once from either end.
+    ends = legs.one_end.followed_by(legs.other_end)
+    return CraneTime(loaded, empty_seconds(cranes, ends, np.tile(legs.trips, 2)), fork)
 
 
 def carrying_of(problem: Problem, layout: Ints) -> Floats:
-    return np.add(*_loaded_and_fork(problem.rack, legs_of(problem, layout)))
+    """`CraneTime.carrying` alone, which is far quicker. The equipment must have cranes."""
+    cranes = problem.equipment.cranes
+    assert cranes is not None
+    loaded, fork = _loaded_and_fork(problem, cranes, _months_legs(problem, cranes, layout))
+    return loaded + fork
 
 
-def _loaded_and_fork(rack: Rack, legs: Legs) -> tuple[Floats, Floats]:
-    (aisle, level, column) = legs.one_end
-    other = legs.other_end
-    seconds = rack.crane_seconds(level, other.level, column - other.column)
-    loaded = sum_by(aisle - 1, 2 * legs.trips * seconds, rack.aisles)
-    return loaded, 4 * rack.fork * sum_by(aisle - 1, legs.trips, rack.aisles)
+def working_seconds_of(problem: Problem, layout: Ints) -> float:
+    """All cranes' working time a month. Where there are no cranes, travel is all that is known."""
+    crane_time = crane_time_of(problem, layout)
+    return travel_of(problem, layout) if crane_time is None else float(crane_time.working.sum())
 
 
-def legs_of(problem: Problem, layout: Ints) -> Legs:
-    """Between aisles a second crane takes over, unless the station stands at its I/O point."""
+def _loaded_and_fork(problem: Problem, cranes: Cranes, legs: _MonthsLegs) -> tuple[Floats, Floats]:
+    crane = legs.one_end.aisle - 1
+    journeys = problem.equipment.journeys(legs.trips)
+    loaded = sum_by(crane, journeys * legs.seconds, cranes.grid.aisles)
+    return loaded, cranes.forks_of_a_leg * sum_by(crane, journeys, cranes.grid.aisles)
+
+
+def _months_legs(problem: Problem, cranes: Cranes, layout: Ints) -> _MonthsLegs:
+    """Every first leg, and then one second leg for each station, as all to a station are alike."""
     service = service_of(problem, layout)
-    stations = problem.stations
-    aisle, _, level, column = problem.rack.address(service.slot)
+    stations = problem.equipment.station_points
     station = problem.demand.station[service.entry]
-    goal = Points(*(axis[station] for axis in stations))
-    direct = aisle == goal.aisle
-    onward = sum_by(station, service.trips * ~direct, len(stations.aisle)) * ~stations.at_io
-    return Legs(
-        Points(
-            np.append(aisle, stations.aisle),
-            np.append(level, stations.level),
-            np.append(column, stations.column),
-        ),
-        Points(
-            np.append(aisle, stations.aisle),
-            np.append(np.where(direct, goal.level, 1), np.ones_like(stations.level)),
-            np.append(np.where(direct, goal.column, 0), np.zeros_like(stations.column)),
-        ),
-        np.append(service.trips, onward),
+    slots = cranes.grid.points_of(service.slot)
+    legs = cranes.legs(slots, stations.take(station))
+    second_trips = sum_by(station, service.trips * legs.has_second, problem.station_count)
+    return _MonthsLegs(
+        one_end=slots.followed_by(stations),
+        other_end=legs.first_end.followed_by(stations.io_points()),
+        seconds=np.append(legs.first_seconds, cranes.second_legs(stations)[1]),
+        trips=np.append(service.trips, second_trips),
     )
-
-
-def empty_seconds(rack: Rack, points: Points, starts: Floats) -> Floats:
-    """By aisle, `f' D f / sum(f)`: f legs start at each point, and D has the times between points.
-
-    D depends on differences alone, so this is a convolution, and no matrix is ever built.
-    """
-    width = rack.columns + 1
-    levels = np.arange(1, rack.levels + 1) if _is_grid(rack) else np.unique(points.level)
-    cell = ((points.aisle - 1) * len(levels) + np.searchsorted(levels, points.level)) * width
-    grid = sum_by(cell + points.column, starts, rack.aisles * len(levels) * width)
-    grid = grid.reshape(rack.aisles, len(levels), width)
-    along = rack.horizontal.seconds(_round_a_circle(width) * rack.column_width)
-    if _is_grid(rack):
-        up = rack.vertical.seconds(_round_a_circle(len(levels)) * rack.level_height)
-        times = np.fft.rfft2(np.maximum(up[:, None], along)).real
-        spectrum = np.fft.rfft2(grid, (len(up), len(along)))
-        power = ((spectrum.real**2 + spectrum.imag**2) * times).sum(axis=1) / len(up)
-    else:
-        power = _power_level_by_level(rack, levels, np.fft.rfft(grid, len(along)), along)
-    # A real transform keeps one of each pair of mirrored frequencies.
-    total = (2 * power.sum(axis=1) - power[:, 0] - power[:, -1]) / len(along)
-    legs = grid.sum(axis=(1, 2))
-    return np.maximum(total, 0) / np.where(legs > 0, legs, 1)
-
-
-def _is_grid(rack: Rack) -> bool:
-    points = rack.aisles * rack.levels * (rack.columns + 1)
-    return rack.floors is None and points <= _MOST_GRID_POINTS
-
-
-def _round_a_circle(count: int) -> Ints:
-    """Distances round a circle that has room for `count` places both ways, and is quick to transform."""
-    size = min(base * 2 ** max(1, int(np.ceil(np.log2(2 * count / base)))) for base in (1, 3, 5))
-    return np.minimum(np.arange(size), size - np.arange(size))
-
-
-def _power_level_by_level(rack: Rack, levels: Ints, spectrum: np.ndarray, along: Floats) -> Floats:
-    power = np.zeros((rack.aisles, spectrum.shape[2]))
-    for place, level in enumerate(levels):
-        up = rack.lift_seconds(levels, level)
-        times = np.fft.rfft(np.maximum(up[:, None], along)).real
-        power += (spectrum[:, place].conj() * (spectrum * times).sum(axis=1)).real
-    return power

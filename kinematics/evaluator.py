@@ -1,14 +1,13 @@
 """The one evaluator: seconds of travel a month (the paper's eq. 3), in float64."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from kinematics.arrays import EMPTY, Floats, Ints, copy_counts, frozen, runs, starts_of
+from kinematics.arrays import Floats, Ints
 from kinematics.compiled import lanes
 from kinematics.compiled.decorators import step
 from kinematics.demand import sum_by
 from kinematics.problem import Problem, Tables
+from kinematics.service import copies_in, service_of
 
 _MOST_TABLE_CELLS = 2**22
 
@@ -54,67 +53,23 @@ def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: 
         travel[d] = lanes.total(sum_d)
 
 
-def copies_by_item(layout: Ints, item_count: int) -> tuple[Ints, Ints]:
-    """The occupied slots in order of their items, and where each item's run starts."""
-    occupied = np.flatnonzero(layout != EMPTY)
-    counts = copy_counts(layout, item_count)
-    if not counts.all():
-        raise ValueError("every item needs a copy")
-    # One sort of plain integers is several times quicker than a stable argsort.
-    keys = np.sort(layout[occupied].astype(np.int64) << 32 | occupied)
-    return keys & 0xFFFFFFFF, frozen(starts_of(counts))
-
-
 def travel_of(problem: Problem, layout: Ints) -> float:
+    """The seconds of travel a month that a layout costs."""
     if problem.rotating or problem.times.size * problem.station_count > _MOST_TABLE_CELLS:
         return float(service_of(problem, layout).travel.sum())
-    slots, copy_start = copies_by_item(layout, problem.item_count)
+    slots, copy_start = copies_in(layout, problem.item_count)
     travel = np.empty(1)
     evaluate_population(problem.tables, copy_start, problem.position[slots][None], travel)
     return float(travel[0])
 
 
-class Service(NamedTuple):
-    """Which slot serves how many of a demand entry's trips, and the travel that this costs a month."""
-
-    entry: Ints
-    slot: Ints
-    trips: Floats
-    travel: Floats
-
-
-def service_of(problem: Problem, layout: Ints) -> Service:
-    """Of copies equally near, the one in the lowest slot serves. Under rotation, all serve alike."""
-    slots, copy_start = copies_by_item(layout, problem.item_count)
-    demand = problem.demand
-    item = demand.item_of_entries()
-    if problem.rotating:
-        counts = np.diff(copy_start)[item]
-        entry = np.repeat(np.arange(len(item)), counts)
-        slot = slots[runs(copy_start[item], counts)]
-        trips = (demand.trips / counts)[entry]
-        return Service(
-            entry, slot, trips, 2 * trips * problem.seconds_between(slot, demand.station[entry])
-        )
-    serving = slots[copy_start[item]]
-    nearest = problem.seconds_between(serving, demand.station)
-    copies = np.diff(copy_start)[item]
-    entries = np.arange(len(item))
-    for rank in range(1, int(copies.max(initial=0))):
-        entries = entries[copies[entries] > rank]
-        rival = slots[copy_start[item[entries]] + rank]
-        time = problem.seconds_between(rival, demand.station[entries])
-        wins = time < nearest[entries]
-        serving[entries[wins]] = rival[wins]
-        nearest[entries[wins]] = time[wins]
-    return Service(np.arange(len(item)), serving, demand.trips, 2 * demand.trips * nearest)
-
-
 def travel_by_entry(problem: Problem, layout: Ints) -> Floats:
+    """`travel_of`, split by entry of the demand."""
     service = service_of(problem, layout)
     return sum_by(service.entry, service.travel, len(problem.demand.trips))
 
 
 def trips_by_slot(problem: Problem, layout: Ints) -> Floats:
+    """The trips a month that each slot serves."""
     service = service_of(problem, layout)
     return sum_by(service.slot, service.trips, len(layout))

@@ -8,27 +8,33 @@ import numpy as np
 
 from kinematics.arrays import WIDTH, Floats, Ints, aligned, frozen, starts_of
 from kinematics.demand import Demand
-from kinematics.equipment.rack import Points, Rack
-from kinematics.equipment.time_windows import TimeWindows, measured_times, rack_times
+from kinematics.equipment.grid import SlotGrid
+from kinematics.equipment.interface import Equipment
+from kinematics.equipment.time_windows import TimeWindows
 
 
 class Tables(NamedTuple):
-    """What the evaluator reads. Demand is cut into blocks of WIDTH neighbouring stations."""
+    """What the evaluator's kernel reads. Demand is cut into blocks of WIDTH neighbouring stations."""
 
     seconds: Floats  # one way, position x station
     block_start: Ints  # item w owns blocks block_start[w] to block_start[w + 1]
     block_station: Ints  # each block's first station
-    block_weight: Floats  # block x WIDTH: twice the trips, as a trip goes there and back
+    block_weight: Floats  # block x WIDTH: one-way journeys a month
 
 
 @dataclass(frozen=True)
 class Problem:
-    rack: Rack
-    stations: Points
+    """The equipment and the demand on it. `build_problem` makes one."""
+
+    equipment: Equipment
     demand: Demand
-    times: TimeWindows  # from the rack's positions
+    times: TimeWindows  # by position: the equipment's, unless a search has put prices on them
     position: Ints  # by slot
     rotating: bool = False  # whether an item's copies share its trips evenly
+
+    @property
+    def grid(self) -> SlotGrid:
+        return self.equipment.grid
 
     @property
     def slot_count(self) -> int:
@@ -40,16 +46,10 @@ class Problem:
 
     @property
     def station_count(self) -> int:
-        return len(self.stations.aisle)
-
-    def nearness(self) -> Floats:
-        """By slot: the seconds to its I/O point or, with no cranes, its mean seconds to a station."""
-        if self.rack.measured:
-            return self.times.window.mean(axis=0)[self.position]
-        return self.rack.io_seconds(self.rack.positions())[self.position]
+        return self.equipment.station_count
 
     def seconds_between(self, slot: Any, station: Any) -> Floats:
-        """One way. Both are indices, and broadcast."""
+        """Looks up the time one way. Both are arrays of indices, which broadcast."""
         return self.times.between(self.position[slot], station)
 
     def with_demand(self, demand: Demand) -> "Problem":
@@ -61,36 +61,26 @@ class Problem:
         seconds = aligned(self.times.size, self.station_count)
         for station in range(self.station_count):
             seconds[:, station] = self.times.to_station(station)[: self.times.size]
-        return _tables(frozen(seconds), self.demand)
+        demand = self.demand
+        blocks_per_item = seconds.shape[1] // WIDTH
+        keys = demand.item_of_entries().astype(np.int64) * blocks_per_item + demand.station // WIDTH
+        blocks, block_of_entry = np.unique(keys, return_inverse=True)
+        weight = aligned(len(blocks), WIDTH)
+        weight[block_of_entry, demand.station % WIDTH] = self.equipment.journeys(demand.trips)
+        counts = np.bincount(blocks // blocks_per_item, minlength=demand.item_count)
+        return Tables(
+            seconds=frozen(seconds),
+            block_start=frozen(starts_of(counts)),
+            block_station=frozen(blocks % blocks_per_item * WIDTH, np.int32),
+            block_weight=frozen(weight),
+        )
 
 
-def build_problem(
-    rack: Rack,
-    stations: Points,
-    demand: Demand,
-    rotating: bool = False,
-    times: Floats | None = None,
-) -> Problem:
-    """`times` are those of a measured rack, slot x station."""
+def build_problem(equipment: Equipment, demand: Demand, rotating: bool = False) -> Problem:
     return Problem(
-        rack=rack,
-        stations=stations,
+        equipment=equipment,
         demand=demand,
-        times=rack_times(rack, stations) if times is None else measured_times(times),
-        position=frozen(rack.position_of_slots()),
+        times=equipment.time_windows,
+        position=frozen(equipment.grid.position_of_slots()),
         rotating=rotating,
-    )
-
-
-def _tables(seconds: Floats, demand: Demand) -> Tables:
-    blocks_per_item = seconds.shape[1] // WIDTH
-    keys = demand.item_of_entries().astype(np.int64) * blocks_per_item + demand.station // WIDTH
-    blocks, block_of_entry = np.unique(keys, return_inverse=True)
-    weight = aligned(len(blocks), WIDTH)
-    weight[block_of_entry, demand.station % WIDTH] = 2 * demand.trips
-    return Tables(
-        seconds,
-        frozen(starts_of(np.bincount(blocks // blocks_per_item, minlength=demand.item_count))),
-        frozen(blocks % blocks_per_item * WIDTH, np.int32),
-        frozen(weight),
     )

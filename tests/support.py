@@ -20,7 +20,9 @@ from islands.migration import Archipelago
 from islands.pools.processes import load_a_core
 from islands.stop import Stop
 from kinematics.demand import sparse_demand
-from kinematics.equipment.rack import Conveyor, Drive, Points, Rack
+from kinematics.equipment.cranes import Conveyor, Cranes, Drive
+from kinematics.equipment.cranes_in_racks import CranesInRacks
+from kinematics.equipment.grid import Points, SlotGrid
 from kinematics.problem import build_problem
 from kinematics.rules import BLOCKED, FREE, Rules, no_rules
 from strategies.districts.division import divide
@@ -115,9 +117,17 @@ def eventually(condition, what=None):
     return value
 
 
-def random_problem(seed, aisles=1, sides=1, levels=4, columns=5, stations=4, items=8, density=0.5):
+def cranes_of(grid, **changes):
+    """The paper's crane, and a conveyor."""
+    papers = {"level_height": 0.7, "column_width": 0.68, "horizontal": ALONG, "vertical": UP}
+    return Cranes(grid=grid, **papers | {"conveyor": Conveyor(5.0, 1.0, 4.0)} | changes)
+
+
+def random_problem(
+    seed, aisles=1, sides=1, levels=4, columns=5, stations=4, items=8, density=0.5, **changes
+):
     random = np.random.default_rng(seed)
-    rack = Rack(levels, columns, 0.7, 0.68, ALONG, UP, aisles, sides, 2, Conveyor(5.0, 1.0, 4.0))
+    cranes = cranes_of(SlotGrid(levels, columns, aisles, sides), **changes)
     points = Points(
         random.integers(1, aisles + 1, stations),
         random.choice([1, 1, 1, levels], stations),
@@ -126,7 +136,9 @@ def random_problem(seed, aisles=1, sides=1, levels=4, columns=5, stations=4, ite
     item, station = np.nonzero(random.random((items, stations)) < density)
     # Whole numbers make ties.
     trips = random.integers(1, 4, len(item)) if seed % 2 else random.lognormal(1, 1.5, len(item))
-    return build_problem(rack, points, sparse_demand(item, station, trips.astype(float), items))
+    return build_problem(
+        CranesInRacks(cranes, points), sparse_demand(item, station, trips.astype(float), items)
+    )
 
 
 def free_rack(problem):

@@ -10,7 +10,7 @@ from islands.methods.choosing import bounded_method
 from islands.migration import Archipelago
 from islands.stop import Stop
 from kinematics.arrays import Floats, Ints, copy_counts
-from kinematics.crane_time import crane_time_of
+from kinematics.crane_time import working_seconds_of
 from kinematics.demand import Demand, sparse_demand, sum_by
 from kinematics.evaluator import travel_by_entry, travel_of
 from kinematics.orders import OrderLog
@@ -70,18 +70,9 @@ def layouts_to_beat(
 def savings_of(problem: Problem, layout: Ints, bases: Sequence[Ints]) -> tuple[float, float]:
     """The shares of travel and of working time that `layout` saves."""
     travel, working = np.array(
-        [(travel_of(problem, one), _working_seconds(problem, one)) for one in (layout, *bases)]
+        [(travel_of(problem, one), working_seconds_of(problem, one)) for one in (layout, *bases)]
     ).T
     return _saved(travel[0], travel[1:].mean()), _saved(working[0], working[1:].mean())
-
-
-def _working_seconds(problem: Problem, layout: Ints) -> float:
-    """Where there are no cranes, travel is all that is known."""
-    return (
-        travel_of(problem, layout)
-        if problem.rack.measured
-        else crane_time_of(problem, layout).working.sum()
-    )
 
 
 def _saved(ours: float, base: float) -> float:
@@ -127,7 +118,7 @@ def _score(
     problem = test.problem.with_demand(pairs)
     usable = problem.position[test.rules.fixed != BLOCKED]
     means = [problem.times.to_station(station)[usable].mean() for station in range(stations)]
-    anywhere = 2 * np.array(means)[later.station]
+    anywhere = problem.equipment.journeys(1) * np.array(means)[later.station]
 
     def by_day(values: Floats) -> Floats:
         return sum_by(later.day - cut, later.trips * values, log.days - cut)

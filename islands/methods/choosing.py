@@ -62,7 +62,7 @@ def bounded_method(
 def _divides(space: SearchSpace, operators: tuple[str, ...]) -> bool:
     """A table of times says nothing of which slots are neighbours, and `min_aisles` ties all aisles together."""
     is_large = np.count_nonzero(space.needs.most) >= LEAST_DIVIDED_ITEMS
-    is_tied = space.problem.rack.measured or space.rules.spread is not None
+    is_tied = space.problem.equipment.grid_scale is None or space.rules.spread is not None
     return bool(is_large and not is_tied and set(operators) == OPERATORS)
 
 

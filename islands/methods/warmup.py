@@ -22,7 +22,9 @@ from islands.stop import Halted
 from kinematics.arrays import Ints
 from kinematics.compiled.cache import cache_folder, cache_root
 from kinematics.demand import sparse_demand
-from kinematics.equipment.rack import Drive, Points, Rack
+from kinematics.equipment.cranes import Cranes, Drive
+from kinematics.equipment.cranes_in_racks import CranesInRacks
+from kinematics.equipment.grid import Points, SlotGrid
 from kinematics.problem import build_problem
 from kinematics.rules import no_rules
 from strategies.bound.coarse import columns_of
@@ -48,10 +50,13 @@ from strategies.space.site_search import price_table
 
 
 def _toy_space() -> SearchSpace:
-    rack = Rack(3, 4, 1.0, 1.0, Drive(1.0, 1.0), Drive(1.0, 1.0))
+    drive = Drive(1.0, 1.0)
+    cranes = Cranes(
+        grid=SlotGrid(3, 4), level_height=1.0, column_width=1.0, horizontal=drive, vertical=drive
+    )
     stations = Points(np.array([1, 1]), np.array([1, 1]), np.array([1, 4]))
     demand = sparse_demand(np.array([0, 0, 1]), np.array([0, 1, 1]), np.ones(3), 2)
-    problem = build_problem(rack, stations, demand)
+    problem = build_problem(CranesInRacks(cranes, stations), demand)
     return build_space(problem, no_rules(problem.slot_count, problem.item_count))
 
 

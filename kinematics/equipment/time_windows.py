@@ -1,8 +1,9 @@
-"""One-way seconds from places to stations, in memory that grows with the rack alone.
+"""The equipment's times as kernels read them, in memory that grows with the rack alone.
 
-From outside a station's aisle, a copy goes to its own I/O point, along the conveyor and on to the
-station, and that sum needs no table. So each station has a table only for a window of places that
-covers its aisle. Where a whole table is small, or the times were measured, the window is everything.
+A *place* is a position of the rack, or a site or tile that a search has made of positions. From
+outside a station's aisle, a load goes to its own I/O point, along the conveyor and on to the
+station, and that sum needs no table. So each station has a table only for a *window* of places that
+covers its aisle. Where a whole table is small, or there is one aisle, the window is everything.
 """
 
 from collections.abc import Callable
@@ -11,14 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned, frozen
-from kinematics.equipment.rack import Conveyor, Points, Rack
+from kinematics.equipment.cranes import NO_CONVEYOR, Conveyor
 
 # Up to here a whole table stays in the processor's cache, and is the quicker.
 MOST_WHOLE_CELLS = 2**19
 # Windows begin and end at multiples of this, so that they still hold whole vectors once coarsened.
 _GRAIN = WIDTH**2
-_NO_CONVEYOR = Conveyor(aisle_pitch=0.0, speed=1.0, handover=0.0)
-# the rows of `Ends` as a table
+# The rows of `Ends`, as a table.
 OWN_LEG = 0
 AISLE = 1
 
@@ -34,16 +34,14 @@ class Ends(NamedTuple):
 
 
 class TimeWindows(NamedTuple):
-    """Places are in the order of their aisles. Those past `size` are padding, NEVER away."""
+    """One-way seconds. Places are in the order of their aisles. Those past `size` are padding, NEVER away."""
 
     size: int
     first: Ints  # by station: where its window begins
     window: Floats  # station x place in its window
     places: Floats  # `Ends`, as two rows
     stations: Floats
-    handover: float
-    aisle_pitch: float
-    speed: float
+    conveyor: Conveyor
 
     @property
     def station_count(self) -> int:
@@ -54,7 +52,7 @@ class TimeWindows(NamedTuple):
         return self.window.nbytes + self.places.nbytes
 
     def between(self, place: Any, station: Any) -> Floats:
-        """Both are indices, and broadcast."""
+        """The seconds from each place to its station. Both are arrays of indices, which broadcast."""
         width = self.window.shape[1]
         if width == self.places.shape[1]:
             return self.window[station, place]
@@ -66,35 +64,36 @@ class TimeWindows(NamedTuple):
         return seconds
 
     def to_station(self, station: int) -> Floats:
-        """By place, with the padding."""
+        """The seconds from every place to one station, with the padding."""
         seconds = self._around(slice(None), station)
         first = self.first[station]
         seconds[first : first + self.window.shape[1]] = self.window[station]
         return seconds
 
     def to_nearest_station(self) -> Floats:
-        """By place."""
+        """By place: the seconds to whichever station is nearest."""
         width = self.window.shape[1]
         seconds = np.full(self.places.shape[1], NEVER)
         if width < len(seconds):
             # Within an aisle this way is a detour, so the windows undercut it.
             aisles, aisle_of = np.unique(self.places[AISLE], return_inverse=True)
-            onward = self._across(aisles[:, None] - self.stations[AISLE]) + self.stations[OWN_LEG]
+            across = self.conveyor.seconds(aisles[:, None] - self.stations[AISLE])
+            onward = across + self.stations[OWN_LEG]
             seconds = self.places[OWN_LEG] + onward.min(axis=1)[aisle_of]
         for first, own in zip(self.first, self.window, strict=True):
             np.minimum(seconds[first : first + width], own, out=seconds[first : first + width])
         return seconds[: self.size]
 
     def nearest_places(self) -> Ints:
-        """By station: the nearest in its window."""
+        """By station: the nearest place in its window."""
         return self.first + self.window.argmin(axis=1)
 
     def of_places(self, places: Ints) -> "TimeWindows":
-        """They too must be in the order of their aisles."""
+        """The times from these places alone, which too must be in the order of their aisles."""
         return tabulate(
             Ends(*self.places[:, places]),
             Ends(*self.stations),
-            Conveyor(self.aisle_pitch, self.speed, self.handover),
+            self.conveyor,
             lambda place, station: self.between(places[place], station),
         )
 
@@ -104,7 +103,7 @@ class TimeWindows(NamedTuple):
         low = aisle.min(axis=1)
         high = aisle.max(axis=1)
         # One that spans aisles stands in their middle, and is nearer by the way to either end.
-        nearer = (high - low) / 2 * self.aisle_pitch / self.speed * (1 + 1e-9)
+        nearer = (high - low) / 2 * self.conveyor.aisle_pitch / self.conveyor.speed * (1 + 1e-9)
         places = aligned(2, len(low))
         places[:] = to_io.min(axis=1) - nearer, (low + high) / 2
         return self._replace(
@@ -115,40 +114,24 @@ class TimeWindows(NamedTuple):
         )
 
     def _around(self, place: Any, station: Any) -> Floats:
-        across = self._across(self.places[AISLE][place] - self.stations[AISLE][station])
+        across = self.conveyor.seconds(self.places[AISLE][place] - self.stations[AISLE][station])
         return self.places[OWN_LEG][place] + across + self.stations[OWN_LEG][station]
 
-    def _across(self, aisles_apart: Floats) -> Floats:
-        return self.handover + np.abs(aisles_apart) * self.aisle_pitch / self.speed
+
+def whole_table(place_count: int, station_count: int, between: Between) -> TimeWindows:
+    """The times that `between` gives, where there are no aisles to go between."""
+    places = Ends(np.zeros(place_count), np.ones(place_count))
+    stations = Ends(np.zeros(station_count), np.ones(station_count))
+    return tabulate(places, stations, NO_CONVEYOR, between)
 
 
-def rack_times(rack: Rack, stations: Points) -> TimeWindows:
-    """From the rack's positions."""
-    positions = rack.positions()
-    return tabulate(
-        Ends(rack.io_seconds(positions), positions.aisle.astype(float)),
-        Ends(rack.io_seconds(stations), stations.aisle.astype(float)),
-        rack.conveyor,
-        lambda place, station: rack.seconds_between(
-            Points(*(axis[place] for axis in positions)),
-            Points(*(axis[station] for axis in stations)),
-        ),
-    )
+def tabulate(places: Ends, stations: Ends, conveyor: Conveyor, between: Between) -> TimeWindows:
+    """Fills the windows from `between`.
 
-
-def measured_times(seconds: Floats) -> TimeWindows:
-    """From a table, place x station. All are in one aisle."""
-    places, stations = (Ends(np.zeros(count), np.ones(count)) for count in seconds.shape)
-    return tabulate(places, stations, None, lambda place, station: seconds[place, station])
-
-
-def tabulate(
-    places: Ends, stations: Ends, conveyor: Conveyor | None, between: Between
-) -> TimeWindows:
-    """Between aisles, `between` must be the sum of both ends' legs and the conveyor's time."""
+    Between aisles, that must be the sum of both ends' legs and the conveyor's time.
+    """
     size = len(places.aisle)
     count = len(stations.aisle)
-    conveyor = conveyor or _NO_CONVEYOR
     length = _in_grains(size)
     first, end = (np.searchsorted(places.aisle, stations.aisle, side) for side in ("left", "right"))
     first -= first % _GRAIN
@@ -170,13 +153,12 @@ def tabulate(
         window=frozen(window),
         places=frozen(ends),
         stations=frozen(np.array(stations)),
-        handover=float(conveyor.handover),
-        aisle_pitch=float(conveyor.aisle_pitch),
-        speed=float(conveyor.speed),
+        conveyor=Conveyor._make(map(float, conveyor)),
     )
 
 
 def least_of_eights(table: Floats) -> Floats:
+    """The least of each eight neighbouring columns, in a table padded with NEVER."""
     tiles = table.shape[1] // WIDTH
     least = aligned(len(table), tiles, NEVER)
     least[:, :tiles] = table[:, ::WIDTH]

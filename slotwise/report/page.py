@@ -62,8 +62,8 @@ def report_page(run: ReportData) -> bytes:
         for name, shown in layouts.items()
     ]
     data = {
-        "shape": problem.rack.shape,
-        "firstLevel": problem.rack.first_storage_level,
+        "shape": problem.grid.shape,
+        "firstLevel": problem.grid.first_storage_level,
         "items": warehouse.items,
         "stations": [
             [name, at.aisle, at.level, at.column]
@@ -71,7 +71,7 @@ def report_page(run: ReportData) -> bytes:
         ],
         "blocked": _packed((rules.fixed == BLOCKED) + 1 * ~warehouse.places.exists, "u1"),
         "codes": names.codes(np.arange(problem.slot_count)) if names.has_codes else None,
-        "measured": problem.rack.measured,
+        "hasRack": warehouse.cranes is not None,
         "ramp": charts.RAMP,
         "strategies": strategies,
     }

@@ -111,7 +111,7 @@ function search() {
 for (let aisle = 1; aisle <= aisles; aisle++) byId("aisle").add(new Option(aisle));
 byId("aisles").hidden = aisles === 1;
 byId("most").textContent = number(most);
-for (const strategy of data.measured ? [] : strategies) {
+for (const strategy of data.hasRack ? strategies : []) {
   for (let side = 0; side < sides; side++) {
     const [figure, heading, canvas] = ["figure", "h3", "canvas"].map((tag) => document.createElement(tag));
     const view = { canvas, heading, strategy, side };

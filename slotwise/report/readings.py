@@ -19,7 +19,7 @@ def describe_all_but_demand(warehouse: "CheckedWarehouse") -> list[str]:
     readings = [
         *(table.reading for table in warehouse.item_tables),
         warehouse.places.reading,
-        warehouse.times.reading if warehouse.times else None,
+        warehouse.plant.reading,
     ]
     return [describe_table(read) for read in readings if read]
 

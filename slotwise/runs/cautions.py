@@ -48,7 +48,7 @@ def _no_search(summary: Mapping[str, Any]) -> str | None:
 
 
 def _busier_crane(request: RunRequest, summary: Mapping[str, Any]) -> str | None:
-    if request.options.objective == "busiest" or request.warehouse.rack.aisles == 1:
+    if request.options.objective == "busiest" or request.warehouse.grid.aisles == 1:
         return None
     ours = busiest_seconds(summary["crane_time"])
     rivals = {

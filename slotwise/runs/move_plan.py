@@ -7,7 +7,6 @@ import pyarrow as pa
 
 from kinematics.arrays import EMPTY, Ints
 from kinematics.evaluator import travel_of
-from slotwise.inputs.settings.description import ADDRESS
 from slotwise.runs.request import RunRequest
 from strategies.reslotting.moves import OUTSIDE, Cycle, Route, crane_seconds, plan_moves, route_of
 from strategies.reslotting.rotation import plan_rotating_moves
@@ -27,7 +26,6 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
     start = request.mended
     assert stock is not None and start is not None
     problem = warehouse.problem
-    rack = warehouse.rack
     if warehouse.rotating:
         cycles = request.mending + plan_rotating_moves(
             problem, request.rules, request.formulation, start, labels
@@ -36,9 +34,14 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
         cycles = request.mending + plan_moves(
             problem, start, labels, warehouse.description.rules.max_total_copies
         )
-    route = route_of(rack, cycles)
+    route = route_of(warehouse.grid, cycles)
     lengths = np.array([len(cycle.moves) for cycle in cycles], int)
-    seconds = np.cumsum(crane_seconds(rack, route))
+    seconds_so_far = pa.nulls(len(cycles), pa.float64())
+    move_time = None
+    if warehouse.cranes:
+        seconds = np.cumsum(crane_seconds(warehouse.cranes, route))
+        seconds_so_far = seconds[np.cumsum(lengths) - 1]
+        move_time = float(seconds[-1]) if cycles else 0.0
     numbers = np.arange(1, len(cycles) + 1)
     carried, loads = carried_loads(cycles, stock.loads)
     moves = _moves_table(request, cycles, route, np.repeat(numbers, lengths))
@@ -46,9 +49,7 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
         "cycle": numbers,
         "moves": np.cumsum(lengths),
         "saving_s": np.cumsum([cycle.saving for cycle in cycles], dtype=float),
-        "move_time_s": pa.nulls(len(cycles), pa.float64())
-        if rack.measured
-        else seconds[np.cumsum(lengths) - 1],
+        "move_time_s": seconds_so_far,
     }
     summary = {
         "current_travel_s": travel_of(problem, stock.layout),
@@ -57,7 +58,7 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
         | {"shared_slots": len({holding.slot for holding in stock.shared})},
         "moves": len(carried),
         "mending_moves": request.mending_moves,
-        "move_time_s": None if rack.measured else float(seconds[-1]) if cycles else 0.0,
+        "move_time_s": move_time,
     }
     table = pa.table(moves | ({"load": pa.array(carried, pa.string())} if stock.loads else {}))
     return MovePlan(table, pa.table(curve), summary, loads)
@@ -74,8 +75,8 @@ def _moves_table(
     }
     codes = {}
     for prefix, places, slots in zip(("from", "to"), route, ends, strict=True):
-        if not names.rack.measured:
-            columns |= {f"{prefix}_{part}": places[:, axis] for axis, part in enumerate(ADDRESS)}
+        for axis, part in enumerate(names.address_parts):
+            columns[f"{prefix}_{part}"] = places[:, axis]
         if names.has_codes:
             own = zip(names.codes(np.maximum(slots, 0)), slots, places[:, 0], strict=True)
             codes[f"{prefix}_slot"] = pa.array(

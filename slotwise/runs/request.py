@@ -143,7 +143,7 @@ def _checked(request: RunRequest) -> RunRequest:
     if given.method == "paper" and is_too_large_for_the_paper(warehouse):
         cause = f"the paper's GA takes at most {MOST_SLOT_STATION_PAIRS:,} slots x stations; use --method memetic"
         raise bad_input(warehouse.source, "rack", cause)
-    if given.objective == "busiest" and warehouse.rack.measured:
+    if given.objective == "busiest" and warehouse.cranes is None:
         raise bad_input(
             warehouse.source, "--objective busiest", "needs cranes, and [times] describes none"
         )
@@ -176,7 +176,7 @@ def check_spread(warehouse: CheckedWarehouse, rules: Rules, layout: Ints) -> Non
 
 def is_too_large_for_the_paper(warehouse: CheckedWarehouse) -> bool:
     """Its GA evaluates from a whole table of times."""
-    return warehouse.rack.slot_count * len(warehouse.stations) > MOST_SLOT_STATION_PAIRS
+    return warehouse.grid.slot_count * len(warehouse.stations) > MOST_SLOT_STATION_PAIRS
 
 
 def beyond_the_paper(warehouse: CheckedWarehouse) -> str | None:

@@ -22,9 +22,10 @@ CraneSeconds = dict[str, list[float]]
 
 def crane_seconds(problem: Problem, layouts: Iterable[Ints]) -> CraneSeconds | None:
     """The mean over the layouts, by aisle. None where there are no cranes."""
-    if problem.rack.measured:
+    times = [own for layout in layouts if (own := crane_time_of(problem, layout))]
+    if not times:
         return None
-    mean = np.mean([crane_time_of(problem, layout) for layout in layouts], axis=0)
+    mean = np.mean(times, axis=0)
     return {f"{name}_s": row.tolist() for name, row in zip(CraneTime._fields, mean, strict=True)}
 
 
@@ -75,7 +76,7 @@ def savings(
         "orders": orders,
         "crane_s": share * base if ours else None,
         "working_percent": 100 * share if ours else None,
-        "forks_counted": warehouse.rack.fork > 0,
+        "forks_counted": bool(warehouse.cranes and warehouse.cranes.fork > 0),
     }
     if not ours:
         saving |= {"travel_s": share * base, "travel_percent": 100 * share}

@@ -50,11 +50,11 @@ def _cycles_in(request: RunRequest, table: pa.Table) -> list[Cycle]:
     number = {item: place for place, item in enumerate(warehouse.items)}
 
     def slot_of(row: dict[str, Any], end: str) -> int:
-        if warehouse.rack.measured:
+        if not warehouse.places.names.address_parts:
             found = warehouse.places.names.slot_of(row[f"{end}_slot"])
             return OUTSIDE if isinstance(found, str) else found
         address = [np.array(row[f"{end}_{part}"]) for part in ADDRESS]
-        return int(warehouse.rack.slot_at(*address)) if row[f"{end}_column"] else OUTSIDE
+        return int(warehouse.grid.slot_at(*address)) if row[f"{end}_column"] else OUTSIDE
 
     for _, rows in itertools.groupby(table.to_pylist(), lambda row: row["cycle"]):
         moves = []

@@ -6,7 +6,8 @@ from typing import Any
 
 from kinematics.arrays import EMPTY
 from kinematics.demand import sum_by
-from kinematics.evaluator import service_of, travel_of
+from kinematics.evaluator import travel_of
+from kinematics.service import service_of
 from slotwise.errors import warn
 from slotwise.inputs.settings.description import LayoutHints
 from slotwise.inputs.stock.stock_list import checked_layout, read_stock_list
@@ -61,14 +62,14 @@ def evaluate(
         )
     problem = warehouse.problem
     service = service_of(problem, slots)
-    aisle = problem.rack.address(service.slot)[0]
-    by_aisle = sum_by(aisle - 1, service.travel, problem.rack.aisles)
+    aisle = problem.grid.points_of(service.slot).aisle
+    by_aisle = sum_by(aisle - 1, service.travel, problem.grid.aisles)
     by_station = sum_by(
         problem.demand.station[service.entry], service.travel, problem.station_count
     )
     return Evaluation(
         travel_s=travel_of(problem, slots),
-        by_aisle={} if problem.rack.measured else dict(enumerate(by_aisle.tolist(), start=1)),
+        by_aisle=dict(enumerate(by_aisle.tolist(), start=1)) if warehouse.cranes else {},
         by_station=dict(zip(warehouse.stations, by_station.tolist(), strict=True)),
         stored_copies=int((slots != EMPTY).sum()),
         crane_time=crane_seconds(problem, [slots]),

@@ -1,11 +1,12 @@
 """Plays an order log through the cranes, and sums up how it went."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from kinematics.simulation.replay import replay
+from kinematics.simulation.replay import Orders, replay
 from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.demand.usage import Records
 from slotwise.inputs.stock.todays_stock import read_stock
@@ -20,11 +21,11 @@ def replay_orders(
     warehouse: CheckedWarehouse,
     layout: Any,
     records: Records,
-    fork_s: float,
+    fork_s: float | None,
     hold_s: float,
     say: Callable[[str], None],
 ) -> dict[str, Any]:
-    if warehouse.rack.measured:
+    if (cranes := warehouse.cranes) is None:
         raise bad_input(
             warehouse.source,
             "times",
@@ -59,10 +60,14 @@ def replay_orders(
         first = np.searchsorted(seconds, seconds)
         end = np.searchsorted(seconds, seconds, "right")
         seconds = seconds + _DAY * (np.arange(len(seconds)) - first) / (end - first)
-    played = replay(warehouse.problem, slots, seconds, items, records.station, fork_s, hold_s)
+    if fork_s is not None:
+        cranes = replace(cranes, fork=fork_s)
+    played = replay(
+        warehouse.problem, cranes, slots, Orders(seconds, items, records.station), hold_s
+    )
     span = played.end - float(seconds[0])
     loaded = sum(played.loaded) + played.conveyor
-    cranes = zip(played.loaded, played.empty, played.forks, strict=True)
+    by_crane = zip(played.loaded, played.empty, played.forks, strict=True)
     return {
         "name": warehouse.name,
         "orders": len(items),
@@ -79,7 +84,7 @@ def replay_orders(
                 "busy_s": sum(own),
                 "busy_percent": 100 * sum(own) / span if span else 0.0,
             }
-            for aisle, own in enumerate(cranes, 1)
+            for aisle, own in enumerate(by_crane, 1)
         ],
         "mean_wait_s": float(played.waits.mean()),
         "p95_wait_s": float(np.percentile(played.waits, 95)),

@@ -53,8 +53,8 @@ _lock = threading.Lock()
 
 
 def spacings_for(space: SearchSpace) -> list[int]:
-    """Coarsest first. A rack given as a table of times has no neighbours to sample among."""
-    if not space.sites.size or space.problem.rack.measured:
+    """Coarsest first. A grid that is not to scale has no neighbours to sample among."""
+    if not space.sites.size or space.problem.equipment.grid_scale is None:
         return []
     return [one for one in SPACINGS if len(space.needs.least) >= _LEAST_ITEMS * one**2]
 
@@ -105,9 +105,9 @@ def sample_of(space: SearchSpace, spacing: int) -> Sample:
         elif _latest[key].spacing == spacing:
             return _latest[key]
         slots = whole.slots[whole.slot_start[:-1]]
-        _, _, level, column = space.problem.rack.address(slots)
+        _, _, level, column = space.problem.grid.address(slots)
         kept = np.flatnonzero((column + spacing * level) % spacing**2 == 0)
-        kept = kept[compact_order(space.problem.rack, slots[kept])]
+        kept = kept[compact_order(space.problem.equipment, slots[kept])]
         sites = whole.take(kept)
         needs = _sample_for(sites, space.needs, len(sites.slots) / len(whole.slots))
         _latest[key] = Sample(kept, sites, needs, spacing)
@@ -166,7 +166,7 @@ def bids_nearby(
     `needs` and `columns` are of some of the sample's items, and `prices` of its sites.
     """
     sites = space.sites
-    rack = space.problem.rack
+    grid = space.problem.grid
     kept = sample.kept
     reach = sample.spacing
     group, option = np.nonzero(columns.flow > _LEAST_FLOW)
@@ -185,8 +185,8 @@ def bids_nearby(
     weight = needs.weight[entry]
     station = needs.station[entry]
 
-    aisles, sides, levels, length = rack.shape
-    aisle, _, up, along = np.unravel_index(sites.slots[sites.slot_start[kept[home]]], rack.shape)
+    aisles, sides, levels, length = grid.shape
+    aisle, _, up, along = np.unravel_index(sites.slots[sites.slot_start[kept[home]]], grid.shape)
     site_at = sites.of_slot.reshape(aisles, sides, levels, length)
     bids = np.zeros(sites.size)
     offsets = range(-reach, reach + 1)

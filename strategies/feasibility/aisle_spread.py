@@ -40,7 +40,7 @@ class _Spreader:
         self._held = spread.held(layout)
         self._family = np.append(spread.family, -1)[layout]
         self._use: Floats = trips_by_slot(problem, layout)
-        self._nearness = problem.nearness()
+        self._nearness = problem.equipment.nearness()
         self._vacancies_first = vacancies_first
         self._width = len(layout) // spread.aisles
 

@@ -32,8 +32,8 @@ class Geometry(NamedTuple):
 
 
 def geometry_of(space: SearchSpace) -> Geometry:
-    stations = space.problem.stations
-    return Geometry(*space.problem.rack.shape[1:], stations.aisle - 1, stations.column - 1)
+    stations = space.problem.equipment.station_points
+    return Geometry(*space.problem.grid.shape[1:], stations.aisle - 1, stations.column - 1)
 
 
 def anneal(

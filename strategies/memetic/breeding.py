@@ -13,11 +13,11 @@ _PATCH_SLOTS = 96
 def draw_patch(space: SearchSpace, random: np.random.Generator) -> Ints:
     """The free slots nearest to one of them. A change within a patch is one that can be judged."""
     slots = space.sites.slots
-    rack = space.problem.rack
-    aisle, _, level, column = rack.address(slots)
+    grid = space.problem.grid
+    aisle, _, level, column = grid.address(slots)
     centre = random.integers(len(slots))
     apart = np.maximum(2 * np.abs(level - level[centre]), np.abs(column - column[centre]))
-    apart += (rack.columns + 2 * rack.levels) * np.abs(aisle - aisle[centre])
+    apart += (grid.columns + 2 * grid.levels) * np.abs(aisle - aisle[centre])
     return slots[np.argsort(apart, kind="stable")[:_PATCH_SLOTS]]
 
 

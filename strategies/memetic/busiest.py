@@ -11,12 +11,13 @@ import numpy as np
 from kinematics.arrays import Floats, Ints, runs
 from kinematics.crane_time import carrying_of
 from kinematics.demand import sum_by
+from kinematics.equipment.cranes import NO_CONVEYOR, Cranes
+from kinematics.equipment.grid import Points
 from kinematics.equipment.time_windows import Ends, TimeWindows, tabulate
-from kinematics.rules import FREE
+from kinematics.service import nearest_pinned
 from strategies.bound.columns import PINNED, Columns
 from strategies.bound.lagrangian import CranePrices
 from strategies.memetic.crane_loads import CraneLoads
-from strategies.memetic.stock import END
 from strategies.space.formulation import with_stations_merged
 from strategies.space.search_space import SearchSpace, build_space
 
@@ -42,7 +43,17 @@ class Busiest:
 
     @property
     def aisles(self) -> int:
-        return self.space.problem.rack.aisles
+        return self.space.problem.grid.aisles
+
+    @property
+    def _cranes(self) -> Cranes:
+        cranes = self.space.problem.equipment.cranes
+        assert cranes is not None
+        return cranes
+
+    @property
+    def _stations(self) -> Points:
+        return self.space.problem.equipment.station_points
 
     def seconds_of(self, layout: Ints) -> float:
         return float(carrying_of(self.space.problem, layout).max())
@@ -52,7 +63,7 @@ class Busiest:
         if (space := self._priced.get(key := prices.tobytes())) is None:
             problem = self.space.problem
             # For the cranes, all stations at I/O points are alike.
-            at_io = problem.stations.at_io
+            at_io = self._stations.at_io
             twin = np.where(at_io, at_io.argmax(), np.arange(len(at_io)))
             space = build_space(
                 replace(with_stations_merged(problem, twin), times=self._priced_times(prices)),
@@ -103,8 +114,7 @@ class Busiest:
         self, load: Floats, prices: Floats, target: float, penalty: float, travel_weight: float
     ) -> CraneLoads:
         problem = self.space.problem
-        rack = problem.rack
-        stations = problem.stations
+        forks = self._cranes.forks_of_a_leg
         return CraneLoads(
             load=load,
             shift=np.zeros(self.aisles),
@@ -112,11 +122,11 @@ class Busiest:
             target=float(target),
             penalty=float(penalty),
             travel_weight=travel_weight,
-            to_io=problem.nearness() + 2 * rack.fork,
+            to_io=problem.equipment.nearness() + forks,
             onward=self._onward(),
-            station_aisle=stations.aisle.astype(np.int64) - 1,
-            pinned_slot=_pinned_slots(self.space),
-            forks=2.0 * rack.fork,
+            station_aisle=self._stations.aisle.astype(np.int64) - 1,
+            pinned_slot=nearest_pinned(problem, self.space.rules.fixed)[0],
+            forks=forks,
         )
 
     def _priced_times(self, prices: Floats) -> TimeWindows:
@@ -128,33 +138,33 @@ class Busiest:
             shares[ends.aisle.astype(int) - 1] for ends in (places, stations)
         )
 
+        positions = self._cranes.grid.positions()
+
         def between(position: Ints, station: Ints) -> Floats:
-            own, onward = self._legs(position, station)
+            own, onward = self._carrying(positions.take(position), station)
             return own_share[position] * own + stations_share[station] * onward
 
-        forks = 2 * self.space.problem.rack.fork
+        forks = self._cranes.forks_of_a_leg
         return tabulate(
             places._replace(to_io=own_share * (places.to_io + forks)),
             stations._replace(to_io=stations_share * self._onward()),
-            None,
+            NO_CONVEYOR,
             between,
         )
 
-    def _legs(self, position: Ints, station: Ints) -> tuple[Floats, Floats]:
-        """One way, with forks: the leg of the slot's crane, and any of the station's."""
-        problem = self.space.problem
-        to_io, aisle = problem.times.places[:, position]
-        direct = aisle == problem.stations.aisle[station]
-        own = np.where(direct, problem.times.between(position, station), to_io)
-        return own + 2 * problem.rack.fork, self._onward()[station] * ~direct
+    def _carrying(self, starts: Points, station: Ints) -> tuple[Floats, Floats]:
+        """Seconds one way, with forks: those of each start's crane, and of its station's."""
+        legs = self._cranes.legs(starts, self._stations.take(station))
+        forks = self._cranes.forks_of_a_leg
+        return legs.first_seconds + forks, legs.second_seconds + forks * legs.has_second
 
     def _onward(self) -> Floats:
-        rack = self.space.problem.rack
-        stations = self.space.problem.stations
-        return (rack.io_seconds(stations) + 2 * rack.fork) * ~stations.at_io
+        """By station: the seconds of its crane, with forks, for a load from another aisle."""
+        is_needed, seconds = self._cranes.second_legs(self._stations)
+        return seconds + self._cranes.forks_of_a_leg * is_needed
 
     def _fractional_loads(self, space: SearchSpace, columns: Columns) -> Floats:
-        problem, _, sites, needs = space
+        problem, rules, sites, needs = space
         item = np.repeat(np.arange(len(needs.least)), np.diff(columns.column_start))
         widths = np.diff(needs.start)[item]
         entry = runs(needs.start[item], widths)
@@ -163,23 +173,13 @@ class Busiest:
         group = (columns.group_start[column] + columns.member)[~pinned]
         member, option = np.nonzero(columns.flow[group])
         site = columns.site[group[member], option]
-        slot = np.append(sites.slots[sites.slot_start[site]], _pinned_slots(space)[entry[pinned]])
+        pinned_slot, _ = nearest_pinned(problem, rules.fixed)
+        slot = np.append(sites.slots[sites.slot_start[site]], pinned_slot[entry[pinned]])
         share = np.append(columns.flow[group[member], option], columns.weight[column[pinned]])
         entry = np.append(entry[~pinned][member], entry[pinned])
         station = needs.station[entry]
         weight = share * needs.weight[entry]
-        own, onward = self._legs(problem.position[slot], station)
-        loads = sum_by(problem.rack.address(slot)[0] - 1, weight * own, self.aisles)
-        return loads + sum_by(problem.stations.aisle[station] - 1, weight * onward, self.aisles)
-
-
-def _pinned_slots(space: SearchSpace) -> Ints:
-    problem, rules, _, needs = space
-    slots = np.full(len(needs.station), END, np.int64)
-    nearest = np.full(len(needs.station), np.inf)
-    for slot in np.flatnonzero(rules.fixed > FREE):
-        own = slice(*needs.start[rules.fixed[slot] : rules.fixed[slot] + 2])
-        seconds = problem.seconds_between(slot, needs.station[own])
-        slots[own] = np.where(seconds < nearest[own], slot, slots[own])
-        nearest[own] = np.minimum(seconds, nearest[own])
-    return slots
+        starts = problem.grid.points_of(slot)
+        own, onward = self._carrying(starts, station)
+        loads = sum_by(starts.aisle - 1, weight * own, self.aisles)
+        return loads + sum_by(self._stations.aisle[station] - 1, weight * onward, self.aisles)

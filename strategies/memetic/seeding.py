@@ -17,7 +17,8 @@ from kinematics.arrays import (
     starts_of,
 )
 from kinematics.demand import sum_by
-from kinematics.evaluator import service_of, travel_of
+from kinematics.evaluator import travel_of
+from kinematics.service import service_of
 from strategies.feasibility.aisle_spread import spread_out
 from strategies.feasibility.placement import Room, rank_among_equals
 from strategies.paper.baselines import Baselines

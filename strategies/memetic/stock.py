@@ -9,10 +9,12 @@ from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.equipment.lookups import seconds_between
 from kinematics.equipment.time_windows import TimeWindows
 from kinematics.rules import AisleSpread
+from kinematics.service import NO_COPY
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Needs
 
-END = -1
+# Ends an item's list of slots.
+END = NO_COPY
 
 
 class Stock(NamedTuple):

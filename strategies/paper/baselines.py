@@ -26,7 +26,7 @@ class Baselines:
         self._room = Room(rules)
         items = np.argsort(-problem.demand.trips_by_item(), kind="stable")
         self._copies_by_use = np.repeat(items, (copies - rules.pinned_copies())[items])
-        self._nearness = problem.nearness()
+        self._nearness = problem.equipment.nearness()
         self._slots_by_nearness = self._room.slots[
             np.argsort(self._nearness[self._room.slots], kind="stable")
         ]

@@ -12,7 +12,7 @@ import numpy as np
 from kinematics.arrays import EMPTY, Ints
 from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.demand import sum_by
-from kinematics.evaluator import copies_by_item
+from kinematics.service import copies_in
 from strategies.memetic.annealing import Geometry, geometry_of
 from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
@@ -69,7 +69,7 @@ def anneal_within(
     regret = np.maximum(take_stock(space, today).travel - ideal, 0) + 1e-9
     favourites = random.choice(items, _FAVOURITES, p=regret**1.5 / (regret**1.5).sum())
     changed = np.flatnonzero(layout != today)
-    (homes, home_start) = copies_by_item(today, items)
+    (homes, home_start) = copies_in(today, items)
     touched = np.resize(
         changed if len(changed) else space.sites.slots, 4 * min(budget.moves, len(today)) + 16
     )

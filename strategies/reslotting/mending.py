@@ -59,7 +59,7 @@ def _settle_arrivals(problem: Problem, rules: Rules, today: Ints, layout: Ints) 
             cost = (
                 (seconds * demand.trips[own]).sum(axis=1)
                 if seconds.size
-                else -problem.nearness()[free]
+                else -problem.equipment.nearness()[free]
             )
             slot = free[cost.argmin()]
         layout[slot] = item

@@ -7,7 +7,8 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.demand import sum_by
-from kinematics.equipment.rack import Points, Rack
+from kinematics.equipment.cranes import Cranes
+from kinematics.equipment.grid import IO_COLUMN, IO_LEVEL, Points, SlotGrid
 from kinematics.evaluator import travel_by_entry
 from kinematics.problem import Problem
 
@@ -40,7 +41,7 @@ def plan_moves(
     entries = problem.demand.item_of_entries()
     saved = travel_by_entry(problem, before) - travel_by_entry(problem, after)
     saving = sum_by(entries, saved, problem.item_count)
-    io_seconds = problem.nearness()
+    io_seconds = problem.equipment.nearness()
     cycles = []
     for slots in _tied_slots(before, after):
         slots.sort(key=io_seconds.__getitem__)
@@ -128,11 +129,13 @@ class Route(NamedTuple):
     end: Ints
 
 
-def route_of(rack: Rack, cycles: list[Cycle]) -> Route:
+def route_of(grid: SlotGrid, cycles: list[Cycle]) -> Route:
     slots = np.array([move[1:] for cycle in cycles for move in cycle.moves], int).reshape(-1, 2)
-    places = np.stack(rack.address(np.maximum(slots, 0)), axis=-1)
+    places = np.stack(grid.address(np.maximum(slots, 0)), axis=-1)
     outside = slots == OUTSIDE
-    places[outside] = np.maximum(places[:, ::-1][outside] * [1, 0, 0, 0], [0, 1, 1, 0])
+    places[outside] = np.maximum(
+        places[:, ::-1][outside] * [1, 0, 0, 0], [0, 1, IO_LEVEL, IO_COLUMN]
+    )
     last = -1
     for cycle in cycles:
         first = last + 1
@@ -142,21 +145,19 @@ def route_of(rack: Rack, cycles: list[Cycle]) -> Route:
     return Route(places[:, 0], places[:, 1])
 
 
-def crane_seconds(rack: Rack, route: Route) -> Floats:
-    """For each move: the empty run to it, the forks, and the loaded run. Cranes start at their I/O points."""
+def crane_seconds(cranes: Cranes, route: Route) -> Floats:
+    """For each move: the empty runs to it, its legs and their forks. Cranes start at their I/O points."""
     start, end = (Points(*places[:, [0, 2, 3]].T) for places in route)
-    crosses = start.aisle != end.aisle
-    empty_runs = []
-    crane_at: dict[int, tuple[int, ...]] = defaultdict(lambda: (1, 0))
-    for (aisle, _, *here), (to_aisle, _, *there) in zip(
-        *(places.tolist() for places in route), strict=True
-    ):
-        to_io = crane_at[to_aisle] if aisle != to_aisle else (1, 0)
-        empty_runs.append(
-            [here[0], crane_at[aisle][0], here[1] - crane_at[aisle][1], to_io[0], 1, to_io[1]]
-        )
-        crane_at[aisle] = (1, 0)
-        crane_at[to_aisle] = tuple(there)
-    runs = np.array(empty_runs, int).reshape(-1, 6).T
-    empty = rack.crane_seconds(*runs[:3]) + rack.crane_seconds(*runs[3:])
-    return empty + rack.seconds_between(start, end) + 2 * rack.fork * (1 + crosses)
+    legs = cranes.legs(start, end)
+    move_seconds = cranes.move_timer()
+    io_point = (IO_LEVEL, IO_COLUMN)
+    crane_at: dict[int, tuple[int, int]] = defaultdict(lambda: io_point)
+    empty = np.zeros(len(route.start))
+    for move, (aisle, _, level, column) in enumerate(route.start.tolist()):
+        to_aisle, _, to_level, to_column = route.end[move].tolist()
+        empty[move] = move_seconds(crane_at[aisle], (level, column))
+        if legs.is_conveyed[move]:
+            empty[move] += move_seconds(crane_at[to_aisle], io_point)
+            crane_at[aisle] = io_point
+        crane_at[to_aisle] = (to_level, to_column)
+    return empty + legs.seconds + cranes.forks_of_a_leg * (1 + legs.has_second)

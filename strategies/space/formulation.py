@@ -33,7 +33,7 @@ class Formulation(NamedTuple):
 
 
 def formulate(problem: Problem, rules: Rules) -> Formulation:
-    problem = with_stations_merged(problem, _twin_stations(problem))
+    problem = with_stations_merged(problem, problem.equipment.twin_stations())
     if not problem.rotating:
         return Formulation(problem, rules)
     split = split_copies(problem, rules, np.ones(problem.item_count, bool))
@@ -67,13 +67,3 @@ def with_stations_merged(problem: Problem, twin: Ints) -> Problem:
             demand.item_of_entries(), twin[demand.station], demand.trips, demand.item_count
         )
     )
-
-
-def _twin_stations(problem: Problem) -> Ints:
-    """For each station, the first that has the same time from every slot."""
-    if problem.rack.measured:
-        keys = [times.tobytes() for times in problem.times.window]
-    else:
-        keys = [point.tobytes() for point in np.column_stack(problem.stations)]
-    first: dict[bytes, int] = {}
-    return np.array([first.setdefault(key, station) for station, key in enumerate(keys)])

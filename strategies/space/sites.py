@@ -14,6 +14,7 @@ from kinematics.arrays import NEVER, WIDTH, Flags, Floats, Ints, aligned, frozen
 from kinematics.equipment.time_windows import TimeWindows, least_of_eights
 from kinematics.problem import Problem
 from kinematics.rules import FREE, Rules
+from kinematics.service import NO_COPY, nearest_pinned
 from strategies.space.tiling import compact_order
 
 NO_SITE = -1
@@ -56,7 +57,7 @@ class Needs(NamedTuple):
 
     start: Ints  # item w owns entries start[w] to start[w + 1]
     station: Ints
-    weight: Floats  # twice the trips
+    weight: Floats  # one-way journeys a month
     ceiling: Floats  # an entry's travel from the nearest pinned copy, or NEVER
     kind: Ints
     least: Ints
@@ -101,7 +102,7 @@ def build_sites(problem: Problem, rules: Rules) -> Sites:
     opens = np.ones(len(free), bool)
     opens[1:] = (position[1:] != position[:-1]) | (allowed[:, 1:] != allowed[:, :-1]).any(axis=0)
     first = np.flatnonzero(opens)
-    order = compact_order(problem.rack, free[first])
+    order = compact_order(problem.equipment, free[first])
     capacity = np.diff(first, append=len(free))[order]
     first = first[order]
     times = problem.times.of_places(position[first])
@@ -134,12 +135,9 @@ def _sites_of(
 def build_needs(problem: Problem, rules: Rules) -> Needs:
     demand = problem.demand
     pinned = rules.pinned_copies()
-    weight = 2 * demand.trips
-    ceiling = np.full(len(weight), NEVER)
-    for slot in np.flatnonzero(rules.fixed >= 0):
-        own = slice(*demand.start[rules.fixed[slot] : rules.fixed[slot] + 2])
-        seconds = problem.seconds_between(slot, demand.station[own])
-        ceiling[own] = np.minimum(ceiling[own], weight[own] * seconds)
+    weight = problem.equipment.journeys(demand.trips)
+    pinned_slot, seconds = nearest_pinned(problem, rules.fixed)
+    ceiling = np.where(pinned_slot == NO_COPY, NEVER, weight * seconds)
     least = np.maximum(rules.least - pinned, 0)
     room = min(rules.most_in_all - int(pinned.sum()), int((rules.fixed == FREE).sum()))
     # No item has use for more copies than stations, or room for more than the others leave it.

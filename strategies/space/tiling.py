@@ -3,21 +3,21 @@
 import numpy as np
 
 from kinematics.arrays import WIDTH, Ints
-from kinematics.equipment.rack import Rack
+from kinematics.equipment.interface import Equipment
 
 
-def compact_order(rack: Rack, slots: Ints) -> Ints:
+def compact_order(equipment: Equipment, slots: Ints) -> Ints:
     """Aisle by aisle, as the leaves of a k-d tree whose cuts fall between blocks, bays and tiles.
 
     `slots` are in the order of their aisles. Lengths count in the cranes' seconds.
     """
     order = np.arange(len(slots))
-    if rack.measured or not len(slots):
+    step_seconds = equipment.grid_scale
+    if step_seconds is None or not len(slots):
         return order
-    aisle, _, level, column = rack.address(slots)
-    height = rack.level_height if rack.floors is None else rack.floors[-1] / max(rack.levels - 1, 1)
-    step_seconds = height / rack.vertical.speed, rack.column_width / rack.horizontal.speed
-    ranks = level * (rack.columns + 1) + column, column * (rack.levels + 1) + level
+    grid = equipment.grid
+    aisle, level, column = grid.points_of(slots)
+    ranks = level * (grid.columns + 1) + column, column * (grid.levels + 1) + level
     starts = np.flatnonzero(np.diff(aisle, prepend=0))
     for unit in (WIDTH**3, WIDTH**2, WIDTH):
         while True:

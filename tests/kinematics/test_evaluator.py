@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from kinematics.compiled import cache
 from kinematics.demand import sparse_demand
-from kinematics.evaluator import copies_by_item, evaluate_population, service_of, travel_of
+from kinematics.evaluator import evaluate_population, travel_of
+from kinematics.service import copies_in, service_of
 from tests.support import ROOT, any_layout, plain_travel, random_problem
 
 
@@ -30,9 +31,9 @@ def test_an_individual_scores_the_same_in_any_population(size):
     random = np.random.default_rng(0)
     first = any_layout(problem, random)
     layouts = [random.permutation(first) for _ in range(size)]
-    places = [problem.position[copies_by_item(layout, 8)[0]] for layout in layouts]
+    places = [problem.position[copies_in(layout, 8)[0]] for layout in layouts]
     travel = np.empty(size)
-    evaluate_population(problem.tables, copies_by_item(first, 8)[1], np.array(places), travel)
+    evaluate_population(problem.tables, copies_in(first, 8)[1], np.array(places), travel)
     assert travel.tolist() == [travel_of(problem, layout) for layout in layouts]
 
 
@@ -51,7 +52,7 @@ def test_the_evaluator_compiles_to_vector_instructions():
     if platform.machine() not in patterns:
         pytest.skip("no pattern for this processor's instructions")
     problem = random_problem(0)
-    slots, copy_start = copies_by_item(any_layout(problem, np.random.default_rng(0)), 8)
+    slots, copy_start = copies_in(any_layout(problem, np.random.default_rng(0)), 8)
     # Cached code keeps no assembly.
     fresh = numba.jit(**evaluate_population.targetoptions)(evaluate_population.py_func)
     fresh(problem.tables, copy_start, problem.position[slots][None], np.empty(1))

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from kinematics.equipment import time_windows
-from kinematics.evaluator import service_of, travel_of
+from kinematics.evaluator import travel_of
 from kinematics.rules import no_rules
+from kinematics.service import service_of
 from strategies.bound.columns import blank_columns
 from strategies.bound.pricing import Precision, price_items
 from strategies.memetic import breeding

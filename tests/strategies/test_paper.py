@@ -23,7 +23,7 @@ def test_the_largest_entries_earn_copies_and_ties_go_by_item(slots, copies):
 
 
 def nearness(problem):
-    return problem.rack.io_seconds(problem.rack.positions())[problem.position]
+    return problem.equipment.cranes.io_seconds(problem.grid.positions())[problem.position]
 
 
 def test_closest_open_puts_the_more_used_nearer():

@@ -51,7 +51,7 @@ def replay(
         warehouse,
         layout,
         records,
-        warehouse.rack.fork if fork_s is None else fork_s,
+        fork_s,
         hold_s,
         warn,
     )

@@ -4,7 +4,7 @@ import re
 import string
 from collections.abc import Iterable, Mapping, Sequence
 
-from kinematics.equipment.rack import Rack
+from kinematics.equipment.grid import SlotGrid
 from slotwise.errors import bad_input, suggestion
 from slotwise.inputs.settings.description import ADDRESS
 
@@ -13,22 +13,22 @@ Labels = Mapping[str, Sequence[str]]
 _FIELD = re.compile(r"\{(\w*)(?::([^{}]*))?\}")
 
 
-def first_of(rack: Rack, part: str) -> int:
-    return rack.first_storage_level if part == "level" else 1
+def first_of(grid: SlotGrid, part: str) -> int:
+    return grid.first_storage_level if part == "level" else 1
 
 
-def count_of(rack: Rack, part: str) -> int:
-    return rack.aisles * rack.sides if part == "bank" else rack.shape[ADDRESS.index(part)]
+def count_of(grid: SlotGrid, part: str) -> int:
+    return grid.aisles * grid.sides if part == "bank" else grid.shape[ADDRESS.index(part)]
 
 
-def number_of_part(rack: Rack, labels: Labels, part: str, text: str) -> int | None:
+def number_of_part(grid: SlotGrid, labels: Labels, part: str, text: str) -> int | None:
     """Labels count from the first that holds stock. Other letters count from A = 1."""
     if part in labels:
         folded = [label.casefold() for label in labels[part]]
         matches = [
             n for n, label in enumerate(folded) if label.lstrip("0") == text.casefold().lstrip("0")
         ]
-        return first_of(rack, part) + matches[0] if matches else None
+        return first_of(grid, part) + matches[0] if matches else None
     if part == "side" and text.upper() in ("L", "R", "LEFT", "RIGHT"):
         return 1 + text.upper().startswith("R")
     if re.fullmatch(r"[A-Za-z]{1,3}", text):
@@ -47,9 +47,9 @@ def _letters(number: int) -> str:
 class CodePattern:
     """`{column}` reads digits or letters, `{column:03}` has a fixed width, and `{column:A}` is letters."""
 
-    def __init__(self, text: str, rack: Rack, labels: Labels, source: object) -> None:
+    def __init__(self, text: str, grid: SlotGrid, labels: Labels, source: object) -> None:
         self.text = text
-        self._rack = rack
+        self._grid = grid
         self._labels = labels
         fields = list(_FIELD.finditer(text))
         self._forms = {field[1]: (field[2] or "").removesuffix("d") for field in fields}
@@ -72,7 +72,7 @@ class CodePattern:
 
     def code_of(self, aisle: int, side: int, level: int, column: int) -> str:
         numbers = dict(zip(ADDRESS, (aisle, side, level, column), strict=True))
-        numbers["bank"] = (aisle - 1) * self._rack.sides + side
+        numbers["bank"] = (aisle - 1) * self._grid.sides + side
         return self._joined(
             [self._written(part, numbers[part]) for part in self._forms], self._literals
         )
@@ -97,7 +97,7 @@ class CodePattern:
         return self._joined(fields, self._literals)
 
     def _last(self, part: str) -> int:
-        return first_of(self._rack, part) + count_of(self._rack, part) - 1
+        return first_of(self._grid, part) + count_of(self._grid, part) - 1
 
     def _fault(self, fields: int) -> str | None:
         for part, form in self._forms.items():
@@ -115,9 +115,9 @@ class CodePattern:
             return "has a part twice, or a brace that belongs to no part"
         covered = {*self._forms, *(("aisle", "side") if "bank" in self._forms else ())}
         if lacking := [
-            part for part in ADDRESS if part not in covered and count_of(self._rack, part) > 1
+            part for part in ADDRESS if part not in covered and count_of(self._grid, part) > 1
         ]:
-            return f"needs {{{lacking[0]}}}, as the rack has {count_of(self._rack, lacking[0])} of them"
+            return f"needs {{{lacking[0]}}}, as the rack has {count_of(self._grid, lacking[0])} of them"
         forms = [
             form or ("A" if part in self._labels else "") for part, form in self._forms.items()
         ]
@@ -138,7 +138,7 @@ class CodePattern:
 
     def _written(self, part: str, number: int) -> str:
         if part in self._labels:
-            return self._labels[part][number - first_of(self._rack, part)]
+            return self._labels[part][number - first_of(self._grid, part)]
         if (form := self._forms[part]) in ("A", "LR"):
             return _letters(number) if form == "A" else form[number - 1]
         return str(number).zfill(int(form or 0))

@@ -19,7 +19,7 @@ class SlotLimits:
 
     def __init__(self, section: RulesSection, slots: Slots, source: object) -> None:
         self._slots = slots
-        self._rack = slots.names.rack
+        self._grid = slots.names.grid
         self._source = source
         self.blocked = slots.blocked | ~slots.exists
         for number, part in enumerate(section.blocked, 1):
@@ -44,23 +44,21 @@ class SlotLimits:
         if coded is not None:
             return coded
         slots = np.zeros(1, np.int64)
-        for span, count in zip(spans, self._rack.shape, strict=True):
+        for span, count in zip(spans, self._grid.shape, strict=True):
             slots = (slots[:, None] * count + np.array(span)).ravel()
         return slots
 
     def _spans(self, part: SlotRange, place: str) -> tuple[list[range], Ints | None]:
         given = [name for name in ADDRESS if getattr(part, name)]
-        if given and (part.slot is not None or self._rack.measured):
-            cause = (
-                "means nothing under [times]; give the slots' codes as slot"
-                if self._rack.measured
-                else "cannot stand beside slot"
-            )
+        if given and not self._slots.names.address_parts:
+            cause = "means nothing under [times]; give the slots' codes as slot"
             raise bad_input(self._source, f"{place}.{given[0]}", cause)
+        if given and part.slot is not None:
+            raise bad_input(self._source, f"{place}.{given[0]}", "cannot stand beside slot")
         spans = []
         for name in ADDRESS:
-            first = first_of(self._rack, name)
-            count = count_of(self._rack, name)
+            first = first_of(self._grid, name)
+            count = count_of(self._grid, name)
             low, high = getattr(part, name) or (first, first + count - 1)
             # Levels may be counted from the floor, where there is no stock.
             if not 1 <= low <= high < first + count or high < first:

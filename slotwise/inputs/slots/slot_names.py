@@ -3,11 +3,12 @@
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from kinematics.arrays import Ints
-from kinematics.equipment.rack import Rack
+from kinematics.equipment.grid import SlotGrid
 from slotwise.errors import some_of, warn
 from slotwise.inputs.names import folded_code
 from slotwise.inputs.settings.description import ADDRESS
@@ -28,7 +29,8 @@ Faults = list[tuple[int | None, str]]  # by row
 
 @dataclass(frozen=True)
 class SlotNames:
-    rack: Rack
+    grid: SlotGrid
+    address_parts: tuple[str, ...]  # ADDRESS, or none where slots have only their codes
     pattern: CodePattern | None = None
     labels: Labels = field(default_factory=dict)
     listed: Mapping[int, str] | None = None  # by slot: the codes of those that a table lists
@@ -39,7 +41,7 @@ class SlotNames:
         return bool(self.pattern or (self.listed and all(self.listed.values())))
 
     def codes(self, slots: Ints) -> list[str]:
-        addresses = zip(*(axis.tolist() for axis in self.rack.address(slots)), strict=True)
+        addresses = zip(*(axis.tolist() for axis in self.grid.address(slots)), strict=True)
         listed = self.listed or {}
         pattern = self.pattern
         return [
@@ -47,21 +49,26 @@ class SlotNames:
             for slot, address in zip(slots.tolist(), addresses, strict=True)
         ]
 
+    def address_columns(self, slots: Ints) -> dict[str, Any]:
+        """By part of the address: its value for each slot. Empty where slots have no address."""
+        return dict(zip(self.address_parts, self.grid.address(slots), strict=False))
+
+    def identifying_columns(self, slots: Ints) -> dict[str, Any]:
+        """The columns of a table that say which slot a row means: the address, or else the code."""
+        return self.address_columns(slots) or {"slot": self.codes(slots)}
+
     def name(self, slot: int) -> str:
         [code] = self.codes(np.array([slot]))
-        address = self.rack.address(np.array([slot]))
+        address = self.grid.address(np.array([slot]))
         return code or ", ".join(
             f"{part} {axis[0]}" for part, axis in zip(ADDRESS, address, strict=True)
         )
 
     def parking_place(self, aisle: int) -> str:
-        return (
-            self.parking[aisle - 1]
-            if self.parking
-            else "I/O"
-            if self.rack.measured
-            else f"I/O {aisle}"
-        )
+        """What a move list calls the place where that aisle's crane parks a load."""
+        if self.parking:
+            return self.parking[aisle - 1]
+        return f"I/O {aisle}" if self.address_parts else "I/O"
 
     def slot_of(self, code: str) -> int | str:
         """The slot, or else why there is none."""
@@ -78,14 +85,14 @@ class SlotNames:
 
     def columns_in(self, table: Table) -> dict[str, int | None]:
         """Those that say where each row is: the address, the code, or both."""
-        if self.rack.measured:
+        if not self.address_parts:
             return {"slot": table.require("slot")}
         places = {part: table.find(part) for part in PARTS}
         bank = ("aisle", "side") if places["bank"] is not None else ()
         needed = [
             part
             for part in ADDRESS
-            if part not in bank and (part in ADDRESS[2:] or count_of(self.rack, part) > 1)
+            if part not in bank and (part in ADDRESS[2:] or count_of(self.grid, part) > 1)
         ]
         if all(places[part] is not None for part in needed):
             return places | ({"slot": table.find("slot")} if self.has_codes else {})
@@ -135,28 +142,28 @@ class SlotNames:
         return (folded if len(folded) == len(exact) else {}) | exact
 
     def _slot_at(self, texts: Mapping[str, str]) -> int | str:
-        numbers = {part: first_of(self.rack, part) for part in ADDRESS}
+        numbers = {part: first_of(self.grid, part) for part in ADDRESS}
         for part, text in texts.items():
             if isinstance(number := self._number(part, text, self.labels), str):
                 return number
             numbers[part] = number
         if "bank" in numbers:
             numbers["aisle"], numbers["side"] = (
-                n + 1 for n in divmod(numbers["bank"] - 1, self.rack.sides)
+                n + 1 for n in divmod(numbers["bank"] - 1, self.grid.sides)
             )
         slot = 0
         for part in ADDRESS:
-            slot = slot * count_of(self.rack, part) + numbers[part] - first_of(self.rack, part)
+            slot = slot * count_of(self.grid, part) + numbers[part] - first_of(self.grid, part)
         return slot
 
     def _number(self, part: str, text: str, labels: Labels) -> int | str:
-        number: float | None = number_of_part(self.rack, labels, part, text)
+        number: float | None = number_of_part(self.grid, labels, part, text)
         if number is None and part in labels:
             return f"{part} {text!r} is not among its labels, {some_of(self.labels[part])}"
         if number is None:
             number = number_of(text, "," if "," in text else ".")
-        first = first_of(self.rack, part)
-        count = count_of(self.rack, part)
+        first = first_of(self.grid, part)
+        count = count_of(self.grid, part)
         if number != number or number % 1:
             return f"{part} {text!r} is not a whole number"
         if not first <= number < first + count:
@@ -180,7 +187,7 @@ class SlotNames:
             ):
                 warn(
                     f"{table.label}: {part} {letters[0]!r} is taken for "
-                    f"{number_of_part(self.rack, {}, part, letters[0])}; [slots.labels] can say "
+                    f"{number_of_part(self.grid, {}, part, letters[0])}; [slots.labels] can say "
                     "otherwise"
                 )
             found = [self._number(part, text, labels) for text in texts.values]
@@ -193,7 +200,7 @@ class SlotNames:
             ]
             lost |= numbers[part] == 0
         if "bank" in numbers:
-            aisle, side = (n + 1 for n in np.divmod(numbers["bank"] - 1, self.rack.sides))
+            aisle, side = (n + 1 for n in np.divmod(numbers["bank"] - 1, self.grid.sides))
             # Beside an aisle, a bank may count the sides of that aisle alone.
             if "aisle" not in table.columns or (aisle > 1).any():
                 at_odds = ~lost & (aisle != numbers["aisle"]) & ("aisle" in table.columns)
@@ -203,5 +210,5 @@ class SlotNames:
                 ]
                 numbers["aisle"] = aisle
             numbers["side"] = numbers["side"] if "side" in table.columns else side
-        address = [np.where(lost, first_of(self.rack, part), numbers[part]) for part in ADDRESS]
-        return np.where(lost, NOWHERE, self.rack.slot_at(*address))
+        address = [np.where(lost, first_of(self.grid, part), numbers[part]) for part in ADDRESS]
+        return np.where(lost, NOWHERE, self.grid.slot_at(*address))

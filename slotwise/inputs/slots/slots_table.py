@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from kinematics.arrays import Flags, Floats, Ints
-from kinematics.equipment.rack import Rack
+from kinematics.equipment.grid import SlotGrid
 from slotwise.errors import bad_input
 from slotwise.inputs.settings.description import ADDRESS, SlotsSection
 from slotwise.inputs.slots.codes import CodePattern, count_of
@@ -44,10 +44,8 @@ class Slots:
 
     def table(self) -> pa.Table:
         slots = np.flatnonzero(self.exists)
-        rack = self.names.rack
         columns: dict[str, Any] = {"slot": self.names.codes(slots)} if self.names.has_codes else {}
-        if not rack.measured:
-            columns |= dict(zip(ADDRESS, rack.address(slots), strict=True))
+        columns |= self.names.address_columns(slots)
         for name, (codes, values) in (("zone", self.zone), ("size", self.size)):
             columns[name] = pa.array(values, pa.string()).take(codes[slots])
         max_kg = pa.array(self.max_kg[slots], mask=np.isinf(self.max_kg[slots]))
@@ -55,28 +53,33 @@ class Slots:
 
 
 def read_slots(
-    section: SlotsSection, rack: Rack, codes: list[str] | None, table: Any, source: object
+    section: SlotsSection, grid: SlotGrid, codes: list[str] | None, table: Any, source: object
 ) -> Slots:
     """`codes` are those of a table of times, and `table` is the slots' own, if there are such."""
     for part, labels in section.labels.items():
-        if len({label.casefold() for label in labels}) != count_of(rack, part) or not all(labels):
-            cause = f"should be {count_of(rack, part)} different labels, one for each {part} that holds stock"
+        if len({label.casefold() for label in labels}) != count_of(grid, part) or not all(labels):
+            cause = f"should be {count_of(grid, part)} different labels, one for each {part} that holds stock"
             raise bad_input(source, f"slots.labels.{part}", cause)
-    if section.parking and len(section.parking) != rack.aisles:
+    if section.parking and len(section.parking) != grid.aisles:
         raise bad_input(
-            source, "slots.parking", f"should have a code for each of the {rack.aisles} aisles"
+            source, "slots.parking", f"should have a code for each of the {grid.aisles} aisles"
         )
-    if section.pattern and rack.measured:
+    if section.pattern and codes:
         raise bad_input(source, "slots.pattern", "has no use, as [times] names the slots")
     labels_by_part = {str(part): labels for part, labels in section.labels.items()}
     pattern = (
-        CodePattern(section.pattern, rack, labels_by_part, source) if section.pattern else None
+        CodePattern(section.pattern, grid, labels_by_part, source) if section.pattern else None
     )
     names = SlotNames(
-        rack, pattern, labels_by_part, dict(enumerate(codes)) if codes else None, section.parking
+        grid=grid,
+        address_parts=() if codes else ADDRESS,
+        pattern=pattern,
+        labels=labels_by_part,
+        listed=dict(enumerate(codes)) if codes else None,
+        parking=section.parking,
     )
-    count = rack.slot_count
-    nothing = Column(np.zeros(rack.slot_count, np.int32), [""])
+    count = grid.slot_count
+    nothing = Column(np.zeros(grid.slot_count, np.int32), [""])
     plain = Slots(
         names=names,
         exists=np.ones(count, bool),

@@ -12,7 +12,7 @@ import pyarrow as pa
 from kinematics.arrays import EMPTY, Ints
 from kinematics.evaluator import trips_by_slot
 from slotwise.errors import some_of, suggestion, warn
-from slotwise.inputs.settings.description import ADDRESS, LayoutHints
+from slotwise.inputs.settings.description import LayoutHints
 from slotwise.inputs.slots.codes import CodePattern
 from slotwise.inputs.slots.slot_names import NOWHERE, Faults
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
@@ -64,11 +64,7 @@ def layout_table(
     stored = np.flatnonzero(layout != EMPTY)
     names = warehouse.places.names
     slots = np.append(stored, np.array([holding.slot for holding in shared], np.int64))
-    columns: dict[str, Any] = (
-        {"slot": names.codes(slots)}
-        if warehouse.rack.measured
-        else dict(zip(ADDRESS, warehouse.rack.address(slots), strict=True))
-    )
+    columns = names.identifying_columns(slots)
     items = pa.array(warehouse.items + [holding.item for holding in shared], pa.string())
     columns["item"] = items.take(
         np.append(layout[stored], len(warehouse.items) + np.arange(len(shared)))
@@ -88,7 +84,7 @@ def checked_layout(warehouse: CheckedWarehouse, listed: StockList) -> Ints:
     table, holdings, faults = listed
     warehouse = with_codes_as_written(warehouse, listed)
     number = {item: place for place, item in enumerate(warehouse.items)}
-    layout = np.full(warehouse.rack.slot_count, EMPTY, np.int32)
+    layout = np.full(warehouse.grid.slot_count, EMPTY, np.int32)
     rows = dict[int, int]()
     for slot, item, _, row in holdings:
         if item not in number:
@@ -157,7 +153,7 @@ def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> Che
         f"{listed.table.label}: its codes read as {text!r}, and ours are written so too; put "
         "that in slots.pattern if it is right"
     )
-    pattern = CodePattern(text, names.rack, names.labels, warehouse.source)
+    pattern = CodePattern(text, names.grid, names.labels, warehouse.source)
     return replace(
         warehouse,
         description=warehouse.description.model_copy(

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from kinematics.arrays import EMPTY, Ints
 from slotwise.errors import bad_input, some_of, warn
-from slotwise.inputs.settings.description import ADDRESS, LayoutHints, RulesSection, SlotRange
+from slotwise.inputs.settings.description import LayoutHints, RulesSection, SlotRange
 from slotwise.inputs.slots.slot_limits import SlotLimits
 from slotwise.inputs.stock.stock_list import Holding, read_stock_list, with_codes_as_written
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
@@ -62,7 +63,7 @@ def read_stock(
         _with_stock(warehouse, stocked, shared, reserved, len(own)), listed
     )
     number = {item: place for place, item in enumerate(warehouse.items)}
-    layout = np.full(warehouse.rack.slot_count, EMPTY, np.int32)
+    layout = np.full(warehouse.grid.slot_count, EMPTY, np.int32)
     layout[[holding.slot for holding in own]] = [number[holding.item] for holding in own]
     return warehouse, TodaysStock(
         layout,
@@ -144,9 +145,6 @@ def _rules_around(
         else:
             pins.append(pin)
     newly = np.array([slot for slot in sorted(closed) if not limits.blocked[slot]], np.int64)
-    if warehouse.rack.measured:
-        ranges = [SlotRange(slot=[code]) for code in warehouse.places.names.codes(newly)]
-    else:
-        addresses = np.column_stack(warehouse.rack.address(newly)).tolist()
-        ranges = [SlotRange(**dict(zip(ADDRESS, address, strict=True))) for address in addresses]
+    rows = pa.table(warehouse.places.names.identifying_columns(newly)).to_pylist()
+    ranges = [SlotRange(**row) for row in rows]
     return rules.model_copy(update={"pinned": pins, "blocked": [*rules.blocked, *ranges]})

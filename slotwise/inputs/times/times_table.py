@@ -3,10 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from kinematics.arrays import Floats, Ints
-from kinematics.equipment.rack import Drive, Points, Rack
 from slotwise.errors import bad_input
 from slotwise.inputs.settings.description import TimesSection
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS, check_size
@@ -23,25 +21,6 @@ class TimesTable(NamedTuple):
     stations: list[str]
     seconds: Floats  # one way, slot x station
     reading: dict[str, Any]
-
-    def rack(self) -> Rack:
-        still = Drive(1.0, 1.0)
-        return Rack(2, len(self.codes), 1.0, 1.0, still, still, measured=True)
-
-    def points(self) -> Points:
-        """Each station stands at its nearest slot."""
-        ones = np.ones(len(self.stations), np.int64)
-        return Points(ones, ones, self.seconds.argmin(axis=0) + 1)
-
-    def table(self) -> pa.Table:
-        slot, station = np.indices(self.seconds.shape).reshape(2, -1)
-        return pa.table(
-            {
-                "slot": pa.array(self.codes).take(slot),
-                "station": pa.array(self.stations).take(station),
-                "seconds": self.seconds.ravel(),
-            }
-        )
 
 
 def read_times(source: Any, section: TimesSection) -> TimesTable:

@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from kinematics.arrays import Ints
 from kinematics.demand import Demand
-from kinematics.equipment.rack import Conveyor, Drive, Points, Rack
+from kinematics.equipment.cranes import Cranes
+from kinematics.equipment.grid import SlotGrid
 from kinematics.orders import OrderLog
 from kinematics.problem import Problem, build_problem
 from kinematics.rules import Rules
@@ -21,14 +20,13 @@ from slotwise.inputs.items.items_table import ItemFacts, ItemsTable, read_items
 from slotwise.inputs.names import warn_of_case
 from slotwise.inputs.settings.description import (
     DemandSection,
-    DriveSection,
     ItemsSection,
     SlotsSection,
     WarehouseDescription,
 )
 from slotwise.inputs.settings.warehouse_file import read_description
 from slotwise.inputs.slots.slots_table import Slots, read_slots
-from slotwise.inputs.times.times_table import TimesTable, read_times
+from slotwise.inputs.warehouse.plant import Plant, read_plant
 from slotwise.inputs.warehouse.rule_book import RuleBook
 from slotwise.storage.places import PathLike, Place, is_uri, place_of
 from strategies.paper.copy_rule import paper_copies
@@ -57,7 +55,7 @@ class CheckedWarehouse:
     facts: Mapping[str, ItemFacts]
     item_tables: Sequence[ItemsTable]
     places: Slots
-    times: TimesTable | None
+    plant: Plant
     before_stock: "CheckedWarehouse | None" = None  # if a stock list has changed its items or rules
 
     @property
@@ -69,8 +67,12 @@ class CheckedWarehouse:
         return int(self.places.exists.sum())
 
     @property
-    def rack(self) -> Rack:
-        return self.places.names.rack
+    def grid(self) -> SlotGrid:
+        return self.plant.equipment.grid
+
+    @property
+    def cranes(self) -> Cranes | None:
+        return self.plant.equipment.cranes
 
     @property
     def rotating(self) -> bool:
@@ -94,16 +96,7 @@ class CheckedWarehouse:
 
     @functools.cached_property
     def problem(self) -> Problem:
-        if self.times:
-            return build_problem(
-                self.rack, self.times.points(), self.usage.demand, self.rotating, self.times.seconds
-            )
-        places = [
-            (at.aisle, at.level, at.column) for at in (self.description.stations or {}).values()
-        ]
-        return build_problem(
-            self.rack, Points(*np.array(places).T), self.usage.demand, self.rotating
-        )
+        return build_problem(self.plant.equipment, self.usage.demand, self.rotating)
 
     @functools.cached_property
     def rule_book(self) -> RuleBook:
@@ -189,15 +182,24 @@ def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> Checke
 
 
 def check_warehouse(
-    description: WarehouseDescription, source: Place | str, tables: InputTables
+    description: WarehouseDescription,
+    source: Place | str,
+    tables: InputTables,
+    plant: Plant | None = None,
 ) -> CheckedWarehouse:
-    """`source` is the warehouse file, or the name of a warehouse that was built in memory."""
-    times = read_times(tables.times[0], description.times) if description.times else None
-    stations = times.stations if times else list(description.stations or ())
-    rack = times.rack() if times else _rack_of(description)
-    slots_table = next(iter(tables.slots), None)
+    """Reads the tables, and checks them against each other.
+
+    `source` is the warehouse file, or the name of a warehouse that was built in memory. A `plant`
+    takes the place of the equipment that the description would give.
+    """
+    plant = plant or read_plant(description, next(iter(tables.times), None))
+    stations = plant.stations
     places = read_slots(
-        description.slots or SlotsSection(), rack, times and times.codes, slots_table, source
+        description.slots or SlotsSection(),
+        plant.equipment.grid,
+        plant.slot_codes,
+        next(iter(tables.slots), None),
+        source,
     )
     usage = read_records(tables.demand, description.demand or DemandSection(), stations).usage()
     past = read_records(tables.past, DemandSection(), stations).usage() if tables.past else None
@@ -226,32 +228,5 @@ def check_warehouse(
         facts=facts,
         item_tables=item_tables,
         places=places,
-        times=times,
-    )
-
-
-def _rack_of(description: WarehouseDescription) -> Rack:
-    def drive(axis: DriveSection) -> Drive:
-        return Drive(axis.speed_m_per_min / 60, axis.acceleration_m_per_s2)
-
-    rack = description.rack
-    crane = description.crane
-    belt = description.conveyor
-    assert rack is not None and crane is not None
-    heights = rack.level_heights_m
-    return Rack(
-        levels=rack.levels,
-        columns=rack.columns,
-        level_height=rack.level_height_m or 0.0,
-        column_width=rack.column_width_m,
-        horizontal=drive(crane.horizontal),
-        vertical=drive(crane.vertical),
-        aisles=rack.aisles,
-        sides=rack.sides,
-        first_storage_level=rack.first_storage_level,
-        conveyor=Conveyor(belt.aisle_pitch_m, belt.speed_m_per_min / 60, belt.handover_s)
-        if belt
-        else None,
-        fork=crane.fork_s,
-        floors=None if heights is None else tuple(itertools.accumulate(heights, initial=0.0)),
+        plant=plant,
     )

@@ -31,9 +31,9 @@ class RuleBook:
     ) -> None:
         """`place_of` says where an item stands in its table."""
         self._place_of = place_of
-        rack = slots.names.rack
+        grid = slots.names.grid
         self._section = section
-        self._rack = rack
+        self._grid = grid
         self._items = items
         self._source = source
         self._slots = slots
@@ -52,7 +52,7 @@ class RuleBook:
             allowed=allowed,
             least=least,
             most=most,
-            most_in_all=min(section.max_total_copies or rack.slot_count, rack.slot_count),
+            most_in_all=min(section.max_total_copies or grid.slot_count, grid.slot_count),
         )
         self.rules = self._with_spread(
             rules._replace(least=np.maximum(least, rules.pinned_copies()))
@@ -185,7 +185,7 @@ class RuleBook:
     def _copy_limits(self) -> tuple[Ints, Ints]:
         """An item's own limit wins over the general one."""
         section = self._section
-        slots = self._rack.slot_count
+        slots = self._grid.slot_count
         least = [
             f.min_copies or min(section.min_copies, f.max_copies or slots) for f in self._facts
         ]
@@ -199,14 +199,14 @@ class RuleBook:
         if not (aisles > 1).any():
             return rules
         usable = (rules.allowed & (rules.fixed != BLOCKED)).reshape(
-            len(rules.allowed), self._rack.aisles, -1
+            len(rules.allowed), self._grid.aisles, -1
         )
         reach = usable.any(axis=2).sum(axis=1)[rules.kind]
         for item in np.flatnonzero(reach < aisles)[:1]:
             cause = f"{self._items[item]!r} must be in {aisles[item]} aisles, but can be in only {reach[item]}"
             raise bad_input(self._source, "min_aisles", cause)
         family = np.where(aisles > 1, np.cumsum(aisles > 1) - 1, -1).astype(np.int32)
-        spread = AisleSpread(family, aisles[aisles > 1], self._rack.aisles)
+        spread = AisleSpread(family, aisles[aisles > 1], self._grid.aisles)
         unpinned = np.append(spread.lacking(rules.fixed), 0)[family]
         return rules._replace(
             spread=spread, least=np.maximum(rules.least, rules.pinned_copies() + unpinned)

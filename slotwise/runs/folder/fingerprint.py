@@ -20,7 +20,8 @@ _BEFORE_THEY_WERE_ADDED = {
 
 def fingerprint_of(request: RunRequest) -> dict[str, Any]:
     warehouse = request.warehouse
-    description = request.warehouse.description
+    description = warehouse.description
+    plant = warehouse.plant
     tables = description.model_dump(include={"rack", "crane", "conveyor"}, exclude_none=True)
     # The forks shape only the busiest crane's search, and the back-tests' crane time.
     if request.options.objective != "busiest" and request.options.forecast != "auto":
@@ -38,7 +39,8 @@ def fingerprint_of(request: RunRequest) -> dict[str, Any]:
         "the demand": _digest(warehouse.items, *demand),
         "the rules": _digest(None, *warehouse.rules[:-1]),
         "the spread over aisles": warehouse.rules.spread and _digest(None, *warehouse.rules.spread),
-        "the times": warehouse.times and _digest(warehouse.times[:2], warehouse.times.seconds),
+        "the times": plant.slot_codes
+        and _digest([plant.slot_codes, plant.stations], plant.all_seconds()),
         "retrieval": description.stock.retrieval,
         "the current layout": None if request.today is None else _digest(None, request.today),
         **request.options.model_dump(exclude=unshaping),

@@ -110,9 +110,9 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
     if warehouse.places.is_listed:
         tables["slots"] = tables.get("slots", {}) | {"file": SLOTS}
         files[SLOTS] = parquet_bytes(warehouse.places.table())
-    if warehouse.times:
+    if warehouse.plant.slot_codes:
         tables["times"] = {"file": TIMES}
-        files[TIMES] = parquet_bytes(warehouse.times.table())
+        files[TIMES] = parquet_bytes(warehouse.plant.times_table())
     if warehouse.facts:
         tables["items"] = {"file": ITEMS}
         files[ITEMS] = parquet_bytes(items_table(warehouse.facts))

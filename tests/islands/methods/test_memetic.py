@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from islands.stop import OPTIMAL_GAP
-from kinematics.evaluator import service_of
+from kinematics.service import service_of
 from strategies.paper.copy_rule import paper_copies
 from tests.exact import optimal_layout
 from tests.support import assert_obeys, free_rack, memetic_states, plain_travel, small_problem

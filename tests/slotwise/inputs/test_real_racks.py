@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import slotwise
-from kinematics.equipment.rack import Drive, Rack
+from kinematics.equipment.grid import SlotGrid
 from slotwise import InputError, InputWarning
 from slotwise.inputs.slots.codes import CodePattern
 from slotwise.inputs.slots.slot_names import SlotNames
@@ -14,7 +14,7 @@ from tests import support
 from tests.support import USAGE, WAREHOUSE, write_warehouse
 
 INLINE = {"address": "inline"}
-RACK = Rack(12, 30, 1, 1, Drive(1, 1), Drive(1, 1), aisles=3, sides=2)
+RACK = SlotGrid(12, 30, aisles=3, sides=2)
 TIMES = '[demand]\nfile = "usage.csv"\n[times]\nfile = "times.csv"\n'
 MATRIX = "slot,M1,M2\nx,1,9\ny,5,5\nz,9,2\nw,20,20\n"
 

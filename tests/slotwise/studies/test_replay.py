@@ -2,13 +2,16 @@ import numpy as np
 import pytest
 
 from kinematics.demand import sparse_demand
-from kinematics.equipment.rack import Drive, Points, Rack
+from kinematics.equipment.cranes import Drive
+from kinematics.equipment.cranes_in_racks import CranesInRacks
+from kinematics.equipment.grid import Points, SlotGrid
 from kinematics.evaluator import travel_of
 from kinematics.problem import build_problem
-from kinematics.simulation.replay import replay
+from kinematics.simulation.replay import Orders, replay
 from tests.support import (
     WAREHOUSE,
     any_layout,
+    cranes_of,
     random_problem,
     slotwise,
     slotwise_json,
@@ -28,7 +31,7 @@ def test_without_clashes_the_loaded_travel_is_the_models(seed):
         demand.item_of_entries()[entries],
         demand.station[entries],
     )
-    played = replay(problem, layout, *orders, fork=0, hold=0)
+    played = replay(problem, problem.equipment.cranes, layout, Orders(*orders), hold=0)
     assert sum(played.loaded) + played.conveyor == pytest.approx(
         travel_of(problem, layout), rel=1e-12
     )
@@ -47,12 +50,22 @@ def test_queueing_and_a_shortage_worked_out_by_hand():
       27  from station 1 back to column 6                3      2       5    37
       34  from station 4 back to column 2                2      2       2    43
     """
-    rack = Rack(2, 6, 1e-9, 1.0, Drive(1.0, 1e30), Drive(1.0, 1e30))
+    steady = Drive(1.0, 1e30)
+    cranes = cranes_of(
+        SlotGrid(2, 6),
+        level_height=1e-9,
+        column_width=1.0,
+        horizontal=steady,
+        vertical=steady,
+        fork=1,
+    )
     stations = Points(np.array([1, 1]), np.array([1, 1]), np.array([1, 4]))
-    problem = build_problem(rack, stations, sparse_demand(np.array([0]), np.array([0]), None, 1))
+    problem = build_problem(
+        CranesInRacks(cranes, stations), sparse_demand(np.array([0]), np.array([0]), None, 1)
+    )
     layout = np.array([-1, 0, -1, -1, -1, 0], np.int32)
     played = replay(
-        problem, layout, np.r_[0.0, 1, 2], np.r_[0, 0, 0], np.r_[0, 0, 1], fork=1, hold=10
+        problem, cranes, layout, Orders(np.r_[0.0, 1, 2], np.r_[0, 0, 0], np.r_[0, 0, 1]), hold=10
     )
     assert played.waits == pytest.approx([5, 16, 22])
     assert [*played.loaded, *played.empty, *played.forks, played.end] == pytest.approx(

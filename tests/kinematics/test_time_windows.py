@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from kinematics.compiled import lanes
 from kinematics.equipment import lookups, time_windows
-from kinematics.equipment.rack import Points
 from tests.support import random_problem
 
 seeds = st.integers(0, 10**6)
@@ -21,12 +20,11 @@ def windowed(seed):
     with mock.patch.object(time_windows, "MOST_WHOLE_CELLS", 0):
         problem = random_problem(seed, aisles=9, levels=6, columns=13 + seed % 9, stations=7)
         random = np.random.default_rng(seed)
-        aisle = problem.rack.positions().aisle
+        aisle = problem.grid.positions().aisle
         kept = np.flatnonzero((random.random(len(aisle)) < 0.8) & (aisle != 1 + seed % 9))
         some = problem.times.of_places(kept)
     assert some.window.shape[1] < len(kept) / 2
-    positions = Points(*(axis[kept, None] for axis in problem.rack.positions()))
-    return some, problem.rack.seconds_between(positions, problem.stations)
+    return some, problem.equipment.seconds_between(kept[:, None], np.arange(7))
 
 
 @numba.njit
