@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from islands.method import RunCalls
-from islands.methods.column_generation import bound_and_evolve, first_bounded_state
+from islands.methods.bounding.column_generation import first_bounded_state
+from islands.methods.bounding.evolving import bound_and_evolve
 from islands.migration import Archipelago
 from islands.state import State, best_of, next_state
 from kinematics.arrays import Ints

@@ -3,9 +3,10 @@
 import numpy as np
 
 from islands.method import RunCalls
-from islands.methods.district_bound import DividedMethod, Round, by_district
+from islands.methods.bounding.divided_rack import DividedMethod, by_district
 from islands.pools.held import put
 from islands.pools.pool import Call
+from islands.state import State
 from kinematics.arrays import EMPTY, Floats, Ints
 from strategies.districts import placing
 from strategies.districts.balancing import DistrictState
@@ -22,12 +23,16 @@ _FIRST_MOVES = 25
 _GOLDEN_SHIFT = 0.618
 
 
-def rounded(method: DividedMethod, new: Round, generation: int, run_calls: RunCalls) -> Ints:
+def rounded(
+    method: DividedMethod, state: State, infeasibility: float, generation: int, run_calls: RunCalls
+) -> Ints:
+    """A layout drawn from the districts' columns in `state`, and placed region by region."""
+    assert state.relaxation is not None
     space = method.division.space
     fine = _borders(method.division, 2 * generation)
     arguments = [
         (n, district_state, fine, generation)
-        for n, district_state in enumerate(new.district_states)
+        for n, district_state in enumerate(state.district_states)
     ]
     drawn, census = by_district(method, draw_district, arguments, run_calls)
 
@@ -38,11 +43,12 @@ def rounded(method: DividedMethod, new: Round, generation: int, run_calls: RunCa
     counts = np.add.reduceat([own.drawn for own in census], firsts, axis=1)
     regions = regions_between(space, borders, sure, counts.sum(axis=0))
 
-    shared = put(new.relaxation.prices[:-1], run_calls), assignment_effort(new.infeasibility)
+    prices = put(state.relaxation.prices[:-1], run_calls)
+    effort = assignment_effort(infeasibility)
     calls = {}
     for region, by_its_districts in zip(regions, counts.T, strict=True):
         if theirs := [drawn[n] for n in np.flatnonzero(by_its_districts).tolist()]:
-            calls[region] = Call(place_region, (region, theirs, *shared, generation))
+            calls[region] = Call(place_region, (region, theirs, prices, effort, generation))
     return _joined(method.division, calls, run_calls)
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from islands.method import Method
+from islands.methods.bounding.whole_rack import shard_count
 from islands.methods.choosing import bounded_method
-from islands.methods.column_generation import shard_count
 from islands.methods.districts import OPERATORS
 from islands.methods.memetic import MemeticIslands
 from islands.methods.paper import PaperIslands

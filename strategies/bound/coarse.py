@@ -8,7 +8,7 @@ import itertools
 import math
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,17 +16,11 @@ import numpy as np
 from kinematics.arrays import NEVER, Floats, Ints, falling_within, runs, starts_of
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, PINNED, Columns
-from strategies.bound.lagrangian import first_relaxation
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Needs, Sites
 from strategies.space.tiling import compact_order
 
 SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
-# Rounds on a sample end at the first misfit, and its prices are of no use above the second.
-_FIRST_ROUNDS = 24
-_LATER_ROUNDS = 12
-_SETTLED_MISFIT = 0.01
-_MOST_MISFIT = 0.2
 _LEAST_ITEMS = 400
 _LEAST_FLOW = 0.05
 _CHEAPEST_SHARE = 0.02
@@ -37,14 +31,6 @@ class Sample(NamedTuple):
     sites: Sites
     needs: Needs
     spacing: int
-
-
-class Trial(NamedTuple):
-    """How a round on a sample ended."""
-
-    prices: Floats
-    misfit: float
-    bids: Callable[[], Floats]  # of its columns, for the whole rack's sites
 
 
 # By the needs that it was taken from, for as long as they live.
@@ -68,26 +54,9 @@ def has_coarse_levels(space: SearchSpace) -> bool:
     return bool(spacings_for(space))
 
 
-def sampled_prices(
-    space: SearchSpace,
-    samples: Iterable[Sample],
-    rounds_on: Callable[[Sample, Floats], Iterator[Trial]],
-) -> Floats | None:
-    """The whole rack's, by way of ever larger samples. None if none of them came to fit."""
-    prices = None
-    for sample in samples:
-        if prices is None:
-            first = first_relaxation(sample.sites, sample.needs).prices
-            rounds = _FIRST_ROUNDS
-        else:
-            first = prices[np.append(sample.kept, -1)]
-            rounds = _LATER_ROUNDS
-        for trial in itertools.islice(rounds_on(sample, first), rounds):
-            if trial.misfit < _SETTLED_MISFIT:
-                break
-        if trial.misfit < _MOST_MISFIT:
-            prices = extended_prices(space, trial.bids(), trial.prices)
-    return prices
+def whole_sample(space: SearchSpace) -> Sample:
+    """All the sites and items, as a sample with a spacing of 1."""
+    return Sample(np.arange(space.sites.size), space.sites, space.needs, 1)
 
 
 def warming_samples(space: SearchSpace) -> Iterator[Sample]:

@@ -7,10 +7,9 @@ import numpy as np
 from kinematics.arrays import Floats
 from kinematics.demand import sum_by
 from strategies.bound.columns import Columns, blank_columns
-from strategies.bound.master import Terms, load_of, solve_master
+from strategies.bound.master import Terms
 from strategies.space.sites import Needs, Sites
 
-_PENALTY = 0.1
 _TRUST_RADIUS = 0.5
 # Good prices must hold still while the first columns find room.
 _WARM_STEP = 0.006
@@ -94,16 +93,6 @@ def lagrangian_bound(sites: Sites, needs: Needs, prices: Floats, item_bounds: Fl
     )
 
 
-def next_relaxation(
-    sites: Sites, needs: Needs, old: Relaxation, columns: Columns, bound: float
-) -> Relaxation:
-    """The next prices, from the columns and the bound that the old ones gave."""
-    terms = master_terms(sites, needs, old, load_of(columns, sites.size))
-    new = paced(old, bound)
-    columns, prices = solve_master(columns, terms, new.step_size)
-    return new._replace(prices=prices, columns=columns)
-
-
 def paced(old: Relaxation, bound: float) -> Relaxation:
     """Steps grow while the bound rises."""
     step_size = (
@@ -116,7 +105,7 @@ def paced(old: Relaxation, bound: float) -> Relaxation:
 
 
 def master_terms(
-    sites: Sites, needs: Needs, old: Relaxation, load: Floats, full_penalty: float = _PENALTY
+    sites: Sites, needs: Needs, old: Relaxation, load: Floats, full_penalty: float
 ) -> Terms:
     scale = price_scale(needs, old.site_prices)
     scale = np.append(scale, scale.mean() if needs.most_in_all < len(sites.slots) else 0.0)

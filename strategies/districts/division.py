@@ -6,7 +6,7 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
 from kinematics.demand import sum_by
-from strategies.bound.coarse import Sample, warming_samples
+from strategies.bound.coarse import Sample, warming_samples, whole_sample
 from strategies.bound.pricing import even_borders, widest_narrow
 from strategies.districts.regions import tracts_of
 from strategies.memetic.seeding import best_stations
@@ -70,7 +70,7 @@ def divide(space: SearchSpace, districts: int) -> Division:
     order = np.lexsort((-sum_by(item, needs.weight, len(home)), home))
     space = space._replace(needs=needs.take(order))
     samples = list(warming_samples(space))
-    samples.append(Sample(np.arange(space.sites.size), space.sites, space.needs, 1))
+    samples.append(whole_sample(space))
     scales = (
         Scale(
             sample,
