@@ -1,9 +1,10 @@
-"""The two ways in which a command can fail."""
+"""The two ways in which a command can fail, and the warnings with which it goes on."""
 
 import contextlib
 import difflib
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -18,8 +19,37 @@ class InputWarning(UserWarning):
     """Something in the input was skipped or guessed."""
 
 
-def warn(text: str) -> None:
+def _warn_in_python(text: str) -> None:
     warnings.warn(text, InputWarning, stacklevel=2)
+
+
+# Each thread has its own, so runs that go on side by side never hear each other's warnings.
+_listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=_warn_in_python)
+
+
+def warn(text: str) -> None:
+    """Says that something was skipped or guessed. Unless a door listens, it is an `InputWarning`."""
+    _listener.get()(text)
+
+
+@contextlib.contextmanager
+def collecting_warnings(show: Callable[[str], None] | None = None) -> Iterator[list[str]]:
+    """Gives the list of what this thread warns of within the block.
+
+    Each warning also goes at once to `show`, or without that to whoever listened before.
+    """
+    collected: list[str] = []
+    pass_on = show or _listener.get()
+
+    def listen(text: str) -> None:
+        collected.append(text)
+        pass_on(text)
+
+    token = _listener.set(listen)
+    try:
+        yield collected
+    finally:
+        _listener.reset(token)
 
 
 def bad_input(source: object, place: str | None, cause: str) -> InputError:

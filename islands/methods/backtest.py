@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from islands.method import run_epoch
-from islands.methods.choosing import bounded_method
+from islands.methods.building import bounded_method
 from islands.migration import Archipelago
+from islands.plan import SearchSettings, plan_search
 from islands.stop import Stop
 from kinematics.arrays import Floats, Ints, copy_counts
 from kinematics.crane_time import working_seconds_of
@@ -88,17 +89,18 @@ def _search(test: BackTest, demand: Demand) -> Ints:
         rules = rules.with_copies(paper_copies(demand, rules))
         today = None
     formulation = formulate(test.problem.with_demand(demand), rules)
-    method = bounded_method(
-        formulation,
+    stop = _STOP_UNDER_A_BUDGET if test.budget else _STOP
+    settings = SearchSettings(
         busiest=test.busiest,
-        today=today,
-        budget=test.budget,
+        from_today=today is not None,
+        budget=None if today is None else test.budget,
         parameters=GeneticParameters(population=2),
         operators=("rounding", "annealing"),
         archipelago=_ONE_ISLAND,
+        stop=stop,
     )
+    method = bounded_method(plan_search(formulation, settings), formulation, today)
     state = method.start()
-    stop = _STOP_UNDER_A_BUDGET if test.budget else _STOP
     while not stop.reached(state):
         state = run_epoch(method, state, 1)
     return formulation.unlabelled(state.layout)

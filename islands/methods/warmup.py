@@ -150,17 +150,6 @@ def _warm_busiest_reslotting(space: SearchSpace) -> None:
     )
 
 
-def kernels_for(wide: bool, busiest: bool, reslotting: bool) -> list[str]:
-    """The sets that a method with a bound needs."""
-    return [
-        "memetic",
-        *["wide"] * wide,
-        *["reslotting"] * reslotting,
-        *["busiest"] * busiest,
-        *["busiest reslotting"] * (busiest and reslotting),
-    ]
-
-
 # All parts that a run lacks compile side by side.
 _PARTS: dict[str, list[Callable[[SearchSpace], None]]] = {
     "paper": [_warm_paper],

@@ -6,12 +6,11 @@ import os
 import signal
 import sys
 import time
-import warnings
 from collections.abc import Callable
 from types import FrameType
 
 from islands.pools.lean import start_lean
-from slotwise.errors import InputError, InputWarning, RunError
+from slotwise.errors import InputError, RunError, collecting_warnings
 
 # The interpreter's own start-up is all CPU time.
 STARTED = time.monotonic() - time.process_time()
@@ -41,7 +40,7 @@ class Signals:
         return 0 if self.number is None else 128 + self.number
 
 
-def _show_warning(message: object, *_: object, **__: object) -> None:
+def _show_warning(message: str) -> None:
     from slotwise.console.terminal import warn
 
     warn(f"warning: {message}")
@@ -53,10 +52,9 @@ def run_as_command(work: Callable[[], object]) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    warnings.simplefilter("always", InputWarning)
-    warnings.showwarning = _show_warning
     try:
-        work()
+        with collecting_warnings(_show_warning):
+            work()
     except (InputError, RunError, MemoryError) as error:
         from slotwise.console.terminal import warn
 

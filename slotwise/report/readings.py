@@ -8,8 +8,6 @@ from slotwise.errors import some_of
 if TYPE_CHECKING:
     from slotwise.inputs.warehouse.checked import CheckedWarehouse
 
-READ = "Read "
-
 
 def describe_warehouse(warehouse: "CheckedWarehouse") -> list[str]:
     return [describe_demand(warehouse.usage.reading), *describe_all_but_demand(warehouse)]
@@ -32,7 +30,7 @@ def describe_demand(read: Mapping[str, Any]) -> str:
     skipped = ", ".join(f"{count:,} ({cause})" for cause, count in read["skipped"].items())
     return (
         (
-            f"{READ}{files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
+            f"Read {files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
             f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
         )
         + (f" Rows skipped: {skipped}." if skipped else "")
@@ -41,7 +39,7 @@ def describe_demand(read: Mapping[str, Any]) -> str:
 
 
 def describe_table(read: Mapping[str, Any]) -> str:
-    return f"{READ}{read['file']}. {_columns(read)}"
+    return f"Read {read['file']}. {_columns(read)}"
 
 
 def _columns(read: Mapping[str, Any]) -> str:

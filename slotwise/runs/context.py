@@ -15,6 +15,14 @@ class Observer:
     def note(self, text: str) -> None:
         pass
 
+    def reading(self, text: str) -> None:
+        """How a table was read."""
+        self.note(text)
+
+    def trouble(self, text: str) -> None:
+        """Something beside the search went wrong, such as a checkpoint, and the run goes on."""
+        self.note(f"warning: {text}")
+
     def backtest(self, done: int, total: int) -> None:
         pass
 

@@ -1,4 +1,4 @@
-"""Chooses a run's forecast by back-tests, spread over the pool."""
+"""Chooses a run's forecast by back-tests, which run side by side on the pool."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -6,7 +6,8 @@ from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import dataclass, replace
 
 from islands.methods.backtest import BackTest, layouts_to_beat, run_fold
-from islands.methods.warmup import ensure_compiled, kernels_for
+from islands.methods.warmup import ensure_compiled
+from islands.plan import bounding_kernels
 from islands.pools.pool import POLL_SECONDS, Call, Pool, PoolError
 from islands.stop import Halted, Stop
 from kinematics.arrays import Floats
@@ -15,7 +16,6 @@ from kinematics.orders import OrderLog
 from kinematics.rules import BLOCKED
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.runs.context import RunContext
-from slotwise.runs.methods import budget_of
 from slotwise.runs.request import RunRequest
 from strategies.bound.pricing import MOST_NARROW_ENTRIES
 from strategies.forecast import folds
@@ -151,7 +151,7 @@ class _Testing:
         use = self.log.before(self.cuts[0]).demand().trips_by_item()
         most = _MOST_ITEMS_TO_SCORE if as_asked else _MOST_ITEMS_TO_CHOOSE
         sample = scale_model(rules, layout, use, most)
-        budget = budget_of(self.request)
+        budget = self.request.budget
         self.sampled_items = len(sample.items) if sample.share < 1 else None
         if budget:
             moves = max(round(sample.share * budget.moves), min(budget.moves, _LEAST_SCALED_MOVES))
@@ -173,7 +173,9 @@ class _Testing:
         if missing := [name for name in names if name not in self.scores]:
             self._stop.watch()
             is_wide = test.problem.station_count > MOST_NARROW_ENTRIES
-            kernels = kernels_for(is_wide, test.busiest, bool(test.budget))
+            kernels = bounding_kernels(
+                wide=is_wide, busiest=test.busiest, reslotting=bool(test.budget)
+            )
             ensure_compiled(kernels, self.context.observer.note, self._stop.watch)
             with self.pool.sharing(test) as key:
                 waiting = {

@@ -42,6 +42,4 @@ def push(
     try:
         push_to_gateway(options.pushgateway, "slotwise", metrics.registry, group, timeout=2)
     except Exception as error:
-        observer.note(
-            f"warning: no metrics went to {without_secrets(options.pushgateway)}: {error}"
-        )
+        observer.trouble(f"no metrics went to {without_secrets(options.pushgateway)}: {error}")

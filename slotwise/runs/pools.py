@@ -4,14 +4,16 @@ import contextlib
 import math
 from collections.abc import Iterator
 
+from islands.methods.building import calls_at_a_time
 from islands.pools.opening import open_pool
 from islands.pools.pool import Pool, PoolError
 from kinematics.problem import Problem
 from slotwise.errors import RunError
 from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.runs.context import Observer, RunContext
-from slotwise.runs.methods import calls_at_a_time
 from slotwise.runs.request import RunRequest
+from strategies.forecast.folds import FOLDS
+from strategies.forecast.models import MODELS
 
 # With less time left than this, an embedded Ray would only take cores from the search.
 _RAY_START_SECONDS = 4.0
@@ -28,7 +30,9 @@ def pool_of_run(request: RunRequest, context: RunContext) -> Iterator[Pool]:
     limit = request.given.time_limit
     options = request.options
     problem = request.warehouse.problem
-    calls = calls_at_a_time(problem, options)
+    calls = calls_at_a_time(request.plan, problem)
+    if options.forecast == "auto":
+        calls = max(calls, FOLDS * len(MODELS))
     table_bytes = _store_bytes(problem)
     left = None if limit is None else limit - context.elapsed()
     pool = pool_for(options, calls, table_bytes, context.observer, left)

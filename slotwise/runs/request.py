@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from islands.plan import SearchPlan, plan_search
 from kinematics.arrays import Ints, copy_counts
 from kinematics.rules import Rules
 from slotwise.errors import bad_input, some_of, warn
@@ -13,8 +14,10 @@ from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.inputs.stock.todays_stock import TodaysStock, read_stock
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.limits import MOST_SLOT_STATION_PAIRS
+from slotwise.runs.planning import search_settings
 from slotwise.storage.places import Place, is_uri, place_of, without_secrets
 from strategies.paper.baselines import Baselines
+from strategies.reslotting.budgeted import Budget
 from strategies.reslotting.mending import mend
 from strategies.reslotting.moves import Cycle, plan_moves
 from strategies.space.formulation import Formulation, formulate
@@ -85,6 +88,20 @@ class RunRequest:
     @functools.cached_property
     def formulation(self) -> Formulation:
         return formulate(self.warehouse.problem, self.rules)
+
+    @property
+    def budget(self) -> Budget | None:
+        """The moves that are left to the search once today's layout is mended."""
+        options = self.options
+        if options.max_moves is None:
+            return None
+        # Left free, the search makes one long cycle, and a shift could not stop before its end.
+        cycle = options.max_cycle or max(20, options.max_moves // 8)
+        return Budget(options.max_moves - self.mending_moves, cycle)
+
+    @functools.cached_property
+    def plan(self) -> SearchPlan:
+        return plan_search(self.formulation, search_settings(self.given, self.budget))
 
     @functools.cached_property
     def baselines(self) -> Baselines:

@@ -13,9 +13,11 @@ from islands.metrics import Metrics
 from islands.pools.pool import Pool
 from islands.search import Search
 from islands.state import State
-from islands.stop import Halted, Stop
+from islands.stop import Halted
+from slotwise.errors import warn
 from slotwise.runs.context import RunContext
-from slotwise.runs.methods import build_method, kernels_of
+from slotwise.runs.methods import build_method
+from slotwise.runs.planning import describe_plan, plan_warnings
 from slotwise.runs.request import RunRequest, check_spread
 from slotwise.runs.savings import figures_to_beat
 from strategies.bound.within_moves import bounds_within
@@ -40,28 +42,20 @@ def search_layout(
     failure: BaseException | None = None,
 ) -> EndedSearch:
     """`keep` is offered, after each epoch, a way to the state to resume from. After a `failure` it only starts."""
-    options = request.options
     observer = context.observer
     name = request.warehouse.name
-    if options.method == "paper" and options.gap is not None:
-        observer.note(
-            "warning: the paper's GA computes no bound, so the gap under [search] cannot stop it."
-        )
-    stop = Stop(
-        generations=options.generations,
-        seconds=options.time_limit,
-        gap=None if options.gap is None else options.gap / 100,
-        started=context.started,
-        interrupted=context.interrupted,
-        on_stall=request.given.generations is None and request.given.time_limit is None,
-    )
+    plan = request.plan
+    observer.note(describe_plan(plan))
+    for line in plan_warnings(plan):
+        warn(line)
+    stop = replace(plan.settings.stop, started=context.started, interrupted=context.interrupted)
     to_beat = _baselines(request, context)
     method = build_method(request)
     # If halted, the search sees the same, and stops with its first layouts.
     with contextlib.suppress(Halted):
-        ensure_compiled([] if failure else kernels_of(request), observer.note, stop.watch)
+        ensure_compiled([] if failure else plan.kernels, observer.note, stop.watch)
     state = resumed or method.start()
-    if options.method != "paper" and state.relaxation is None:
+    if plan.method != "paper" and state.relaxation is None:
         # An older release's checkpoint keeps its layouts and its bound.
         state = replace(state, relaxation=method.start().relaxation)
     check_spread(request.warehouse, request.formulation.rules, state.layout)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from prometheus_client import generate_latest
 
 from islands.history import History
-from islands.methods.choosing import finished, touched_up
+from islands.methods.finishing import finished, touched_up
 from islands.methods.memetic import MemeticIslands
 from islands.methods.warmup import is_compiled
 from islands.metrics import Metrics

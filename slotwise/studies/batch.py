@@ -17,12 +17,12 @@ from islands.metrics import Metrics
 from islands.pools.pool import POLL_SECONDS, Pool
 from islands.search import Search
 from islands.stop import Halted, Stop
-from slotwise.errors import InputError, RunError, bad_input
+from slotwise.errors import InputError, RunError, bad_input, collecting_warnings
 from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.inputs.settings.warehouse_file import peek_warehouse
 from slotwise.inputs.warehouse.checked import CheckedWarehouse, read_warehouse
 from slotwise.report.page import INDEX, index_page
-from slotwise.report.readings import READ, describe_warehouse
+from slotwise.report.readings import describe_warehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import Observer, RunContext
 from slotwise.runs.folder.resuming import finished_summary
@@ -161,8 +161,10 @@ class _Batch:
 
     def _one(self, entry: Entry, row: dict[str, Any], pool: Pool) -> None:
         note = self._context.observer.note
+        notices = _Notices(self._context.observer, row["folder"], entry.staged)
         try:
-            summary = self._optimize(entry, row["folder"], pool)
+            with collecting_warnings(notices.trouble):
+                summary = self._optimize(entry, row["folder"], pool, notices)
             row |= {key: summary[key] for key in _FROM_SUMMARY}
             row |= {f"saving_{key}": summary.get("saving", {}).get(key) for key in _FROM_SAVING}
             self.metrics.note(row["folder"], figures_of(summary))
@@ -185,14 +187,14 @@ class _Batch:
             note(f"[{ended}/{len(self.rows)}] {row['folder']}: {status}{cause}")
         self._changed.set()
 
-    def _optimize(self, entry: Entry, folder: str, pool: Pool) -> dict[str, Any]:
+    def _optimize(self, entry: Entry, folder: str, pool: Pool, notices: Observer) -> dict[str, Any]:
         def on_search(search: Search) -> None:
             self.metrics.watch(folder, search)
 
         context = replace(
             self._context,
             started=time.monotonic(),
-            observer=_Notices(self._context.observer, folder, entry.staged),
+            observer=notices,
             pool=pool,
             crowded=lambda: self._counts()["running"] >= pool.workers,
             on_search=on_search,
@@ -201,7 +203,7 @@ class _Batch:
         warehouse = entry.load()
         output = self._output.inside(folder)
         for line in describe_warehouse(warehouse):
-            context.observer.note(line)
+            context.observer.reading(line)
         given = warehouse.description.search.overridden(self._flags)
         with locked(output.folder):
             if summary := finished_summary(warehouse, given, output, self._force):
@@ -223,8 +225,11 @@ class _Notices(Observer):
     def __init__(self, observer: Observer, name: str, staged: bool) -> None:
         self._observer = observer
         self._name = name
-        self._openings = ("warning",) if staged else ("warning", READ)
+        self._staged = staged
 
-    def note(self, text: str) -> None:
-        if text.startswith(self._openings):
+    def reading(self, text: str) -> None:
+        if not self._staged:
             self._observer.note(f"{self._name}: {text}")
+
+    def trouble(self, text: str) -> None:
+        self._observer.note(f"{self._name}: warning: {text}")

@@ -18,9 +18,9 @@ from slotwise.runs.context import Observer, RunContext
 from slotwise.runs.forecasting import default_forecast
 from slotwise.runs.methods import paper_method
 from slotwise.runs.optimization import optimize
+from slotwise.runs.planning import GA_OPTIONS
 from slotwise.runs.pools import pool_for
 from slotwise.runs.request import beyond_the_paper, is_too_large_for_the_paper, read_request
-from strategies.paper.genetic_algorithm import GeneticParameters
 
 
 def compare(
@@ -73,7 +73,7 @@ def compare(
 
 def _as_published(options: SearchOptions) -> SearchOptions:
     """One population for 1000 generations, with the GA's own settings as given."""
-    kept = {*GeneticParameters._fields, "mutation_rate", "seed", "abc_shares"}
+    kept = {*GA_OPTIONS, "seed", "abc_shares"}
     kept -= set() if options.method == "paper" else {"population"}
     return SearchOptions(
         method="paper",

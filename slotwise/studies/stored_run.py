@@ -1,6 +1,5 @@
 """Reads a run folder back."""
 
-import warnings
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from kinematics.arrays import Ints
-from slotwise.errors import InputWarning, bad_input
+from slotwise.errors import bad_input, collecting_warnings
 from slotwise.inputs.stock.todays_stock import read_stock
 from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE
@@ -32,7 +31,7 @@ def read_run(run: Path) -> tuple[RunRequest, Ints]:
     if not (run / SUMMARY).exists():
         raise bad_input(run, None, f"holds no finished run, as it has no {SUMMARY}")
     warehouse = read_warehouse(run / WAREHOUSE)
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
+    with collecting_warnings(show=lambda _: None):
         request = read_request(warehouse, warehouse.description.search)
         return request, read_stock(request.warehouse, run / "layout.parquet")[1].layout
 

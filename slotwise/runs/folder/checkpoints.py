@@ -80,7 +80,7 @@ def read_checkpoint(run: Path, warn: Callable[[str], None]) -> tuple[Checkpoint,
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-            warn(f"warning: {folder} is damaged ({error}), so it is passed over.")
+            warn(f"{folder} is damaged ({error}), so it is passed over.")
     return None
 
 

@@ -35,8 +35,8 @@ def with_earlier_options(
     reread = {"current"} if _is_first_source(options, checkpoint) else set()
     for name in sorted(options.inherited - LOCAL_OPTIONS - reread):
         if given.pop(name) != earlier.get(name) and name != "current":
-            observer.note(
-                f"warning: the checkpoint's {name} holds, not the one under [search]; "
+            observer.trouble(
+                f"the checkpoint's {name} holds, not the one under [search]; "
                 "give it as a flag to change it."
             )
     if given.keys() & STOP_OPTIONS:

@@ -57,7 +57,7 @@ def read_start(
         given.refuse_idle()
     request = read_request(warehouse, given, today)
     if stock := request.stock:
-        observer.note(describe_table(stock.reading))
+        observer.reading(describe_table(stock.reading))
     if resumed and (changed := differences(resumed.checkpoint.inputs, fingerprint_of(request))):
         raise bad_input(output, None, f"its checkpoint is from other inputs: {'; '.join(changed)}")
     if output:
@@ -90,7 +90,7 @@ def _shown(warehouse_file: bytes) -> list[Any]:
 
 
 def _find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed | None:
-    if found := read_checkpoint(output.folder, observer.note):
+    if found := read_checkpoint(output.folder, observer.trouble):
         return Resumed(*found)
     if not force:
         if saved_checkpoints(output.folder) or (output.folder / SUMMARY).exists():
@@ -145,7 +145,7 @@ class Checkpointer:
             try:
                 self._save(self._output, state())
             except RunError as error:
-                self._observer.note(f"warning: no checkpoint was saved: {error}")
+                self._observer.trouble(f"no checkpoint was saved: {error}")
             given = self._request.given
             now = time.monotonic()
             is_given = "checkpoint_interval" in given.model_fields_set
