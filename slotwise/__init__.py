@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from slotwise.installation import refuse_hidden_packages
+
 if TYPE_CHECKING:
     from slotwise.api.functions import evaluate, optimize
     from slotwise.api.result import Result
@@ -40,6 +42,7 @@ def __getattr__(name: str) -> Any:
     # On first use, so that `slotwise --help` does not wait for numba and Arrow.
     if name not in _HOMES:
         raise AttributeError(f"module 'slotwise' has no attribute {name!r}")
+    refuse_hidden_packages()
     return getattr(importlib.import_module(f"slotwise.{_HOMES[name]}"), name)
 
 

@@ -1,3 +1,7 @@
-from slotwise.cli.main import main
+from slotwise.installation import ignore_working_folder
+
+ignore_working_folder()
+
+from slotwise.cli.main import main  # noqa: E402
 
 main()
