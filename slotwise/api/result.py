@@ -6,8 +6,8 @@ from typing import Any
 import pyarrow as pa
 
 from slotwise.api.warehouse import Warehouse, covered
+from slotwise.runs.finishing import FinishedRun
 from slotwise.runs.folder.resuming import save_run
-from slotwise.runs.summary import FinishedRun
 from slotwise.storage.places import PathLike
 
 
@@ -24,21 +24,21 @@ class Result:
     @property
     def moves(self) -> pa.Table | None:
         """The move plan, if the search started from a current layout."""
-        return self._run.plan.moves if self._run.plan else None
+        return self._run.move_plan.moves if self._run.move_plan else None
 
     @property
     def travel_s(self) -> float:
         """Seconds of travel a month."""
-        return float(self.summary["travel_s"])
+        return self._run.summary.travel_s
 
     @property
     def lower_bound_s(self) -> float | None:
         """No layout travels less. None where no bound was computed."""
-        return self.summary["lower_bound_s"]
+        return self._run.summary.lower_bound_s
 
     @property
     def gap_percent(self) -> float | None:
-        return self.summary["gap_percent"]
+        return self._run.summary.gap_percent
 
     def save(self, folder: PathLike, *, force: bool = False) -> None:
         """Writes a run folder. One that holds a run is overwritten only with `force`."""
@@ -51,5 +51,9 @@ class Result:
 
 def result_of(run: FinishedRun) -> Result:
     return Result(
-        covered(run.request.warehouse), run.layout_table, run.history, run.summary, _run=run
+        covered(run.request.warehouse),
+        run.layout_table,
+        run.history,
+        run.summary.as_json(),
+        _run=run,
     )

@@ -8,25 +8,26 @@ from slotwise.errors import some_of
 from slotwise.report import wording
 from slotwise.report.wording import STOPS, STRATEGY_NAMES, comparisons, findings, hours, rounded_up
 from slotwise.studies.evaluation import Evaluation
+from slotwise.summary.batch import BatchRow
+from slotwise.summary.run import Summary
 
 
-def print_run(summary: Mapping[str, Any], folder: str) -> None:
-    for caution in summary.get("warnings", ()):
+def print_run(summary: Summary, folder: str) -> None:
+    for caution in summary.warnings:
         say(f"Warning: {caution}")
     # A cluster that runs the first release sends no `saving`.
-    if "saving" in summary:
-        if summary.get("searched", True):
-            say(f"{summary['name']}: this layout {wording.headline(summary['saving'])}.")
+    if summary.saving:
+        if summary.searched:
+            say(f"{summary.name}: this layout {wording.headline(summary.saving)}.")
         say(*wording.caveats(summary))
     say(wording.travel_line(summary), *findings(summary))
     print_table(wording.comparison_headers(summary), comparisons(summary))
     say(
-        f"Stopped {STOPS[summary['stop_reason']]}, after {summary['generations']:,} generations "
-        f"and {summary['elapsed_s']:.1f} s."
+        f"Stopped {STOPS[summary.stop_reason]}, after {summary.generations:,} generations "
+        f"and {summary.elapsed_s:.1f} s."
     )
-    say(
-        f"In {folder}: report.html, layout.csv{', moves.csv' * ('moves' in summary)} and the rest of the run."
-    )
+    moves = ", moves.csv" if summary.has_move_plan else ""
+    say(f"In {folder}: report.html, layout.csv{moves} and the rest of the run.")
 
 
 def print_replay(played: Mapping[str, Any]) -> None:
@@ -62,7 +63,7 @@ def print_replay(played: Mapping[str, Any]) -> None:
         say(f"Ran short, most often first: {some_of(short)}.")
 
 
-def print_batch(rows: Sequence[Mapping[str, Any]], folder: str) -> None:
+def print_batch(rows: Sequence[BatchRow], folder: str) -> None:
     print_table(
         (
             "Warehouse",
@@ -75,11 +76,11 @@ def print_batch(rows: Sequence[Mapping[str, Any]], folder: str) -> None:
         ),
         [
             (
-                row["folder"],
-                row["status"],
+                row.folder,
+                row.status,
                 *wording.batch_saving(row),
-                "" if row["travel_s"] is None else hours(row["travel_s"]),
-                "" if row["gap_percent"] is None else f"{rounded_up(row['gap_percent'])}%",
+                "" if row.travel_s is None else hours(row.travel_s),
+                "" if row.gap_percent is None else f"{rounded_up(row.gap_percent)}%",
             )
             for row in rows
         ],
@@ -115,7 +116,7 @@ def print_evaluation(name: str, evaluation: Evaluation, as_is: bool) -> None:
 
 
 def print_comparison(
-    rows: Sequence[Mapping[str, Any]], counts: Mapping[str, int], summary: Mapping[str, Any]
+    rows: Sequence[Mapping[str, Any]], counts: Mapping[str, int], summary: Summary
 ) -> None:
     def saving(row: Mapping[str, Any], saver: str, prefix: str) -> str:
         percent = row[f"{prefix}{saver}_saving_percent"]
@@ -126,7 +127,7 @@ def print_comparison(
     for prefix in ("", "holdout_") if counts else ("",):
         if prefix:
             say(f"On the {counts['later_orders']:,} later orders, which no strategy has seen:")
-        elif "forecast" in summary:
+        elif summary.forecast:
             say(f"On the forecast, from which our layout was made. {wording.outlook(summary)}")
         elif counts:
             say(

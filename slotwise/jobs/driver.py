@@ -65,7 +65,7 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
     with run_context(signals) as context:
         if order["command"] == "batch":
             rows = run_batch(entries, order["flags"], out, order["force"], context)
-            failed = any(row["status"] == "failed" for row in rows)
+            failed = any(row.status == "failed" for row in rows)
         else:
             warehouse = entries[0].load()
             if not entries[0].staged:

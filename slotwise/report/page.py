@@ -23,6 +23,9 @@ from kinematics.problem import Problem
 from kinematics.rules import BLOCKED
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report import charts, wording
+from slotwise.summary.batch import BatchRow
+from slotwise.summary.run import Summary
+from slotwise.summary.saving import Expected
 
 REPORT = "report.html"
 INDEX = "index.html"
@@ -35,7 +38,7 @@ _SECONDS_A_MONTH = 86_400 * DAYS_A_MONTH
 @dataclass(frozen=True, kw_only=True)
 class ReportData:
     warehouse: CheckedWarehouse
-    summary: Mapping[str, Any]
+    summary: Summary
     history: pa.Table
     layouts: Mapping[str, Ints]  # by strategy, ours first
     moves: pa.Table | None
@@ -49,10 +52,7 @@ def report_page(run: ReportData) -> bytes:
     problem = warehouse.problem
     rules = warehouse.rules
     names = warehouse.places.names
-    travel = {
-        "slotwise": summary["travel_s"],
-        "current": summary.get("current_travel_s"),
-    } | summary["baselines"]
+    travel = {"slotwise": summary.travel_s, **wording.travel_to_beat(summary)}
     strategies = [
         {
             "name": wording.STRATEGY_NAMES[name],
@@ -87,43 +87,39 @@ def report_page(run: ReportData) -> bytes:
         cranes=_cranes(summary),
         folds=charts.paired_bars(
             [
-                (fold["promised_percent"], fold["delivered_percent"])
-                for fold in summary.get("forecast", {}).get("folds", [])
+                (fold.promised_percent, fold.delivered_percent)
+                for fold in (summary.forecast.folds if summary.forecast else [])
             ]
         ),
-        fading=summary.get("expected") and _fading(summary["expected"]),
+        fading=summary.expected and _fading(summary.expected),
         month=_SECONDS_A_MONTH,
         curve=None if run.cycles is None else _curve(run.cycles),
         moves=[] if run.moves is None else run.moves.slice(0, _MOST_MOVES).to_pylist(),
     )
 
 
-def index_page(rows: Sequence[Mapping[str, Any]]) -> bytes:
+def index_page(rows: Sequence[BatchRow]) -> bytes:
     return _render("index.html.jinja", rows=rows, quote=quote)
 
 
-def _cranes(summary: Mapping[str, Any]) -> list[dict[str, Any]]:
+def _cranes(summary: Summary) -> list[dict[str, Any]]:
     """For each crane, its seconds a month under our layout and under the one that it replaces."""
-    if not summary["crane_time"]:
+    before = summary.crane_time_to_beat
+    if not (summary.crane_time and before):
         return []
-    before = summary.get("current_crane_time") or summary["baseline_crane_time"]["random"]
     return [
         {"parts": ours, "working": sum(ours), "before": sum(theirs)}
-        for ours, theirs in zip(
-            *(zip(*times.values(), strict=True) for times in (summary["crane_time"], before)),
-            strict=True,
-        )
+        for ours, theirs in zip(summary.crane_time.by_crane(), before.by_crane(), strict=True)
     ]
 
 
-def _fading(expected: Mapping[str, Any]) -> dict[str, Any] | None:
-    if not expected["fading"]:
+def _fading(expected: Expected) -> dict[str, Any] | None:
+    """The chart of the saving against the layout's age."""
+    if not expected.fading:
         return None
-    days = np.array(
-        [age[end] for age in expected["fading"] for end in ("from_day", "to_day")], float
-    )
-    saving = np.repeat([age["saving_percent"] for age in expected["fading"]], 2)
-    promise = days[[0, -1]], np.full(2, expected["promised_percent"])
+    days = np.array([(age.from_day, age.to_day) for age in expected.fading], float).ravel()
+    saving = np.repeat([age.saving_percent for age in expected.fading], 2)
+    promise = days[[0, -1]], np.full(2, expected.promised_percent)
     return charts.line_chart({"bound": promise, "best": (days, saving)}, from_zero=True)
 
 

@@ -1,14 +1,12 @@
 """What a planner must know before anything else about a result."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from kinematics.arrays import Ints, copy_counts
 from slotwise.report.wording import hours
 from slotwise.runs.move_plan import MovePlan
 from slotwise.runs.request import RunRequest
+from slotwise.summary.run import Summary
 
 _NOTABLY_BUSIER = 1.005
 _CUT_SHORT = {
@@ -18,12 +16,8 @@ _CUT_SHORT = {
 }
 
 
-def busiest_seconds(crane_time: Mapping[str, Any]) -> float:
-    return float(np.add(crane_time["loaded_s"], crane_time["fork_s"]).max())
-
-
 def cautions(
-    request: RunRequest, layout: Ints, plan: MovePlan | None, summary: Mapping[str, Any]
+    request: RunRequest, layout: Ints, plan: MovePlan | None, summary: Summary
 ) -> list[str]:
     lines = _no_search(summary), _busier_crane(request, summary), _idle_copies(request, layout)
     return [line for line in (*lines, _long_cycle(request, plan)) if line]
@@ -38,28 +32,31 @@ def _long_cycle(request: RunRequest, plan: MovePlan | None) -> str | None:
     return f"a cycle has {longest:,} moves, over --max-cycle, as the rules would not hold in the middle of it."
 
 
-def _no_search(summary: Mapping[str, Any]) -> str | None:
-    if summary["searched"]:
+def _no_search(summary: Summary) -> str | None:
+    if summary.searched:
         return None
     return (
-        f"this run did not search: it {_CUT_SHORT.get(summary['stop_reason'], 'stopped')} before its "
+        f"this run did not search: it {_CUT_SHORT.get(summary.stop_reason, 'stopped')} before its "
         "first generation. The layout is only a first one, and says nothing of what can be saved."
     )
 
 
-def _busier_crane(request: RunRequest, summary: Mapping[str, Any]) -> str | None:
+def _busier_crane(request: RunRequest, summary: Summary) -> str | None:
     if request.options.objective == "busiest" or request.warehouse.grid.aisles == 1:
         return None
-    ours = busiest_seconds(summary["crane_time"])
+    if summary.crane_time is None:
+        return None
+    ours = summary.crane_time.busiest
     rivals = {
-        "today": summary.get("current_crane_time"),
-        "under random storage": summary["baseline_crane_time"]["random"],
+        "today": summary.current_crane_time,
+        "under random storage": summary.baseline_crane_time["random"],
     }
-    for name, crane_time in rivals.items():
-        if crane_time and ours > _NOTABLY_BUSIER * (theirs := busiest_seconds(crane_time)):
+    for name, theirs in rivals.items():
+        if theirs and ours > _NOTABLY_BUSIER * theirs.busiest:
             return (
-                f"the busiest crane carries for {hours(ours)} hours a month, against {hours(theirs)} {name}, "
-                "so throughput may fall. --objective busiest evens the cranes out."
+                f"the busiest crane carries for {hours(ours)} hours a month, against "
+                f"{hours(theirs.busiest)} {name}, so throughput may fall. "
+                "--objective busiest evens the cranes out."
             )
     return None
 

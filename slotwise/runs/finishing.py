@@ -1,6 +1,6 @@
 """Turns an ended search into a finished run."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,128 +20,158 @@ from kinematics.crane_time import carrying_of
 from kinematics.evaluator import travel_of
 from kinematics.orders import DAYS_A_MONTH
 from slotwise.inputs.stock.stock_list import layout_table
-from slotwise.runs.cautions import busiest_seconds, cautions
+from slotwise.runs.cautions import cautions
 from slotwise.runs.forecasting import Forecast
 from slotwise.runs.move_plan import MovePlan, move_plan
 from slotwise.runs.request import RunRequest
-from slotwise.runs.savings import savings
+from slotwise.runs.savings import with_savings
 from slotwise.runs.searching import EndedSearch
 from slotwise.storage.version import FORMAT_VERSION
+from slotwise.summary.run import OperatorTally, Summary
 from strategies.reslotting.tidying import without_idle_moves
 from strategies.space.search_space import build_space
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FinishedRun:
+    """All that a run folder is written from."""
+
     request: RunRequest
     layout: Ints
     layout_table: pa.Table
     history: pa.Table
-    summary: dict[str, Any]
-    plan: MovePlan | None
+    summary: Summary
+    move_plan: MovePlan | None
     resumable: State
     metrics: bytes
+    warnings: tuple[str, ...]  # what was skipped or guessed, from the reading of the tables on
 
     @property
     def is_complete(self) -> bool:
-        return self.summary["stop_reason"] not in ("interrupted", "failed")
+        return self.summary.stop_reason not in ("interrupted", "failed")
 
 
-def summarise(
-    request: RunRequest, forecast: Forecast | None, ended: EndedSearch, metrics: Metrics
+def finish_run(
+    request: RunRequest,
+    forecast: Forecast | None,
+    ended: EndedSearch,
+    metrics: Metrics,
+    warnings: Sequence[str],
 ) -> FinishedRun:
+    """Tidies the search's best layout, plans the moves to it, and works out all its figures."""
     warehouse = request.warehouse
-    options = request.options
     search = ended.search
-    state = search.state
-    busiest = options.objective == "busiest"
     labels = _finished(request, search, ended.reason)
     layout = request.formulation.unlabelled(labels)
     plan = None if request.stock is None else move_plan(request, labels)
-    travel = travel_of(warehouse.problem, layout)
-    state = replace(
-        state, travel=float(carrying_of(warehouse.problem, layout).max()) if busiest else travel
-    )
-    summary: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
-        "name": warehouse.name,
-        "method": options.method,
-        "objective": options.objective,
-        "retrieval": warehouse.description.stock.retrieval,
-        "copies": options.copies,
-        "seed": options.seed,
-        "islands": options.islands,
-        "generations": state.generation,
-        "evaluations": int(state.evaluations.sum()),
-        "elapsed_s": round(search.stop.elapsed(), 3),
-        "stop_reason": ended.reason,
-        "searched": state.epoch > 0 or ended.reason in ("optimal", "gap"),
-        "travel_s": travel,
-        "lower_bound_s": None if busiest else state.lower_bound,
-        "gap_percent": None if state.gap is None else 100 * state.gap,
-        "baselines": ended.to_beat["baselines"],
-        "slots": warehouse.slots,
-        "items": len(warehouse.items),
-        "stored_copies": int((layout != EMPTY).sum()),
-        "operators": {
-            name: {"wins": wins, "saved_s": seconds}
-            for name, (wins, seconds) in sorted(state.wins.items())
-        },
-        "calls_on_ray": search.effort.calls_on_ray,
-        "bytes_sent": search.effort.sent_bytes,
-        "restarts": search.effort.restarts.total(),
-    }
-    summary |= savings(request, layout, ended.to_beat, forecast)
-    if busiest:
-        summary |= {"busiest_s": state.travel, "busiest_lower_bound_s": state.lower_bound}
-    summary["warnings"] = cautions(request, layout, plan, summary)
+    summary = _summary_of_search(request, ended, layout)
+    summary = with_savings(summary, request, layout, ended.baselines, forecast)
+    summary = summary.with_fields(warnings=cautions(request, layout, plan, summary))
     if plan:
-        saved = summary["saving"]["crane_s"] or 0
-        payback = (
-            plan.summary["move_time_s"] / saved * DAYS_A_MONTH
-            if saved > 0 and plan.summary["moves"]
-            else None
-        )
-        summary |= plan.summary | {"payback_days": payback, "max_moves": options.max_moves}
-        if options.max_moves is not None:
-            summary |= _proof_within_moves(summary, ended.bound_within_moves)
+        summary = _with_moves(summary, request, plan)
+    if summary.max_moves is not None:
+        summary = _with_proof_within_moves(summary, ended.bound_within_moves)
     metrics.note(warehouse.name, figures_of(summary))
+    shared = request.stock.shared if request.stock else ()
     return FinishedRun(
         request=request,
         layout=layout,
-        layout_table=layout_table(
-            warehouse, layout, plan and plan.loads, request.stock.shared if request.stock else ()
-        ),
-        history=_history_table(state.history, busiest),
+        layout_table=layout_table(warehouse, layout, plan and plan.loads, shared),
+        history=_history_table(search.state.history, request.plan.settings.busiest),
         summary=summary,
-        plan=plan,
+        move_plan=plan,
         resumable=search.resumable(),
         metrics=generate_latest(metrics.registry),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
-def _proof_within_moves(
-    summary: Mapping[str, Any], within: float | None
-) -> dict[str, float | None]:
-    """The bound for any number of moves holds for the limit too."""
-    bound = summary["lower_bound_s"]
-    share = None
-    if bound is not None:
-        bound = max(bound, within or 0.0)
-        saved, most = (summary["current_travel_s"] - one for one in (summary["travel_s"], bound))
-        if saved >= 0:
-            share = 100 * saved / most if most > saved + 1e-9 * bound else 100.0
-    return {"moves_lower_bound_s": bound, "proven_saving_share_percent": share}
-
-
-def figures_of(summary: Mapping[str, Any]) -> dict[str, float]:
-    """The metrics that only a finished run has."""
+def figures_of(summary: Summary) -> dict[str, float]:
+    """The metrics that only a finished run has, by name."""
     figures = {}
-    if cranes := summary.get("crane_time"):
-        figures["busiest_crane_seconds"] = busiest_seconds(cranes)
-    if expected := summary.get("expected"):
-        figures["expected_saving_ratio"] = expected["saving_percent"] / 100
+    if summary.crane_time:
+        figures["busiest_crane_seconds"] = summary.crane_time.busiest
+    if summary.expected:
+        figures["expected_saving_ratio"] = summary.expected.saving_percent / 100
     return figures
+
+
+def _summary_of_search(request: RunRequest, ended: EndedSearch, layout: Ints) -> Summary:
+    warehouse = request.warehouse
+    options = request.options
+    settings = request.plan.settings
+    search = ended.search
+    travel = travel_of(warehouse.problem, layout)
+    value = float(carrying_of(warehouse.problem, layout).max()) if settings.busiest else travel
+    state = replace(search.state, travel=value)
+    assert options.copies is not None
+    summary = Summary(
+        format_version=FORMAT_VERSION,
+        name=warehouse.name,
+        method=options.method,
+        objective=options.objective,
+        retrieval=warehouse.description.stock.retrieval,
+        copies=options.copies,
+        seed=options.seed,
+        islands=settings.archipelago.islands,
+        generations=state.generation,
+        evaluations=int(state.evaluations.sum()),
+        elapsed_s=round(search.stop.elapsed(), 3),
+        stop_reason=ended.reason,
+        searched=state.epoch > 0 or ended.reason in ("optimal", "gap"),
+        travel_s=travel,
+        lower_bound_s=None if settings.busiest else state.lower_bound,
+        gap_percent=None if state.gap is None else 100 * state.gap,
+        baselines=ended.baselines.travel,
+        slots=warehouse.slots,
+        items=len(warehouse.items),
+        stored_copies=int((layout != EMPTY).sum()),
+        operators={
+            name: OperatorTally(wins=wins, saved_s=seconds)
+            for name, (wins, seconds) in sorted(state.wins.items())
+        },
+        calls_on_ray=search.effort.calls_on_ray,
+        bytes_sent=search.effort.sent_bytes,
+        restarts=search.effort.restarts.total(),
+    )
+    if settings.busiest:
+        return summary.with_fields(busiest_s=value, busiest_lower_bound_s=state.lower_bound)
+    return summary
+
+
+def _with_moves(summary: Summary, request: RunRequest, plan: MovePlan) -> Summary:
+    stock = request.stock
+    assert stock is not None and summary.saving is not None
+    saved = summary.saving.crane_s or 0
+    payback = None
+    if saved > 0 and plan.moves.num_rows and plan.crane_seconds is not None:
+        payback = plan.crane_seconds / saved * DAYS_A_MONTH
+    counts = {cause: len(items) for cause, items in stock.notes.items()}
+    counts["shared_slots"] = len({holding.slot for holding in stock.shared})
+    return summary.with_fields(
+        current_travel_s=travel_of(request.warehouse.problem, stock.layout),
+        current_copies=int((stock.layout != EMPTY).sum()),
+        current_stock=counts,
+        moves=plan.moves.num_rows,
+        mending_moves=request.mending_moves,
+        move_time_s=plan.crane_seconds,
+        payback_days=payback,
+        max_moves=request.options.max_moves,
+    )
+
+
+def _with_proof_within_moves(summary: Summary, bound_within_moves: float | None) -> Summary:
+    """Adds how much of the best saving within the limit on moves the plan is proven to have."""
+    if summary.lower_bound_s is None or summary.current_travel_s is None:
+        return summary.with_fields(moves_lower_bound_s=None, proven_saving_share_percent=None)
+    # The bound for any number of moves holds for the limit too.
+    bound = max(summary.lower_bound_s, bound_within_moves or 0.0)
+    saved = summary.current_travel_s - summary.travel_s
+    most = summary.current_travel_s - bound
+    share = None
+    if saved >= 0:
+        share = 100 * saved / most if most > saved + 1e-9 * bound else 100.0
+    return summary.with_fields(moves_lower_bound_s=bound, proven_saving_share_percent=share)
 
 
 def _finished(request: RunRequest, search: Search, reason: str) -> Ints:

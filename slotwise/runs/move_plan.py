@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from kinematics.arrays import EMPTY, Ints
-from kinematics.evaluator import travel_of
+from kinematics.arrays import Ints
 from slotwise.runs.request import RunRequest
 from strategies.reslotting.moves import OUTSIDE, Cycle, Route, crane_seconds, plan_moves, route_of
 from strategies.reslotting.rotation import plan_rotating_moves
@@ -15,7 +14,7 @@ from strategies.reslotting.rotation import plan_rotating_moves
 class MovePlan(NamedTuple):
     moves: pa.Table
     cycles: pa.Table  # running totals: the curve of saving against moves
-    summary: dict[str, Any]
+    crane_seconds: float | None  # of all moves; None where there are no cranes
     loads: dict[int, str]  # by slot, once the moves are made
 
 
@@ -51,17 +50,8 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
         "saving_s": np.cumsum([cycle.saving for cycle in cycles], dtype=float),
         "move_time_s": seconds_so_far,
     }
-    summary = {
-        "current_travel_s": travel_of(problem, stock.layout),
-        "current_copies": int((stock.layout != EMPTY).sum()),
-        "current_stock": {cause: len(items) for cause, items in stock.notes.items()}
-        | {"shared_slots": len({holding.slot for holding in stock.shared})},
-        "moves": len(carried),
-        "mending_moves": request.mending_moves,
-        "move_time_s": move_time,
-    }
     table = pa.table(moves | ({"load": pa.array(carried, pa.string())} if stock.loads else {}))
-    return MovePlan(table, pa.table(curve), summary, loads)
+    return MovePlan(table, pa.table(curve), move_time, loads)
 
 
 def _moves_table(

@@ -6,17 +6,17 @@ from typing import Any
 
 from islands.metrics import Metrics
 from islands.pools.pool import Pool, PoolError
-from slotwise.errors import RunError
+from slotwise.errors import RunError, collecting_warnings
 from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import RunContext
+from slotwise.runs.finishing import FinishedRun, finish_run
 from slotwise.runs.folder.resuming import Checkpointer, read_start
 from slotwise.runs.forecasting import Forecast, tested_forecast
 from slotwise.runs.pools import pool_of_run
 from slotwise.runs.request import RunRequest
 from slotwise.runs.searching import search_layout
-from slotwise.runs.summary import FinishedRun, summarise
 from slotwise.storage.output import Output, optional_output
 from slotwise.storage.places import PathLike
 
@@ -32,7 +32,7 @@ def optimize(
     """Saves what it has found however the search ends. `today` is a layout table in memory."""
     observer = context.observer
     metrics = Metrics()
-    with optional_output(out, given.resume) as output:
+    with collecting_warnings() as warnings, optional_output(out, given.resume) as output:
         request, resumed = read_start(warehouse, given, today, output, force, observer)
         saver = Checkpointer(output, request, resumed, observer)
 
@@ -44,7 +44,7 @@ def optimize(
                 request, context, pool, metrics, state, saver.save_if_due, failure
             )
 
-        run = summarise(request, forecast, ended, metrics)
+        run = finish_run(request, forecast, ended, metrics, warnings)
 
         saver.finish(run)
         monitoring.push(metrics, {"warehouse": warehouse.name}, given, observer)

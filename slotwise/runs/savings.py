@@ -1,91 +1,113 @@
-"""The summary's account of crane time, and of the saving on later orders."""
+"""Works out a layout's crane time, and what it saves on past and on later orders."""
 
 import datetime
 import itertools
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from islands.methods.backtest import layouts_to_beat, savings_of
 from kinematics.arrays import Ints
-from kinematics.crane_time import CraneTime, crane_time_of
+from kinematics.crane_time import crane_time_of
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
-from slotwise.report.wording import working_seconds
 from slotwise.runs.forecasting import Forecast
 from slotwise.runs.request import RunRequest
+from slotwise.summary.run import Summary
+from slotwise.summary.saving import (
+    Against,
+    CraneSeconds,
+    Expected,
+    Fold,
+    ForecastAccount,
+    Orders,
+    Saving,
+    SavingAtAge,
+)
 from strategies.forecast import folds
 
-CraneSeconds = dict[str, list[float]]
+
+class BaselineFigures(NamedTuple):
+    """By baseline: the means over its draws, in seconds a month."""
+
+    travel: dict[str, float]
+    crane_time: dict[str, CraneSeconds | None]
 
 
 def crane_seconds(problem: Problem, layouts: Iterable[Ints]) -> CraneSeconds | None:
-    """The mean over the layouts, by aisle. None where there are no cranes."""
+    """The mean crane time of the layouts. None where there are no cranes."""
     times = [own for layout in layouts if (own := crane_time_of(problem, layout))]
     if not times:
         return None
-    mean = np.mean(times, axis=0)
-    return {f"{name}_s": row.tolist() for name, row in zip(CraneTime._fields, mean, strict=True)}
+    loaded, empty, fork = np.mean(times, axis=0).tolist()
+    return CraneSeconds(loaded_s=loaded, empty_s=empty, fork_s=fork)
 
 
-def figures_to_beat(request: RunRequest) -> dict[str, Any]:
-    """The baselines' travel and crane time, and today's crane time."""
+def baseline_figures(request: RunRequest) -> BaselineFigures:
     problem = request.warehouse.problem
-    travel = {}
-    cranes = {}
+    figures = BaselineFigures({}, {})
     for name, drawn in request.baselines.draws(request.options.abc_shares).items():
         layouts = list(drawn)
-        travel[name] = float(np.mean([travel_of(problem, layout) for layout in layouts]))
-        cranes[name] = crane_seconds(problem, layouts)
-    figures: dict[str, Any] = {"baseline_crane_time": cranes}
-    if request.today is not None:
-        figures["current_crane_time"] = crane_seconds(problem, [request.today])
-    return figures | {"baselines": travel}
+        figures.travel[name] = float(np.mean([travel_of(problem, layout) for layout in layouts]))
+        figures.crane_time[name] = crane_seconds(problem, layouts)
+    return figures
 
 
-def savings(
-    request: RunRequest, layout: Ints, to_beat: Mapping[str, Any], forecast: Forecast | None
-) -> dict[str, Any]:
-    """`saving` is the first line: crane time, on later orders where the back-tests can tell."""
+def with_savings(
+    summary: Summary,
+    request: RunRequest,
+    layout: Ints,
+    baselines: BaselineFigures,
+    forecast: Forecast | None,
+) -> Summary:
+    """The summary with its crane times and its saving, on later orders where back-tests can tell."""
     warehouse = request.warehouse
-    against = "random" if request.today is None else "current"
-    ours = crane_seconds(warehouse.problem, [layout])
-    if ours:
-        base = working_seconds(
-            to_beat.get("current_crane_time") or to_beat["baseline_crane_time"]["random"]
-        )
-    else:
-        base = (
-            to_beat["baselines"]["random"]
-            if request.today is None
-            else travel_of(warehouse.problem, request.today)
-        )
-    spent = working_seconds(ours) if ours else travel_of(warehouse.problem, layout)
+    problem = warehouse.problem
+    summary = summary.with_fields(
+        crane_time=crane_seconds(problem, [layout]), baseline_crane_time=baselines.crane_time
+    )
+    if request.today is not None:
+        summary = summary.with_fields(current_crane_time=crane_seconds(problem, [request.today]))
+    spent, base = _seconds_spent_and_to_beat(summary, request)
     share = 1 - spent / base if base else 0.0
-    orders = "forecast" if warehouse.is_forecast else "past"
-    found: dict[str, Any] = {"crane_time": ours, **to_beat}
+    orders: Orders = "forecast" if warehouse.is_forecast else "past"
     if forecast:
-        found |= {"forecast": _described(request, forecast), "expected": None}
-    if forecast and forecast.folds and not forecast.untested:
-        found["expected"] = {"against": against} | _expected(request, layout, forecast, share)
-        share = found["expected"]["working_percent"] / 100
-        orders = "later"
-    saving = {
-        "against": against,
-        "orders": orders,
-        "crane_s": share * base if ours else None,
-        "working_percent": 100 * share if ours else None,
-        "forks_counted": bool(warehouse.cranes and warehouse.cranes.fork > 0),
-    }
-    if not ours:
-        saving |= {"travel_s": share * base, "travel_percent": 100 * share}
-    return found | {"saving": saving}
+        is_tested = forecast.folds and not forecast.untested
+        expected = _expected(request, layout, forecast, share) if is_tested else None
+        summary = summary.with_fields(forecast=_account_of(request, forecast), expected=expected)
+        if expected:
+            share = expected.working_percent / 100
+            orders = "later"
+    return summary.with_fields(saving=_saving(request, orders, share, base))
 
 
-def _expected(
-    request: RunRequest, layout: Ints, forecast: Forecast, working: float
-) -> dict[str, Any]:
+def _against(request: RunRequest) -> Against:
+    return "random" if request.today is None else "current"
+
+
+def _seconds_spent_and_to_beat(summary: Summary, request: RunRequest) -> tuple[float, float]:
+    """Working time under the layout and under what it replaces, or travel where there are no cranes."""
+    if summary.crane_time and summary.crane_time_to_beat:
+        return summary.crane_time.working, summary.crane_time_to_beat.working
+    if request.today is None:
+        return summary.travel_s, summary.baselines["random"]
+    return summary.travel_s, travel_of(request.warehouse.problem, request.today)
+
+
+def _saving(request: RunRequest, orders: Orders, share: float, base: float) -> Saving:
+    cranes = request.warehouse.cranes
+    figures: dict[str, Any]
+    if cranes:
+        figures = {"crane_s": share * base, "working_percent": 100 * share}
+    else:
+        figures = {"crane_s": None, "working_percent": None}
+        figures |= {"travel_s": share * base, "travel_percent": 100 * share}
+    forks_counted = bool(cranes and cranes.fork > 0)
+    return Saving(against=_against(request), orders=orders, forks_counted=forks_counted, **figures)
+
+
+def _expected(request: RunRequest, layout: Ints, forecast: Forecast, working: float) -> Expected:
     """`working` is the share of working time that the summary's own tables show as saved."""
     warehouse = request.warehouse
     horizon = forecast.horizon
@@ -93,50 +115,49 @@ def _expected(
     bases = layouts_to_beat(
         warehouse.problem, request.policy_rules, warehouse.past.demand, request.today
     )
-    promised = savings_of(warehouse.problem.with_demand(forecast.blend), layout, list(bases))
-    expected = folds.expect(forecast.folds, horizon, promised[0], min(promised[1], working))
-    new, trips = np.sum(
-        [(f.new_trips[:horizon].sum(), f.trips[:horizon].sum()) for f in forecast.folds], axis=0
-    )
+    on_forecast = warehouse.problem.with_demand(forecast.blend)
+    promised, promised_working = savings_of(on_forecast, layout, list(bases))
+    expected = folds.expect(forecast.folds, horizon, promised, min(promised_working, working))
+    new_trips = sum(fold.new_trips[:horizon].sum() for fold in forecast.folds)
+    trips = sum(fold.trips[:horizon].sum() for fold in forecast.folds)
     borders = folds.ages(min(2 * horizon, len(forecast.folds[0].travel)))
     fading = zip(itertools.pairwise(borders), folds.fading(forecast.folds, borders), strict=True)
-    return {
-        "saving_percent": 100 * expected.saving,
-        "low_percent": 100 * expected.low,
-        "high_percent": 100 * expected.high,
-        "promised_percent": 100 * promised[0],
-        "working_percent": 100 * expected.working,
-        "horizon_days": horizon,
-        "new_item_trips_percent": float(100 * new / trips) if trips else 0.0,
-        "fading": [
-            {
-                "from_day": first,
-                "to_day": end,
-                "saving_percent": 100 * promised[0] * folds.credited(kept),
-            }
+    return Expected(
+        against=_against(request),
+        saving_percent=100 * expected.saving,
+        low_percent=100 * expected.low,
+        high_percent=100 * expected.high,
+        promised_percent=100 * promised,
+        working_percent=100 * expected.working,
+        horizon_days=horizon,
+        new_item_trips_percent=float(100 * new_trips / trips) if trips else 0.0,
+        fading=[
+            SavingAtAge(
+                from_day=first, to_day=end, saving_percent=100 * promised * folds.credited(kept)
+            )
             for (first, end), kept in fading
             if not np.isnan(kept)
         ],
-    }
+    )
 
 
-def _described(request: RunRequest, forecast: Forecast) -> dict[str, Any]:
+def _account_of(request: RunRequest, forecast: Forecast) -> ForecastAccount:
     first_day = request.warehouse.past.reading["first_day"]
     horizon = forecast.horizon or 0
-    return {
-        "model": forecast.model,
-        "horizon_days": forecast.horizon,
-        "untested": forecast.untested,
-        "sampled_items": forecast.sampled_items,
-        "folds": [
-            {
-                "first_day": str(
+    return ForecastAccount(
+        model=forecast.model,
+        horizon_days=forecast.horizon,
+        untested=forecast.untested,
+        sampled_items=forecast.sampled_items,
+        folds=[
+            Fold(
+                first_day=str(
                     datetime.date.fromisoformat(first_day) + datetime.timedelta(fold.cut)
                 ),
-                "days": min(horizon, len(fold.travel)),
-                "promised_percent": 100 * fold.promised,
-                "delivered_percent": 100 * fold.delivered(horizon),
-            }
+                days=min(horizon, len(fold.travel)),
+                promised_percent=100 * fold.promised,
+                delivered_percent=100 * fold.delivered(horizon),
+            )
             for fold in forecast.folds
         ],
-    }
+    )

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
 
 from islands.methods.reslotting import ReslottingIslands
 from islands.methods.warmup import ensure_compiled
@@ -19,7 +18,7 @@ from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method
 from slotwise.runs.planning import describe_plan, plan_warnings
 from slotwise.runs.request import RunRequest, check_spread
-from slotwise.runs.savings import figures_to_beat
+from slotwise.runs.savings import BaselineFigures, baseline_figures
 from strategies.bound.within_moves import bounds_within
 
 
@@ -28,7 +27,7 @@ class EndedSearch:
     search: Search
     reason: str
     failure: BaseException | None
-    to_beat: dict[str, Any]  # the baselines' figures, and today's
+    baselines: BaselineFigures
     bound_within_moves: float | None
 
 
@@ -49,7 +48,7 @@ def search_layout(
     for line in plan_warnings(plan):
         warn(line)
     stop = replace(plan.settings.stop, started=context.started, interrupted=context.interrupted)
-    to_beat = _baselines(request, context)
+    baselines = _baselines(request, context)
     method = build_method(request)
     # If halted, the search sees the same, and stops with its first layouts.
     with contextlib.suppress(Halted):
@@ -81,15 +80,15 @@ def search_layout(
         search=search,
         reason=reason,
         failure=failure,
-        to_beat=to_beat.result(),
+        baselines=baselines.result(),
         bound_within_moves=within_moves,
     )
 
 
-def _baselines(request: RunRequest, context: RunContext) -> Future[dict[str, Any]]:
+def _baselines(request: RunRequest, context: RunContext) -> Future[BaselineFigures]:
     """They come first, so that a time limit covers them."""
     thread = context.cleanup.enter_context(ThreadPoolExecutor(1))
-    future = thread.submit(figures_to_beat, request)
+    future = thread.submit(baseline_figures, request)
     thread.shutdown(wait=request.options.address == "inline")
     return future
 

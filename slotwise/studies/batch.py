@@ -7,9 +7,8 @@ import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
-import pyarrow as pa
 from prometheus_client import generate_latest
 
 from islands.methods.warmup import ensure_compiled
@@ -25,36 +24,19 @@ from slotwise.report.page import INDEX, index_page
 from slotwise.report.readings import describe_warehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import Observer, RunContext
+from slotwise.runs.finishing import figures_of
 from slotwise.runs.folder.resuming import finished_summary
 from slotwise.runs.optimization import optimize
 from slotwise.runs.pools import pool_for
-from slotwise.runs.summary import figures_of
 from slotwise.storage.atomic import write_file
 from slotwise.storage.folder_names import folder_names
 from slotwise.storage.formats import parquet_bytes
 from slotwise.storage.output import Output, locked, open_output
 from slotwise.storage.places import PathLike
+from slotwise.summary.batch import BatchRow, Status, batch_table
+from slotwise.summary.run import Summary
 
 TABLE = "batch.parquet"
-STATUSES = ("pending", "running", "done", "failed", "interrupted")
-_FROM_SUMMARY = ("travel_s", "lower_bound_s", "gap_percent", "elapsed_s", "stop_reason")
-_FROM_SAVING = {
-    "against": pa.string(),
-    "orders": pa.string(),
-    "crane_s": pa.float64(),
-    "working_percent": pa.float64(),
-    "forks_counted": pa.bool_(),
-    "travel_s": pa.float64(),
-    "travel_percent": pa.float64(),
-}
-_SCHEMA = pa.schema(
-    [
-        (name, pa.string())
-        for name in ("name", "folder", "file", "status", "error", "warnings", "stop_reason")
-    ]
-    + [(name, pa.float64()) for name in _FROM_SUMMARY[:-1]]
-    + [(f"saving_{name}", kind) for name, kind in _FROM_SAVING.items()]
-)
 _MOST_WORKERS = 256
 _TABLE_BYTES = 2**28
 
@@ -81,7 +63,7 @@ def run_batch(
     out: PathLike,
     force: bool,
     context: RunContext,
-) -> list[dict[str, Any]]:
+) -> list[BatchRow]:
     """The rows of `batch.parquet`. Where to run and to report comes from the first warehouse."""
     shared = entries[0].search.overridden(flags)
     with open_output(out, shared.resume) as output:
@@ -117,10 +99,10 @@ class _Batch:
         self._context = context
         self._lock = threading.Lock()
         self._changed = threading.Event()
-        self.rows: list[dict[str, Any]] = [
-            dict.fromkeys(_SCHEMA.names)
-            | {"name": entry.name, "folder": folder, "file": entry.file, "status": "pending"}
-            for entry, folder in zip(entries, folder_names(e.name for e in entries), strict=True)
+        folders = folder_names(entry.name for entry in entries)
+        self.rows = [
+            BatchRow(name=entry.name, folder=folder, file=entry.file)
+            for entry, folder in zip(entries, folders, strict=True)
         ]
         self.metrics = Metrics(self._counts)
 
@@ -134,7 +116,7 @@ class _Batch:
             has_room = self._counts()["running"] < max(pool.workers, 1) + spare
             if waiting and has_room and not self._context.interrupted():
                 entry, row = waiting.pop(0)
-                row["status"] = "running"
+                row.status = "running"
                 threads.append(
                     threading.Thread(target=self._one, args=(entry, row, pool), daemon=True)
                 )
@@ -156,38 +138,36 @@ class _Batch:
             pool.await_worker(watch)
 
     def _counts(self) -> dict[str, int]:
-        statuses = [row["status"] for row in self.rows]
-        return {status: statuses.count(status) for status in STATUSES}
+        statuses = [row.status for row in self.rows]
+        return {status: statuses.count(status) for status in get_args(Status)}
 
-    def _one(self, entry: Entry, row: dict[str, Any], pool: Pool) -> None:
+    def _one(self, entry: Entry, row: BatchRow, pool: Pool) -> None:
         note = self._context.observer.note
-        notices = _Notices(self._context.observer, row["folder"], entry.staged)
+        notices = _Notices(self._context.observer, row.folder, entry.staged)
         try:
             with collecting_warnings(notices.trouble):
-                summary = self._optimize(entry, row["folder"], pool, notices)
-            row |= {key: summary[key] for key in _FROM_SUMMARY}
-            row |= {f"saving_{key}": summary.get("saving", {}).get(key) for key in _FROM_SAVING}
-            self.metrics.note(row["folder"], figures_of(summary))
-            row["warnings"] = " ".join(summary.get("warnings", ())) or None
-            if row["warnings"]:
-                note(f"{row['folder']}: warning: {row['warnings']}")
-            status = "interrupted" if summary["stop_reason"] == "interrupted" else "done"
+                summary = self._optimize(entry, row.folder, pool, notices)
+            row.take_figures(summary)
+            self.metrics.note(row.folder, figures_of(summary))
+            if row.warnings:
+                notices.trouble(row.warnings)
+            status: Status = "interrupted" if summary.stop_reason == "interrupted" else "done"
         except Exception as error:
             known = isinstance(error, InputError | RunError)
-            row["error"] = f"{error}" if known else f"{type(error).__name__}: {error}"
+            row.error = f"{error}" if known else f"{type(error).__name__}: {error}"
             status = "failed"
             if not known:
                 for line in traceback.format_exc().splitlines():
                     note(line)
-        self.metrics.end(row["folder"])
+        self.metrics.end(row.folder)
         with self._lock:
-            row["status"] = status
-            ended = sum(row["status"] not in STATUSES[:2] for row in self.rows)
-            cause = f": {row['error']}" if row["error"] else ""
-            note(f"[{ended}/{len(self.rows)}] {row['folder']}: {status}{cause}")
+            row.status = status
+            ended = sum(row.status not in ("pending", "running") for row in self.rows)
+            cause = f": {row.error}" if row.error else ""
+            note(f"[{ended}/{len(self.rows)}] {row.folder}: {status}{cause}")
         self._changed.set()
 
-    def _optimize(self, entry: Entry, folder: str, pool: Pool, notices: Observer) -> dict[str, Any]:
+    def _optimize(self, entry: Entry, folder: str, pool: Pool, notices: Observer) -> Summary:
         def on_search(search: Search) -> None:
             self.metrics.watch(folder, search)
 
@@ -215,7 +195,7 @@ class _Batch:
         folder = self._output.folder
         write_file(folder / monitoring.METRICS_FILE, generate_latest(self.metrics.registry))
         write_file(folder / INDEX, index_page(self.rows))
-        write_file(folder / TABLE, parquet_bytes(pa.Table.from_pylist(self.rows, _SCHEMA)))
+        write_file(folder / TABLE, parquet_bytes(batch_table(self.rows)))
         self._output.publish()
 
 

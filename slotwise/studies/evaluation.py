@@ -67,11 +67,12 @@ def evaluate(
     by_station = sum_by(
         problem.demand.station[service.entry], service.travel, problem.station_count
     )
+    crane_time = crane_seconds(problem, [slots])
     return Evaluation(
         travel_s=travel_of(problem, slots),
         by_aisle=dict(enumerate(by_aisle.tolist(), start=1)) if warehouse.cranes else {},
         by_station=dict(zip(warehouse.stations, by_station.tolist(), strict=True)),
         stored_copies=int((slots != EMPTY).sum()),
-        crane_time=crane_seconds(problem, [slots]),
+        crane_time=crane_time.as_json() if crane_time else None,
         orders="forecast" if warehouse.is_forecast else "past",
     )

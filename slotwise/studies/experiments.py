@@ -21,6 +21,7 @@ from slotwise.runs.optimization import optimize
 from slotwise.runs.planning import GA_OPTIONS
 from slotwise.runs.pools import pool_for
 from slotwise.runs.request import beyond_the_paper, is_too_large_for_the_paper, read_request
+from slotwise.summary.run import Summary
 
 
 def compare(
@@ -28,7 +29,7 @@ def compare(
     options: SearchOptions,
     context: RunContext,
     later: CheckedWarehouse | None = None,
-) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+) -> tuple[list[dict[str, Any]], Summary]:
     """Table 3, and our run's summary. With `later`, the layouts are also scored on its demand."""
     # The GA's settings are for the second run, and so are not idle.
     flags = options.model_dump(include={"max_cycle"} - options.inherited)

@@ -1,6 +1,5 @@
 """Makes the pages again from what a folder holds."""
 
-import json
 from pathlib import Path
 
 import pyarrow as pa
@@ -8,11 +7,12 @@ import pyarrow.parquet
 
 from slotwise.errors import refusing_damage
 from slotwise.report.page import INDEX, REPORT, index_page
-from slotwise.runs.folder.run_files import CYCLES, MOVES, SUMMARY, report_of
-from slotwise.runs.savings import figures_to_beat, savings
+from slotwise.runs.folder.run_files import CYCLES, MOVES, SUMMARY, read_summary, report_of
+from slotwise.runs.savings import baseline_figures, with_savings
 from slotwise.storage.atomic import write_file
 from slotwise.studies.batch import TABLE
 from slotwise.studies.stored_run import open_run, own_csv, read_run
+from slotwise.summary.batch import batch_rows
 
 
 def rewrite(folder: str) -> str:
@@ -20,10 +20,10 @@ def rewrite(folder: str) -> str:
     with open_run(folder) as output:
         if (output.folder / TABLE).exists():
             with refusing_damage(output.folder / TABLE):
-                rows = _table(output.folder / TABLE).to_pylist()
+                rows = batch_rows(_table(output.folder / TABLE))
                 page = index_page(rows)
             for run in output.folder.iterdir():
-                if run.name in [row["folder"] for row in rows] and (run / SUMMARY).exists():
+                if run.name in [row.folder for row in rows] and (run / SUMMARY).exists():
                     _rewrite_run(run)
             write_file(output.folder / (name := INDEX), page)
         else:
@@ -40,15 +40,10 @@ def _table(path: Path) -> pa.Table:
 def _rewrite_run(run: Path) -> None:
     request, layout = read_run(run)
     with refusing_damage(run):
-        summary = json.loads((run / SUMMARY).read_bytes())
+        summary = read_summary(run)
         history = _table(run / "history.parquet")
-        if "saving" not in summary:  # as the first release wrote it
-            summary |= savings(
-                request,
-                layout,
-                figures_to_beat(request) | {"baselines": summary["baselines"]},
-                None,
-            )
+        if summary.saving is None:  # as format 1 has it
+            summary = with_savings(summary, request, layout, baseline_figures(request), None)
         plan = (own_csv(run / MOVES), own_csv(run / CYCLES)) if request.stock else None
         page = report_of(request, layout, summary, history, plan)
     write_file(run / REPORT, page)

@@ -62,7 +62,7 @@ def compare(
             options = options.overridden({"horizon_days": counts["later_days"]})
     with run_context() as context:
         rows, summary = experiments.compare(warehouse, options, context, later)
-    forecast = {key: summary[key] for key in ("forecast", "expected") if key in summary}
+    forecast = summary.model_dump(include={"forecast", "expected"}, exclude_unset=True)
     if as_json:
         print_json({"name": warehouse.name, "strategies": rows, **counts, **forecast})
     else:

@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime
-import json
 import shlex
 import tempfile
 from collections.abc import Iterator
@@ -110,15 +109,24 @@ def _print_results(folder: Path, job_id: str, as_json: bool) -> None:
 
     from slotwise.cli.printing import print_batch, print_run
     from slotwise.console.terminal import print_json
+    from slotwise.errors import refusing_damage
+    from slotwise.runs.folder.run_files import SUMMARY, read_summary
+    from slotwise.studies.batch import TABLE
+    from slotwise.summary.batch import batch_rows
 
-    if (folder / "batch.parquet").exists():
-        rows = pyarrow.parquet.ParquetFile(folder / "batch.parquet").read().to_pylist()
-        print_json({"job": job_id, "warehouses": rows}) if as_json else print_batch(
-            rows, str(folder)
-        )
-    elif (folder / "summary.json").exists():
-        summary = json.loads((folder / "summary.json").read_bytes())
-        print_json({"job": job_id, **summary}) if as_json else print_run(summary, str(folder))
+    if (folder / TABLE).exists():
+        rows = batch_rows(pyarrow.parquet.ParquetFile(folder / TABLE).read())
+        if as_json:
+            print_json({"job": job_id, "warehouses": [row.model_dump() for row in rows]})
+        else:
+            print_batch(rows, str(folder))
+    elif (folder / SUMMARY).exists():
+        with refusing_damage(folder / SUMMARY):
+            summary = read_summary(folder)
+        if as_json:
+            print_json({"job": job_id, **summary.as_json()})
+        else:
+            print_run(summary, str(folder))
 
 
 @jobs_app.command("list")

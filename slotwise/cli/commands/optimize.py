@@ -43,9 +43,9 @@ def optimize(
     with run_context(signals) as context:
         result = optimization.optimize(warehouse, options, context, out, force)
     if as_json:
-        for caution in result.summary["warnings"]:
+        for caution in result.summary.warnings:
             warn(f"warning: {caution}")
-        print_json(result.summary)
+        print_json(result.summary.as_json())
     else:
         print_run(result.summary, str(place_of(out)))
     raise typer.Exit(signals.exit_status())
@@ -73,10 +73,10 @@ def batch(
     with run_context(signals) as context:
         rows = run_batch(entries, given, out, force, context)
     if as_json:
-        print_json({"warehouses": rows})
+        print_json({"warehouses": [row.model_dump() for row in rows]})
     else:
         print_batch(rows, str(place_of(out)))
-    raise typer.Exit(signals.exit_status() or int(any(row["status"] == "failed" for row in rows)))
+    raise typer.Exit(signals.exit_status() or int(any(row.status == "failed" for row in rows)))
 
 
 @model_flags(LayoutHints)

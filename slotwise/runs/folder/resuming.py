@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import json
 import time
 import tomllib
 from collections.abc import Callable
@@ -15,6 +14,7 @@ from slotwise.inputs.settings.search_options import STOP_OPTIONS, SearchOptions
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report.readings import describe_table
 from slotwise.runs.context import Observer
+from slotwise.runs.finishing import FinishedRun
 from slotwise.runs.folder.checkpoints import (
     Checkpoint,
     read_checkpoint,
@@ -23,12 +23,18 @@ from slotwise.runs.folder.checkpoints import (
 )
 from slotwise.runs.folder.earlier_options import stored_options, with_earlier_options
 from slotwise.runs.folder.fingerprint import FORECAST, differences, fingerprint_of, forecast_print
-from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, current_file, input_files
+from slotwise.runs.folder.run_files import (
+    SUMMARY,
+    WAREHOUSE,
+    current_file,
+    input_files,
+    read_summary,
+)
 from slotwise.runs.folder.writing import check_folder, write_run
 from slotwise.runs.request import RunRequest, read_request
-from slotwise.runs.summary import FinishedRun
 from slotwise.storage.output import Output, open_output
 from slotwise.storage.places import PathLike
+from slotwise.summary.run import Summary
 
 # While a checkpoint is written, all workers wait.
 _MOST_SHARE_OF_TIME = 0.02
@@ -67,7 +73,7 @@ def read_start(
 
 def finished_summary(
     warehouse: CheckedWarehouse, given: SearchOptions, output: Output, force: bool
-) -> dict[str, Any] | None:
+) -> Summary | None:
     """The summary of the run in `output`, if resuming it would leave nothing to do."""
     if not (given.resume and (output.folder / SUMMARY).exists()):
         return None
@@ -78,7 +84,7 @@ def finished_summary(
             with contextlib.suppress(OSError, ValueError):
                 stored = (output.folder / WAREHOUSE).read_bytes()
                 if _shown(stored) == _shown(input_files(request)[WAREHOUSE]):
-                    return dict(json.loads((output.folder / SUMMARY).read_bytes()))
+                    return read_summary(output.folder)
     return None
 
 

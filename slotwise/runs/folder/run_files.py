@@ -1,5 +1,6 @@
 """The files of a run folder: a result with all that is needed to use it again."""
 
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -9,12 +10,13 @@ from kinematics.arrays import Ints
 from slotwise.inputs.items.items_table import items_table
 from slotwise.inputs.stock.stock_list import layout_table
 from slotwise.report.page import REPORT, ReportData, report_page
+from slotwise.runs.finishing import FinishedRun
 from slotwise.runs.folder.checkpoints import CURRENT
 from slotwise.runs.monitoring import METRICS_FILE
 from slotwise.runs.request import RunRequest
-from slotwise.runs.summary import FinishedRun
 from slotwise.storage.formats import csv_bytes, json_bytes, parquet_bytes
 from slotwise.storage.version import FORMAT_VERSION
+from slotwise.summary.run import Summary
 
 ITEMS = "items.parquet"
 MOVES = "moves.csv"
@@ -45,14 +47,14 @@ NAMES = (
 
 
 def files_of(run: FinishedRun) -> dict[str, bytes]:
-    plan = run.plan
+    plan = run.move_plan
     files = {
         "layout.parquet": parquet_bytes(run.layout_table),
         "layout.csv": csv_bytes(run.layout_table),
         "history.parquet": parquet_bytes(run.history),
         **input_files(run.request),
         METRICS_FILE: run.metrics,
-        SUMMARY: json_bytes(run.summary),
+        SUMMARY: json_bytes(run.summary.as_json()),
         REPORT: report_of(
             run.request, run.layout, run.summary, run.history, plan and (plan.moves, plan.cycles)
         ),
@@ -62,10 +64,15 @@ def files_of(run: FinishedRun) -> dict[str, bytes]:
     return files
 
 
+def read_summary(folder: Path) -> Summary:
+    """That of a run folder, of any release. Raises OSError or ValueError if it has no whole one."""
+    return Summary.model_validate_json((folder / SUMMARY).read_bytes())
+
+
 def report_of(
     request: RunRequest,
     layout: Ints,
-    summary: dict[str, Any],
+    summary: Summary,
     history: pa.Table,
     plan: tuple[pa.Table, pa.Table] | None,
 ) -> bytes:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from slotwise.errors import bad_input, some_of, warn
+from slotwise.runs.finishing import FinishedRun
 from slotwise.runs.folder.checkpoints import saved_checkpoints
 from slotwise.runs.folder.run_files import NAMES, PAST, SUMMARY, USAGE, WAREHOUSE, files_of
 from slotwise.runs.request import RunRequest, input_places
-from slotwise.runs.summary import FinishedRun
 from slotwise.storage.atomic import (
     finish_writing,
     free_folder,

@@ -1,0 +1,1 @@
+"""The figures of a result, as records. The terminal, the pages and `--json` all read these."""
