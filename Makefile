@@ -41,6 +41,7 @@ lint: $(VENV)/.with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# ONLY names benchmarks. BENCHMARK_DATA and BENCHMARK_GENERATED reach them through the environment.
 benchmarks: $(VENV)/.with-benchmarks
 	$(BIN)/python -m benchmarks $(ONLY)
 

@@ -1,1 +1,1 @@
-"""Speed and memory, as ratios against a peer in the same run. See docs/benchmarks.md."""
+"""Every figure of docs/benchmarks.md, measured again. `python -m benchmarks` runs them."""

@@ -2,31 +2,47 @@
 
 import importlib
 import sys
+from functools import partial
 
-from benchmarks.common import ROOT, compile_bytecode
+from benchmarks.common.processes import ROOT, compile_bytecode
+from benchmarks.common.report import run_benchmarks
 
-NAMES = (
+# A benchmark is a module with a `main()`. Its name is the last part of its entry here.
+MODULES = (
     "start_up",
-    "paper_ga",
+    "peers.paper_ga",
     "targets",
     "shapes",
     "million",
     "forecast",
-    "real_racks",
+    "peers.real_racks",
     "hard_cases",
-    "rivals",
+    "peers.rivals",
     "islands",
     "ablation",
-    "reading",
+    "peers.reading",
     "shop_floor",
-    "batch",
-    "kills",
-    "memory",
+    "endurance.batch",
+    "endurance.kills",
+    "endurance.memory",
+    "releases",
 )
 
-compile_bytecode(ROOT)
-for name in sys.argv[1:] or NAMES:
-    if name not in NAMES:
-        sys.exit(f"unknown benchmark {name!r}; choose from {', '.join(NAMES)}")
-    print(f"\n## {name}\n", flush=True)
-    importlib.import_module(f"benchmarks.{name}").main()
+
+def _run(module: str) -> None:
+    importlib.import_module(f"benchmarks.{module}").main()
+
+
+def main(names: list[str]) -> int:
+    """Runs the named benchmarks, or all if none is named, and returns the exit status."""
+    known = {module.rpartition(".")[2]: partial(_run, module) for module in MODULES}
+    for name in names:
+        if name not in known:
+            sys.exit(f"unknown benchmark {name!r}; choose from {', '.join(known)}")
+    compile_bytecode(ROOT)
+    chosen = {name: known[name] for name in names or known}
+    return run_benchmarks(chosen, each_must_measure=bool(names))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import slotwise
-from benchmarks.common import instance, print_table
+from benchmarks.common.report import print_table, skippable
+from benchmarks.common.warehouses import public_file
 from islands.pools.on_ray.gateway_pool import GatewayPool
 from slotwise.inputs.warehouse.checked import read_warehouse
 from slotwise.runs.context import RunContext
@@ -24,16 +25,20 @@ PLAIN_FORECAST = {"jobshop": 26.8, "scms": 48.3, "vending": 38.4}
 
 
 def _real_logs(folder: Path) -> None:
-    shared = instance("scms").parents[2]
+    files = {}
+    for name in PLAIN_FORECAST:
+        with skippable(f"the log {name}"):
+            file = public_file("logs", name, "warehouse.toml")
+            scorer = public_file("later.py")
+            files[name] = file
     rows = []
-    for name, plain in PLAIN_FORECAST.items():
-        file = shared / "logs" / name / "warehouse.toml"
+    for name, file in files.items():
         later = {}
         for forecast in ("off", "auto"):
             started = time.perf_counter()
             run = slotwise.optimize(file, out=folder, force=True, forecast=forecast).summary
             seconds = time.perf_counter() - started
-            command = [sys.executable, "-B", shared / "later.py", file, folder / "layout.parquet"]
+            command = [sys.executable, "-B", scorer, file, folder / "layout.parquet"]
             later[forecast] = float(subprocess.check_output(command))
         expected = "{saving_percent:.1f} ({low_percent:.1f} to {high_percent:.1f})".format(
             **run["expected"]
@@ -42,7 +47,7 @@ def _real_logs(folder: Path) -> None:
             (
                 f"`{name}`",
                 f"{later['off']:.1f}",
-                plain,
+                PLAIN_FORECAST[name],
                 f"{later['auto']:.1f}",
                 expected,
                 f"{seconds:.0f}",

@@ -16,6 +16,7 @@ from slotwise.inputs.settings.description import DemandSection
 from tests.exports import messy_export
 from tests.forms import FORMS, write_table
 
+# Bytes that mean something to a reader of tables.
 SCRAPS = [
     b'"',
     b",",
@@ -36,6 +37,7 @@ SCRAPS = [
 
 
 def damaged(content: bytes, lots: random.Random) -> bytes:
+    """The content with up to 20 stretches cut out, overwritten or added to."""
     for _ in range(lots.choice([1, 1, 2, 5, 20])):
         at = lots.randrange(len(content) + 1)
         length = lots.choice([0, 1, 1, 4, 40])
@@ -46,12 +48,14 @@ def damaged(content: bytes, lots: random.Random) -> bytes:
 
 
 def main(minutes: float, seed: int) -> None:
+    """Tries one file for each seed after `seed`, and exits with 1 if any crashed the reader."""
     warnings.simplefilter("ignore")
     outcomes = Counter[str]()
     end = time.monotonic() + 60 * minutes
     with tempfile.TemporaryDirectory() as folder:
         while time.monotonic() < end:
-            lots = random.Random(seed := seed + 1)
+            seed += 1
+            lots = random.Random(seed)
             path, keys, *_ = messy_export(lots, Path(folder))
             if lots.random() < 0.3:
                 rows = [

@@ -1,15 +1,16 @@
-"""How the work on `vast` spreads over cores and nodes."""
+"""How the work on `vast` divides among cores and nodes."""
 
-import hashlib
+import contextlib
 import heapq
-import os
 import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import generated, optimize, print_table
+from benchmarks.common.processes import digests_in, optimize
+from benchmarks.common.report import print_figure, print_table
+from benchmarks.common.warehouses import instance
 from islands.pools.pool import Call, InlinePool
 from islands.search import Search
 from slotwise.inputs.settings.search_options import SearchOptions
@@ -22,7 +23,7 @@ CORES = (1, 2, 16, 64)
 
 
 def _makespan(calls: Sequence[float], cores: int) -> float:
-    """Each call goes to the core that is free first."""
+    """The seconds until calls of these lengths are done, if each goes to the core that is free first."""
     ends = [0.0] * cores
     for seconds in calls:
         heapq.heapreplace(ends, ends[0] + seconds)
@@ -30,7 +31,11 @@ def _makespan(calls: Sequence[float], cores: int) -> float:
 
 
 def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
-    """A whole run, with every call timed alone. The baselines are drawn beside it, as on a cluster."""
+    """The table's row for a whole run with every call timed alone.
+
+    The baselines are drawn beside it, as on a cluster.
+    """
+    # A step is a set of calls that could run side by side. This holds each call's seconds.
     steps: list[list[float]] = []
 
     def run_calls(search: Search, _pool: Any, _key: int, calls: Sequence[Call]) -> list[Any]:
@@ -55,36 +60,33 @@ def _timed_run(file: Path, out: Path, islands: int) -> tuple[object, ...]:
         run = optimization.optimize(read_warehouse(file), options, context, out)
     total = time.perf_counter() - started
     search = searches[0]
-    spreading = sum(sum(calls) for calls in steps if len(calls) > 1)
+    parallel = sum(sum(calls) for calls in steps if len(calls) > 1)
     driver = total - sum(map(sum, steps))
     searching = search.effort.epoch_seconds
-    projected = (driver + sum(_makespan(calls, cores) for calls in steps) for cores in CORES)
+    projected = [driver + sum(_makespan(calls, cores) for calls in steps) for cores in CORES]
     return (
         len(run.resumable.district_states),
         search.state.epoch,
-        f"{1 - spreading / searching:.1%}",
-        f"{1 - spreading / total:.1%}",
+        f"{1 - parallel / searching:.1%}",
+        f"{1 - parallel / total:.1%}",
         *(f"{seconds:.0f}" for seconds in projected),
     )
 
 
 def main() -> None:
+    file = instance("vast").file
     with tempfile.TemporaryDirectory() as folder:
-        file = generated("vast", Path(folder))
         shares = ("serial share of the search", "of the whole run")
         print_table(
             ("districts", "epochs", *shares, *(f"seconds on {cores}" for cores in CORES)),
             (_timed_run(file, Path(folder, str(islands)), islands) for islands in (2, 64)),
         )
-        alone = hashlib.sha256(Path(folder, "2", "layout.csv").read_bytes()).hexdigest()
-        cluster = Cluster(store_bytes=10**9)
-        try:
-            flags = ("--gap", 0.1, "--address", cluster.address)
-            run = optimize(file, *flags, env=os.environ | cluster.environment)
-        finally:
-            cluster.close()
-    print(
-        f"On three nodes: {run['wall_s']:.0f} s, {run['calls_on_ray']:,} calls, "
-        f"{run['bytes_sent'] / run['generations'] / 1e6:.0f} MB an epoch between driver and workers, "
-        f"and {'the same' if run['layout_hash'] == alone else 'ANOTHER'} layout."
+        digests_alone = digests_in(Path(folder, "2"))
+    with contextlib.closing(Cluster(store_bytes=10**9)) as cluster:
+        run = optimize(file, "--gap", 0.1, "--address", cluster.address, env=cluster.environment)
+    megabytes = run.summary.bytes_sent / run.summary.generations / 1e6
+    likeness = "the same" if run.digests == digests_alone else "ANOTHER"
+    print_figure(
+        f"On three nodes: {run.seconds:.0f} s, {run.summary.calls_on_ray:,} calls, "
+        f"{megabytes:.0f} MB an epoch between driver and workers, and {likeness} layout."
     )

@@ -1,7 +1,7 @@
 """The largest rack that is accepted, to a proven 1%."""
 
-from benchmarks.shapes import report
+from benchmarks.shapes import Case, measure
 
 
 def main() -> None:
-    report((("million", 1.0, None, 15),))
+    measure([Case("million", gap_percent=1.0, early_seconds=152)])

@@ -1,70 +1,62 @@
-"""Dense and large warehouses, timed in u: what the first release takes on `large`, inline."""
+"""Dense and large warehouses: time and memory to a proven gap, and the price of stopping early."""
 
-import os
-import tempfile
-from pathlib import Path
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from benchmarks.common import first_release, generated, instance, optimize, print_table
+from benchmarks.common.processes import MIB, address_flags, optimize
+from benchmarks.common.report import print_table
+from benchmarks.common.warehouses import instance
 
-# Instance, gap, address, and the limit in u of a second run that is stopped early.
-Run = tuple[str, float, str | None, float | None]
-RUNS = (
-    ("large", 0.1, None, 0.15),
-    ("huge", 0.1, None, 0.625),
-    ("huge", 0.1, "inline", None),
-    ("huge", 0.1, "local", None),
-    ("pickers", 0.1, None, 0.25),
-    ("everywhere", 0.5, None, 0.375),
-    ("vast", 0.1, None, 3.75),
+
+class Case(NamedTuple):
+    """A run to a proven gap. With `early_seconds`, a second run has that time limit."""
+
+    name: str
+    gap_percent: float = 0.1
+    address: str = "default"
+    early_seconds: float | None = None
+
+
+CASES = (
+    Case("large", early_seconds=1.4),
+    Case("huge", early_seconds=5.7),
+    Case("huge", address="inline"),
+    Case("huge", address="local"),
+    Case("pickers", early_seconds=2.3),
+    Case("everywhere", gap_percent=0.5, early_seconds=3.4),
+    Case("vast", early_seconds=34),
 )
 
 
-def unit_seconds() -> float:
-    with first_release() as release:
-        optimize(instance("scms"), "--address", "inline", env=release)
-        return float(optimize(instance("large"), "--address", "inline", env=release)["wall_s"])
-
-
-def report(runs: tuple[Run, ...]) -> float:
-    print(f"u is {(unit := unit_seconds()):.1f} s.\n")
-    optimize(instance("large"), "--generations", 1)
-    headers = ("instance", "slots", "address", "proven gap", "epochs", "seconds", "u")
-    memory = ("largest process, MiB", "all, MiB")
-    print_table((*headers, *memory, "stopped early"), (_row(run, unit) for run in runs))
-    return unit
-
-
-def _row(case: Run, unit: float) -> tuple[object, ...]:
-    name, gap, address, limit = case
-    with tempfile.TemporaryDirectory() as folder:
-        file = instance(name) if name in ("large", "huge") else generated(name, Path(folder))
-        run = optimize(file, "--gap", gap, *(["--address", address] if address else []))
-        early = ""
-        if limit:
-            stopped = optimize(file, "--time-limit", limit * unit)
-            early = f"{stopped['travel_s'] / run['travel_s'] - 1:+.1%} at {limit:g} u"
+def _row(case: Case) -> tuple[object, ...]:
+    file = instance(case.name).file
+    run = optimize(file, "--gap", case.gap_percent, *address_flags(case.address))
+    early = ""
+    if case.early_seconds:
+        stopped = optimize(file, "--time-limit", case.early_seconds)
+        excess = stopped.summary.travel_s / run.summary.travel_s - 1
+        early = f"{excess:+.1%} at {case.early_seconds:g} s"
     return (
-        f"`{name}`",
-        f"{run['slots']:,}",
-        address or "default",
-        f"{run['gap_percent']:.3f}%",
-        run["generations"],
-        f"{run['wall_s']:.1f}",
-        f"{run['wall_s'] / unit:.2f}",
-        f"{run['peak_bytes'] / 2**20:,.0f}",
-        f"{run['total_bytes'] / 2**20:,.0f}",
+        f"`{case.name}`",
+        f"{run.summary.slots:,}",
+        case.address,
+        f"{run.summary.gap_percent:.3f}%",
+        run.summary.generations,
+        f"{run.seconds:.1f}",
+        f"{run.largest_bytes / MIB:,.0f}",
+        f"{run.total_bytes / MIB:,.0f}",
         early,
     )
 
 
+def measure(cases: Sequence[Case]) -> None:
+    """Runs the cases, and prints a row for each."""
+    # These runs are not timed: they fill the kernel cache, for sparse demand and for dense.
+    for name in ("large", "everywhere"):
+        optimize(instance(name).file, "--generations", 1)
+    headers = ("instance", "slots", "address", "proven gap", "epochs", "seconds")
+    print_table((*headers, "largest process, MiB", "all, MiB", "stopped early"), map(_row, cases))
+
+
 def main() -> None:
-    unit = report(RUNS)
-    times = []
-    for _ in range(3):
-        with tempfile.TemporaryDirectory() as cache:
-            cold = os.environ | {"NUMBA_CACHE_DIR": cache}
-            times.append(optimize(instance("harness"), env=cold)["wall_s"])
-    seconds = sorted(times)[1]
-    print(
-        f"A first run on `harness`, which compiles, takes {seconds:.1f} s: {seconds / unit:.2f} u."
-    )
+    measure(CASES)

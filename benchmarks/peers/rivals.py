@@ -1,5 +1,6 @@
-"""Quality against time on `harness` with the paper's copies, each solver on one core."""
+"""Quality against time on `harness` under `--copies paper`, each solver on one core."""
 
+import statistics
 import time
 
 import highspy
@@ -7,30 +8,25 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy import sparse
 
-from benchmarks.common import (
-    ROOT,
-    first_release,
-    instance,
-    memetic,
-    one_core,
-    optimize,
-    print_table,
-)
-from benchmarks.peers import Curve, run_deap, run_pymoo
+from benchmarks.common.methods import memetic, paper
+from benchmarks.common.processes import ROOT, one_core, optimize
+from benchmarks.common.report import print_figure, print_table
+from benchmarks.common.warehouses import instance
+from benchmarks.peers.libraries import Curve, run_deap, run_pymoo
 from islands.method import Method, run_epoch
 from islands.methods.memetic import MemeticIslands
 from islands.stop import Stop
-from slotwise.inputs.settings.search_options import SearchOptions
-from slotwise.inputs.warehouse.checked import read_warehouse
-from slotwise.runs.methods import paper_method
-from slotwise.runs.request import RunRequest
 
 GAP = 1e-4
+# The time for each solver that cannot prove GAP.
 SECONDS = 20.0
+SEEDS = 7
 PLOT = ROOT / "docs" / "quality-against-time.png"
 
 
 def _curve(method: Method, generations: int, stop: Stop) -> Curve:
+    """The seconds and the travel after each epoch of so many generations."""
+    # This epoch is not timed: it loads the kernels.
     run_epoch(method, method.start(), 1)
     started = time.perf_counter()
     state = method.start()
@@ -42,8 +38,9 @@ def _curve(method: Method, generations: int, stop: Stop) -> Curve:
 
 
 def _model(method: MemeticIslands) -> highspy.HighsLp:
-    """Variables: item w is in slot s; and, if w has several copies, entry e is served from s.
+    """The method's problem as a MILP. An entry is an item and a station that needs it.
 
+    Variables: item w is in slot s; and, if w has several copies, entry e is served from s.
     Folding a single copy's travel into its first variables makes the model a third the size.
     """
     problem = method.space.problem
@@ -60,6 +57,8 @@ def _model(method: MemeticIslands) -> highspy.HighsLp:
     along = np.ones((1, slots))
     eye = sparse.eye
     owners = eye(items, format="csr")[owner[several]]
+    # By rows: a slot holds at most one copy, an item has its number of copies, an entry is
+    # served once, and only from a slot that holds its item.
     matrix = sparse.bmat(
         [
             [sparse.kron(np.ones((1, items)), eye(slots)), None],
@@ -86,7 +85,7 @@ def _model(method: MemeticIslands) -> highspy.HighsLp:
 
 
 def _highs(method: MemeticIslands) -> Curve:
-    """Building the model is not counted."""
+    """The seconds and the travel of each better layout from HiGHS. Building the model is not timed."""
     solver = highspy.Highs()
     curve = []
     for option, value in {"output_flag": False, "mip_rel_gap": GAP, "time_limit": 900.0}.items():
@@ -120,30 +119,32 @@ def _plot(curves: dict[str, Curve]) -> None:
 
 
 def main() -> None:
-    ours = memetic("harness", copies="paper")
-    paper = paper_method(
-        RunRequest(read_warehouse(instance("harness")), SearchOptions(method="paper", islands=1))
-    )
+    harness = instance("harness")
+    ours = memetic(harness.file, copies="paper")
+    genetic = paper(harness.file, islands=1)
     flags = ("--copies", "paper", "--gap", 100 * GAP, "--address", "inline")
-    with one_core(), first_release() as release:
-        # In turns, and the first turn only fills the caches.
-        _, *whole = [
-            [
-                optimize(instance("harness"), *flags, "--seed", n, env=env)["wall_s"]
-                for env in (None, release)
-            ]
-            for n in range(8)
-        ]
+    with one_core():
+        # This run is not timed: it fills the caches.
+        optimize(harness.file, *flags)
+        runs = [optimize(harness.file, *flags, "--seed", seed) for seed in range(1, SEEDS + 1)]
         curves = {
             "Slotwise": _curve(ours, 1, Stop(gap=GAP)),
-            "the paper's GA": _curve(paper, 100, Stop()),
-            "DEAP": run_deap(paper.encoding, SECONDS),
-            "pymoo": run_pymoo(paper.encoding, SECONDS),
+            "the paper's GA": _curve(genetic, 100, Stop()),
+            "DEAP": run_deap(genetic.encoding, SECONDS),
+            "pymoo": run_pymoo(genetic.encoding, SECONDS),
             "HiGHS": _highs(ours),
         }
-    _plot(curves)
-    rows = [(name, f"{curve[-1][1]:,.2f}", f"{curve[-1][0]:.2f}") for name, curve in curves.items()]
+    # The manual's plot must match its table, which is from the reference warehouse.
+    if harness.is_reference:
+        _plot(curves)
+    rows = []
+    for name, curve in curves.items():
+        seconds, travel = curve[-1]
+        rows.append((name, f"{travel:,.2f}", f"{seconds:.2f}"))
     print_table(("solver", "travel", "seconds of search"), rows)
-    for name, seconds in zip(("Slotwise", "The first release"), np.median(whole, 0), strict=True):
-        ratio = curves["HiGHS"][-1][0] / seconds
-        print(f"{name}, whole process: {seconds:.2f} s, {ratio:.0f} times sooner than HiGHS.")
+    whole_seconds = statistics.median(run.seconds for run in runs)
+    highs_seconds, _ = curves["HiGHS"][-1]
+    print_figure(
+        f"Slotwise, whole process: {whole_seconds:.2f} s, "
+        f"{highs_seconds / whole_seconds:.0f} times sooner than HiGHS."
+    )

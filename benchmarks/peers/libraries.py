@@ -1,6 +1,6 @@
 """DEAP and pymoo on the paper's encoding, with our evaluator.
 
-Each returns (seconds, best travel so far) after every generation.
+Each runs for some seconds and returns a curve: (seconds, best travel so far) after every generation.
 """
 
 import random
@@ -26,6 +26,7 @@ creator.create("Genes", list, fitness=creator.Travel)
 
 
 def _travel(encoding: Encoding, members: Ints) -> Floats:
+    """The travel of each member, which is a permutation of the slots."""
     places = np.empty(members.shape, np.int32)
     travel = np.empty(len(members))
     np.put_along_axis(places, members, encoding.position[None], axis=1)
@@ -34,7 +35,7 @@ def _travel(encoding: Encoding, members: Ints) -> Floats:
 
 
 def run_deap(encoding: Encoding, seconds: float, seed: int = 0) -> Curve:
-    """Tournaments of 2, uniform PMX and shuffle mutation, at the paper's mean rates."""
+    """Runs DEAP with tournaments of 2, uniform PMX and shuffle mutation, at the paper's mean rates."""
     random.seed(seed)
     slots = len(encoding.position)
     toolbox = base.Toolbox()
@@ -44,7 +45,8 @@ def run_deap(encoding: Encoding, seconds: float, seed: int = 0) -> Curve:
     curve: Curve = []
     started = time.perf_counter()
     while not curve or curve[-1][0] < seconds:
-        if new := [genes for genes in population if not genes.fitness.valid]:
+        new = [genes for genes in population if not genes.fitness.valid]
+        if new:
             for genes, travel in zip(new, _travel(encoding, np.array(new)), strict=True):
                 genes.fitness.values = (travel,)
         elite = tools.selBest(population, 1)
@@ -55,7 +57,7 @@ def run_deap(encoding: Encoding, seconds: float, seed: int = 0) -> Curve:
 
 
 def run_pymoo(encoding: Encoding, seconds: float, seed: int = 0) -> Curve:
-    """Its own operators for permutations: order crossover and inversion."""
+    """Runs pymoo with its own operators for permutations: order crossover and inversion."""
 
     class Slotting(Problem):
         def _evaluate(

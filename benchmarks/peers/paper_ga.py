@@ -4,23 +4,23 @@ import statistics
 import time
 from dataclasses import replace
 
-from benchmarks.common import instance, one_core, print_table
-from benchmarks.peers import run_deap, run_pymoo
+from benchmarks.common.methods import paper
+from benchmarks.common.processes import one_core
+from benchmarks.common.report import print_table
+from benchmarks.common.warehouses import instance
+from benchmarks.peers.libraries import run_deap, run_pymoo
 from islands.methods.paper import PaperIslands
 from islands.migration import Archipelago
 from islands.pools.on_ray.gateway_pool import GatewayPool
 from islands.pools.pool import InlinePool, Pool
 from islands.search import Search
 from islands.stop import Stop
-from slotwise.inputs.settings.search_options import SearchOptions
-from slotwise.inputs.warehouse.checked import read_warehouse
-from slotwise.runs.methods import paper_method
-from slotwise.runs.request import RunRequest
 
 ROUNDS = 7
 
 
 def _rate(method: PaperIslands, pool: Pool, generations: int, **archipelago: int) -> float:
+    """Runs the method, and returns the generations a second of all its islands together."""
     method = replace(method, archipelago=Archipelago(**archipelago))
     started = time.perf_counter()
     Search(method, Stop(generations), method.start()).run(pool)
@@ -48,21 +48,18 @@ def _on_two_cores(method: PaperIslands) -> None:
     with GatewayPool("local", 2, 120) as pool:
         _rate(method, pool, 20_000, islands=2)
         for interval in (Archipelago().migration_interval, 2500):
-            pairs = [
-                [
-                    _rate(method, pool, 10_000, islands=n, migration_interval=interval)
-                    for n in (1, 2)
-                ]
-                for _ in range(ROUNDS)
-            ]
-            one, two = map(statistics.median, zip(*pairs, strict=True))
+            rates: dict[int, list[float]] = {1: [], 2: []}
+            for _ in range(ROUNDS):
+                for islands in rates:
+                    rate = _rate(method, pool, 10_000, islands=islands, migration_interval=interval)
+                    rates[islands].append(rate)
+            one = statistics.median(rates[1])
+            two = statistics.median(rates[2])
             rows.append((interval, f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"))
     print_table(("migration interval, on Ray", "one island", "two islands", "ratio"), rows)
 
 
 def main() -> None:
-    method = paper_method(
-        RunRequest(read_warehouse(instance("harness")), SearchOptions(method="paper"))
-    )
+    method = paper(instance("harness").file)
     _against_peers(method)
     _on_two_cores(method)

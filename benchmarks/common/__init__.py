@@ -1,0 +1,1 @@
+"""What the benchmarks share: their warehouses, their runs and their report."""

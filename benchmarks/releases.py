@@ -1,0 +1,124 @@
+"""This tree against a git revision: are the layouts the same, and which is faster?
+
+`python -m benchmarks.releases [REVISION] [--case NAME] [--seeds N]` compares with any revision.
+"""
+
+import argparse
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.common.processes import ROOT, Run, compile_bytecode, optimize
+from benchmarks.common.report import MissingData, print_table, run_benchmarks
+from benchmarks.common.warehouses import instance
+
+REVISION = "4702181"
+SEEDS = 5
+
+
+class Case(NamedTuple):
+    """A run to compare. No case has a time limit, as its layout would then depend on the clock."""
+
+    warehouse: str
+    flags: tuple[object, ...] = ()
+    from_today: bool = False
+
+
+CASES = {
+    "harness": Case("harness"),
+    "large": Case("large"),
+    "busiest": Case("totes", ("--objective", "busiest", "--generations", 6)),
+    "times": Case("floor", ("--generations", 8)),
+    "moves": Case("harness", ("--max-moves", 39), from_today=True),
+}
+
+
+def _source_tree(revision: str) -> Path:
+    """The revision's files, unpacked under build/. They stay, as kernels are cached by their path."""
+    try:
+        lookup = ["git", "rev-parse", "--verify", "--quiet", f"{revision}^{{commit}}"]
+        commit = subprocess.check_output(lookup, cwd=ROOT, text=True).strip()
+    except (FileNotFoundError, subprocess.CalledProcessError):
+        raise MissingData(f"git, and a clone that has revision {revision}") from None
+    tree = ROOT / "build" / "releases" / commit
+    if not tree.exists():
+        tree.parent.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        # Unpacked aside, so that an interruption cannot leave half a tree.
+        unpacked = Path(tempfile.mkdtemp(dir=tree.parent))
+        subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
+        unpacked.rename(tree)
+    return tree
+
+
+def _run(case: Case, tree: Path, seed: int) -> Run:
+    warehouse = instance(case.warehouse)
+    flags = [*case.flags, "--seed", seed, "--address", "inline"]
+    if case.from_today:
+        flags += ["--current", warehouse.today]
+    return optimize(warehouse.file, *flags, env={"PYTHONPATH": str(tree)})
+
+
+def _likeness(file: str, ours: list[Run], theirs: list[Run]) -> str:
+    """Says whether each seed's two runs wrote this file alike. Both lists are in order of seed."""
+    if not any(file in run.digests for run in ours + theirs):
+        return "none"
+    differing = [
+        str(seed)
+        for seed, (our, their) in enumerate(zip(ours, theirs, strict=True))
+        if our.digests.get(file) != their.digests.get(file)
+    ]
+    return f"DIFFERENT for seed {', '.join(differing)}" if differing else "identical"
+
+
+def _row(name: str, other_tree: Path, seeds: int) -> tuple[str, ...]:
+    case = CASES[name]
+    runs: dict[Path, list[Run]] = {ROOT: [], other_tree: []}
+    order = list(runs)
+    for tree in order:
+        # This run is not timed: it fills the kernel cache.
+        _run(case, tree, seed=0)
+    for seed in range(seeds):
+        for tree in order:
+            runs[tree].append(_run(case, tree, seed))
+        # The trees take turns to go first, so that a drift in the machine's speed favours neither.
+        order.reverse()
+    ours = runs[ROOT]
+    theirs = runs[other_tree]
+    our_seconds = statistics.median(run.seconds for run in ours)
+    their_seconds = statistics.median(run.seconds for run in theirs)
+    return (
+        name,
+        _likeness("layout.csv", ours, theirs),
+        _likeness("moves.csv", ours, theirs),
+        f"{our_seconds:.2f}",
+        f"{their_seconds:.2f}",
+        f"{our_seconds / their_seconds:.3f}",
+    )
+
+
+def main(revision: str = REVISION, cases: Sequence[str] = tuple(CASES), seeds: int = SEEDS) -> None:
+    other_tree = _source_tree(revision)
+    compile_bytecode(ROOT)
+    compile_bytecode(other_tree)
+    print_table(
+        ("case", "layout.csv", "moves.csv", "this tree, seconds", f"{revision}, seconds", "ratio"),
+        (_row(name, other_tree, seeds) for name in cases),
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Compares this tree with a git revision.")
+    parser.add_argument("revision", nargs="?", default=REVISION)
+    parser.add_argument("--case", action="append", choices=CASES, help="may be repeated")
+    parser.add_argument("--seeds", type=int, default=SEEDS)
+    given = parser.parse_args()
+    if given.seeds < 1:
+        parser.error("--seeds must be at least 1")
+    comparison = partial(main, given.revision, given.case or tuple(CASES), given.seeds)
+    sys.exit(run_benchmarks({"releases": comparison}, each_must_measure=True))
