@@ -7,14 +7,16 @@ _local = threading.local()
 
 
 class Abandoned(Exception):
-    pass
+    """Nobody waits for the result of the work that was under way."""
 
 
 def abandon_when(unwanted: Callable[[], bool]) -> None:
-    """For this thread."""
+    """Sets the test by which `go_on_if_wanted` ends this thread's work."""
     _local.unwanted = unwanted
 
 
 def go_on_if_wanted() -> None:
-    if getattr(_local, "unwanted", bool)():
+    """Raises Abandoned if nobody waits for this thread's work. Long loops call it."""
+    unwanted = getattr(_local, "unwanted", None)
+    if unwanted is not None and unwanted():
         raise Abandoned

@@ -1,4 +1,7 @@
-"""Names for the arrays that the inner packages pass around."""
+"""Names for the arrays that the inner packages pass around, and small tools for them.
+
+A run is a stretch of neighbouring elements that belong together, such as one item's entries.
+"""
 
 from typing import Any
 
@@ -15,10 +18,11 @@ EMPTY = -1
 NEVER = 1e200
 # Doubles in one vector. Tables are padded to a multiple of it.
 WIDTH = 8
-_CACHE_LINE = 64
+_CACHE_LINE = 64  # bytes
 
 
 def padded(count: int) -> int:
+    """`count`, rounded up to a multiple of WIDTH."""
     return -(-count // WIDTH) * WIDTH
 
 
@@ -31,14 +35,17 @@ def aligned(rows: int, columns: int, fill: float = 0.0) -> Floats:
 
 
 def frozen(array: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
-    """Read-only, as Ray delivers it, so that numba sees one type inline and in workers."""
+    """A contiguous, read-only view of `array`.
+
+    Ray delivers arrays read-only, so this lets numba see one type inline and in workers.
+    """
     view = np.ascontiguousarray(array, dtype).view()
     view.flags.writeable = False
     return view
 
 
 def runs(firsts: Ints, counts: Ints) -> Ints:
-    """The indices of runs that begin at `firsts`, joined."""
+    """The indices of all the runs that begin at `firsts` and have lengths `counts`, joined."""
     return np.repeat(firsts - starts_of(counts)[:-1], counts) + np.arange(counts.sum())
 
 
@@ -48,14 +55,14 @@ def starts_of(counts: Ints) -> Ints:
 
 
 def falling_within(run: Ints, values: Floats) -> Ints:
-    """An order that keeps the runs, numbered upwards, and puts each one's highest values first.
+    """The order that sorts by `run`, and within a run puts the highest `values` first.
 
-    Several times as quick as a lexsort. Values are not negative, and close ones may count as equal.
+    Several times as quick as a lexsort. No value may be negative; close ones may count as equal.
     """
     share = values / np.maximum(np.bincount(run, values)[run], 1e-300)
     return np.argsort(2.0 * run - share, kind="stable")
 
 
 def copy_counts(layout: Ints, item_count: int) -> Ints:
-    """How many slots each item has. Other negative marks count as empty too."""
+    """How many slots each item has in a layout. Any negative mark counts as empty."""
     return np.bincount(layout[layout >= 0], minlength=item_count)

@@ -1,4 +1,4 @@
-"""The usage matrix, kept sparse."""
+"""The usage matrix, kept sparse: the trips a month of each item to each station."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,10 @@ class Demand(NamedTuple):
         return np.repeat(np.arange(self.item_count, dtype=np.int32), np.diff(self.start))
 
     def of_items(self, items: Ints) -> "Demand":
-        """An item may be named several times."""
+        """The demand of `items` alone, numbered in that order.
+
+        An item may be named several times.
+        """
         counts = np.diff(self.start)[items]
         entries = runs(self.start[items], counts)
         return Demand(
@@ -34,17 +37,22 @@ class Demand(NamedTuple):
 
 
 def sum_by(keys: Ints, values: Floats, count: int) -> Floats:
+    """For each key from 0 to `count - 1`, the sum of the values that have it."""
     return np.bincount(keys, values, count).astype(np.float64)
 
 
 def sparse_demand(
     item: Ints, station: Ints, trips: Floats | None, item_count: int, months: float = 1.0
 ) -> Demand:
-    """Adds up repeated pairs and drops the zeros. Without `trips`, each row is one."""
+    """The demand of rows that each give an item, a station and its trips over `months`.
+
+    Repeated pairs are added up and zeros dropped. Without `trips`, each row is one trip.
+    """
     stations = int(station.max(initial=0)) + 1
     keys = item.astype(np.int64) * stations
     keys += station
     if item_count * stations <= 2 * len(keys):
+        # Where rows are many, counting into the whole matrix is quicker than a sort.
         sums = np.bincount(keys, trips)
         pairs = np.arange(len(sums))
     elif trips is None:

@@ -9,14 +9,16 @@ from kinematics.demand import sum_by
 from kinematics.problem import Problem, Tables
 from kinematics.service import copies_in, service_of
 
+# Positions times stations. Beyond this, one layout is scored without the kernel's tables.
 _MOST_TABLE_CELLS = 2**22
 
 
 @step
 def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: Floats) -> None:
-    """Fills `travel[individual]` from `places[individual, copy]`, each copy's position.
+    """Fills `travel[individual]` with the seconds of travel a month (eq. 3).
 
-    Item w owns copies `copy_start[w]` to `copy_start[w + 1]`, and has at least one.
+    `places[individual, copy]` is each copy's position. Item w owns copies `copy_start[w]` to
+    `copy_start[w + 1]`, and has at least one.
     """
     seconds, block_start, block_station, block_weight = tables
     last = len(places) - 1
@@ -26,7 +28,10 @@ def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: 
         c = min(a + 2, last)
         d = min(a + 3, last)
         four = places[a], places[b], places[c], places[d]
-        sum_a = sum_b = sum_c = sum_d = lanes.broadcast(0.0)
+        sum_a = lanes.broadcast(0.0)
+        sum_b = lanes.broadcast(0.0)
+        sum_c = lanes.broadcast(0.0)
+        sum_d = lanes.broadcast(0.0)
         for item in range(len(copy_start) - 1):
             # Unsigned indices spare numba its test for negative ones.
             first = np.uint32(copy_start[item])
@@ -54,7 +59,7 @@ def evaluate_population(tables: Tables, copy_start: Ints, places: Ints, travel: 
 
 
 def travel_of(problem: Problem, layout: Ints) -> float:
-    """The seconds of travel a month that a layout costs."""
+    """The seconds of travel a month that a layout costs (eq. 3)."""
     if problem.rotating or problem.times.size * problem.station_count > _MOST_TABLE_CELLS:
         return float(service_of(problem, layout).travel.sum())
     slots, copy_start = copies_in(layout, problem.item_count)

@@ -11,7 +11,7 @@ DAYS_A_MONTH = 30.4375
 
 
 class OrderLog(NamedTuple):
-    """A row is some trips of one item to one station on one day."""
+    """Orders over `days` days. A row is some trips of one item to one station on one day."""
 
     item: Ints
     station: Ints
@@ -33,16 +33,18 @@ class OrderLog(NamedTuple):
         )
 
     def before(self, day: int) -> "OrderLog":
-        """As it was known then: with no word of the items that were ordered later."""
+        """The log as it was known when `day` began, with no word of items first ordered later."""
         return self.rows(self.day < day)._replace(days=day, listed=np.zeros_like(self.listed))
 
     def of_items(self, items: Ints) -> "OrderLog":
+        """The log of `items` alone, numbered in that order."""
         number = np.full(self.item_count, -1, np.int32)
         number[items] = np.arange(len(items))
         some = self.rows(number[self.item] >= 0)
         return some._replace(item=number[some.item], listed=self.listed[items])
 
     def demand(self) -> Demand:
+        """The log's mean trips a month."""
         months = self.days / DAYS_A_MONTH
         return sparse_demand(self.item, self.station, self.trips, self.item_count, months)
 
@@ -50,7 +52,10 @@ class OrderLog(NamedTuple):
 def order_log(
     item: Ints, station: Ints, day: Ints, trips: Floats | None, days: int, listed: Flags
 ) -> OrderLog:
-    """Adds up repeats, and sorts by item, station and day. Without `trips`, each row is one."""
+    """A log of these rows, with repeats added up, sorted by item, station and day.
+
+    Without `trips`, each row is one trip.
+    """
     stations = int(station.max(initial=0)) + 1
     keys = (item.astype(np.int64) * stations + station) * days + day
     if trips is None:

@@ -16,9 +16,12 @@ import platformdirs
 
 @functools.cache
 def cache_root() -> Path:
-    """A writable folder outside the install, which may be read-only."""
+    """A writable folder for all compiled kernels, outside the install, which may be read-only."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    for folder in ([Path(chosen)] if chosen else []) + [platformdirs.user_cache_path("slotwise")]:
+    candidates = [platformdirs.user_cache_path("slotwise")]
+    if chosen:
+        candidates.insert(0, Path(chosen))
+    for folder in candidates:
         if _writable(folder):
             return folder.resolve()
     owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
@@ -31,9 +34,10 @@ def cache_root() -> Path:
 
 @functools.cache
 def cache_folder(package: Path) -> Path:
-    """One folder for each state of the sources, as numba alone misses an edit to a callee.
+    """The folder for a package's kernels. Its name changes with the sources and the processor.
 
-    And one for each kind of processor, as two that share a home folder could mix up their files.
+    numba alone misses an edit to a callee, and two processors that share a home folder could mix
+    up their files.
     """
     numba_version = importlib.metadata.version("numba")
     digest = hashlib.sha256(
@@ -45,6 +49,7 @@ def cache_folder(package: Path) -> Path:
 
 
 def _processor() -> str:
+    """The name and features of the processor that numba compiles for."""
     from llvmlite import binding
 
     try:
@@ -64,9 +69,8 @@ def _sources_of_kernels(packages: set[Path]) -> list[Path]:
     }
     used = {"kinematics.compiled.lanes"}
     for name, source in modules.items():
-        if "\nfrom kinematics.compiled.decorators import" in (
-            text := source.read_text(encoding="utf-8")
-        ):
+        text = source.read_text(encoding="utf-8")
+        if "\nfrom kinematics.compiled.decorators import" in text:
             used |= {name, *re.findall(r"^from (\S+) import", text, re.MULTILINE)}
     return [modules[name] for name in sorted(used & modules.keys())]
 

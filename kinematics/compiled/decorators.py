@@ -1,4 +1,4 @@
-"""The decorators that turn a function into a kernel.
+"""The decorators that turn a function into a kernel: a function that numba compiles.
 
 No kernel uses fast-math: sums keep their order, so a seed gives one result on every processor.
 """
@@ -23,26 +23,26 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that Python calls. It may allocate arrays."""
+    """Makes a kernel that Python may call, and that may allocate arrays."""
     return _cached(function, _nrt=True)
 
 
 def step(function: Function) -> Function:
-    """A kernel that allocates nothing, and so skips reference counting in hot loops."""
+    """Makes a kernel that Python may call, but that allocates nothing, and so counts no references."""
     return _cached(function, _nrt=False, pipeline_class=StepCompiler)
 
 
 def helper(function: Function) -> Function:
-    """A step that only kernels call. With no door for Python, it compiles far sooner."""
-    return cast(
-        Function,
-        numba.njit(no_cpython_wrapper=True, _nrt=False, pipeline_class=HelperCompiler, **_OPTIONS)(
-            function
-        ),
-    )
+    """Makes a `step` that only kernels may call.
+
+    With no wrapper for Python, it compiles far sooner.
+    """
+    jit = numba.njit(no_cpython_wrapper=True, _nrt=False, pipeline_class=HelperCompiler, **_OPTIONS)
+    return cast(Function, jit(function))
 
 
 def _cached(function: Function, **options: object) -> Function:
+    """Makes a kernel that is kept in our cache folder, and leaves numba's own setting as it was."""
     package = sys.modules[function.__module__.partition(".")[0]]
     callers_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder(Path(package.__path__[0])))

@@ -1,7 +1,7 @@
-"""Vectors of eight doubles for kernels.
+"""Vectors of eight doubles for kernels. A lane is one of the eight.
 
 Our inner loops are a few vectors long, which is too short for LLVM's loop vectoriser to pay.
-These operations are vector instructions by construction, split up on narrower processors.
+These operations are vector instructions by construction, split up where registers are shorter.
 """
 
 from collections.abc import Callable
@@ -33,6 +33,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """A pointer to the vector at `table[row, column]`, which are the first three arguments."""
     array_type, row_type, column_type = signature.args[:3]
     array = context.make_array(array_type)(context, builder, arguments[0])
     row = context.cast(builder, arguments[1], row_type, types.intp)
@@ -85,6 +86,8 @@ _Instruction = Callable[[Any, Any, Any], Any]
 
 
 def _lanewise(instruction: _Instruction) -> Any:
+    """An operation on two vectors that applies `instruction` to each pair of lanes."""
+
     @intrinsic
     def operation(_typing: Any, left: Any, right: Any) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
@@ -96,6 +99,8 @@ def _lanewise(instruction: _Instruction) -> Any:
 
 
 def _across(instruction: _Instruction) -> Any:
+    """An operation that folds a vector's lanes into one number by `instruction`, in a fixed order."""
+
     @intrinsic
     def reduction(_typing: Any, vector: Any) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
