@@ -17,12 +17,13 @@ def stream_for(*key: int) -> Stream:
 
 
 def generator_for(*key: int) -> np.random.Generator:
-    """The same for NumPy code."""
+    """An independent NumPy generator for each key, for code outside kernels."""
     return np.random.default_rng(stream_for(*key))
 
 
 @step
 def random_bits(stream: Stream) -> np.uint64:
+    """The stream's next 64 bits. The constants are SplitMix64's own."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = stream[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -32,10 +33,11 @@ def random_bits(stream: Stream) -> np.uint64:
 
 @step
 def random_unit(stream: Stream) -> float:
-    """Uniform in [0, 1)."""
+    """A uniform number in [0, 1)."""
     return float(random_bits(stream) >> np.uint64(11)) * 2.0**-53
 
 
 @step
 def random_below(stream: Stream, limit: int) -> int:
+    """A uniform integer from 0 to `limit - 1`."""
     return int(random_unit(stream) * limit)

@@ -12,8 +12,9 @@ from strategies.feasibility.aisle_spread import spread_out
 from strategies.feasibility.placement import Room
 from strategies.randomness import generator_for
 
+# Percent of the copies in classes A, B and C.
 ABC_SHARES = (20.0, 30.0, 50.0)
-# A large rack averages itself out, so it needs fewer draws.
+# A policy is drawn until about _SLOTS_DRAWN slots are filled, since a large rack averages itself out.
 _MOST_SEEDS = 20
 _SLOTS_DRAWN = 500_000
 
@@ -32,14 +33,15 @@ class Baselines:
         ]
 
     def random(self, random: np.random.Generator) -> Ints:
+        """Random storage: the copies go to random slots."""
         return self._fill(random.permutation(self._room.slots))
 
     def closest_open(self) -> Ints:
-        """The more used an item, the nearer to an I/O point."""
+        """Closest open location: the more used an item, the nearer it is to an I/O point."""
         return self._fill(self._slots_by_nearness)
 
     def abc(self, shares: Sequence[float], random: np.random.Generator) -> Ints:
-        """Classes by use go to zones by nearness to an I/O point, at random within a zone.
+        """ABC storage: classes by use go to zones by nearness to an I/O point, at random within a zone.
 
         `shares` divides the copies, and the spare slots likewise.
         """
@@ -66,7 +68,10 @@ class Baselines:
         }
 
     def draws(self, shares: Sequence[float] = ABC_SHARES) -> dict[str, Iterator[Ints]]:
-        """The policies that draw lots do so from fixed seeds, so every run quotes the same means."""
+        """For each policy, the layouts over which its travel is averaged.
+
+        They are drawn from fixed seeds, so every run quotes the same means.
+        """
         count = min(max(_SLOTS_DRAWN // self._problem.slot_count, 2), _MOST_SEEDS)
         seeds = [generator_for(seed) for seed in range(count)]
         # ABC goes on where random left each stream, so they must be drawn in this order.
@@ -79,6 +84,7 @@ class Baselines:
     def travel(
         self, shares: Sequence[float] = ABC_SHARES, scored_on: Problem | None = None
     ) -> dict[str, float]:
+        """Each policy's mean travel in seconds a month, on `scored_on` if that is given."""
         problem = scored_on or self._problem
         return {
             name: float(np.mean([travel_of(problem, layout) for layout in layouts]))
@@ -86,6 +92,6 @@ class Baselines:
         }
 
     def _fill(self, slots: Ints) -> Ints:
-        return spread_out(
-            self._problem, self._room.rules, self._room.place(self._copies_by_use, slots)
-        )
+        """The layout in which the copies, the most used first, take `slots` in order."""
+        layout = self._room.place(self._copies_by_use, slots)
+        return spread_out(self._problem, self._room.rules, layout)

@@ -9,7 +9,7 @@ from strategies.feasibility.placement import Room
 
 
 def paper_copies(demand: Demand, rules: Rules) -> Ints:
-    """One each; then each of the largest usage entries earns its item a spare slot.
+    """Each item's copies: one, and a spare slot for each of the largest usage entries that it has.
 
     Ties go by item and then by station. A zero earns nothing, so slots may stay empty. Copies that
     the rules demand count as earned, and an entry whose copy they forbid is passed over.
@@ -20,7 +20,7 @@ def paper_copies(demand: Demand, rules: Rules) -> Ints:
     kinds = rules.kind.tolist()
     spare = min(rules.most_in_all, int((rules.fixed != BLOCKED).sum())) - sum(copies)
     room = None if rules.allowed.all() else Room(rules)
-    full = set()
+    full = set()  # the kinds that have no room for another copy
     if room:
         room.fit(rules.least)
     for item in demand.item_of_entries()[np.argsort(-demand.trips, kind="stable")].tolist():
@@ -28,9 +28,10 @@ def paper_copies(demand: Demand, rules: Rules) -> Ints:
             break
         earned[item] += 1
         if copies[item] < min(earned[item], most[item]) and kinds[item] not in full:
-            if room and room.add(kinds[item], 1):
+            unplaced = room.add(kinds[item], 1) if room else 0
+            if unplaced:
                 full.add(kinds[item])
             else:
-                copies[item] = copies[item] + 1
-                spare = spare - 1
+                copies[item] += 1
+                spare -= 1
     return np.array(copies, np.int32)

@@ -1,6 +1,7 @@
 """The paper's genetic algorithm.
 
-Gene g is the g-th copy, counted item by item. Genes past the last copy stand for empty slots.
+A chromosome has a gene for each usable slot. Gene g is the g-th copy, counted item by item.
+Genes past the last copy stand for empty slots.
 """
 
 from typing import NamedTuple
@@ -17,35 +18,43 @@ from strategies.randomness import Stream, random_unit
 
 
 class GeneticParameters(NamedTuple):
+    """The GA's settings. The defaults are the paper's, but for `swaps`, which it does not give."""
+
     population: int = 40
-    tournament: int = 2
-    pressure: float = 1000.0
-    pressure_decay: float = 0.99
-    crossover_min: float = 0.4
-    crossover_max: float = 0.9
-    mutation: float = 0.1
-    swaps: int = 3
-    crowding: float = 0.8
-    mutation_boost: float = 5.0
+    tournament: int = 2  # individuals in each
+    pressure: float = 1000.0  # lambda in eq. 4
+    pressure_decay: float = 0.99  # xi in eq. 4
+    crossover_min: float = 0.4  # the least rate of eq. 5
+    crossover_max: float = 0.9  # the greatest rate of eq. 5
+    mutation: float = 0.1  # the chance for each child
+    swaps: int = 3  # in one mutation
+    crowding: float = 0.8  # alpha in eq. 6
+    mutation_boost: float = 5.0  # beta in eq. 6
 
 
 class Encoding(NamedTuple):
     """What gives a chromosome its meaning."""
 
     tables: Tables
-    copy_start: Ints
+    copy_start: Ints  # item w owns genes copy_start[w] to copy_start[w + 1]
     position: Ints  # of each usable slot
     usable: Flags  # by slot
 
 
 def encode(problem: Problem, copies: Ints, usable: Flags | None = None) -> Encoding:
-    usable = np.ones(problem.slot_count, bool) if usable is None else usable
+    """The encoding for `copies[item]` copies of each item, in the `usable` slots or else in all."""
+    if usable is None:
+        usable = np.ones(problem.slot_count, bool)
     return Encoding(
-        problem.tables, frozen(starts_of(copies)), frozen(problem.position[usable]), frozen(usable)
+        tables=problem.tables,
+        copy_start=frozen(starts_of(copies)),
+        position=frozen(problem.position[usable]),
+        usable=frozen(usable),
     )
 
 
 def decode(encoding: Encoding, genes: Ints) -> Ints:
+    """The layout that a chromosome stands for."""
     items = np.searchsorted(encoding.copy_start, genes, side="right") - 1
     layout = np.full(len(encoding.usable), EMPTY, np.int32)
     layout[encoding.usable] = np.where(genes < encoding.copy_start[-1], items, EMPTY)
@@ -74,15 +83,10 @@ def evolve(
     """Runs `generations` more after the `done` before. `population` is left as it is."""
     best = np.empty(generations)
     mean = np.empty(generations)
+    members = population.members.copy()
+    travel = population.travel.copy()
     members, travel, evaluations = _evolve(
-        encoding,
-        parameters,
-        population.members.copy(),
-        population.travel.copy(),
-        done,
-        best,
-        mean,
-        stream,
+        encoding, parameters, members, travel, done, best, mean, stream
     )
     return Evolved(Population(members, travel), best, mean, evaluations)
 
@@ -98,6 +102,11 @@ def _evolve(
     mean: Floats,
     stream: Stream,
 ) -> tuple[Ints, Floats, int]:
+    """Runs a generation for each element of `best` and `mean`, and fills them with its travel.
+
+    Returns the last members, their travel and the number of evaluations. It overwrites `members`
+    and `travel`.
+    """
     size, slots = members.shape
     children = np.empty((size, slots), np.int32)
     places = np.empty((size, slots), np.int32)
@@ -119,6 +128,7 @@ def _evolve(
     return members, travel, evaluations
 
 
+# In place of the travel of a child that is yet to be evaluated.
 _UNKNOWN = -1.0
 
 
@@ -133,9 +143,12 @@ def _breed(
     scratch: Ints,
     stream: Stream,
 ) -> None:
-    """Fills `children`. One that equals its parent inherits its travel; others get _UNKNOWN."""
+    """Fills `children` with the next generation, the elite first, and `child_travel` where it is known.
+
+    A child that equals its parent inherits its travel; the others get _UNKNOWN.
+    """
     size, slots = members.shape
-    kept = scratch[3][:slots]
+    kept = scratch[3][:slots]  # the crossover uses the rows before it
     elite = operators.elite(travel)
     operators.copy_genes(members[elite], children[0])
     child_travel[0] = travel[elite]
@@ -148,9 +161,10 @@ def _breed(
         keeper = operators.tournament(fitness, parameters.tournament, stream)
         donor = operators.tournament(fitness, parameters.tournament, stream)
         fitter = max(fitness[keeper], fitness[donor])
-        crossed = random_unit(stream) < operators.crossover_rate(
+        crossover = operators.crossover_rate(
             fitter, mean, best, parameters.crossover_min, parameters.crossover_max
         )
+        crossed = random_unit(stream) < crossover
         # Twins can only have more twins.
         if crossed and travel[keeper] == travel[donor]:
             crossed = not operators.same_genes(members[keeper], members[donor])
@@ -175,6 +189,10 @@ def _breed(
 def _evaluate_new(
     encoding: Encoding, members: Ints, travel: Floats, places: Ints, scores: Floats
 ) -> int:
+    """Fills in each travel that is _UNKNOWN, and returns how many.
+
+    `places` and `scores` are scratch.
+    """
     count = 0
     for individual in range(len(members)):
         if travel[individual] == _UNKNOWN:
@@ -194,7 +212,7 @@ def _evaluate_new(
 
 @helper
 def _mean(values: Floats) -> float:
-    """Summed as offsets from the first, so that equal values give exactly that value."""
+    """The mean, summed as offsets from the first value, so that equal values give exactly that value."""
     total = 0.0
     for value in values:
         total += value - values[0]

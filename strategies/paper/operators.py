@@ -11,7 +11,10 @@ from strategies.randomness import Stream, random_below, random_bits
 def scale_fitness(
     travel: Floats, pressure: float, decay: float, generation: int, fitness: Floats
 ) -> None:
-    """Dynamic linear scaling (eq. 4). `pressure` is lambda, `decay` xi; generations start at 1."""
+    """Fills `fitness` from each individual's `travel`, by dynamic linear scaling (eq. 4).
+
+    `pressure` is the paper's lambda and `decay` its xi. Generations start at 1.
+    """
     worst = travel[0]
     for seconds in travel:
         worst = max(worst, seconds)
@@ -33,7 +36,7 @@ def tournament(fitness: Floats, size: int, stream: Stream) -> int:
 
 @step
 def elite(travel: Floats) -> int:
-    """The individual that passes on unchanged."""
+    """The individual with the least travel, which passes on unchanged."""
     best = 0
     for individual in range(len(travel)):
         if travel[individual] < travel[best]:
@@ -43,7 +46,10 @@ def elite(travel: Floats) -> int:
 
 @step
 def crossover_rate(fitter: float, mean: float, best: float, least: float, most: float) -> float:
-    """The adaptive rate (eq. 5), from the fitter parent's, the mean and the best fitness."""
+    """The chance that two parents are crossed, from `least` to `most` (eq. 5).
+
+    `fitter` is the fitter parent's fitness; `mean` and `best` are the population's.
+    """
     if fitter < mean or best <= mean:
         return most
     return least + (most - least) * (best - fitter) / (best - mean)
@@ -51,7 +57,10 @@ def crossover_rate(fitter: float, mean: float, best: float, least: float, most: 
 
 @step
 def mutation_rate(rate: float, mean: float, best: float, crowding: float, boost: float) -> float:
-    """Big mutation (eq. 6). `crowding` is alpha and `boost` beta."""
+    """The chance of a mutation: `rate`, raised when the population is alike (big mutation, eq. 6).
+
+    `mean` and `best` are its fitness. `crowding` is the paper's alpha and `boost` its beta.
+    """
     return rate * boost if crowding * best < mean else rate
 
 
@@ -69,7 +78,7 @@ def draw_positions(kept: Ints, stream: Stream) -> None:
 def position_based_crossover(
     keeper: Ints, donor: Ints, kept: Ints, child: Ints, scratch: Ints
 ) -> None:
-    """The child has `keeper`'s genes where `kept` is 1, and the rest in `donor`'s order.
+    """Fills `child` with `keeper`'s genes where `kept` is 1, and the rest in `donor`'s order.
 
     `scratch` is 3 x (genes + 1). The loops have no branches, which coin tosses would defeat.
     """
