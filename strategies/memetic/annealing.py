@@ -20,20 +20,24 @@ from strategies.randomness import Stream, random_below, random_unit
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Sites
 
+# Where a move may add a copy instead of swapping two, how often it does.
 _COPY_CHANCE = 0.2
 
 
 class Geometry(NamedTuple):
+    """The shape of an aisle and where the stations stand, for kernels that propose nearby slots."""
+
     sides: int
     levels: int
     columns: int
     station_aisle: Ints  # from 0
-    station_column: Ints
+    station_column: Ints  # from 0
 
 
 def geometry_of(space: SearchSpace) -> Geometry:
     stations = space.problem.equipment.station_points
-    return Geometry(*space.problem.grid.shape[1:], stations.aisle - 1, stations.column - 1)
+    _, sides, levels, columns = space.problem.grid.shape
+    return Geometry(sides, levels, columns, stations.aisle - 1, stations.column - 1)
 
 
 def anneal(
@@ -45,7 +49,11 @@ def anneal(
     stream: Stream,
     cranes: CraneLoads | None = None,
 ) -> Ints:
-    """Tries `moves` moves that start in `slots`. `heat`, in seconds by site, cools to nothing."""
+    """The layout after `moves` tries, each of which swaps or duplicates a copy in one of `slots`.
+
+    `heat` is, by site, the most seconds that a move into it may lose; it cools to nothing. With
+    `cranes`, a move is judged by their cost instead of by travel alone.
+    """
     stock = take_stock(space, layout)
     geometry = geometry_of(space)
     spare = space.needs.most_in_all - int(stock.copies.sum())
@@ -67,6 +75,7 @@ def _anneal(
     stream: Stream,
     cranes: CraneLoads | None,
 ) -> None:
+    """Anneals `stock` in place. `spare` is how many more copies the rules allow in all."""
     needs = stock.needs
     nowhere = as_int64(END)
     for move in range(moves):
@@ -83,12 +92,11 @@ def _anneal(
         gives_way = spare > 0 if other == EMPTY else stock.copies[other] > needs.least[other]
         copying = gives_way and stock.copies[item] < needs.most[item]
         copying = copying and random_unit(stream) < _COPY_CHANCE
-        if not (
-            copying or other == EMPTY or sites.allowed[needs.kind[other], sites.of_slot[source]]
-        ):
+        swapping = not copying and other != EMPTY
+        if swapping and not sites.allowed[needs.kind[other], sites.of_slot[source]]:
             continue
         vacated = nowhere if copying else source
-        travel, others, change = price_exchange(stock, item, vacated, target, vacated)
+        travel, other_travel, change = price_exchange(stock, item, vacated, target, vacated)
         if cranes is not None:
             change = price_loads(stock, cranes, item, vacated, target, vacated, change)
         # A triangular threshold stands in for the exponential, whose last digit varies by machine.
@@ -99,15 +107,20 @@ def _anneal(
         if lacks_aisles(stock, item) or lacks_aisles(stock, other):
             refill(stock, source, item, target, other)
             continue
-        note_travel(stock, item, travel, other, others)
+        note_travel(stock, item, travel, other, other_travel)
         if cranes is not None:
             shift_loads(cranes)
-        spare -= copying and other == EMPTY
+        if copying and other == EMPTY:
+            spare -= 1
 
 
 @helper
 def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: Stream) -> int:
-    """A slot near `source`, near its like in another aisle, or at about its level near one of the item's stations."""
+    """A slot to which the copy of `item` in `source` might go.
+
+    It is near `source`, near the same place in another aisle, at about the same level near one of
+    the item's stations, or now and then anywhere.
+    """
     sides = geometry.sides
     levels = geometry.levels
     columns = geometry.columns
@@ -116,6 +129,7 @@ def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: S
     aisle = source // (columns * levels * sides)
     first = stock.needs.start[item]
     entries = stock.needs.start[item + 1] - stock.needs.start[item]
+    # Of 100 proposals, 5 go anywhere, 30 to a station, 15 to any aisle, and 50 stay near.
     chance = random_unit(stream)
     if chance < 0.05:
         return random_below(stream, len(stock.layout))
@@ -125,8 +139,10 @@ def _propose(stock: Stock, geometry: Geometry, source: int, item: int, stream: S
         station = stock.needs.station[first + random_below(stream, as_int64(entries))]
         aisle = as_int64(geometry.station_aisle[station])
         column = as_int64(geometry.station_column[station])
+    # Then up to one level and eight columns to either side.
     level += random_below(stream, as_int64(3)) - 1
     column += int(12 * (random_unit(stream) - 0.5) * (0.4 + random_unit(stream)))
     level = min(max(level, 0), levels - 1)
     column = min(max(column, 0), columns - 1)
-    return ((aisle * sides + random_below(stream, sides)) * levels + level) * columns + column
+    side = random_below(stream, sides)
+    return ((aisle * sides + side) * levels + level) * columns + column

@@ -1,4 +1,7 @@
-"""The paper's crossover and mutation, on layouts that need not hold the same copies."""
+"""The paper's crossover and mutation, on layouts that need not hold the same copies.
+
+Both work within a patch: a few neighbouring slots. A change so small can be judged on its own.
+"""
 
 import numpy as np
 
@@ -11,18 +14,19 @@ _PATCH_SLOTS = 96
 
 
 def draw_patch(space: SearchSpace, random: np.random.Generator) -> Ints:
-    """The free slots nearest to one of them. A change within a patch is one that can be judged."""
+    """A patch: the free slots that are nearest to a random one."""
     slots = space.sites.slots
     grid = space.problem.grid
     aisle, _, level, column = grid.address(slots)
     centre = random.integers(len(slots))
+    # A level counts as two columns, and any slot of another aisle as farther than all of this one.
     apart = np.maximum(2 * np.abs(level - level[centre]), np.abs(column - column[centre]))
     apart += (grid.columns + 2 * grid.levels) * np.abs(aisle - aisle[centre])
     return slots[np.argsort(apart, kind="stable")[:_PATCH_SLOTS]]
 
 
 def cross(keeper: Ints, donor: Ints, patch: Ints, stream: Stream) -> Ints:
-    """Position-based crossover of `keeper`'s copies in the patch, where the parents differ."""
+    """A child of `keeper`, by position-based crossover in the patch's slots where `donor` differs."""
     slots = patch[keeper[patch] != donor[patch]]
     genes = np.arange(len(slots), dtype=np.int32)
     # A copy that the donor does not have here keeps its own place in the order.
@@ -40,6 +44,7 @@ def cross(keeper: Ints, donor: Ints, patch: Ints, stream: Stream) -> Ints:
 
 
 def mutate(layout: Ints, patch: Ints, swaps: int, stream: Stream) -> Ints:
+    """A copy of `layout` with `swaps` random swaps within the patch."""
     child = layout.copy()
     genes = layout[patch]
     operators.swap_mutation(genes, swaps, stream)
@@ -48,5 +53,6 @@ def mutate(layout: Ints, patch: Ints, swaps: int, stream: Stream) -> Ints:
 
 
 def is_allowed(space: SearchSpace, layout: Ints, patch: Ints) -> bool:
+    """Whether every copy in the patch is in a slot that its item may use."""
     slots = patch[layout[patch] != EMPTY]
     return bool(space.rules.allowed[space.rules.kind[layout[slots]], slots].all())

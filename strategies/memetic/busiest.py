@@ -22,19 +22,29 @@ from strategies.space.formulation import with_stations_merged
 from strategies.space.search_space import SearchSpace, build_space
 
 _LEAST_PRICE = 1e-4
+# A step changes a crane's price by a share of itself: at first, at least and at most by these.
 _FIRST_STEP = 0.04
 _LEAST_STEP = 1e-4
 _MOST_STEP = 0.2
 # At 1% over the others, a crane's seconds count this much more, in percent.
 _PENALTY = 60.0
+# What a second of travel counts while the loads are evened out.
 _TRAVEL_WEIGHT = 0.01
+# A crane's bias is the share that is added to its load in the fractional layout. Each correction
+# moves it by this part of the crane's excess over the priced mean.
 _BIAS_GAIN = 0.25
 _MOST_BIAS = 0.05
+# So high that no saving of travel pays for a load over the cap.
 _CAP_PENALTY = 1e12
 
 
 @dataclass(frozen=True)
 class Busiest:
+    """The carrying time of the busiest crane in a search space, and the means to lower it.
+
+    A crane's load is its carrying time, in seconds a month. Loads and prices are by aisle.
+    """
+
     space: SearchSpace
     _priced: dict[bytes, SearchSpace] = field(default_factory=dict, repr=False)
 
@@ -56,11 +66,14 @@ class Busiest:
         return self.space.problem.equipment.station_points
 
     def seconds_of(self, layout: Ints) -> float:
+        """The load of a layout's busiest crane."""
         return float(carrying_of(self.space.problem, layout).max())
 
     def priced_space(self, prices: Floats) -> SearchSpace:
-        """In which travel is the priced mean of the carrying times. The last one is remembered."""
-        if (space := self._priced.get(key := prices.tobytes())) is None:
+        """The space in which travel is the priced mean of the loads. The last one is remembered."""
+        key = prices.tobytes()
+        space = self._priced.get(key)
+        if space is None:
             problem = self.space.problem
             # For the cranes, all stations at I/O points are alike.
             at_io = self._stations.at_io
@@ -74,7 +87,7 @@ class Busiest:
         return space
 
     def next_prices(self, old: CranePrices, columns: Columns) -> CranePrices:
-        """Cranes that carry more than the priced mean in the fractional layout get dearer.
+        """The prices after one step: cranes above the priced mean in the fractional layout get dearer.
 
         Each crane's step grows while it keeps its direction, and shrinks when it turns (Rprop).
         """
@@ -90,7 +103,7 @@ class Busiest:
         return CranePrices(prices / prices.mean(), steps, bias)
 
     def corrected(self, old: CranePrices, loads: Floats) -> CranePrices:
-        """Leans the fractional layout against the unevenness of the `loads` that its rounding had.
+        """`old` with its bias moved against the unevenness of `loads`, those of a rounded layout.
 
         A station takes the nearest copy, where the relaxation takes the cheapest. So cranes that are
         even in the one are not in the other. This gives up the highest bound for a better layout.
@@ -99,22 +112,25 @@ class Busiest:
         return old._replace(bias=np.clip(old.bias + _BIAS_GAIN * excess, -_MOST_BIAS, _MOST_BIAS))
 
     def evening(self, layout: Ints, prices: Floats) -> CraneLoads:
-        """For annealing towards cranes that carry alike."""
+        """The costs under which annealing from `layout` evens out the loads."""
         load = carrying_of(self.space.problem, layout)
         target = max(float((prices * load).mean()), 0.97 * load.max(), 1e-200)
-        return self._loads(load, prices, target, _PENALTY / 2 / target, _TRAVEL_WEIGHT)
+        penalty = _PENALTY / 2 / target
+        return self._loads(load, prices, target, penalty, travel_weight=_TRAVEL_WEIGHT)
 
     def capped(self, layout: Ints) -> CraneLoads:
-        """For annealing that cuts travel while no crane gets busier than the busiest is now."""
+        """The costs under which annealing cuts travel, with no crane busier than `layout`'s busiest."""
         load = carrying_of(self.space.problem, layout)
         target = max(float(load.max()) * (1 - 1e-9), 1e-200)
-        return self._loads(load, np.zeros(self.aisles), target, _CAP_PENALTY / target, 1.0)
+        penalty = _CAP_PENALTY / target
+        return self._loads(load, np.zeros(self.aisles), target, penalty, travel_weight=1.0)
 
     def _loads(
         self, load: Floats, prices: Floats, target: float, penalty: float, travel_weight: float
     ) -> CraneLoads:
         problem = self.space.problem
         forks = self._cranes.forks_of_a_leg
+        pinned_slot, _ = nearest_pinned(problem, self.space.rules.fixed)
         return CraneLoads(
             load=load,
             shift=np.zeros(self.aisles),
@@ -125,19 +141,18 @@ class Busiest:
             to_io=problem.equipment.nearness() + forks,
             onward=self._onward(),
             station_aisle=self._stations.aisle.astype(np.int64) - 1,
-            pinned_slot=nearest_pinned(problem, self.space.rules.fixed)[0],
+            pinned_slot=pinned_slot,
             forks=forks,
         )
 
     def _priced_times(self, prices: Floats) -> TimeWindows:
+        """The times one way, with each crane's seconds weighted by its price over the number of cranes."""
         times = self.space.problem.times
         shares = prices / self.aisles
         places = Ends(*times.places[:, : times.size])
         stations = Ends(*times.stations)
-        own_share, stations_share = (
-            shares[ends.aisle.astype(int) - 1] for ends in (places, stations)
-        )
-
+        own_share = shares[places.aisle.astype(int) - 1]
+        stations_share = shares[stations.aisle.astype(int) - 1]
         positions = self._cranes.grid.positions()
 
         def between(position: Ints, station: Ints) -> Floats:
@@ -153,27 +168,30 @@ class Busiest:
         )
 
     def _carrying(self, starts: Points, station: Ints) -> tuple[Floats, Floats]:
-        """Seconds one way, with forks: those of each start's crane, and of its station's."""
+        """The seconds one way, with forks, of each start's crane and of its station's crane."""
         legs = self._cranes.legs(starts, self._stations.take(station))
         forks = self._cranes.forks_of_a_leg
         return legs.first_seconds + forks, legs.second_seconds + forks * legs.has_second
 
     def _onward(self) -> Floats:
-        """By station: the seconds of its crane, with forks, for a load from another aisle."""
+        """For each station, the seconds that its crane spends on a copy from another aisle, with forks."""
         is_needed, seconds = self._cranes.second_legs(self._stations)
         return seconds + self._cranes.forks_of_a_leg * is_needed
 
     def _fractional_loads(self, space: SearchSpace, columns: Columns) -> Floats:
+        """Each crane's load in the fractional layout that `columns` make."""
         problem, rules, sites, needs = space
         item = np.repeat(np.arange(len(needs.least)), np.diff(columns.column_start))
-        widths = np.diff(needs.start)[item]
-        entry = runs(needs.start[item], widths)
-        column = np.repeat(np.arange(len(item)), widths)
+        # A row for each column and each demand entry of its item, as in `columns.member`.
+        entry_counts = np.diff(needs.start)[item]
+        entry = runs(needs.start[item], entry_counts)
+        column = np.repeat(np.arange(len(item)), entry_counts)
         pinned = columns.member == PINNED
         group = (columns.group_start[column] + columns.member)[~pinned]
         member, option = np.nonzero(columns.flow[group])
         site = columns.site[group[member], option]
         pinned_slot, _ = nearest_pinned(problem, rules.fixed)
+        # From here, a row for each slot that serves a share of an entry: movable copies, then pinned.
         slot = np.append(sites.slots[sites.slot_start[site]], pinned_slot[entry[pinned]])
         share = np.append(columns.flow[group[member], option], columns.weight[column[pinned]])
         entry = np.append(entry[~pinned][member], entry[pinned])

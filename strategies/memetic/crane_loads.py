@@ -9,11 +9,14 @@ from strategies.memetic.stock import END, Stock
 
 
 class CraneLoads(NamedTuple):
-    """They cost `travel_weight * travel + sum(price * load + penalty * max(load - target, 0) ** 2)`."""
+    """Each crane's load, which is its carrying time in seconds a month, and what the loads cost.
+
+    The cost is `travel_weight * travel + sum(price * load + penalty * max(load - target, 0) ** 2)`.
+    """
 
     load: Floats  # by aisle
-    shift: Floats  # of the exchange that was priced last
-    price: Floats
+    shift: Floats  # by aisle: the change in load from the exchange that was priced last
+    price: Floats  # by aisle
     target: float
     penalty: float
     travel_weight: float
@@ -34,7 +37,10 @@ def price_loads(
     back: int,
     travel_change: float,
 ) -> float:
-    """The change in cost of the exchange that `price_exchange` describes."""
+    """The change in cost from the exchange that `price_exchange` describes.
+
+    Fills `cranes.shift`.
+    """
     shift = cranes.shift
     other = as_int64(stock.layout[target])
     nowhere = as_int64(END)
@@ -50,14 +56,14 @@ def price_loads(
         over = cranes.load[aisle] - cranes.target
         before = max(over, 0.0)
         after = max(over + shift[aisle], 0.0)
-        change += cranes.price[aisle] * shift[aisle] + cranes.penalty * (after - before) * (
-            after + before
-        )
+        penalty = cranes.penalty * (after - before) * (after + before)
+        change += cranes.price[aisle] * shift[aisle] + penalty
     return change
 
 
 @helper
 def shift_loads(cranes: CraneLoads) -> None:
+    """Updates the loads for the exchange that was priced last."""
     for aisle in range(len(cranes.load)):
         cranes.load[aisle] += cranes.shift[aisle]
 
@@ -66,15 +72,22 @@ def shift_loads(cranes: CraneLoads) -> None:
 def _add_loads(
     stock: Stock, cranes: CraneLoads, item: int, without: int, added: int, sign: float
 ) -> None:
+    """Adds `sign` times the item's loads to `cranes.shift`.
+
+    They are as if it had no copy in slot `without` and one more in `added`. Either may be END.
+    """
     needs = stock.needs
     for entry in range(needs.start[item], needs.start[item + 1]):
         station = needs.station[entry]
         serving = as_int64(END)
         nearest = NEVER
         listed = as_int64(stock.first[item])
+        # The added copy, the nearest pinned one, and then those on the item's list.
         for turn in range(stock.copies[item] + 2):
-            if turn < 2:
-                slot = as_int64(cranes.pinned_slot[entry]) if turn else added
+            if turn == 0:
+                slot = added
+            elif turn == 1:
+                slot = as_int64(cranes.pinned_slot[entry])
             else:
                 slot = listed
                 listed = as_int64(stock.following[listed])

@@ -13,17 +13,21 @@ from kinematics.arrays import Floats, Ints, starts_of
 from kinematics.compiled.decorators import as_int64, helper, step
 
 UNMATCHED = -1
+# The length of a path that is yet to be found.
 _FAR = 1e300
+# Each path may visit so many nodes, however little effort is left.
 _LEAST_VISITS = 16
 
 
 class Side(NamedTuple):
+    """The rows or the columns, as nodes with their arcs to the other side."""
+
     start: Ints  # node n has arcs start[n] to start[n + 1]
-    other: Ints
-    cost: Floats
-    dual: Floats
-    floor: Floats
-    partner: Ints
+    other: Ints  # by arc: the node at its other end
+    cost: Floats  # by arc
+    dual: Floats  # by node
+    floor: Floats  # by node
+    partner: Ints  # by node: the one that it is matched to, or UNMATCHED
 
 
 class Frontier(NamedTuple):
@@ -33,7 +37,7 @@ class Frontier(NamedTuple):
     previous: Ints
     heap: Ints
     place: Ints  # in the heap; _NEW before, _SETTLED after
-    seen: Ints
+    seen: Ints  # the nodes that this search has queued
 
 
 _NEW = -1
@@ -43,9 +47,11 @@ _SETTLED = -2
 def match(
     row: Ints, column: Ints, cost: Floats, skip_cost: Floats, prices: Floats, effort: float
 ) -> Ints:
-    """Each row's column, or UNMATCHED. Arcs are sorted by row. Good `prices` only save time.
+    """The cheapest matching: each row's column, or UNMATCHED.
 
-    Rows whose `skip_cost` is infinite must have some way of all being matched. The result is
+    Arc a joins `row[a]` to `column[a]` at `cost[a]`; arcs are sorted by row. `skip_cost` is the
+    cost of leaving each row out, and the rows for which it is infinite must have some way of all
+    being matched. `prices` are the columns' first duals: good ones only save time. The result is
     optimal unless that takes over `effort` visits to each node; then paths are cut short.
     """
     row_count = len(skip_cost)
@@ -98,23 +104,28 @@ def _prepare(rows: Side, columns: Side, cursor: Ints) -> None:
 
 @step
 def _settle(near: Side, far: Side, frontier: Frontier, visits: int) -> None:
+    """Matches each unmatched near node, or brings it to its floor, in about `visits` visits in all."""
     waiting = 0
     for node in range(len(near.dual)):
         waiting += near.partner[node] == UNMATCHED and near.dual[node] > near.floor[node]
     for node in range(len(near.dual)):
         if near.partner[node] == UNMATCHED and near.dual[node] > near.floor[node]:
             # Most paths are short, so each may take several times its share of what is left.
-            visits -= _augment(
-                near, far, frontier, node, _LEAST_VISITS + 4 * max(visits, 0) // waiting
-            )
+            most_visits = _LEAST_VISITS + 4 * max(visits, 0) // waiting
+            visits -= _augment(near, far, frontier, node, most_visits)
             waiting -= 1
 
 
 @helper
 def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: int) -> int:
-    """Follows the cheapest alternating path, to a free far node or a near one that drops out."""
+    """Follows the cheapest alternating path from `root`, and returns how many nodes it visited.
+
+    The path ends at a free far node, or at a near one that drops out. After `most_visits` the best
+    path so far is taken. Duals and partners are updated in place.
+    """
     distance, previous, heap, place, seen = frontier
-    queued = touched = as_int64(0)
+    queued = as_int64(0)
+    touched = as_int64(0)
     node = root
     reached = 0.0
     visits = 1
@@ -144,6 +155,7 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
                 touched = touched + 1
                 queued = queued + 1
             distance[other] = through
+            # Sift it up the heap.
             while at > 0 and distance[heap[(at - 1) // 2]] > through:
                 heap[at] = heap[(at - 1) // 2]
                 place[heap[at]] = at
@@ -160,6 +172,7 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
         node = far.partner[nearest]
         reached = distance[nearest]
         queued = queued - 1
+    # Move the duals, so that the path's arcs cost nothing.
     for other in seen[:touched]:
         if place[other] == _SETTLED:
             far.dual[other] += reached - distance[other]
@@ -170,6 +183,7 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
         near.dual[dropped] = near.floor[dropped]
         end = near.partner[dropped]
         near.partner[dropped] = UNMATCHED
+    # Flip the arcs along the path, from its end back to the root.
     while end != UNMATCHED:
         node = previous[end]
         far.partner[end] = node
@@ -179,6 +193,7 @@ def _augment(near: Side, far: Side, frontier: Frontier, root: int, most_visits: 
 
 @helper
 def _pop(frontier: Frontier, queued: int) -> int:
+    """Takes the nearest node off a heap of `queued` nodes, marks it settled, and returns it."""
     distance, _, heap, place, _ = frontier
     nearest = heap[0]
     last = heap[queued - 1]

@@ -10,7 +10,9 @@ from strategies.space.search_space import SearchSpace
 
 
 def merge(space: SearchSpace, own: Ints, other: Ints) -> Ints:
-    return merged_with_gain(space, own, other)[0]
+    """The layout of `merged_with_gain` alone."""
+    layout, _ = merged_with_gain(space, own, other)
+    return layout
 
 
 def merged_with_gain(space: SearchSpace, own: Ints, other: Ints) -> tuple[Ints, float]:
@@ -30,17 +32,23 @@ def merged_with_gain(space: SearchSpace, own: Ints, other: Ints) -> tuple[Ints, 
     extra = sum_by(part, (theirs.copies - ours.copies).astype(np.float64), items)
     excess = ours.copies.sum() + extra[taken].sum() - space.needs.most_in_all
     if excess > 0:
+        # Too many copies in all: give up the sets that gain least for each copy that they add.
         growing = np.flatnonzero(taken & (extra > 0))
         growing = growing[np.argsort(gain[growing] / extra[growing], kind="stable")]
         taken[growing[: np.searchsorted(np.cumsum(extra[growing]), excess) + 1]] = False
         if gain[taken].sum() < gain.sum():
             return other, float(gain.sum())
-    return np.where(taken[part[np.maximum(own, other)]], other, own), float(gain[taken].sum())
+    # A slot's two items are of one set, so either will do, as long as it is not EMPTY.
+    is_from_other = taken[part[np.maximum(own, other)]]
+    return np.where(is_from_other, other, own), float(gain[taken].sum())
 
 
 @step
 def _tie(own: Ints, other: Ints, part: Ints) -> None:
-    """Union-find. Afterwards `part` names the lowest item of each item's set."""
+    """Joins the items that share a slot into sets, by union-find.
+
+    `part` comes in as 0, 1, 2..., and afterwards names the lowest item of each item's set.
+    """
     for slot in range(len(own)):
         first = own[slot]
         second = other[slot]

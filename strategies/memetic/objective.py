@@ -10,27 +10,25 @@ from strategies.space.search_space import SearchSpace
 
 
 class Objective(NamedTuple):
+    """The travel in `space`, or with `busiest` the carrying time of its busiest crane."""
+
     space: SearchSpace
     busiest: Busiest | None = None
 
     def value_of(self, layout: Ints) -> float:
-        return (
-            self.busiest.seconds_of(layout)
-            if self.busiest
-            else travel_of(self.space.problem, layout)
-        )
+        """What a layout costs, in seconds a month."""
+        if self.busiest:
+            return self.busiest.seconds_of(layout)
+        return travel_of(self.space.problem, layout)
 
     def priced_space(self, crane_prices: Floats | None) -> SearchSpace:
-        """The one whose travel the relaxation bounds."""
-        return (
-            self.busiest.priced_space(crane_prices)
-            if self.busiest and crane_prices is not None
-            else self.space
-        )
+        """The space whose travel the relaxation bounds, at these prices of the cranes."""
+        if self.busiest and crane_prices is not None:
+            return self.busiest.priced_space(crane_prices)
+        return self.space
 
     def cranes(self, layout: Ints, crane_prices: Floats | None) -> CraneLoads | None:
-        return (
-            self.busiest.evening(layout, crane_prices)
-            if self.busiest and crane_prices is not None
-            else None
-        )
+        """The costs under which annealing evens out the cranes, or None where travel alone counts."""
+        if self.busiest and crane_prices is not None:
+            return self.busiest.evening(layout, crane_prices)
+        return None

@@ -22,6 +22,7 @@ from strategies.space.site_search import (
 )
 from strategies.space.sites import NO_SITE, Needs, Sites
 
+# How many of its cheapest sites a copy may choose among.
 SCANNED = 10
 
 
@@ -34,14 +35,17 @@ class Allocation(NamedTuple):
 
 
 def present_allocation(space: SearchSpace, layout: Ints) -> Allocation:
+    """The allocation that a layout has: its movable copies, each serving where it is nearest."""
     stock = take_stock(space, layout)
     serving = np.empty(len(space.needs.station), np.int16)
     _find_serving(stock, serving)
-    return Allocation(starts_of(stock.copies), serving, np.empty((stock.copies.sum(), 0), np.int32))
+    no_hints = np.empty((stock.copies.sum(), 0), np.int32)
+    return Allocation(starts_of(stock.copies), serving, no_hints)
 
 
 @step
 def _find_serving(stock: Stock, serving: Ints) -> None:
+    """Fills `serving` with each demand entry's nearest copy, by its place on its item's list."""
     needs = stock.needs
     for item in range(len(stock.first)):
         for entry in range(needs.start[item], needs.start[item + 1]):
@@ -49,9 +53,8 @@ def _find_serving(stock: Stock, serving: Ints) -> None:
             nearest = needs.ceiling[entry]
             slot = stock.first[item]
             for copy in range(stock.copies[item]):
-                travel = needs.weight[entry] * seconds_between(
-                    stock.times, stock.position[slot], needs.station[entry]
-                )
+                seconds = seconds_between(stock.times, stock.position[slot], needs.station[entry])
+                travel = needs.weight[entry] * seconds
                 if travel < nearest:
                     serving[entry] = copy
                     nearest = travel
@@ -59,10 +62,12 @@ def _find_serving(stock: Stock, serving: Ints) -> None:
 
 
 class Arcs(NamedTuple):
+    """The slots that each copy may take, an arc for each, and its travel a month from there."""
+
     copy: Ints
     slot: Ints
     cost: Floats
-    skip_cost: Floats  # by copy
+    skip_cost: Floats  # by copy: what it costs to leave it out
 
 
 def reassign(
@@ -73,14 +78,17 @@ def reassign(
     effort: float,
     stream: Stream,
 ) -> Ints:
-    """The cheapest placement, over each copy's best sites at these prices and its present slot.
+    """A layout with the allocation's copies in the slots that cost least in all.
 
-    A copy that the rules do not demand is left out where its slot is worth more to another.
+    A copy may take one of its best sites at `prices`, a hinted one, or a slot that its item has in
+    `layout`. One that the rules do not demand is left out where its slot is worth more to another.
+    `effort` is that of `match`.
     """
     sites = space.sites
     needs = space.needs
     stock = take_stock(space, layout)
     copies = int(allocation.start[-1])
+    # A site has two slots at most, and the last two arcs are for the copy's present site.
     room = copies * (2 * (SCANNED + allocation.hints.shape[1]) + 2)
     arcs = Arcs(
         copy=np.empty(room, np.int32),
@@ -88,18 +96,13 @@ def reassign(
         cost=np.empty(room),
         skip_cost=np.empty(copies),
     )
-    count = _list_arcs(
-        sites,
-        stock,
-        allocation,
-        price_table(sites, prices),
-        new_query(sites, SCANNED),
-        arcs,
-        np.empty(len(sites.slots) + 1, np.int32),
-        np.full(sites.size, -1, np.int32),
-        stream,
-    )
-    if (excess := copies - needs.most_in_all) > 0:
+    table = price_table(sites, prices)
+    query = new_query(sites, SCANNED)
+    best_site = np.empty(len(sites.slots) + 1, np.int32)
+    listed_for = np.full(sites.size, -1, np.int32)
+    count = _list_arcs(sites, stock, allocation, table, query, arcs, best_site, listed_for, stream)
+    excess = copies - needs.most_in_all
+    if excess > 0:
         _skip_least_useful(arcs, count, excess)
     slot_prices = np.where(sites.of_slot == NO_SITE, 0.0, prices[sites.of_slot])
     item = np.repeat(np.arange(len(needs.least), dtype=np.int32), np.diff(allocation.start))
@@ -112,7 +115,7 @@ def reassign(
 
 
 def _skip_least_useful(arcs: Arcs, count: int, excess: int) -> None:
-    """Under a cap on all copies, makes it free to leave out those that save least."""
+    """Makes it pay to leave out the `excess` copies that save least, unless the rules demand them."""
     cheapest = np.full(len(arcs.skip_cost), np.inf)
     np.minimum.at(cheapest, arcs.copy[:count], arcs.cost[:count])
     least_useful = np.argsort(arcs.skip_cost - cheapest, kind="stable")[:excess]
@@ -131,7 +134,14 @@ def _list_arcs(
     listed_for: Ints,
     stream: Stream,
 ) -> int:
+    """Fills `arcs`, copy by copy, and returns how many there are.
+
+    `best_site` (by copy of one item) and `listed_for` (by site, all -1) are scratch space.
+    """
     needs = stock.needs
+    wanted = as_int64(SCANNED)
+    below = NEVER / 2  # any site that the item may use
+    sparsity = as_int64(1)
     count = 0
     for item in range(len(stock.first)):
         first = allocation.start[item]
@@ -148,43 +158,32 @@ def _list_arcs(
             bay = bound_blocks(sites, prices, kind, query, terms)
             luck = random_below(stream, as_int64(WIDTH))
             found = cheapest_sites(
-                sites,
-                prices,
-                kind,
-                query,
-                terms,
-                as_int64(SCANNED),
-                NEVER / 2,
-                bay,
-                luck,
-                as_int64(1),
+                sites, prices, kind, query, terms, wanted, below, bay, luck, sparsity
             )
             best_site[copy - first] = query.found_site[0]
             for option in range(-1, found + allocation.hints.shape[1]):
                 # With the item's present slots on the list, the copies that it needs always fit.
                 if option < 0:
                     site = NO_SITE if anchor == END else sites.of_slot[anchor]
+                elif option < found:
+                    site = query.found_site[option]
                 else:
-                    site = (
-                        query.found_site[option]
-                        if option < found
-                        else allocation.hints[copy, option - found]
-                    )
+                    site = allocation.hints[copy, option - found]
                 if site == NO_SITE or listed_for[site] == copy:
                     continue
                 listed_for[site] = copy
                 cost = 0.0
                 for term in range(terms):
-                    cost += query.weight[term] * seconds_between(
-                        sites.times, site, query.station[term]
-                    )
+                    seconds = seconds_between(sites.times, site, query.station[term])
+                    cost += query.weight[term] * seconds
                 for slot in sites.slots[sites.slot_start[site] : sites.slot_start[site + 1]]:
                     arcs.copy[count] = copy
                     arcs.slot[count] = slot
                     # Among equals a copy stays where it is, which keeps changes apart for merging.
                     arcs.cost[count] = cost * (1 - 1e-11 * (stock.layout[slot] == item))
                     count += 1
-            anchor = END if anchor == END else stock.following[anchor]
+            if anchor != END:
+                anchor = stock.following[anchor]
         _price_skipping(sites, needs, allocation, item, best_site, arcs.skip_cost)
     return count
 
@@ -198,7 +197,10 @@ def _price_skipping(
     best_site: Ints,
     skip_cost: Floats,
 ) -> None:
-    """What a copy's demand would cost from the item's other copies; the dearest are needed."""
+    """Fills `skip_cost` for one item: what each copy's demand would cost from its other copies.
+
+    The first copies, as many as the rules demand, cannot be left out, so theirs is infinite.
+    """
     own = skip_cost[allocation.start[item] : allocation.start[item + 1]]
     for copy in range(len(own)):
         own[copy] = 0.0

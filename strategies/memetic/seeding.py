@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,8 +30,21 @@ _CANDIDATES = 8
 _SITES_A_BAY = WIDTH**2
 
 
+class _NewCopies(NamedTuple):
+    """Copies that the greedy rule adds, a row for each."""
+
+    item: Ints
+    number: Ints  # among its item's copies, from 0
+    station: Ints  # near which it is to be stored
+    saving: Floats  # seconds a month
+    weight: Floats  # the one-way journeys a month that it takes over
+
+
 def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = None) -> Ints:
-    """The better of copies near their stations and copies near the I/O points."""
+    """The better of two layouts: copies near their stations, and copies near the I/O points.
+
+    One that keeps the rule on aisles wins; then the lower `value_of`, which is travel by default.
+    """
     problem = space.problem
     rules = space.rules
     items, stations = _copies_by_use(space)
@@ -40,26 +54,26 @@ def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = 
         spread_out(problem, rules, near_stations),
         Baselines(problem, rules, copies).closest_open(),
     )
-    best = min(
-        layouts,
-        key=lambda one: (
-            not rules.is_spread(one),
-            value_of(one) if value_of else travel_of(problem, one),
-        ),
-    )
+
+    def rank(layout: Ints) -> tuple[bool, float]:
+        value = value_of(layout) if value_of else travel_of(problem, layout)
+        return not rules.is_spread(layout), value
+
+    best = min(layouts, key=rank)
     trimmed = _without_idle_copies(space, best)
     return trimmed if rules.is_spread(trimmed) else best
 
 
 def best_stations(space: SearchSpace) -> Ints:
-    """By item: the station near which a single copy would do best."""
-    items, _, station, _, _ = next(_greedy_copies(space))
+    """For each item, the station near which a single copy would do best."""
+    first = next(_greedy_copies(space))
     best = np.zeros(len(space.needs.least), int)
-    best[items] = station
+    best[first.item] = first.station
     return best
 
 
 def _without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
+    """The layout without the copies that serve no station, as far as items keep their least copies."""
     slots = space.sites.slots[layout[space.sites.slots] >= 0]
     spare = copy_counts(layout[slots], len(space.needs.least)) - space.needs.least
     is_idle = np.zeros(len(layout), bool)
@@ -72,7 +86,10 @@ def _without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
 
 
 def _copies_by_use(space: SearchSpace) -> tuple[Ints, Ints]:
-    """Each copy's item and station. The spare slots go to the copies that save most."""
+    """Each copy's item and station, the most used first.
+
+    Spare slots go to the copies that save most.
+    """
     needs = space.needs
     item, number, station, saving, weight = map(
         np.concatenate, zip(*_greedy_copies(space), strict=True)
@@ -90,10 +107,11 @@ def _copies_by_use(space: SearchSpace) -> tuple[Ints, Ints]:
     return item[order], station[order]
 
 
-def _greedy_copies(space: SearchSpace) -> Iterator[tuple[Ints, Ints, Ints, Floats, Floats]]:
+def _greedy_copies(space: SearchSpace) -> Iterator[_NewCopies]:
     """Round by round, one more copy of each item, at whichever of its stations saves most."""
     needs = space.needs
     times = space.sites.times
+    # Station x station: the seconds from the site nearest to the one, to the other.
     apart = times.between(times.nearest_places()[:, None], np.arange(times.station_count))
     entries = np.diff(needs.start)
     travel = np.minimum(needs.ceiling, needs.weight * (apart.max() + 1))
@@ -117,21 +135,24 @@ def _greedy_copies(space: SearchSpace) -> Iterator[tuple[Ints, Ints, Ints, Float
         weight = sum_by(place, needs.weight[own] * (served < travel[own]), len(items))
         travel[own] = np.minimum(travel[own], served)
         needed = number < needs.least[items]
+        # A copy that the rules do not demand must beat the best saving that gets no spare slot.
         savings = np.sort(np.append(savings, saving[~needed]))[::-1][: spare + 1]
-        wanted = needed | (saving > (savings[-1] if len(savings) > spare else 0))
-        yield (
-            items[wanted],
-            np.full(wanted.sum(), number),
-            best[wanted],
-            saving[wanted],
-            weight[wanted],
+        to_beat = savings[-1] if len(savings) > spare else 0
+        wanted = needed | (saving > to_beat)
+        yield _NewCopies(
+            item=items[wanted],
+            number=np.full(wanted.sum(), number),
+            station=best[wanted],
+            saving=saving[wanted],
+            weight=weight[wanted],
         )
-        if not len(items := items[wanted & (needs.most[items] > number + 1)]):
+        items = items[wanted & (needs.most[items] > number + 1)]
+        if not len(items):
             return
 
 
 def _fit(space: SearchSpace, kinds: Ints) -> Flags:
-    """Which extra copies the rules leave room for."""
+    """Which extra copies, of these kinds, the rules leave room for. Earlier ones go first."""
     room = Room(space.rules)
     room.fit(space.needs.least + space.rules.pinned_copies())
     wanted = np.bincount(kinds, minlength=1).tolist()
@@ -149,7 +170,10 @@ def _nearest_free_slots(space: SearchSpace, stations: Ints) -> Ints:
     bay_start = np.append(sites.slot_start[:-1:_SITES_A_BAY], len(sites.slots))
 
     def nearest(station: int) -> Iterator[int]:
-        """Looks in twice as many bays each time, as far as no other bay can be nearer."""
+        """Takes and yields the places in `sites.slots` that are left, the nearest first.
+
+        It looks in twice as many bays each time, and only as far as no other bay can be nearer.
+        """
         floors = sites.bay_seconds[station, : len(bay_start) - 1]
         bays = np.argsort(floors, kind="stable")
         count = 2
@@ -158,7 +182,8 @@ def _nearest_free_slots(space: SearchSpace, stations: Ints) -> Ints:
             near = near[~is_taken[near]]
             own = sites.times.between(site_of[near], station)
             reach = floors[bays[count:]].min(initial=np.inf)
-            for place in near[np.argsort(own, kind="stable")[: (own <= reach).sum()]].tolist():
+            within_reach = np.argsort(own, kind="stable")[: (own <= reach).sum()]
+            for place in near[within_reach].tolist():
                 if not taken[place]:
                     taken[place] = True
                     yield place

@@ -22,23 +22,28 @@ class Stock(NamedTuple):
 
     layout: Ints
     first: Ints  # by item: a slot, or END
-    following: Ints  # by slot
-    copies: Ints  # by item
-    travel: Floats  # by item
+    following: Ints  # by slot: the item's next slot, or END
+    copies: Ints  # by item: the movable ones
+    travel: Floats  # by item, in seconds a month
     needs: Needs
     times: TimeWindows
-    position: Ints
+    position: Ints  # by slot
+    # These three follow the rule on aisles; see `AisleSpread`.
     family: Ints  # by item: its row in `held`, or -1
-    held: Ints  # family x aisle
+    held: Ints  # copies, family x aisle
     lacking: Ints  # aisles, by family
 
 
 def take_stock(space: SearchSpace, layout: Ints) -> Stock:
-    """Works on a copy of `layout`."""
+    """The stock of a copy of `layout`, which is itself left as it is."""
     items = len(space.needs.least)
     problem = space.problem
-    spread = space.rules.spread or AisleSpread(np.full(items, -1, np.int32), np.zeros(0, int), 1)
-    pinned = space.rules.fixed if space.rules.spread else space.rules.fixed[:0]
+    spread = space.rules.spread
+    pinned = space.rules.fixed
+    if spread is None:
+        # Kernels need arrays all the same, so they get a rule with no family.
+        spread = AisleSpread(family=np.full(items, -1, np.int32), least=np.zeros(0, int), aisles=1)
+        pinned = pinned[:0]
     stock = Stock(
         layout=layout.copy(),
         first=np.full(items, END, np.int32),
@@ -58,6 +63,7 @@ def take_stock(space: SearchSpace, layout: Ints) -> Stock:
 
 @step
 def _index(stock: Stock, site_of_slot: Ints) -> None:
+    """Links each movable copy into its item's list, and fills in each item's travel."""
     for slot in range(len(stock.layout)):
         if site_of_slot[slot] != NO_SITE:
             put(stock, slot, as_int64(stock.layout[slot]))
@@ -67,6 +73,7 @@ def _index(stock: Stock, site_of_slot: Ints) -> None:
 
 @helper
 def _count_in_aisle(stock: Stock, slot: int, item: int, change: int) -> None:
+    """Updates `held` and `lacking` for `change` more copies of `item` in the aisle of `slot`."""
     family = stock.family[item]
     if family >= 0:
         aisle = slot * stock.held.shape[1] // len(stock.layout)
@@ -83,6 +90,7 @@ def lacks_aisles(stock: Stock, item: int) -> bool:
 
 @helper
 def put(stock: Stock, slot: int, item: int) -> None:
+    """Stores `item`, which may be EMPTY, in a slot that is on no list. Travel is not updated."""
     stock.layout[slot] = item
     if item != EMPTY:
         stock.following[slot] = stock.first[item]
@@ -93,6 +101,7 @@ def put(stock: Stock, slot: int, item: int) -> None:
 
 @helper
 def take(stock: Stock, slot: int) -> None:
+    """Empties a slot. Travel is not updated."""
     item = stock.layout[slot]
     stock.layout[slot] = EMPTY
     if item == EMPTY:
@@ -110,14 +119,17 @@ def take(stock: Stock, slot: int) -> None:
 
 @helper
 def travel_if(stock: Stock, item: int, without: int, added: int) -> float:
-    """The item's travel less the copy in slot `without` and plus one in `added`; END for none."""
+    """The item's travel if it had no copy in slot `without` and one more in `added`.
+
+    Either may be END, for no such change.
+    """
     needs = stock.needs
     total = 0.0
     for entry in range(np.uint32(needs.start[item]), np.uint32(needs.start[item + 1])):
         station = needs.station[entry]
-        nearest = (
-            NEVER if added == END else seconds_between(stock.times, stock.position[added], station)
-        )
+        nearest = NEVER
+        if added != END:
+            nearest = seconds_between(stock.times, stock.position[added], station)
         slot = stock.first[item]
         while slot != END:
             if slot != without:
@@ -132,22 +144,24 @@ def travel_if(stock: Stock, item: int, without: int, added: int) -> float:
 def price_exchange(
     stock: Stock, item: int, source: int, target: int, back: int
 ) -> tuple[float, float, float]:
-    """If `item` went from `source` to `target`, and the copy there to `back`; END for outside.
+    """Prices an exchange: `item` goes from `source` to `target`, and the copy there goes to `back`.
 
-    Returns the travel of the item, that of the other, and the change in all.
+    A `source` of END adds a copy, and a `back` of END drops one. Returns the item's new travel,
+    the other item's, and the change in all. The stock is left as it is.
     """
     other = as_int64(stock.layout[target])
     travel = travel_if(stock, item, source, target)
-    others = 0.0
+    other_travel = 0.0
     change = travel - stock.travel[item]
     if other != EMPTY:
-        others = travel_if(stock, other, target, back)
-        change += others - stock.travel[other]
-    return travel, others, change
+        other_travel = travel_if(stock, other, target, back)
+        change += other_travel - stock.travel[other]
+    return travel, other_travel, change
 
 
 @helper
 def refill(stock: Stock, first: int, first_item: int, second: int, second_item: int) -> None:
+    """Replaces what two slots hold. Either item may be EMPTY. Travel is not updated."""
     take(stock, first)
     take(stock, second)
     put(stock, first, first_item)
@@ -155,14 +169,15 @@ def refill(stock: Stock, first: int, first_item: int, second: int, second_item: 
 
 
 @helper
-def note_travel(stock: Stock, item: int, travel: float, other: int, others: float) -> None:
+def note_travel(stock: Stock, item: int, travel: float, other: int, other_travel: float) -> None:
+    """Records the two items' travel after an exchange, as `price_exchange` gave it."""
     stock.travel[item] = travel
     if other != EMPTY:
-        stock.travel[other] = others
+        stock.travel[other] = other_travel
 
 
 def without_idle_copies(space: SearchSpace, layout: Ints) -> Ints:
-    """Drops the copies that save nothing, as far as the rules allow."""
+    """A copy of `layout` without the copies that save nothing, as far as the rules allow."""
     stock = take_stock(space, layout)
     _drop_idle(stock, space.sites.slots)
     return stock.layout
