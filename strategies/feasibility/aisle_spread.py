@@ -7,11 +7,16 @@ from kinematics.evaluator import trips_by_slot
 from kinematics.problem import Problem
 from kinematics.rules import FREE, AisleSpread, Rules
 
+# How many slots `make_way` tries to clear, and how many partners it tries in each aisle.
 _TRIES = 8
 
 
 def spread_out(problem: Problem, rules: Rules, layout: Ints, vacancies_first: bool = False) -> Ints:
-    """Each swap is with a copy that is used about as much, and about as near. It may fall short."""
+    """The layout with copies swapped until it keeps the rule on aisles. It may fall short.
+
+    Each swap is with a copy that is used about as much and is about as near, or, with
+    `vacancies_first`, with an empty slot where there is one.
+    """
     if rules.spread is None or rules.is_spread(layout):
         return layout
     spreader = _Spreader(problem, rules, rules.spread, layout, vacancies_first)
@@ -25,6 +30,8 @@ def spread_out(problem: Problem, rules: Rules, layout: Ints, vacancies_first: bo
 
 
 class _Spreader:
+    """A copy of a layout, with each family's count of copies in each aisle kept up as it changes."""
+
     def __init__(
         self,
         problem: Problem,
@@ -42,38 +49,42 @@ class _Spreader:
         self._use: Floats = trips_by_slot(problem, layout)
         self._nearness = problem.equipment.nearness()
         self._vacancies_first = vacancies_first
-        self._width = len(layout) // spread.aisles
+        self._slots_an_aisle = len(layout) // spread.aisles
 
     def add_aisle(self, family: int) -> bool:
-        """Puts the family into one more aisle, if one swap can."""
+        """Puts a family that lacks aisles into one more, if one swap can.
+
+        Returns whether it did.
+        """
+        if self.lacking[family] <= 0:
+            return False
         own = np.flatnonzero((self._family == family) & (self._rules.fixed == FREE))
-        own = (
-            own[self._held[family, own // self._width] > 1] if self.lacking[family] > 0 else own[:0]
-        )
+        # A copy that is its family's only one in an aisle must stay.
+        own = own[self._held[family, own // self._slots_an_aisle] > 1]
         for source in own[np.argsort(self._use[own], kind="stable")]:
-            here = source // self._width
+            here = source // self._slots_an_aisle
             absent = np.flatnonzero(self._held[family] == 0)
             for aisle in absent[np.argsort(np.abs(absent - here), kind="stable")]:
-                for target in self._partners(source, aisle)[:1]:
-                    self._swap(source, target)
+                partners = self._partners(source, aisle)
+                if len(partners):
+                    self._swap(source, partners[0])
                     return True
         return False
 
     def make_way(self, family: int) -> bool:
-        """Where no one swap will do, first moves a copy that is in the way."""
+        """As `add_aisle`, but by two swaps, of which the first moves a copy that is in the way."""
         rules = self._rules
         lacking = np.maximum(self.lacking, 0)
-        absent = np.repeat(self._held[family] == 0, self._width) & (rules.fixed == FREE)
+        if not lacking[family]:
+            return False
+        absent = np.repeat(self._held[family] == 0, self._slots_an_aisle) & (rules.fixed == FREE)
         own = np.flatnonzero(self._family == family)
         wanted = absent & (self.layout != EMPTY) & rules.allowed[rules.kind[self.layout[own[0]]]]
-        for slot in (
-            [*np.flatnonzero(wanted)[:_TRIES], *own[rules.fixed[own] == FREE][:_TRIES]]
-            if lacking[family]
-            else ()
-        ):
-            for other in [
-                one for aisle in range(self._aisles) for one in self._partners(slot, aisle)[:_TRIES]
-            ]:
+        in_the_way = np.flatnonzero(wanted)[:_TRIES]
+        movable = own[rules.fixed[own] == FREE][:_TRIES]
+        for slot in [*in_the_way, *movable]:
+            partners = [self._partners(slot, aisle)[:_TRIES] for aisle in range(self._aisles)]
+            for other in np.concatenate(partners):
                 self._swap(slot, other)
                 if (self.lacking <= lacking).all() and self.add_aisle(family):
                     return True
@@ -83,31 +94,30 @@ class _Spreader:
     def _partners(self, source: int, aisle: int) -> Ints:
         """The slots of an aisle that `source` may swap with, the best first."""
         rules = self._rules
-        slots = np.arange(aisle * self._width, (aisle + 1) * self._width)
+        slots = np.arange(aisle * self._slots_an_aisle, (aisle + 1) * self._slots_an_aisle)
         other = self.layout[slots]
         family = self._family[slots]
         fits = (rules.fixed[slots] == FREE) & rules.allowed[rules.kind[self.layout[source]], slots]
         fits &= (other == EMPTY) | rules.allowed[rules.kind[other], source]
-        loses_an_aisle = (self._held[family, aisle] == 1) & (
-            self._held[family, source // self._width] > 0
-        )
+        here = source // self._slots_an_aisle
+        loses_an_aisle = (self._held[family, aisle] == 1) & (self._held[family, here] > 0)
         fits &= ~((family >= 0) & loses_an_aisle & (self.lacking[family] >= 0))
         slots = slots[fits]
         use = self._use[source]
         unlike = np.abs(self._use[slots] - use) / (use + self._use.mean() + 1e-200)
-        unlike += np.abs(self._nearness[slots] - self._nearness[source]) / (
-            self._nearness.mean() + 1e-200
-        )
-        return slots[
-            np.argsort(unlike + 1e9 * self._vacancies_first * (other[fits] != EMPTY), kind="stable")
-        ]
+        farther = np.abs(self._nearness[slots] - self._nearness[source])
+        unlike += farther / (self._nearness.mean() + 1e-200)
+        if self._vacancies_first:
+            unlike += 1e9 * (other[fits] != EMPTY)
+        return slots[np.argsort(unlike, kind="stable")]
 
     def _swap(self, source: int, target: int) -> None:
         for start, end in ((source, target), (target, source)):
-            if (family := self._family[start]) >= 0:
+            family = self._family[start]
+            if family >= 0:
                 before = np.count_nonzero(self._held[family])
-                self._held[family, start // self._width] -= 1
-                self._held[family, end // self._width] += 1
+                self._held[family, start // self._slots_an_aisle] -= 1
+                self._held[family, end // self._slots_an_aisle] += 1
                 self.lacking[family] += before - np.count_nonzero(self._held[family])
         for by_slot in (self.layout, self._family, self._use):
             by_slot[[source, target]] = by_slot[[target, source]]

@@ -25,7 +25,7 @@ class Shortage(NamedTuple):
 
 
 class Room:
-    """How many copies of each kind are in each area."""
+    """The free slots under some rules, with a `count` of the copies in them: kind x area."""
 
     def __init__(self, rules: Rules) -> None:
         self.rules = rules
@@ -45,8 +45,14 @@ class Room:
         self._vacant = self._size.copy()  # by area
 
     def add(self, kind: int, copies: int) -> int:
-        """Makes room by moving other kinds on. Returns how many copies found none."""
-        while copies and (path := self._path(kind)[0]):
+        """Adds copies of a kind, moving other kinds on if need be.
+
+        Returns how many found no room.
+        """
+        while copies:
+            path, _ = self._path(kind)
+            if not path:
+                break
             steps = list(zip(path[0::2], path[1::2], strict=True))
             leaving = [(mover, area) for (_, area), (mover, _) in itertools.pairwise(steps)]
             vacant = self._vacant[path[-1]]
@@ -60,7 +66,10 @@ class Room:
         return copies
 
     def _path(self, kind: int) -> tuple[list[int], list[int]]:
-        """Kind, area, kind, area... up to an area with a vacancy; and the kinds that were tried."""
+        """A shortest way to make room for a copy of `kind`, and the kinds that were tried.
+
+        The way is kind, area, kind, area..., up to an area with a vacancy. It is empty if there is none.
+        """
         vacant = self._vacant > 0
         paths = {kind: [kind]}
         tried = [kind]
@@ -77,19 +86,23 @@ class Room:
         return [], tried
 
     def fit(self, copies: Ints) -> Shortage | None:
-        """Adds each item's `copies`, of which the pinned ones are in already."""
+        """Adds copies until each item has `copies`, pinned ones included.
+
+        Returns None, or why it cannot.
+        """
         loose = copies - self.rules.pinned_copies()
         wanted = np.bincount(self.rules.kind, loose, len(self.count)).astype(np.int64)
         for kind in np.flatnonzero(wanted):
-            if self.add(int(kind), int(wanted[kind] - self.count[kind].sum())):
-                kinds = self._path(int(kind))[1]
+            unplaced = self.add(int(kind), int(wanted[kind] - self.count[kind].sum()))
+            if unplaced:
+                _, kinds = self._path(int(kind))
                 items = np.flatnonzero(np.isin(self.rules.kind, kinds) & (loose > 0))
                 usable = self.rules.allowed[np.ix_(np.array(kinds), self.slots)].any(axis=0)
                 return Shortage(items, int(loose[items].sum()), self.slots[usable])
         return None
 
     def place(self, items: Ints, slots: Ints) -> Ints:
-        """The i-th of `items` goes to the i-th of `slots`, an order of all the free ones.
+        """A layout with the i-th of `items` in the i-th of `slots`, an order of all the free ones.
 
         Copies that may not stay there, and those that must make way, take the earliest slots left.
         """
@@ -100,15 +113,11 @@ class Room:
         stays = rules.allowed[kinds, wished]
         if not stays.all():
             cell = kinds * len(self._size) + self.area_of_slot[wished]
-            self.count[:] = np.bincount(cell[stays], minlength=self.count.size).reshape(
-                self.count.shape
-            )
+            self.count[:] = self._tally(cell[stays])
             self._vacant = self._size - self.count.sum(axis=0)
             self.fit(np.bincount(items, minlength=len(rules.kind)) + rules.pinned_copies())
             stays &= rank_among_equals(cell) < self.count.ravel()[cell]
-            owed = self.count - np.bincount(cell[stays], minlength=self.count.size).reshape(
-                self.count.shape
-            )
+            owed = self.count - self._tally(cell[stays])
             left = np.concatenate([wished[~stays], slots[len(items) :]])
             moving = np.flatnonzero(~stays)
             moving = moving[np.argsort(kinds[moving], kind="stable")]
@@ -116,8 +125,13 @@ class Room:
         layout[wished[stays]] = items[stays]
         return layout
 
+    def _tally(self, cells: Ints) -> Ints:
+        """How often each of the flat indices into `count` occurs: kind x area."""
+        return np.bincount(cells, minlength=self.count.size).reshape(self.count.shape)
+
 
 def rank_among_equals(keys: Ints) -> Ints:
+    """For each key, how many equal ones come before it."""
     order = np.argsort(keys, kind="stable")
     rank = np.empty(len(keys), np.int64)
     rank[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
@@ -125,9 +139,12 @@ def rank_among_equals(keys: Ints) -> Ints:
 
 
 def _shared_out(owed: Ints, slots: Ints, areas: Ints) -> Ints:
-    """Kind by kind, `owed[kind, area]` slots of each area, in the order given."""
+    """The first of `slots` in each area, `owed[kind, area]` for each kind. `areas` are the slots' own.
+
+    They come out kind by kind, and within a kind in the order given.
+    """
     by_area = np.argsort(areas, kind="stable")
-    (area, kind) = np.nonzero(owed.T)
+    area, kind = np.nonzero(owed.T)
     firsts = np.searchsorted(areas[by_area], np.arange(owed.shape[1]))
     taken = by_area[runs(firsts, owed.sum(axis=0))]
     return slots[taken[np.lexsort((taken, np.repeat(kind, owed[kind, area])))]]

@@ -12,12 +12,20 @@ from kinematics.rules import Rules
 
 
 class Formulation(NamedTuple):
+    """The problem and rules that a search solves.
+
+    Its items are labels: true items, or their copies.
+    """
+
     problem: Problem
     rules: Rules
-    owner: Ints | None = None  # under rotation: the true item of each of its items
+    owner: Ints | None = None  # under rotation: the true item of each label
 
     def labelled(self, layout: Ints) -> Ints:
-        """A true layout in these items."""
+        """A layout of true items, as one of labels.
+
+        An item's pinned copies get its first labels.
+        """
         if self.owner is None:
             return layout
         slots = np.flatnonzero(layout >= 0)
@@ -27,12 +35,14 @@ class Formulation(NamedTuple):
         return labels
 
     def unlabelled(self, layout: Ints) -> Ints:
-        return (
-            layout if self.owner is None else np.append(self.owner, EMPTY).astype(np.int32)[layout]
-        )
+        """A layout of labels, as one of true items."""
+        if self.owner is None:
+            return layout
+        return np.append(self.owner, EMPTY).astype(np.int32)[layout]
 
 
 def formulate(problem: Problem, rules: Rules) -> Formulation:
+    """The formulation with twin stations merged and, where stock rotates, a label for each copy."""
     problem = with_stations_merged(problem, problem.equipment.twin_stations())
     if not problem.rotating:
         return Formulation(problem, rules)
@@ -41,7 +51,7 @@ def formulate(problem: Problem, rules: Rules) -> Formulation:
 
 
 def split_copies(problem: Problem, rules: Rules, chosen: Flags) -> Formulation:
-    """Each copy of the `chosen` rotating items becomes an item, with its share of the trips."""
+    """The formulation in which each copy of the `chosen` items has a label and an even share of the trips."""
     parts = np.where(chosen, rules.least, 1)
     owner = np.repeat(np.arange(problem.item_count), parts)
     demand = problem.demand.of_items(owner)
@@ -53,12 +63,13 @@ def split_copies(problem: Problem, rules: Rules, chosen: Flags) -> Formulation:
     fixed[pins] = np.where(
         chosen[fixed[pins]], runs(first, rules.pinned_copies()), first[fixed[pins]]
     )
-    own = rules.of_items(owner).with_copies((rules.least // parts)[owner])._replace(fixed=fixed)
-    return Formulation(problem.with_demand(demand), own, owner)
+    copies = (rules.least // parts)[owner]
+    split_rules = rules.of_items(owner).with_copies(copies)._replace(fixed=fixed)
+    return Formulation(problem.with_demand(demand), split_rules, owner)
 
 
 def with_stations_merged(problem: Problem, twin: Ints) -> Problem:
-    """Each station's trips go to its `twin`."""
+    """The problem in which each station's trips go to `twin[station]`."""
     demand = problem.demand
     if (twin == np.arange(len(twin))).all():
         return problem

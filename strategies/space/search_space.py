@@ -8,6 +8,8 @@ from strategies.space.sites import Needs, Sites, build_needs, build_sites
 
 
 class SearchSpace(NamedTuple):
+    """A problem and its rules, with the free slots as `sites` and what the items need of them."""
+
     problem: Problem
     rules: Rules
     sites: Sites

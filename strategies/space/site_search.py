@@ -1,4 +1,8 @@
-"""The search for the sites that suit a copy best, at given prices."""
+"""The search for the sites that suit a copy best, at given prices.
+
+A copy has a term for each station that it serves. Its value at a site is the site's price plus,
+over its terms, `min(weight * seconds, cap)`. Tiles, bays and blocks are those of `sites.py`.
+"""
 
 from typing import NamedTuple
 
@@ -11,11 +15,19 @@ from kinematics.equipment.lookups import seconds_of_eight
 from kinematics.equipment.time_windows import TimeWindows, least_of_eights
 from strategies.space.sites import Sites
 
+# numba would make a float of an unsigned integer less a plain 1.
 _ONE = np.uint64(1)
+# The rows of `Query.values`.
+_TILES = 0
+_SITES = 1
+_BAYS = 2
 
 
 class PriceTable(NamedTuple):
-    """Site prices as each kind of item sees them: NEVER where it may not go."""
+    """Site prices as each kind of item sees them: NEVER where it may not go.
+
+    A tile, a bay or a block has the least price of its sites.
+    """
 
     site: Floats  # kind x site
     tile: Floats  # kind x tile
@@ -26,11 +38,11 @@ class PriceTable(NamedTuple):
 class Query(NamedTuple):
     """Scratch space for `cheapest_sites`: the terms that go in, and the sites that come out."""
 
-    station: Ints
-    weight: Floats
-    cap: Floats
-    block_bound: Floats
-    values: Floats
+    station: Ints  # by term
+    weight: Floats  # by term: one-way journeys a month
+    cap: Floats  # by term: the most that it can cost
+    block_bound: Floats  # 1 x block: the least value that each could have
+    values: Floats  # 3 x WIDTH: those of the tiles, sites and bays in hand
     found_site: Ints
     found_value: Floats
 
@@ -44,6 +56,7 @@ def price_table(sites: Sites, prices: Floats) -> PriceTable:
 
 
 def new_query(sites: Sites, most_found: int) -> Query:
+    """Scratch space for searches that want up to `most_found` sites."""
     stations = sites.times.station_count
     return Query(
         station=np.zeros(stations, np.int32),
@@ -60,6 +73,7 @@ def new_query(sites: Sites, most_found: int) -> Query:
 def _priced(
     seconds: Floats, prices: Floats, kind: int, query: Query, terms: int, at: int
 ) -> Floats:
+    """The least values of the eight bays or blocks from `at` on, as one vector."""
     value = lanes.load(prices, kind, at)
     for term in range(terms):
         travel = lanes.load(seconds, query.station[term], at)
@@ -72,6 +86,7 @@ def _priced(
 def _priced_places(
     times: TimeWindows, prices: Floats, kind: int, query: Query, terms: int, at: int
 ) -> Floats:
+    """The values of the eight sites from `at` on, or the least values of eight tiles, as one vector."""
     value = lanes.load(prices, kind, at)
     for term in range(terms):
         travel = seconds_of_eight(times, at, as_int64(query.station[term]))
@@ -82,7 +97,10 @@ def _priced_places(
 
 @helper
 def bound_blocks(sites: Sites, prices: PriceTable, kind: int, query: Query, terms: int) -> int:
-    """Notes the least value that each block could have, and returns the best block's best bay."""
+    """Fills `query.block_bound` for its first `terms` terms, and returns the best block's best bay.
+
+    Call it before `cheapest_sites`.
+    """
     lowest = NEVER
     best = 0
     for at in range(0, query.block_bound.shape[1], WIDTH):
@@ -94,9 +112,9 @@ def bound_blocks(sites: Sites, prices: PriceTable, kind: int, query: Query, term
     while query.block_bound[0, best] > lowest:
         best += 1
     floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, as_int64(best * WIDTH))
-    lanes.store(query.values, 2, 0, floor)
+    lanes.store(query.values, _BAYS, 0, floor)
     bay = 0
-    while query.values[2, bay] > lanes.least(floor):
+    while query.values[_BAYS, bay] > lanes.least(floor):
         bay += 1
     return best * WIDTH + bay
 
@@ -114,7 +132,7 @@ def cheapest_sites(
     luck: int,
     sparsity: int,
 ) -> int:
-    """Finds up to `wanted` sites with the least `price + sum(min(weight * seconds, cap))`.
+    """Finds up to `wanted` sites of least value for an item of `kind`, starting at `first_bay`.
 
     Only values under `below` count, and only one tile in `sparsity`, a power of two. `luck` picks
     those tiles and breaks ties. Returns how many it found; they are in `query`, best first.
@@ -125,41 +143,44 @@ def cheapest_sites(
     found = 0
     turn = -1
     first_block = first_bay // WIDTH
+    # A turn is one bay. Blocks are taken from `first_bay`'s on, and round to the start.
     while (turn := turn + 1) < blocks * WIDTH:
         block = first_block + turn // WIDTH
         block -= blocks * (block >= blocks)
         if turn % WIDTH == 0:
             if query.block_bound[0, np.uint64(block)] >= below:
-                is_first = block % WIDTH == 0 and block + WIDTH <= blocks
-                none = is_first and lanes.least(lanes.load(query.block_bound, 0, block)) >= below
-                turn += WIDTH * (WIDTH if none else 1) - 1
+                # Skip this block, or eight at once if none of them can hold a good site.
+                starts_eight = block % WIDTH == 0 and block + WIDTH <= blocks
+                skips_eight = (
+                    starts_eight and lanes.least(lanes.load(query.block_bound, 0, block)) >= below
+                )
+                skipped_blocks = WIDTH if skips_eight else 1
+                turn += WIDTH * skipped_blocks - 1
                 continue
             floor = _priced(sites.bay_seconds, prices.bay, kind, query, terms, block * WIDTH)
-            lanes.store(query.values, 2, 0, floor)
+            lanes.store(query.values, _BAYS, 0, floor)
         bay = (first_bay + turn) & (WIDTH - 1)
-        if query.values[2, np.uint64(bay)] >= below:
+        if query.values[_BAYS, np.uint64(bay)] >= below:
             continue
         first_tile = (block * WIDTH + bay) * WIDTH
-        lanes.store(
-            query.values,
-            0,
-            0,
-            _priced_places(sites.tile_times, prices.tile, kind, query, terms, first_tile),
-        )
+        floor = _priced_places(sites.tile_times, prices.tile, kind, query, terms, first_tile)
+        lanes.store(query.values, _TILES, 0, floor)
         for step in range(WIDTH):
             tile = (step + luck) & (WIDTH - 1)
-            if query.values[0, np.uint64(tile)] >= below or (first_tile + tile + (luck >> 3)) & (
-                sparsity - 1
-            ):
+            if query.values[_TILES, np.uint64(tile)] >= below:
+                continue
+            is_left_out = (first_tile + tile + (luck >> 3)) & (sparsity - 1)
+            if is_left_out:
                 continue
             first_site = (first_tile + tile) * WIDTH
             values = _priced_places(sites.times, prices.site, kind, query, terms, first_site)
             if lanes.least(values) >= below:
                 continue
-            lanes.store(query.values, 1, 0, values)
+            lanes.store(query.values, _SITES, 0, values)
             for lane in range(WIDTH):
-                candidate = query.values[1, lane]
+                candidate = query.values[_SITES, lane]
                 if candidate < below:
+                    # Insert it into the sorted list of those found.
                     found = min(found + 1, wanted)
                     place = np.uint64(found - 1)
                     while place > 0 and value[place - _ONE] > candidate:

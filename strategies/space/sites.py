@@ -1,8 +1,8 @@
 """The free slots, grouped into sites, and what the items need of them.
 
 A site is the one or two free slots at a position that the same items may use. Eight neighbouring
-sites make a tile, eight tiles a bay, and eight bays a block. Their least times and prices let a search skip
-most of them.
+sites make a tile, eight tiles a bay, and eight bays a block. Their least times and prices let a
+search skip most of them.
 """
 
 import functools
@@ -21,13 +21,15 @@ NO_SITE = -1
 
 
 class Sites(NamedTuple):
+    """The sites of a rack: their slots, their times to the stations, and who may use them."""
+
     times: TimeWindows
-    tile_times: TimeWindows
-    bay_seconds: Floats  # station x bay
+    tile_times: TimeWindows  # by tile: a time that none of its sites beats
+    bay_seconds: Floats  # station x bay, likewise
     block_seconds: Floats  # station x block
     slot_start: Ints  # site j has slots[slot_start[j] : slot_start[j + 1]]
     slots: Ints
-    of_slot: Ints  # NO_SITE for a blocked or pinned slot
+    of_slot: Ints  # each slot's site; NO_SITE for a blocked or pinned one
     allowed: Flags  # kind x site
 
     @property
@@ -36,15 +38,16 @@ class Sites(NamedTuple):
 
     @property
     def capacity(self) -> Floats:
+        """How many slots each site has."""
         return np.diff(self.slot_start).astype(np.float64)
 
     @property
     def least_seconds(self) -> Floats:
-        """By station: no site is nearer."""
+        """For each station, a time one way in seconds that no site beats."""
         return np.asarray(self.block_seconds.min(axis=1, initial=1e100))
 
     def take(self, kept: Ints) -> "Sites":
-        """These sites alone, given in the order of their aisles."""
+        """The `kept` sites alone, which must be given in the order of their aisles."""
         capacity = np.diff(self.slot_start)[kept]
         slots = self.slots[runs(self.slot_start[kept], capacity)]
         return _sites_of(
@@ -53,7 +56,7 @@ class Sites(NamedTuple):
 
 
 class Needs(NamedTuple):
-    """Demand and limits, with the pinned copies taken out."""
+    """The demand, and the limits of `Rules` on each item's copies, less the pinned copies."""
 
     start: Ints  # item w owns entries start[w] to start[w + 1]
     station: Ints
@@ -65,6 +68,7 @@ class Needs(NamedTuple):
     most_in_all: int
 
     def of_items(self, first: int, end: int) -> "Needs":
+        """The needs of the items from `first` up to `end`."""
         start = self.start[first : end + 1]
         entries = slice(self.start[first], self.start[end])
         return Needs(
@@ -79,7 +83,10 @@ class Needs(NamedTuple):
         )
 
     def take(self, items: Ints) -> "Needs":
-        """An item may be named several times."""
+        """The needs of `items` alone, numbered in that order.
+
+        An item may be named several times.
+        """
         counts = np.diff(self.start)[items]
         entries = runs(self.start[items], counts)
         return Needs(
@@ -99,7 +106,7 @@ def build_sites(problem: Problem, rules: Rules) -> Sites:
     free = free[np.argsort(problem.position[free], kind="stable")]
     position = problem.position[free]
     allowed = rules.allowed[:, free]
-    opens = np.ones(len(free), bool)
+    opens = np.ones(len(free), bool)  # whether a slot is the first of its site
     opens[1:] = (position[1:] != position[:-1]) | (allowed[:, 1:] != allowed[:, :-1]).any(axis=0)
     first = np.flatnonzero(opens)
     order = compact_order(problem.equipment, free[first])
@@ -113,6 +120,10 @@ def build_sites(problem: Problem, rules: Rules) -> Sites:
 def _sites_of(
     times: TimeWindows, slots: Ints, capacity: Ints, allowed: Flags, slot_count: int
 ) -> Sites:
+    """The sites that take `slots` in order, `capacity[site]` each.
+
+    `slot_count` is the whole rack's.
+    """
     of_slot = np.full(slot_count, NO_SITE, np.int32)
     of_slot[slots] = np.repeat(np.arange(len(capacity)), capacity)
     tiles = times.coarser()
@@ -143,8 +154,9 @@ def build_needs(problem: Problem, rules: Rules) -> Needs:
     # No item has use for more copies than stations, or room for more than the others leave it.
     useful = np.minimum(np.diff(demand.start), least + room - least.sum())
     most = np.minimum(rules.most - pinned, np.maximum(least, useful))
-    # An item that has only its pins is done.
-    most = most * np.take(rules.allowed[:, rules.fixed == FREE].any(axis=1), rules.kind)
+    # An item that may use no free slot has only its pinned copies.
+    has_free_slot = rules.allowed[:, rules.fixed == FREE].any(axis=1)
+    most = most * np.take(has_free_slot, rules.kind)
     return Needs(
         start=frozen(demand.start),
         station=frozen(demand.station),
