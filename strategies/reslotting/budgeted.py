@@ -1,8 +1,8 @@
-"""Annealing for the best layout within a number of moves of today's.
+"""Annealing for the best layout within a number of crane moves of today's.
 
-A step changes only the cycles of the items that it touches, so the moves are counted exactly as it
-goes. A move has a price in seconds, which rises while the layout is over the budget and falls while
-it is within it.
+A step changes only the cycles (see `moves.py`) of the items that it touches, so the moves are
+counted exactly as it goes. A move has a price in seconds, which rises while the layout is over the
+budget and falls while it is within it.
 """
 
 from typing import NamedTuple
@@ -28,11 +28,15 @@ from strategies.randomness import Stream, random_below, random_unit
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Sites
 
+# The length of the list from which items with much to gain are drawn.
 _FAVOURITES = 8192
+# In place of a count of moves, where a cycle is longer than the budget allows.
 _TOO_LONG = -1
 
 
 class Budget(NamedTuple):
+    """The most crane moves that a plan may have."""
+
     moves: int
     cycle: int  # the most moves in one cycle
 
@@ -60,19 +64,23 @@ def anneal_within(
     random: np.random.Generator,
     cranes: CraneLoads | None = None,
 ) -> Ints:
-    """Starts from `layout`, which is `moves` from today's. `heat` is in prices of a move."""
+    """The best layout within the budget that annealing finds from `layout`, or else that one.
+
+    `layout` is `moves` moves from `today`. `heat` is the most that a step may lose, in prices of a
+    move. With `cranes`, a step is judged by their cost instead of by travel alone.
+    """
     stock = take_stock(space, layout)
     needs = space.needs
     items = space.problem.item_count
     nearest = space.sites.least_seconds[needs.station]
     ideal = sum_by(space.problem.demand.item_of_entries(), needs.weight * nearest, items)
+    # By item: the most that it could gain on today.
     regret = np.maximum(take_stock(space, today).travel - ideal, 0) + 1e-9
     favourites = random.choice(items, _FAVOURITES, p=regret**1.5 / (regret**1.5).sum())
     changed = np.flatnonzero(layout != today)
-    (homes, home_start) = copies_in(today, items)
-    touched = np.resize(
-        changed if len(changed) else space.sites.slots, 4 * min(budget.moves, len(today)) + 16
-    )
+    homes, home_start = copies_in(today, items)
+    ring_size = 4 * min(budget.moves, len(today)) + 16
+    touched = np.resize(changed if len(changed) else space.sites.slots, ring_size)
     ledger = MoveLedger(
         today=today.copy(),
         home_start=home_start,
@@ -83,6 +91,7 @@ def anneal_within(
         queue=np.empty(items, np.int32),
         queued=np.zeros(items, np.int32),
     )
+    # A first guess, from the regret of the last item that the budget reaches at two moves each.
     price = float(np.sort(regret)[-min(budget.moves // 2 + 1, items)]) / 4
     spare = needs.most_in_all - int(stock.copies.sum())
     steps = int(np.clip(1000 * budget.moves, 20_000, 300_000))
@@ -119,6 +128,10 @@ def _anneal_within(
     stream: Stream,
     cranes: CraneLoads | None,
 ) -> None:
+    """Anneals `stock` in place, and keeps the best layout within the budget in `ledger.best`.
+
+    `spare` is how many more copies the rules allow in all, and `price` a move's first price.
+    """
     needs = stock.needs
     nowhere = as_int64(END)
     kind = stock.needs.kind
@@ -129,7 +142,10 @@ def _anneal_within(
     lowest_price = price * 1e-4
     for turn in range(steps):
         if turn % 128 == 0:
-            price = price * 1.01 if moves > budget.moves else max(price / 1.01, lowest_price)
+            if moves > budget.moves:
+                price *= 1.01
+            else:
+                price = max(price / 1.01, lowest_price)
         source, target = _propose(stock, geometry, ledger, stream)
         item = as_int64(stock.layout[source])
         other = as_int64(stock.layout[target])
@@ -147,12 +163,18 @@ def _anneal_within(
             continue
         vacated = nowhere if copying else source
         back = source if swapping else nowhere
-        travel, others, change = price_exchange(stock, item, vacated, target, back)
+        travel, other_travel, change = price_exchange(stock, item, vacated, target, back)
         if cranes is not None:
             change = price_loads(stock, cranes, item, vacated, target, back, change)
         allowance = price * heat * (1 - turn / steps) * random_unit(stream) * random_unit(stream)
+        # What the step leaves in `source`.
+        if copying:
+            left = item
+        elif swapping:
+            left = other
+        else:
+            left = as_int64(EMPTY)
         # Most steps fail even if they save all the moves that they could, and need no count.
-        left = item if copying else other if swapping else as_int64(EMPTY)
         homecomings = int(ledger.today[target] == item) + int(ledger.today[source] == left)
         if change - (1 + homecomings) * price > allowance:
             continue
@@ -168,11 +190,11 @@ def _anneal_within(
         ):
             refill(stock, source, item, target, other)
             continue
-        note_travel(stock, item, travel, other, others)
+        note_travel(stock, item, travel, other, other_travel)
         if cranes is not None:
             shift_loads(cranes)
-        moves = moves + after - before
-        gained = gained - change
+        moves += after - before
+        gained -= change
         spare = spare + dropping - copying
         for slot in (source, target):
             ledger.touched[noted % len(ledger.touched)] = slot
@@ -187,10 +209,15 @@ def _anneal_within(
 def _count_moves(
     stock: Stock, ledger: MoveLedger, involved: tuple[int, int, int, int], longest: int
 ) -> int:
-    """The moves in these items' cycles, as `plan_moves` would make them, or _TOO_LONG."""
+    """The moves in the cycles of the `involved` items, as `plan_moves` would make them.
+
+    Returns _TOO_LONG if a cycle has more than `longest`.
+    """
     queue = ledger.queue
     queued = ledger.queued
-    total = done = end = 0
+    total = 0
+    done = 0
+    end = 0
     for first in involved:
         if first == EMPTY or queued[first] or total == _TOO_LONG:
             continue
@@ -198,13 +225,15 @@ def _count_moves(
         queued[first] = 1
         end = end + 1
         moves = 0
-        closed = True
+        closed = True  # the cycle has no empty slot and no copy comes or goes, so it parks one
         while done < end and moves <= longest:
             item = queue[done]
             done = done + 1
-            arrivals = departures = 0
+            arrivals = 0
+            departures = 0
             slot = stock.first[item]
             home = ledger.home_start[item]
+            # The item's slots in the stock, and then those that it has today.
             while slot != END or home < ledger.home_start[item + 1]:
                 if slot != END:
                     linked = ledger.today[slot]
@@ -222,7 +251,8 @@ def _count_moves(
                     end = end + 1
             moves = moves + max(arrivals, departures)
             closed = closed and arrivals == departures
-        moves += closed and moves > 0
+        if closed and moves > 0:
+            moves += 1
         total = _TOO_LONG if moves > longest else total + moves
     for place in range(end):
         queued[queue[place]] = 0
@@ -233,14 +263,19 @@ def _count_moves(
 def _propose(
     stock: Stock, geometry: Geometry, ledger: MoveLedger, stream: Stream
 ) -> tuple[int, int]:
-    """A copy that has moved or has much to gain; and a slot in play, its home, or one by its stations."""
+    """The source and target slots of a step.
+
+    The source was changed of late, or holds an item with much to gain. The target was changed of
+    late, is one that the item has today, or is near one of its stations.
+    """
     source = as_int64(ledger.touched[random_below(stream, len(ledger.touched))])
     if random_unit(stream) < 0.45:
         item = ledger.favourites[random_below(stream, len(ledger.favourites))]
         slot = stock.first[item]
         for _ in range(random_below(stream, as_int64(stock.copies[item]))):
             slot = stock.following[slot]
-        source = source if slot == END else as_int64(slot)
+        if slot != END:
+            source = as_int64(slot)
     item = stock.layout[source]
     chance = random_unit(stream)
     entries = 0 if item == EMPTY else stock.needs.start[item + 1] - stock.needs.start[item]
@@ -253,9 +288,10 @@ def _propose(
     sides = geometry.sides
     levels = geometry.levels
     columns = geometry.columns
+    # Low levels are likelier, and so are columns near the station's, up to 12 away.
     level = int(levels * random_unit(stream) * random_unit(stream))
-    column = geometry.station_column[station] + int(
-        24 * (random_unit(stream) - 0.5) * random_unit(stream)
-    )
-    row = (geometry.station_aisle[station] * sides + random_below(stream, sides)) * levels + level
+    offset = int(24 * (random_unit(stream) - 0.5) * random_unit(stream))
+    column = geometry.station_column[station] + offset
+    side = random_below(stream, sides)
+    row = (geometry.station_aisle[station] * sides + side) * levels + level
     return source, as_int64(row * columns + min(max(column, 0), columns - 1))

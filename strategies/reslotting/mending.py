@@ -11,7 +11,10 @@ from strategies.feasibility.placement import Room, rank_among_equals
 
 
 def mended_copies(problem: Problem, rules: Rules, today: Ints) -> Ints:
-    """Today's numbers of copies, as far as the rules allow. The least used items give way first."""
+    """Each item's number of copies today, as far as the rules allow.
+
+    The least used give way first.
+    """
     wanted = np.clip(copy_counts(today, problem.item_count), rules.least, rules.most)
     room = Room(rules)
     if wanted.sum() <= rules.most_in_all and room.fit(wanted) is None:
@@ -26,7 +29,10 @@ def mended_copies(problem: Problem, rules: Rules, today: Ints) -> Ints:
 
 
 def mend(problem: Problem, rules: Rules, today: Ints) -> Ints:
-    """`today` itself, if it obeys the rules."""
+    """A layout near `today` that obeys the rules, or `today` itself if it does.
+
+    The rule on aisles is met only as far as `spread_out` can.
+    """
     loose = mended_copies(problem, rules, today) - rules.pinned_copies()
     stored = np.flatnonzero((today != EMPTY) & (rules.fixed == FREE))
     stored = stored[rules.allowed[rules.kind[today[stored]], stored]]
@@ -44,7 +50,10 @@ def mend(problem: Problem, rules: Rules, today: Ints) -> Ints:
 
 
 def _settle_arrivals(problem: Problem, rules: Rules, today: Ints, layout: Ints) -> None:
-    """A copy that must move anyway goes to the best slot that is vacant, and was so today."""
+    """Sends each copy that must move anyway to its best slot among those vacant today and in `layout`.
+
+    `layout` is changed in place.
+    """
     arrived = np.flatnonzero((layout != today) & (layout != EMPTY) & (rules.fixed == FREE))
     demand = problem.demand
     vacant = (today == EMPTY) & (rules.fixed == FREE)
@@ -53,13 +62,12 @@ def _settle_arrivals(problem: Problem, rules: Rules, today: Ints, layout: Ints) 
         layout[slot] = EMPTY
         free = np.flatnonzero(vacant & (layout == EMPTY) & rules.allowed[rules.kind[item]])
         if len(free):
-            own = slice(*demand.start[item : item + 2])
+            own = slice(demand.start[item], demand.start[item + 1])
             seconds = problem.seconds_between(free[:, None], demand.station[own])
-            # What is never asked for goes to the far end.
-            cost = (
-                (seconds * demand.trips[own]).sum(axis=1)
-                if seconds.size
-                else -problem.equipment.nearness()[free]
-            )
-            slot = free[cost.argmin()]
+            if seconds.size:
+                cost = (seconds * demand.trips[own]).sum(axis=1)
+                slot = free[cost.argmin()]
+            else:
+                # What is never asked for goes to the far end.
+                slot = free[problem.equipment.nearness()[free].argmax()]
         layout[slot] = item

@@ -17,13 +17,26 @@ OUTSIDE = -1
 
 
 class Move(NamedTuple):
+    """One copy's move between two slots. Either may be OUTSIDE."""
+
     item: int
     source: int
     target: int
 
 
+class _Change(NamedTuple):
+    """A slot, and the items that it holds before and after. Either may be EMPTY."""
+
+    slot: int
+    old: int
+    new: int
+
+
 class Cycle(NamedTuple):
-    """Moves that leave nothing parked. No two cycles share an item or a slot."""
+    """Moves that belong together, and leave nothing parked.
+
+    No two cycles share an item or a slot.
+    """
 
     moves: list[Move]
     parks: bool  # whether the last move fetches the copy that the first one parked
@@ -31,13 +44,17 @@ class Cycle(NamedTuple):
 
     @property
     def added_copies(self) -> int:
+        """The copies that it brings in, less those that it takes out."""
         return sum((move.source == OUTSIDE) - (move.target == OUTSIDE) for move in self.moves)
 
 
 def plan_moves(
     problem: Problem, before: Ints, after: Ints, most_copies: int | None = None
 ) -> list[Cycle]:
-    """The cycles that save most for each move come first, as far as `most_copies` allows."""
+    """The cycles that turn `before` into `after`, those that save most for each move first.
+
+    A cycle waits while it would bring the rack to more than `most_copies` copies.
+    """
     entries = problem.demand.item_of_entries()
     saved = travel_by_entry(problem, before) - travel_by_entry(problem, after)
     saving = sum_by(entries, saved, problem.item_count)
@@ -45,22 +62,24 @@ def plan_moves(
     cycles = []
     for slots in _tied_slots(before, after):
         slots.sort(key=io_seconds.__getitem__)
-        moves, parks = _moves([(slot, int(before[slot]), int(after[slot])) for slot in slots])
-        cycles.append(Cycle(moves, parks, float(saving[list({move.item for move in moves})].sum())))
+        changes = [_Change(slot, int(before[slot]), int(after[slot])) for slot in slots]
+        moves, parks = _moves(changes)
+        items = list({move.item for move in moves})
+        cycles.append(Cycle(moves, parks, float(saving[items].sum())))
     cycles.sort(key=lambda cycle: -cycle.saving / len(cycle.moves))
     if most_copies is None:
         return cycles
     room = most_copies - int((before != EMPTY).sum())
     ordered = []
     while cycles:
-        ordered.append(
-            cycles.pop(next(n for n, cycle in enumerate(cycles) if cycle.added_copies <= room))
-        )
+        first_to_fit = next(n for n, cycle in enumerate(cycles) if cycle.added_copies <= room)
+        ordered.append(cycles.pop(first_to_fit))
         room -= ordered[-1].added_copies
     return ordered
 
 
 def carry_out(layout: Ints, cycles: list[Cycle]) -> Ints:
+    """The layout after these cycles. `layout` is left as it is."""
     layout = layout.copy()
     for item, source, target in (move for cycle in cycles for move in cycle.moves):
         if source != OUTSIDE:
@@ -82,43 +101,49 @@ def _tied_slots(before: Ints, after: Ints) -> list[list[int]]:
     for first in changed:
         if first not in seen:
             seen.add(first)
-            groups.append(group := [first])
+            group = [first]
+            groups.append(group)
             for slot in group:
                 linked = slots_of.pop(int(before[slot]), []) + slots_of.pop(int(after[slot]), [])
-                group += (new := [other for other in dict.fromkeys(linked) if other not in seen])
+                new = [other for other in dict.fromkeys(linked) if other not in seen]
+                group += new
                 seen.update(new)
     return groups
 
 
-def _moves(changes: list[tuple[int, int, int]]) -> tuple[list[Move], bool]:
-    """Each slot is an edge from its old item to its new one, and an Euler tour orders them.
+def _moves(changes: list[_Change]) -> tuple[list[Move], bool]:
+    """The moves that make one group's changes, in order, and whether the first parks a copy.
 
-    Between two edges in a row, the item that they share moves from the second's slot to the first's.
+    Each change is an edge from its old item to its new one, and an Euler tour orders them. Between
+    two edges in a row, the item that they share moves from the second's slot to the first's.
     """
     wanted: dict[int, int] = defaultdict(int)
     for _, old, new in changes:
         wanted[old] -= 1
         wanted[new] += 1
     edges = list(changes)
+    # Copies that come in or go out get edges too, so that every item has as many in as out.
     for item, extra in wanted.items():
-        if item != EMPTY:
-            edges += [(OUTSIDE, item, EMPTY)] * extra + [(OUTSIDE, EMPTY, item)] * -extra
+        if item == EMPTY:
+            continue
+        if extra > 0:
+            edges += [_Change(OUTSIDE, item, EMPTY)] * extra
+        else:
+            edges += [_Change(OUTSIDE, EMPTY, item)] * -extra
     leaving = defaultdict(list)
     for edge in reversed(edges):
-        leaving[edge[1]].append(edge)
+        leaving[edge.old].append(edge)
     parks = EMPTY not in leaving
-    trail = [(OUTSIDE, EMPTY, changes[0][1] if parks else EMPTY)]
+    trail = [_Change(OUTSIDE, EMPTY, changes[0].old if parks else EMPTY)]
     tour = []
     while trail:
-        if onward := leaving[trail[-1][2]]:
+        if onward := leaving[trail[-1].new]:
             trail.append(onward.pop())
         else:
             tour.append(trail.pop())
     tour.reverse()
-    sources = [slot for slot, _, _ in tour[1:]] + [OUTSIDE]
-    moves = [
-        Move(item, source, slot) for (slot, _, item), source in zip(tour, sources, strict=True)
-    ]
+    sources = [edge.slot for edge in tour[1:]] + [OUTSIDE]
+    moves = [Move(edge.new, source, edge.slot) for edge, source in zip(tour, sources, strict=True)]
     return [move for move in moves if move.item != EMPTY], parks
 
 
@@ -130,25 +155,30 @@ class Route(NamedTuple):
 
 
 def route_of(grid: SlotGrid, cycles: list[Cycle]) -> Route:
-    slots = np.array([move[1:] for cycle in cycles for move in cycle.moves], int).reshape(-1, 2)
+    """The addresses at which the moves of these cycles start and end."""
+    ends = [(move.source, move.target) for cycle in cycles for move in cycle.moves]
+    slots = np.array(ends, int).reshape(-1, 2)
     places = np.stack(grid.address(np.maximum(slots, 0)), axis=-1)
     outside = slots == OUTSIDE
-    places[outside] = np.maximum(
-        places[:, ::-1][outside] * [1, 0, 0, 0], [0, 1, IO_LEVEL, IO_COLUMN]
-    )
+    # OUTSIDE is the I/O point of the aisle in which the move's other end lies.
+    other_end = places[:, ::-1][outside]
+    places[outside] = np.maximum(other_end * [1, 0, 0, 0], [0, 1, IO_LEVEL, IO_COLUMN])
     last = -1
     for cycle in cycles:
         first = last + 1
         last = last + len(cycle.moves)
         if cycle.parks:
+            # The parked copy is fetched from where the first move left it.
             places[last, 0] = places[first, 1]
     return Route(places[:, 0], places[:, 1])
 
 
 def crane_seconds(cranes: Cranes, route: Route) -> Floats:
-    """For each move: the empty runs to it, its legs and their forks. Cranes start at their I/O points."""
-    start, end = (Points(*places[:, [0, 2, 3]].T) for places in route)
-    legs = cranes.legs(start, end)
+    """The seconds of each move: the empty runs to it, its legs and their forks.
+
+    Cranes start at their I/O points.
+    """
+    legs = cranes.legs(_points(route.start), _points(route.end))
     move_seconds = cranes.move_timer()
     io_point = (IO_LEVEL, IO_COLUMN)
     crane_at: dict[int, tuple[int, int]] = defaultdict(lambda: io_point)
@@ -161,3 +191,8 @@ def crane_seconds(cranes: Cranes, route: Route) -> Floats:
             crane_at[aisle] = io_point
         crane_at[to_aisle] = (to_level, to_column)
     return empty + legs.seconds + cranes.forks_of_a_leg * (1 + legs.has_second)
+
+
+def _points(addresses: Ints) -> Points:
+    aisle, _, level, column = addresses.T
+    return Points(aisle, level, column)

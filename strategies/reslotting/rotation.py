@@ -12,7 +12,11 @@ from strategies.space.formulation import Formulation, split_copies
 def plan_rotating_moves(
     problem: Problem, rules: Rules, formulation: Formulation, today: Ints, labels: Ints
 ) -> list[Cycle]:
-    """Copy by copy, so that cycles stay short. An item that must span aisles moves in one cycle."""
+    """The cycles from `today`, a layout of true items, to `labels`, one of the formulation's labels.
+
+    Copies are planned one by one, so that cycles stay short. But an item that must be in several
+    aisles moves in one cycle. The moves name true items.
+    """
     owner = formulation.owner
     before = formulation.labelled(today)
     assert owner is not None
@@ -22,16 +26,15 @@ def plan_rotating_moves(
     assert split.owner is not None
     rank = np.arange(len(owner)) - starts_of(rules.least)[owner]
     label = np.append(np.searchsorted(split.owner, owner) + rank * apart[owner], EMPTY)
-    return [
-        cycle._replace(
-            moves=[move._replace(item=int(split.owner[move.item])) for move in cycle.moves]
-        )
-        for cycle in plan_moves(split.problem, label[before], label[after])
-    ]
+    cycles = []
+    for cycle in plan_moves(split.problem, label[before], label[after]):
+        moves = [move._replace(item=int(split.owner[move.item])) for move in cycle.moves]
+        cycles.append(cycle._replace(moves=moves))
+    return cycles
 
 
 def _with_twins_staying(owner: Ints, before: Ints, after: Ints) -> Ints:
-    """A copy never makes way for another of its own item."""
+    """`after`, with an item's labels exchanged so that no copy makes way for another of its item."""
     after = after.copy()
     true_item = np.append(owner, EMPTY)
     slot_of = np.empty(len(owner), np.int64)

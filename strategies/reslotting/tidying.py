@@ -18,17 +18,18 @@ from strategies.space.sites import NO_SITE, Sites
 
 
 def tidied(objective: Objective, today: Ints, layout: Ints) -> Ints:
-    """A move that gains no travel may still relieve the busiest crane."""
+    """`layout` without the moves from `today` that gain no travel, unless they relieve the busiest crane."""
     tidy = without_idle_moves(objective.space, today, layout)
-    return (
-        layout
-        if objective.busiest and objective.value_of(tidy) > objective.value_of(layout)
-        else tidy
-    )
+    if objective.busiest and objective.value_of(tidy) > objective.value_of(layout):
+        return layout
+    return tidy
 
 
 def without_idle_moves(space: SearchSpace, today: Ints, layout: Ints) -> Ints:
-    """As good as `layout` at least, and nearer to `today`, which must obey the same rules."""
+    """A layout with no more travel than `layout`, and as near to `today` or nearer.
+
+    `today` must obey the same rules.
+    """
     while True:
         merged = merge(space, layout, today)
         stock = take_stock(space, merged if space.rules.is_spread(merged) else layout)
@@ -44,19 +45,19 @@ def _send_home(stock: Stock, sites: Sites, today: Ints) -> None:
     for home in range(len(today)):
         item = as_int64(today[home])
         other = as_int64(stock.layout[home])
-        slot = as_int64(
-            END if item in (EMPTY, other) or sites.of_slot[home] == NO_SITE else stock.first[item]
-        )
+        if item in (EMPTY, other) or sites.of_slot[home] == NO_SITE:
+            continue
+        slot = as_int64(stock.first[item])
         while slot != END:
             allowed = other == EMPTY or sites.allowed[stock.needs.kind[other], sites.of_slot[slot]]
             if today[slot] != item and allowed:
-                travel, others, _ = price_exchange(stock, item, slot, home, slot)
+                travel, other_travel, _ = price_exchange(stock, item, slot, home, slot)
                 before = stock.travel[item] + (0.0 if other == EMPTY else stock.travel[other])
-                if travel + others <= before:
+                if travel + other_travel <= before:
                     refill(stock, home, item, slot, other)
                     if lacks_aisles(stock, item) or lacks_aisles(stock, other):
                         refill(stock, home, other, slot, item)
                         break
-                    note_travel(stock, item, travel, other, others)
+                    note_travel(stock, item, travel, other, other_travel)
                     break
             slot = as_int64(stock.following[slot])
