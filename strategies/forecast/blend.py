@@ -11,20 +11,26 @@ from strategies.forecast.evidence import Evidence, shares_of
 
 # The log is cut after these shares of its trips.
 _CUTS = (0.5, 0.6, 0.7, 0.8, 0.9)
+# Items times stations for one cut. Beyond this, only a sample of the items is used.
 _MOST_CELLS = 200_000
-# Stopping early keeps the weights near even where the evidence is thin.
-_MOST_ROUNDS = 100
+# The fit takes a round for every few pairs. Stopping early keeps the weights near even where the
+# evidence is thin.
 _PAIRS_A_ROUND = 4
+_MOST_ROUNDS = 100
 
 
 class Blend(NamedTuple):
+    """A weight for each of the item predictors and station predictors of `Evidence`."""
+
     item_weights: Floats
     station_weights: Floats
 
     def item_shares(self, evidence: Evidence) -> Floats:
+        """Each item's expected share of all trips."""
         return (self.item_weights[:, None] * evidence.item_predictors()).sum(axis=0)
 
     def station_shares(self, evidence: Evidence, items: Ints) -> Floats:
+        """The share of each item's trips that is expected at each station: item x station."""
         total = np.zeros((len(items), evidence.stations))
         for weight, table in zip(
             self.station_weights, evidence.station_predictors(items), strict=True
@@ -34,16 +40,19 @@ class Blend(NamedTuple):
 
 
 class _Outcomes(NamedTuple):
-    """By pair that was ordered after a cut: its trips, and what each predictor had said."""
+    """The pairs of item and station that were ordered after a cut, and what each predictor had said."""
 
-    trips: Floats
-    item: Floats  # predictor x pair
-    station: Floats
-    station_total: Floats  # over all the stations of the pair's item
+    trips: Floats  # by pair
+    item: Floats  # item predictor x pair
+    station: Floats  # station predictor x pair
+    station_total: Floats  # the same, summed over all the stations of the pair's item
 
 
 def fit_blend(evidence: Evidence, horizon: int) -> Blend:
-    """Maximum likelihood, by the multiplicative updates of EM."""
+    """The weights that best foretell the `horizon` days after each of several cuts of the log.
+
+    They are fitted for maximum likelihood, by the multiplicative updates of EM.
+    """
     log = evidence.log
     nobody = np.empty(0, np.int64)
     item = shares_of(np.ones(len(evidence.item_predictors())))
@@ -61,18 +70,25 @@ def fit_blend(evidence: Evidence, horizon: int) -> Blend:
 
 
 def _pull(trips: Floats, predictors: Floats, weights: Floats) -> Floats:
+    """For each predictor, the sum over pairs of the trips times its prediction over the blend's."""
     blended = np.einsum("k,kp->p", weights, predictors)
     return np.einsum("kp,p->k", predictors, trips / np.maximum(blended, 1e-200)) + 1e-200
 
 
 def _outcomes(log: OrderLog, stations: int, cut: int, horizon: int) -> _Outcomes:
+    """The outcomes of the `horizon` days from `cut` on, for items that were ordered before it."""
     evidence = Evidence(log.before(cut), stations)
     stride = 1 + int(evidence.ordered.sum()) * stations // _MOST_CELLS
     items = np.flatnonzero(evidence.ordered)[::stride]
     after = log.rows((log.day >= cut) & (log.day < cut + horizon)).of_items(items)
     later = sparse_demand(after.item, after.station, after.trips, len(items))
     row = later.item_of_entries()
-    said = [(t[row, later.station], t.sum(axis=1)[row]) for t in evidence.station_predictors(items)]
-    station, total = map(np.array, zip(*said, strict=True))
+    station = []
+    total = []
+    for table in evidence.station_predictors(items):
+        station.append(table[row, later.station])
+        total.append(table.sum(axis=1)[row])
     item = shares_of(evidence.item_predictors()[:, items])[:, row]
-    return _Outcomes(trips=later.trips, item=item, station=station, station_total=total)
+    return _Outcomes(
+        trips=later.trips, item=item, station=np.array(station), station_total=np.array(total)
+    )

@@ -11,7 +11,10 @@ _SAMPLED_SLOTS = 128
 
 
 def station_distances(problem: Problem) -> Floats:
-    """Station x station: the most by which a slot's time to the one differs from that to the other."""
+    """How unlike the stations are, in seconds: station x station.
+
+    It is the most by which a position's times to the two differ, over a sample of the positions.
+    """
     rows = np.linspace(0, problem.times.size - 1, _SAMPLED_SLOTS).astype(int)
     distances = np.zeros((problem.station_count,) * 2)
     for seconds in problem.times.between(rows[:, None], np.arange(problem.station_count)):
@@ -20,7 +23,10 @@ def station_distances(problem: Problem) -> Floats:
 
 
 def condense(trips: Floats, distances: Floats, most: Ints) -> Floats:
-    """Item x station, with at most `most[item]` stations each, and the same trips in all."""
+    """`trips` (item x station), with each item's trips gathered at `most[item]` stations or fewer.
+
+    `distances` are those of `station_distances`. Each item keeps its total.
+    """
     items, stations = trips.shape
     rows = np.flatnonzero(most < stations)
     own = trips[rows]
@@ -28,6 +34,7 @@ def condense(trips: Floats, distances: Floats, most: Ints) -> Floats:
     apart = distances[kept]
     goes_to = np.repeat(kept[:, None], stations, axis=1)
     bearable = _TOLERANCE * (own * apart).sum(axis=1)
+    # Each round keeps one more station: the one whose trips are misplaced by the most seconds.
     for count in range(1, int(most[rows].max(initial=0))):
         error = own * apart
         open_rows = (error.sum(axis=1) > bearable) & (count < most[rows])
@@ -38,8 +45,5 @@ def condense(trips: Floats, distances: Floats, most: Ints) -> Floats:
     target = np.tile(np.arange(stations), (items, 1))
     target[rows] = goes_to
     cells = target + stations * np.arange(items)[:, None]
-    return (
-        np.bincount(cells.ravel(), trips.ravel(), trips.size)
-        .reshape(trips.shape)
-        .astype(np.float64)
-    )
+    gathered = np.bincount(cells.ravel(), trips.ravel(), trips.size)
+    return gathered.reshape(trips.shape).astype(np.float64)

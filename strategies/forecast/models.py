@@ -1,4 +1,8 @@
-"""The forecasts that a back-test chooses among."""
+"""The forecasts that a back-test chooses among.
+
+`blend` weighs many predictors. `recent` counts late orders more, and borrows stations from similar
+items. `counts` takes the past as it was. A newcomer is an item that is listed but not yet ordered.
+"""
 
 import functools
 from collections.abc import Callable
@@ -17,16 +21,24 @@ Model = Literal["blend", "recent", "counts"]
 # The first stands unless another beats it.
 MODELS: tuple[Model, ...] = ("blend", "recent", "counts")
 
+# What other items say about an item's stations weighs as much as so many trips of its own.
 _BORROWED_TRIPS = 3.0
+# For the trips of all items together, as a share of the log's length.
 _VOLUME_HALF_LIFE = 1 / 4
+# Newcomers together are taken to get at least this share of the trips.
 _LEAST_NEW_SHARE = 0.02
+# The limit on an item's stations in a forecast lies between these.
 _LEAST_STATIONS = 16
 _MOST_STATIONS = 40
+# Tables of item x station are made in blocks of this size, to save memory.
 _CELLS_A_BLOCK = 2**17
 
 
 def forecast(log: OrderLog, model: Model, horizon: int, distances: Floats, slots: int) -> Demand:
-    """Trips a month over the next `horizon` days. `distances` are those between the stations."""
+    """The demand that `model` expects over the next `horizon` days, in trips a month.
+
+    `distances` are those of `station_distances`, and `slots` is the number of usable slots.
+    """
     if not len(log.trips):
         return log.demand()
     evidence = Evidence(log, len(distances))
@@ -34,10 +46,9 @@ def forecast(log: OrderLog, model: Model, horizon: int, distances: Floats, slots
     volume = DAYS_A_MONTH * (log.trips * weight[log.day]).sum() / weight.sum()
     if model == "blend":
         blend = fit_blend(evidence, horizon)
+        trips = volume * blend.item_shares(evidence)
         stations = functools.partial(blend.station_shares, evidence)
-        return _demand(
-            evidence, volume * blend.item_shares(evidence), stations, horizon, distances, slots
-        )
+        return _demand(evidence, trips, stations, horizon, distances, slots)
     if model == "recent":
         trips = volume * shares_of(evidence.recent_trips + evidence.ordered)
         stations = functools.partial(_pulled_shares, evidence)
@@ -56,7 +67,10 @@ def forecast(log: OrderLog, model: Model, horizon: int, distances: Floats, slots
 
 
 def smoothed(demand: Demand, distances: Floats, slots: int) -> Demand:
-    """What can be done without dates. The rarest pair is taken for one order, if it is under 1."""
+    """The `recent` forecast for a demand that has no dates.
+
+    If the rarest pair has under one trip a month, it is taken for one order.
+    """
     unit = float(demand.trips.min(initial=1.0))
     log = OrderLog(
         item=demand.item_of_entries(),
@@ -70,21 +84,25 @@ def smoothed(demand: Demand, distances: Floats, slots: int) -> Demand:
         return demand
     evidence = Evidence(log, len(distances))
     trips = demand.trips.sum() * shares_of(evidence.recent_trips + evidence.ordered)
-    return _demand(
-        evidence, trips, functools.partial(_pulled_shares, evidence), 0, distances, slots
-    )
+    stations = functools.partial(_pulled_shares, evidence)
+    return _demand(evidence, trips, stations, horizon=0, distances=distances, slots=slots)
 
 
 def _pulled_shares(evidence: Evidence, items: Ints) -> Floats:
+    """Each item's recent shares by station, pulled towards similar items' and all items'."""
     own = evidence.as_table(items, evidence.recent[evidence.pairs_of(items)])
     return shares_of(own + _BORROWED_TRIPS / 2 * (evidence.of_similar(items) + evidence.popular))
 
 
 def _newcomers_trips(evidence: Evidence, trips: Floats, horizon: int) -> float:
-    """For each item that is listed but not yet ordered: a part of what new items got of late."""
+    """The trips to expect of each newcomer: a part of what new items got of late.
+
+    `trips` are those of all items, by item; the result is in their unit.
+    """
     log = evidence.log
     share = _LEAST_NEW_SHARE
-    if late := min(horizon, log.days // 2):
+    late = min(horizon, log.days // 2)
+    if late:
         is_late = log.day >= log.days - late
         known = sum_by(log.item, log.trips * ~is_late, log.item_count) > 0
         new = log.trips[~known[log.item]].sum() / max(log.trips[is_late].sum(), 1e-200)
@@ -101,6 +119,10 @@ def _demand(
     distances: Floats,
     slots: int,
 ) -> Demand:
+    """The demand that shares each item's `trips` among a few stations, by `station_shares(items)`.
+
+    Newcomers get trips too, and the total stays as it was.
+    """
     log = evidence.log
     volume = trips.sum()
     trips = np.where(

@@ -10,16 +10,22 @@ from strategies.randomness import generator_for
 
 
 class ScaleModel(NamedTuple):
-    """The rack is whole, and the slots that were left out are blocked."""
+    """Some items, with their rules and layout.
 
-    items: Ints
+    The rack is whole; the slots left out are blocked.
+    """
+
+    items: Ints  # their numbers in the whole warehouse
     rules: Rules
     layout: Ints
-    share: float
+    share: float  # of all the items
 
 
 def scale_model(rules: Rules, layout: Ints, use: Floats, most_items: int) -> ScaleModel:
-    """Items of all ranks of `use`. They bring their slots in `layout`, so the rules can still hold."""
+    """A model of at most `most_items` items, taken evenly from all ranks of `use`.
+
+    They bring their slots in `layout`, so the rules can still hold.
+    """
     if len(use) <= most_items:
         return ScaleModel(np.arange(len(use)), rules, layout, 1.0)
     share = most_items / len(use)
@@ -31,8 +37,9 @@ def scale_model(rules: Rules, layout: Ints, use: Floats, most_items: int) -> Sca
     vacant = (layout == EMPTY) & (rules.fixed == FREE)
     kept = (sample != EMPTY) | (vacant & (generator_for(0).random(len(layout)) < share))
     spare = int(share * (rules.most_in_all - (layout != EMPTY).sum()))
+    pinned_or_free = np.where(rules.fixed >= 0, sample, FREE)
     scaled = rules.of_items(items)._replace(
-        fixed=np.where(kept, np.where(rules.fixed >= 0, sample, FREE), BLOCKED).astype(np.int32),
+        fixed=np.where(kept, pinned_or_free, BLOCKED).astype(np.int32),
         most_in_all=int((sample != EMPTY).sum()) + spare,
     )
     return ScaleModel(items, scaled, sample, share)
