@@ -11,7 +11,10 @@ _LEAST_PUT_BYTES = 2**18
 
 
 class Held:
-    """Stands for a value among the arguments of later calls. The value lives as long as this does."""
+    """A handle on a value that the workers hold, to pass to later calls.
+
+    The value lives as long as it.
+    """
 
     def __init__(self, number: int) -> None:
         self.number = number
@@ -23,7 +26,10 @@ class HeldValueLost(PoolError):
 
 
 def put(value: NDArray[Any], run_calls: Callable[[Sequence[Call]], list[Any]]) -> Any:
-    """For an argument of many calls, so that it is sent once."""
+    """A handle on an array that many calls need, so that it is sent once.
+
+    A small array stands for itself.
+    """
     if value.nbytes < _LEAST_PUT_BYTES:
         return value
     [(held, _)] = run_calls([Call(_hold, (value,), holds=True)])

@@ -6,7 +6,10 @@ import sys
 
 
 class _WithoutExtras:
-    """Arrow would import pandas, and numba cffi, only to see that our values are none of theirs."""
+    """An import hook that refuses pandas and cffi.
+
+    Arrow would import the one, and numba the other, only to see that our values are none of theirs.
+    """
 
     @staticmethod
     def find_spec(name: str, *_: object) -> None:
@@ -15,6 +18,10 @@ class _WithoutExtras:
 
 
 def start_lean() -> None:
+    """Spares this process needless imports and garbage collection.
+
+    Call it before importing numba.
+    """
     # Importing numba makes a million lasting objects, which the collector would keep revisiting.
     gc.set_threshold(700_000, 20, 20)
     # We use no BLAS. NumPy would start its threads, and numba would import SciPy's to look at it.

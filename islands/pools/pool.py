@@ -29,13 +29,16 @@ class Call(NamedTuple):
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
     island: int | None = None
-    # It returns a pair, whose first part a pool may leave with its workers and hand back as `Held`.
+    # Whether it returns a pair, whose first part a pool may leave with its workers and hand back as `Held`.
     holds: bool = False
-    # Brief, early, and with no held argument but those of its like. It is not worth an embedded Ray.
+    # Whether it is brief and early, and so not worth starting an embedded Ray for. Any held
+    # argument of such a call must come from another like it.
     preparatory: bool = False
 
 
 class Reply(NamedTuple):
+    """What a call returned, and how it went."""
+
     value: Any
     restarts: int = 0  # workers lost while they ran it
     on_ray: bool = False
@@ -43,7 +46,10 @@ class Reply(NamedTuple):
 
 
 class Pool(ABC):
-    """Safe to use from several threads."""
+    """Workers that run calls on a shared value, such as a method.
+
+    Safe to use from several threads.
+    """
 
     workers = 1  # that are up now
 
@@ -53,7 +59,8 @@ class Pool(ABC):
             wait_for([self.submit(key, Call(repr, ()))], watch)
 
     @abstractmethod
-    def share(self, key: int, shared: Any) -> None: ...
+    def share(self, key: int, shared: Any) -> None:
+        """Makes `shared` the first argument of every call that is submitted under `key`."""
 
     @abstractmethod
     def release(self, key: int) -> None:
@@ -66,7 +73,10 @@ class Pool(ABC):
     def close(self) -> None: ...
 
     def fetch(self, key: int, held: Any) -> Future[Reply]:
-        """The value that a call left with the workers. Here it never left."""
+        """The value that a call left with the workers.
+
+        By default that is `held` itself, which never left.
+        """
         future: Future[Reply] = Future()
         future.set_result(Reply(held))
         return future
@@ -76,6 +86,7 @@ class Pool(ABC):
 
     @contextlib.contextmanager
     def sharing(self, shared: Any) -> Iterator[int]:
+        """Shares a value for the length of a `with` block, and yields the key for calls on it."""
         key = next(_keys)
         self.share(key, shared)
         try:
@@ -91,7 +102,10 @@ class Pool(ABC):
 
 
 class InlinePool(Pool):
-    """Calls run in threads, so that the caller can stop waiting. Kernels release the GIL."""
+    """A pool of threads in this process, so that the caller can stop waiting.
+
+    Kernels release the GIL.
+    """
 
     def __init__(self, workers: int = 1) -> None:
         self.workers = workers
@@ -135,7 +149,7 @@ class InlinePool(Pool):
 
 
 def pickled_apart(shared: Any) -> list[Any]:
-    """A pickle, and then the bytes of its arrays, which are not copied."""
+    """`shared` as a list: its pickle, and then the bytes of each of its arrays, which are not copied."""
     buffers: list[pickle.PickleBuffer] = []
     outline = pickle.dumps(shared, protocol=5, buffer_callback=buffers.append)
     return [outline, *(np.frombuffer(buffer.raw(), np.uint8) for buffer in buffers)]

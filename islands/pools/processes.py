@@ -10,17 +10,20 @@ from pathlib import Path
 
 import psutil
 
-_PR_SET_CHILD_SUBREAPER = 36
+_PR_SET_CHILD_SUBREAPER = 36  # from Linux's prctl.h
 _LEAST_START_SECONDS = 30.0
 
 
 def python_command(module: str, *arguments: str) -> list[str]:
-    """Calls `module.main()`. -P keeps a user's own `strategies.py` from shadowing ours."""
+    """The command that calls `module.main()` in a new Python.
+
+    -P keeps a user's own `strategies.py` from shadowing ours.
+    """
     return [sys.executable, "-P", "-c", f"import {module}; {module}.main()", *arguments]
 
 
 def child_environment(environment: Mapping[str, str]) -> dict[str, str]:
-    """Lets a child in any folder import the very code that this process runs."""
+    """`environment`, changed so that a child in any folder imports the very code that this process runs."""
     paths = [Path(path) for path in environment.get("PYTHONPATH", "").split(os.pathsep) if path]
     root = Path(__file__).parents[2]
     if str(root) not in [*site.getsitepackages(), site.getusersitepackages()]:
@@ -30,6 +33,7 @@ def child_environment(environment: Mapping[str, str]) -> dict[str, str]:
 
 
 def usable_cores() -> int:
+    """How many cores this process may use."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     # A container's quota, where there is one.
     with contextlib.suppress(OSError, ValueError):
@@ -44,7 +48,7 @@ def load_a_core() -> float:
 
 
 def start_seconds(timeout: float) -> float:
-    """However short the timeout for a call, a worker gets time to start, and more on a busy machine."""
+    """How long a worker may take to start: a call's `timeout` at least, and longer on a busy machine."""
     return max(timeout, _LEAST_START_SECONDS * max(1.0, 2 * load_a_core()))
 
 
@@ -55,6 +59,7 @@ def adopt_orphans() -> None:
 
 
 def end_descendants(parent: psutil.Process) -> None:
+    """Kills all the processes below `parent`, but not `parent` itself."""
     # Several rounds, as one of them may have been starting another.
     for _ in range(10):
         try:

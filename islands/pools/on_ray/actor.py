@@ -10,12 +10,13 @@ from islands.pools.on_ray.remote import PackedCall
 
 
 class IslandHost:
-    """Runs the epochs of any number of islands. It keeps the shared tables, and its node what calls hold."""
+    """The actor that runs calls, for any number of islands. It keeps the shared values by key."""
 
     def __init__(self) -> None:
         self._shared: dict[int, Any] = {}
 
     def ready(self) -> None:
+        """Prepares the process. Its return tells the pool that the actor has started."""
         start_lean()
         # Importing numba takes a while, which should not fall on the first epoch.
         importlib.import_module("kinematics.evaluator")
@@ -28,9 +29,11 @@ class IslandHost:
         call: PackedCall,
         *held: bytes,
     ) -> Any:
-        """The `references` to the tables come with the first call on them, as each costs Ray some work.
+        """Runs a call on the value shared under `key`, and returns its pickled result.
 
-        What the call holds is a second result. So it stays on this node, and outlives this actor.
+        `live` are the keys still in use, and `held` the pickled values that the call needs. The
+        `references` to the shared value come only with the first call on it, as each costs Ray some
+        work. What the call holds is a second result, so it stays on this node and outlives this actor.
         """
         import ray
 
@@ -38,8 +41,9 @@ class IslandHost:
         if references is not None:
             outline, *buffers = ray.get(references)
             self._shared[key] = pickle.loads(outline, buffers=buffers)
-        function, arguments, *_ = call.unpacked(dict(zip(call.needs, held, strict=True)))
-        value = function(self._shared[key], *arguments)
+        unpacked = call.unpacked(dict(zip(call.needs, held, strict=True)))
+        value = unpacked.function(self._shared[key], *unpacked.arguments)
         if call.holds is None:
             return pickle.dumps(value, protocol=5)
-        return tuple(pickle.dumps(part, protocol=5) for part in reversed(value))
+        kept, returned = value
+        return pickle.dumps(returned, protocol=5), pickle.dumps(kept, protocol=5)

@@ -22,6 +22,7 @@ from islands.pools.on_ray.slim_node import start_slim_node
 from islands.pools.pool import Reply
 from islands.pools.processes import adopt_orphans, end_descendants
 
+# The subjects of the messages that answer no request: how many workers are up, and why Ray failed.
 WORKERS = "workers"
 FAILED = "failed"
 
@@ -35,7 +36,7 @@ class Channel:
         self._lock = threading.Lock()
 
     def send(self, *message: Any) -> None:
-        """A reader that has gone shows itself in `receive`, so it is no error here."""
+        """Sends one message. A reader that has gone shows itself in `receive`, so it is no error here."""
         try:
             with self._lock:
                 pickle.dump(message, self._outgoing, protocol=5)
@@ -44,7 +45,7 @@ class Channel:
             pass
 
     def receive(self) -> Any:
-        """None once the other side has gone."""
+        """Waits for the next message and returns it, or None once the other side has gone."""
         try:
             return pickle.load(self._incoming)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -52,10 +53,12 @@ class Channel:
 
 
 def main() -> None:
+    """Connects to Ray, and serves the driver's requests until its pipe closes. It never returns."""
     address, workers, timeout, store_bytes = sys.argv[1:]
     folder = Path.cwd()
     adopt_orphans()
     channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    # The pipes are the channel's alone: whatever Ray prints goes to the log.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -87,6 +90,7 @@ def _connect(address: str, workers: int, store_bytes: int, folder: Path) -> None
 def _serve(
     channel: Channel, requests: "queue.SimpleQueue[Any]", workers: int, timeout: float
 ) -> None:
+    """Passes each request to a `RayPool`, and sends each answer back under the request's number."""
     from islands.pools.on_ray.ray_pool import RayPool
 
     pool = RayPool(workers, timeout, functools.partial(channel.send, WORKERS))
@@ -112,6 +116,7 @@ _leaving = threading.Lock()
 
 
 def _leave(folder: Path) -> NoReturn:
+    """Ends all that this process started, removes its folder, and exits."""
     # An embedded Ray holds nothing worth a slow, orderly shutdown; a cluster reaps our actors.
     with _leaving:
         end_descendants(psutil.Process())

@@ -33,13 +33,20 @@ _MOST_MAC_STORE_BYTES = 2 * 2**30
 
 
 def store_bytes(table_bytes: int) -> int:
-    """Ray refuses a larger store on macOS, and spills to disk what does not fit."""
+    """The size of an embedded Ray's object store, for shared tables of `table_bytes`.
+
+    It is capped on macOS, where Ray refuses a larger one. Ray spills to disk what does not fit.
+    """
     wanted = _LEAST_STORE_BYTES + 3 * table_bytes
     return min(wanted, _MOST_MAC_STORE_BYTES) if sys.platform == "darwin" else wanted
 
 
 class GatewayPool(RemotePool):
-    """Returns at once. Ray starts in the background, and calls wait for it."""
+    """A pool on the Ray at `address`, or on an embedded one if that is "local".
+
+    Making it returns at once. Ray starts in the background, and calls wait for it. `ready` is set
+    once a worker is up, and `failure` says why the pool cannot be used.
+    """
 
     def __init__(self, address: str, workers: int, timeout: float, table_bytes: int = 0) -> None:
         self.ready = threading.Event()
@@ -64,8 +71,9 @@ class GatewayPool(RemotePool):
                 start_new_session=True,  # Ctrl-C is for the driver alone
             )
         assert self._process.stdin and self._process.stdout
-        self._pipes = self._process.stdout, self._process.stdin
-        self._channel = Channel(*self._pipes)
+        self._incoming = self._process.stdout
+        self._outgoing = self._process.stdin
+        self._channel = Channel(self._incoming, self._outgoing)
         patience = start_seconds(timeout) + 10
         self._deadline = threading.Timer(patience, self._give_up, [patience])
         self._threads = [
@@ -92,6 +100,7 @@ class GatewayPool(RemotePool):
         self._outbox.put(("forget", key, number))
 
     def _ask(self, request: str, key: int, content: object) -> Future[Reply]:
+        """Sends the gateway a numbered request, and returns the future of its answer."""
         future: Future[Reply] = Future()
         with self._lock:
             if self.failure:
@@ -116,13 +125,17 @@ class GatewayPool(RemotePool):
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _speak(self) -> None:
-        """In a thread, so that a full pipe cannot hold up the driver."""
-        with contextlib.suppress(OSError), self._pipes[1]:
+        """Sends what is in the outbox.
+
+        It runs in a thread, so that a full pipe cannot hold up the driver.
+        """
+        with contextlib.suppress(OSError), self._outgoing:
             for message in iter(self._outbox.get, None):
                 self._channel.send(*message)
 
     def _listen(self) -> None:
-        with self._pipes[0]:
+        """Handles the gateway's messages, and fails the pool when they end."""
+        with self._incoming:
             for subject, content in iter(self._channel.receive, None):
                 if subject == WORKERS:
                     self.workers = content
@@ -148,6 +161,7 @@ class GatewayPool(RemotePool):
             self._fail(f"Ray at {self._address!r} gave no worker in {timeout:.0f} s")
 
     def _fail(self, cause: str) -> None:
+        """Fails every waiting request, and all later ones. The first cause stands."""
         with self._lock:
             self.failure = self.failure or cause
             waiting = self._waiting
@@ -156,6 +170,7 @@ class GatewayPool(RemotePool):
             future.set_exception(PoolError(self.failure))
 
     def _last_words(self) -> str:
+        """A colon and the last line of the gateway's log, for an error message; or nothing."""
         with contextlib.suppress(OSError, IndexError):
             log = (self._folder / "gateway.log").read_text(errors="replace")
             return f": {log.strip().splitlines()[-1]}"

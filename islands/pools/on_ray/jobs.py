@@ -15,19 +15,22 @@ _CONNECT_SECONDS = 5
 _ANSWER_SECONDS = 60
 # Ray follows its SIGTERM with a SIGKILL after 3 s, too soon to save a large run.
 STOP_SECONDS = 60
+# The key in a job's metadata that marks it as ours, and holds its command.
 _MARK = "slotwise_command"
 
 
 class JobsError(RuntimeError):
-    pass
+    """A cluster could not be reached, or refused a request."""
 
 
 class Job(NamedTuple):
+    """What a cluster says of one of Slotwise's jobs."""
+
     id: str
     status: str  # pending, running, succeeded, failed or stopped
     command: str
     out: str
-    started: float | None
+    started: float | None  # seconds since 1970
     exit_status: int | None
     message: str
 
@@ -37,12 +40,16 @@ class Job(NamedTuple):
 
 
 class _Client(JobSubmissionClient):
+    """Ray's client, with a deadline on every request."""
+
     def _do_request(self, method: str, endpoint: str, **arguments: Any) -> Any:
         arguments.setdefault("timeout", (_CONNECT_SECONDS, _ANSWER_SECONDS))
         return super()._do_request(method, endpoint, **arguments)
 
 
 class Jobs:
+    """The jobs of the cluster whose dashboard is at `address`. Failures are raised as JobsError."""
+
     def __init__(self, address: str, token: str | None) -> None:
         self._address = address
         self._has_token = token is not None
@@ -62,7 +69,10 @@ class Jobs:
             self._client = _Client(address, headers=headers)
 
     def submit(self, entrypoint: str, folder: Path, command: str, out: str) -> str:
-        """Uploads `folder`, which becomes the job's working directory."""
+        """Starts a job and returns its id. `folder` is uploaded, and becomes its working directory.
+
+        `command` and `out` are only recorded, to come back in `Job`.
+        """
         environment = {
             "working_dir": str(folder),
             "env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(STOP_SECONDS)},
@@ -100,6 +110,7 @@ class Jobs:
 
     @contextlib.contextmanager
     def _explaining(self) -> Iterator[None]:
+        """Turns the errors of Ray's client into a JobsError that says what went wrong."""
         try:
             yield
         except AuthenticationError:
@@ -116,11 +127,11 @@ class Jobs:
 def _job(details: Any) -> Job:
     metadata: Mapping[str, str] = details.metadata or {}
     return Job(
-        details.submission_id,
-        details.status.value.lower(),
-        metadata.get(_MARK, ""),
-        metadata.get("out", ""),
-        details.start_time and details.start_time / 1000,
-        details.driver_exit_code,
-        (details.message or "").partition("\n")[0],
+        id=details.submission_id,
+        status=details.status.value.lower(),
+        command=metadata.get(_MARK, ""),
+        out=metadata.get("out", ""),
+        started=details.start_time and details.start_time / 1000,
+        exit_status=details.driver_exit_code,
+        message=(details.message or "").partition("\n")[0],
     )

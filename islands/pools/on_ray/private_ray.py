@@ -13,6 +13,7 @@ _LONGEST_TEMP_PATH = 16
 
 
 def private_folder() -> Path:
+    """Makes a temporary folder whose path is short enough for Ray's sockets."""
     usual = tempfile.gettempdir()
     short = len(os.fsencode(usual)) <= _LONGEST_TEMP_PATH or not os.access("/tmp", os.W_OK)
     return Path(tempfile.mkdtemp(prefix="sw-", dir=usual if short else "/tmp"))
@@ -52,5 +53,8 @@ def private_environment(folder: Path) -> dict[str, str]:
 
 
 def private_resources(cores: int) -> dict[str, object]:
-    """Arguments for a node. Stating the accelerators keeps Ray from asking a cloud about them."""
+    """The arguments that give a node `cores` cores and no accelerator.
+
+    Stating the accelerators keeps Ray from asking a cloud about them.
+    """
     return {"num_cpus": cores, "num_gpus": 0, "resources": {"TPU": 0}}

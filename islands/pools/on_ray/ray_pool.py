@@ -19,6 +19,7 @@ from islands.pools.pool import (
 )
 from islands.pools.processes import load_a_core, start_seconds
 
+# How often a call is tried, or an actor started, before the pool gives up.
 MOST_ATTEMPTS = 4
 _POLL_SECONDS = 0.25
 
@@ -33,12 +34,14 @@ class _Task:
 
 
 class _Stored(NamedTuple):
+    """A held value: Ray's reference to it, and the worker that made it."""
+
     reference: Any
     worker: int
 
 
 class _Queue:
-    """A worker takes the calls on what it holds, and when it has none, those of others."""
+    """The calls that wait. A worker takes those whose home it is or that have none, and else any."""
 
     def __init__(self) -> None:
         self._tasks: list[_Task] = []
@@ -58,7 +61,7 @@ class _Queue:
 
 
 class RayPool(RemotePool):
-    """A thread for each actor takes calls from one queue.
+    """A pool of Ray actors, each with a thread here that feeds it calls from one queue.
 
     An actor that Ray has no core for takes no calls, so it blocks nothing, and it starts work
     when a node joins. A call whose actor is lost or silent goes back into the queue.
@@ -89,7 +92,10 @@ class RayPool(RemotePool):
         self.share_pickled(key, pickled_apart(shared))
 
     def share_pickled(self, key: int, parts: list[Any]) -> None:
-        """Empties `parts` as it goes, so that no large table is held twice for long."""
+        """Shares a value in the form that `pickled_apart` gives it.
+
+        Empties `parts` as it goes, so that no large table is held twice for long.
+        """
         self._held[key] = {}
         self._references[key] = [ray.put(parts.pop(0)) for _ in range(len(parts))]
 
@@ -127,6 +133,7 @@ class RayPool(RemotePool):
             thread.join(timeout=5)
 
     def _serve(self, worker: int) -> None:
+        """Keeps one actor at work until the pool closes, and replaces it whenever it fails."""
         failed_starts = 0
         while not self._closed.is_set():
             actor = self._actor_class.remote()
@@ -152,6 +159,10 @@ class RayPool(RemotePool):
             self._on_workers(self.workers)
 
     def _await_start(self, actor: Any) -> None:
+        """Returns when the actor is up or the pool closes.
+
+        Fails the waiting calls if none is up for long.
+        """
         started = actor.ready.remote()
         while not self._closed.is_set():
             if time.monotonic() - self._last_seen > start_seconds(self._timeout):
@@ -164,11 +175,12 @@ class RayPool(RemotePool):
                 return
 
     def _work(self, worker: int, actor: Any) -> None:
-        """Returns when the pool closes or the actor fails."""
+        """Runs calls from the queue on the actor, until the pool closes or the actor fails."""
         known: set[int] = set()  # the keys whose tables the actor has
         while not self._closed.is_set():
             self._last_seen = time.monotonic()
-            if not (task := self._tasks.get(worker, _POLL_SECONDS)):
+            task = self._tasks.get(worker, _POLL_SECONDS)
+            if not task:
                 continue
             try:
                 task.future.set_result(self._run(worker, actor, known, task))
@@ -184,6 +196,7 @@ class RayPool(RemotePool):
                 return
 
     def _run(self, worker: int, actor: Any, known: set[int], task: _Task) -> Reply:
+        """Runs one call on the actor, and updates `known`: the keys whose shared values it has."""
         references = dict(self._references)
         call = task.call
         try:
@@ -192,20 +205,22 @@ class RayPool(RemotePool):
             needed = [held[number].reference for number in call.needs]
         except KeyError:
             raise PoolError("the run has ended") from None
-        run = actor.run if call.holds is None else actor.run.options(num_returns=2)
         known.intersection_update(references)
-        results = run.remote(
-            task.key, set(references), None if task.key in known else tables, call, *needed
-        )
+        unsent = None if task.key in known else tables
+        arguments = (task.key, set(references), unsent, call, *needed)
+        if call.holds is None:
+            returned = actor.run.remote(*arguments)
+        else:
+            returned, kept = actor.run.options(num_returns=2).remote(*arguments)
         try:
-            value = self._await(results if call.holds is None else results[0])
+            value = self._await(returned)
         except ray.exceptions.ObjectLostError:
             if needed:
                 raise HeldValueLost() from None
             raise
         known.add(task.key)
         if call.holds is not None:
-            held[call.holds] = _Stored(results[1], worker)
+            held[call.holds] = _Stored(kept, worker)
         return Reply(value, task.failures, on_ray=True)
 
     def _await(self, result: Any) -> Any:
@@ -225,6 +240,7 @@ class RayPool(RemotePool):
 
 
 def _cause(error: Exception) -> str:
-    """One line, without the remote traceback."""
+    """An error's cause in one line, without the remote traceback."""
     cause = getattr(error, "cause", None) or error
-    return f"{type(cause).__name__}: {str(cause).strip().splitlines()[0] if str(cause) else ''}"
+    first_line = str(cause).strip().splitlines()[0] if str(cause) else ""
+    return f"{type(cause).__name__}: {first_line}"

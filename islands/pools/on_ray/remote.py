@@ -1,4 +1,4 @@
-"""What the pools share whose calls leave this process."""
+"""The common part of the pools whose calls leave this process."""
 
 import io
 import itertools
@@ -16,11 +16,14 @@ _numbers = itertools.count()
 
 
 class PackedCall(NamedTuple):
+    """A pickled call, with a number in place of each held value."""
+
     pickled: bytes
     needs: list[int]  # the held values among its arguments
     holds: int | None  # the number for the value that it leaves
 
     def unpacked(self, held: Mapping[int, bytes]) -> Call:
+        """The call, with its held values put back from their pickles, which `held` has by number."""
         unpickler = _Unpickler(io.BytesIO(self.pickled))
         unpickler.held = held
         return Call._make(unpickler.load())
@@ -44,7 +47,10 @@ class _Unpickler(pickle.Unpickler):
 
 
 class RemotePool(Pool):
-    """Subclasses deal in bytes alone, so a process between driver and workers imports no method."""
+    """A pool that pickles its calls and unpickles their replies.
+
+    Subclasses deal in bytes alone, so a process between driver and workers imports no method.
+    """
 
     @abstractmethod
     def submit_packed(self, key: int, call: PackedCall) -> Future[Reply]: ...
@@ -54,22 +60,25 @@ class RemotePool(Pool):
 
     @abstractmethod
     def forget(self, key: int, number: int) -> None:
-        """The garbage collector calls this, in any thread, so it must take no lock."""
+        """Drops a held value. The garbage collector calls this, in any thread, so it must take no lock."""
 
     def submit(self, key: int, call: Call) -> Future[Reply]:
-        pickler = _Pickler(file := io.BytesIO(), protocol=5)
-        needs = pickler.needs = []
+        file = io.BytesIO()
+        needs: list[Held] = []
+        pickler = _Pickler(file, protocol=5)
+        pickler.needs = needs
         pickler.dump(call)
         holds = next(_numbers) if call.holds else None
         packed = PackedCall(file.getvalue(), [held.number for held in needs], holds)
 
         def unpacked(reply: Reply) -> Reply:
             value = pickle.loads(reply.value)
-            # They had to outlive the call.
+            # The handles among the arguments had to live until the call was over.
             needs.clear()
             if holds is not None:
-                value = Held(holds), value
-                weakref.finalize(value[0], self.forget, key, holds)
+                handle = Held(holds)
+                weakref.finalize(handle, self.forget, key, holds)
+                value = (handle, value)
             return reply._replace(value=value, sent_bytes=len(packed.pickled) + len(reply.value))
 
         return _then(self.submit_packed(key, packed), unpacked)
@@ -82,6 +91,7 @@ class RemotePool(Pool):
 
 
 def _then(first: Future[Reply], change: Callable[[Reply], Reply]) -> Future[Reply]:
+    """A future of `change` applied to the reply of `first`, or of the error that either raises."""
     future: Future[Reply] = Future()
 
     def finish(done: Future[Reply]) -> None:
