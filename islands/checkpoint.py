@@ -16,11 +16,12 @@ from strategies.population import Population
 
 # Raised whenever prices or columns change their meaning. An older relaxation is then found again.
 _RELAXATION_VERSION = 3
+# The names in the table for the fields of `Columns`. Checkpoints on disk depend on them.
 _STORED_COLUMNS = ["plans_plan_start", *(f"plans_{name}" for name in Columns._fields[1:])]
 
 
 def pack(state: State) -> tuple[dict[str, Any], pa.Table]:
-    """The table has one row, with each array as a list."""
+    """A state's numbers as a JSON record, and its arrays as a table of one row, with a list for each."""
     record: dict[str, Any] = {
         "epoch": state.epoch,
         "generation": state.generation,
@@ -61,6 +62,7 @@ def pack(state: State) -> tuple[dict[str, Any], pa.Table]:
 
 
 def unpack(record: dict[str, Any], table: pa.Table) -> State:
+    """The state that `pack` stored. A relaxation of another version is left out."""
     arrays = {
         name: np.array(table[name][0].values).reshape(shape)
         for name, shape in record["shapes"].items()
@@ -99,6 +101,7 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
 
 
 def _names_in(district: int) -> list[str]:
+    """The names of a district's arrays in the table: those of its columns, and then the rest."""
     return [
         f"district_{district}_{name}" for name in (*Columns._fields, *DistrictState._fields[1:])
     ]

@@ -10,13 +10,18 @@ MOST_ROWS = 2000
 
 
 class History(NamedTuple):
+    """Each island's best and mean travel, and the lower bound, in a row for each generation kept."""
+
     generation: Ints
     best: Floats  # row x island
-    mean: Floats
+    mean: Floats  # row x island
     bound: Floats  # NaN where there is none
 
     def extended(self, best: Floats, mean: Floats, bound: float | None) -> "History":
-        """Adds the next generations. Keeps evenly spaced rows, and always the latest."""
+        """The history with the next generations added. `best` and `mean` are generation x island.
+
+        It keeps evenly spaced rows, and always the latest.
+        """
         first = self.generation[-1] + 1 if len(self.generation) else 0
         bounds = np.full(len(best), np.nan if bound is None else bound)
         added = History(np.arange(first, first + len(best)), best, mean, bounds)

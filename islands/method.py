@@ -1,4 +1,4 @@
-"""What the search loop needs from a method."""
+"""What the search loop needs from a method. An epoch is the generations between two migrations."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
@@ -12,26 +12,31 @@ RunCalls = Callable[[Sequence[Call]], list[Any]]
 
 
 class Method(Protocol):
-    """A method holds the tables and settings. It is what the workers share, sent once."""
+    """A way to search, with its tables and settings. It is sent to the workers once, and shared."""
 
     @property
     def archipelago(self) -> Archipelago: ...
 
     def start(self) -> State:
-        """Valid layouts, made quickly and with no kernel but the evaluator."""
+        """The first state: valid layouts, made quickly and with no kernel but the evaluator."""
 
     def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
-        """A pure function of its arguments. `run_calls` runs calls side by side."""
+        """The state after an epoch of `generations`. It is a pure function of its arguments.
+
+        `run_calls` runs calls side by side, and returns their values in order.
+        """
 
 
 def preparing(run_calls: RunCalls) -> RunCalls:
-    """Marks the calls as preparatory."""
+    """A `run_calls` that marks each call as preparatory; see `Call`."""
     return lambda calls: run_calls([call._replace(preparatory=True) for call in calls])
 
 
 def run_epoch(method: Method, state: State, generations: int) -> State:
-    """One epoch, all of it in this thread."""
+    """The state after one epoch, all of which runs in this thread."""
     go_on_if_wanted()
-    return method.epoch(
-        state, generations, lambda calls: [call.function(method, *call.arguments) for call in calls]
-    )
+
+    def run_here(calls: Sequence[Call]) -> list[Any]:
+        return [call.function(method, *call.arguments) for call in calls]
+
+    return method.epoch(state, generations, run_here)

@@ -47,7 +47,10 @@ _Samples = dict[str, list[tuple[list[str], float]]]
 
 
 class Metrics(Collector):
-    """For the searches of one run or one batch, with a registry of its own."""
+    """The collector for the searches of one run or one batch, with a registry of its own.
+
+    `batch_counts` gives the number of a batch's warehouses that have each status.
+    """
 
     def __init__(self, batch_counts: Callable[[], Mapping[str, int]] | None = None) -> None:
         self._running: dict[str, Search] = {}
@@ -60,11 +63,15 @@ class Metrics(Collector):
         self.registry.register(self)
 
     def watch(self, warehouse: str, search: Search) -> None:
+        """Reports this search under the warehouse's name, until `end`."""
         with self._lock:
             self._running[warehouse] = search
 
     def note(self, warehouse: str, figures: Mapping[str, float]) -> None:
-        """Values from outside the search. The search's own win over them."""
+        """Sets metrics from outside the search, by name without the prefix.
+
+        The search's own values win.
+        """
         with self._lock:
             self._figures[warehouse] |= {name: [([], value)] for name, value in figures.items()}
 
@@ -107,20 +114,25 @@ class Metrics(Collector):
 
 
 def _samples(search: Search, running: bool) -> _Samples:
+    """The present values of one search's metrics."""
     state = search.state
     effort = search.effort
     samples: _Samples = defaultdict(list)
     objective = getattr(search.method, "objective", None)
     busiest = objective is not None and objective.busiest is not None
-    whole = {
-        "busiest_lower_bound_seconds" if busiest else "lower_bound_seconds": state.lower_bound,
-        **({"busiest_crane_seconds": state.travel} if busiest else {}),
+    whole: dict[str, float | None] = {
         "gap_ratio": state.gap,
         "running": float(running),
         "last_progress_timestamp_seconds": effort.last_progress,
     }
+    if busiest:
+        whole["busiest_lower_bound_seconds"] = state.lower_bound
+        whole["busiest_crane_seconds"] = state.travel
+    else:
+        whole["lower_bound_seconds"] = state.lower_bound
     for name, value in whole.items():
-        samples[name] += [] if value is None else [([], value)]
+        # Even an empty list takes the place of what `note` was given.
+        samples[name] = [] if value is None else [([], value)]
     for island, population in enumerate(state.populations):
         travel = population.travel
         if objective and busiest:
@@ -144,5 +156,6 @@ def _samples(search: Search, running: bool) -> _Samples:
 
 
 def _diversity(population: Population) -> float:
+    """The mean share of slots in which the other individuals differ from the best."""
     differing = np.mean(population.members != population.members[population.travel.argmin()])
     return float(differing) * len(population.travel) / (len(population.travel) - 1)

@@ -11,21 +11,25 @@ from strategies.population import Population
 
 @dataclass(frozen=True)
 class Archipelago:
+    """How many islands a search has, its seed, and how migrants pass between the islands."""
+
     islands: int = 4
     seed: int = 0
     topology: Topology = "ring"
-    migration_interval: int = 250
-    migrants: int = 2
+    migration_interval: int = 250  # generations in an epoch
+    migrants: int = 2  # that an island sends to each that hears from it
 
     def arrivals(self, populations: Sequence[Population], epoch: int) -> list[Population]:
         """The migrants that reach each island as `epoch` begins. Epoch 0 has none."""
-        leaving = [emigrants(own, self.migrants if epoch else 0) for own in populations]
+        count = self.migrants if epoch else 0
+        leaving = [emigrants(own, count) for own in populations]
         routes = senders(self.topology, self.islands, self.seed, epoch)
         nobody = emigrants(populations[0], 0)
         return [join([nobody, *(leaving[sender] for sender in route)]) for route in routes]
 
 
 def emigrants(population: Population, count: int) -> Population:
+    """The migrants that an island sends: copies of its `count` best individuals."""
     return population.take(population.ranking()[:count])
 
 
@@ -34,7 +38,7 @@ def join(populations: Sequence[Population]) -> Population:
 
 
 def replace_worst(population: Population, arrivals: Population) -> Population:
-    """The best arrivals take the places of the worst residents, half of them at most."""
+    """The population with the best arrivals in place of its worst members, half of them at most."""
     arrivals = emigrants(arrivals, len(population.travel) // 2)
     staying = population.ranking()[: len(population.travel) - len(arrivals.travel)]
     return join([population.take(np.sort(staying)), arrivals])

@@ -19,7 +19,9 @@ from islands.stop import Halted, Stop
 _STINT_SECONDS = 0.5
 # A lost node takes its part of the state with it, and at most this much work is done again.
 _MOST_REPEATED_SECONDS = 60.0
+# Repeating that work is given up when so many nodes are lost during it.
 _MOST_LOSSES = 4
+# How long to wait for the parts of the state that workers hold: as a rule, and after an interrupt.
 _GATHERING_SECONDS = 20.0
 _HASTY_SECONDS = 1.5
 
@@ -37,7 +39,10 @@ class Effort:
 
 
 class Search:
-    """`state` is always that of the last finished epoch, however `run` ends."""
+    """Runs a method's epochs until `stop` says so.
+
+    `state` is always that of the last finished epoch, however `run` ends.
+    """
 
     def __init__(self, method: Method, stop: Stop, state: State) -> None:
         self.method = method
@@ -52,17 +57,21 @@ class Search:
         self._fetch: Callable[[Any], Future[Reply]] | None = None
 
     def resumable(self) -> State:
-        """Brings in what the workers hold. If they cannot give it, an earlier state will do."""
+        """The latest state that a run can resume from, with the parts that workers hold brought in.
+
+        If they cannot give them, it is an earlier state.
+        """
         if self._fetch and self._whole is not self._gathered:
             with contextlib.suppress(PoolError, TimeoutError):
                 futures = [self._fetch(held) for held in self._whole.district_states]
-                end = time.monotonic() + (
-                    _HASTY_SECONDS if self.stop.interrupted() else _GATHERING_SECONDS
-                )
+                patience = _HASTY_SECONDS if self.stop.interrupted() else _GATHERING_SECONDS
+                end = time.monotonic() + patience
                 district_states = [
                     future.result(end - time.monotonic()).value for future in futures
                 ]
-                self._gathered = self._whole = replace(self._whole, district_states=district_states)
+                gathered = replace(self._whole, district_states=district_states)
+                self._gathered = gathered
+                self._whole = gathered
             self._gathered_at = time.monotonic()
         return self._gathered
 
@@ -72,7 +81,10 @@ class Search:
         on_epoch: Callable[["Search"], None] = lambda _: None,
         crowded: Callable[[], bool] = lambda: False,
     ) -> str:
-        """Returns why it stopped. While the pool is `crowded`, it keeps to one worker."""
+        """Searches on `pool`, calls `on_epoch` as the state advances, and returns why it stopped.
+
+        While the pool is `crowded`, it keeps to one worker.
+        """
         with pool.sharing(self.method) as key:
             run_calls = functools.partial(self._run_calls, pool, key)
             self._fetch = functools.partial(pool.fetch, key)
@@ -94,6 +106,7 @@ class Search:
         return reason
 
     def _advance(self, run_calls: RunCalls, in_one_call: bool) -> None:
+        """Moves `state` on by an epoch, or, `in_one_call`, by as many as one worker runs in a stint."""
         started = time.perf_counter()
         before = self.state.epoch
         interval = self.method.archipelago.migration_interval
@@ -113,7 +126,7 @@ class Search:
         self.effort.last_progress = time.time()
 
     def _repeated(self, generations: int, run_calls: RunCalls) -> State:
-        """The next state, by way of all the epochs since the last one that was gathered."""
+        """The next state after a lost node, by way of all the epochs since the last gathered state."""
         interval = self.method.archipelago.migration_interval
         losses = 0
         while True:
@@ -124,7 +137,8 @@ class Search:
                     state = self.method.epoch(state, interval, run_calls)
                 return self.method.epoch(state, generations, run_calls)
             except HeldValueLost:
-                if (losses := losses + 1) == _MOST_LOSSES:
+                losses += 1
+                if losses == _MOST_LOSSES:
                     raise
 
     def _run_calls(self, pool: Pool, key: int, calls: Sequence[Call]) -> list[Any]:
@@ -137,7 +151,10 @@ class Search:
 
 
 def run_stint(method: Method, state: State, limits: Stop) -> State:
-    """One or more whole epochs. The clock decides how many, but not what they yield."""
+    """The state after one or more whole epochs.
+
+    The clock decides how many, but not what they yield.
+    """
     interval = method.archipelago.migration_interval
     end = time.monotonic() + _STINT_SECONDS
     while True:

@@ -1,4 +1,7 @@
-"""All that a search knows between two epochs. The driver owns it."""
+"""All that a search knows between two epochs.
+
+The driver, the process that leads the run, owns it.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -38,12 +41,14 @@ class State:
         return self.travel / self.lower_bound - 1 if self.lower_bound > 0 else None
 
 
+# Turns an individual into a layout.
 Decode = Callable[[Ints], Ints]
 
 
 def first_state(
     populations: Sequence[Population], decode: Decode, lower_bound: float | None = None
 ) -> State:
+    """The state at generation 0, with one population for each island."""
     travel = np.array([population.travel for population in populations])
     history = empty_history(len(populations)).extended(
         travel.min(axis=1)[None], travel.mean(axis=1)[None], lower_bound
@@ -66,6 +71,7 @@ def first_state(
 def next_state(
     state: State, evolved: Sequence[Evolved], arrivals: Sequence[Population], decode: Decode
 ) -> State:
+    """The state after an epoch, from each island's outcome and the migrants that it received."""
     populations = tuple(island.population for island in evolved)
     best, travel = best_of(populations)
     if travel < state.travel:
@@ -87,5 +93,6 @@ def next_state(
 
 
 def best_of(populations: Sequence[Population]) -> tuple[Ints, float]:
+    """The best individual of all the populations, and its travel."""
     leader = min(populations, key=lambda population: population.travel.min())
     return leader.members[leader.travel.argmin()], float(leader.travel.min())

@@ -9,8 +9,8 @@ from islands.state import State
 
 # A bound this close to a layout proves it optimal, as far as float64 sums can.
 OPTIMAL_GAP = 1e-9
-
-
+# A search has stalled if it has run so many generations, and the second half of them has closed
+# less than _LEAST_PROGRESS of the gap.
 _LEAST_STALLED_GENERATIONS = 120
 _LEAST_PROGRESS = 0.03
 
@@ -35,7 +35,7 @@ def never() -> bool:
 
 @dataclass(frozen=True)
 class Stop:
-    """The first criterion met wins."""
+    """The criteria that end a search. The first that is met wins, and None sets no limit."""
 
     generations: int | None = None
     seconds: float | None = None
@@ -48,16 +48,22 @@ class Stop:
         return time.monotonic() - self.started
 
     def reached(self, state: State) -> str | None:
-        """The criteria that depend on the state alone, and so repeat from run to run."""
+        """The name of the criterion that the state meets, or None.
+
+        These depend on the state alone, and so repeat from run to run. `watch` has the others.
+        """
         if state.gap is not None and state.gap <= OPTIMAL_GAP:
             return "optimal"
         if state.gap is not None and self.gap is not None and state.gap <= self.gap:
             return "gap"
         if self.generations is not None and state.generation >= self.generations:
             return "generations"
-        return "stalled" if self.on_stall and _has_stalled(state) else None
+        if self.on_stall and _has_stalled(state):
+            return "stalled"
+        return None
 
     def generations_left(self, state: State, most: int) -> int:
+        """How many generations may still run, up to `most`."""
         return most if self.generations is None else min(most, self.generations - state.generation)
 
     def watch(self) -> None:
@@ -68,6 +74,7 @@ class Stop:
             raise Halted("time_limit")
 
     def share_done(self, state: State) -> float:
+        """The progress towards the nearest limit, from 0 to 1, for a progress bar."""
         shares = [0.0]
         if self.generations:
             shares.append(state.generation / self.generations)

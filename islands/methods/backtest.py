@@ -38,15 +38,16 @@ class BackTest:
     problem: Problem
     rules: Rules
     log: OrderLog
-    horizon: int
-    distances: Floats
-    copies: str = "optimize"
-    busiest: bool = False
+    horizon: int  # days
+    distances: Floats  # those of `station_distances`
+    copies: str = "optimize"  # or "paper" or "current"
+    busiest: bool = False  # whether the busiest crane is the objective
     today: Ints | None = None
     budget: Budget | None = None
 
 
 def run_fold(test: BackTest, cut: int, model: Model) -> FoldScore:
+    """The score of a layout that is made from `model`'s forecast on the orders before day `cut`."""
     past = test.log.before(cut)
     usable = int((test.rules.fixed != BLOCKED).sum())
     demand = {
@@ -62,18 +63,20 @@ def run_fold(test: BackTest, cut: int, model: Model) -> FoldScore:
 def layouts_to_beat(
     problem: Problem, rules: Rules, past: Demand, today: Ints | None
 ) -> Iterator[Ints]:
-    """Today's, or else random storage with the copies that the paper's rule gives on past counts."""
+    """Today's layout, or else draws of random storage with the paper's copies for the `past` demand."""
     if today is not None:
         return iter([today])
-    return Baselines(problem.with_demand(past), rules, paper_copies(past, rules)).draws()["random"]
+    baselines = Baselines(problem.with_demand(past), rules, paper_copies(past, rules))
+    return baselines.draws()["random"]
 
 
 def savings_of(problem: Problem, layout: Ints, bases: Sequence[Ints]) -> tuple[float, float]:
-    """The shares of travel and of working time that `layout` saves."""
-    travel, working = np.array(
-        [(travel_of(problem, one), working_seconds_of(problem, one)) for one in (layout, *bases)]
-    ).T
-    return _saved(travel[0], travel[1:].mean()), _saved(working[0], working[1:].mean())
+    """The shares of travel and of working time that `layout` saves on the mean of `bases`."""
+    base_travel = np.mean([travel_of(problem, base) for base in bases])
+    base_working = np.mean([working_seconds_of(problem, base) for base in bases])
+    travel_saved = _saved(travel_of(problem, layout), float(base_travel))
+    working_saved = _saved(working_seconds_of(problem, layout), float(base_working))
+    return travel_saved, working_saved
 
 
 def _saved(ours: float, base: float) -> float:
@@ -81,9 +84,11 @@ def _saved(ours: float, base: float) -> float:
 
 
 def _search(test: BackTest, demand: Demand) -> Ints:
+    """A layout for `demand`, from a short search on one island."""
     rules = test.rules
     today = test.today
-    if today is not None and (test.copies == "current" or (test.copies == "paper" and test.budget)):
+    keeps_copies = test.copies == "current" or (test.copies == "paper" and test.budget is not None)
+    if today is not None and keeps_copies:
         rules = rules.with_copies(copy_counts(today, demand.item_count))
     elif test.copies == "paper":
         rules = rules.with_copies(paper_copies(demand, rules))
@@ -109,7 +114,10 @@ def _search(test: BackTest, demand: Demand) -> Ints:
 def _score(
     test: BackTest, cut: int, layout: Ints, bases: Sequence[Ints], promised: tuple[float, float]
 ) -> FoldScore:
-    """An item that was not yet known costs what a random slot would, on both sides."""
+    """Scores `layout` against `bases` on the orders from `cut` on. `promised` is from `savings_of`.
+
+    An item that was not yet known costs what a random slot would, on both sides.
+    """
     log = test.log
     stations = test.problem.station_count
     later = log.rows(log.day >= cut)
@@ -132,12 +140,15 @@ def _score(
     base = travel_by_day(bases)
     within = later.day < cut + test.horizon
     known = test.problem.with_demand(later.rows(within & ~new).demand())
-    diluted = _saved(by_day(anywhere * new)[: test.horizon].sum(), base[: test.horizon].sum())
+    # Nothing is saved on new items, so a saving counts only for the known ones' share of travel.
+    known_share = _saved(by_day(anywhere * new)[: test.horizon].sum(), base[: test.horizon].sum())
+    _, working_saved = savings_of(known, layout, bases)
+    promised_travel, promised_working = promised
     return FoldScore(
         cut=cut,
-        promised=promised[0],
-        promised_working=promised[1],
-        delivered_working=savings_of(known, layout, bases)[1] * diluted,
+        promised=promised_travel,
+        promised_working=promised_working,
+        delivered_working=working_saved * known_share,
         base_travel=base,
         travel=travel_by_day([layout]),
         trips=by_day(np.ones(len(new))),

@@ -20,6 +20,8 @@ _GENES_A_STRETCH = 20_000_000
 
 @dataclass(frozen=True)
 class PaperIslands:
+    """The `Method` that runs the paper's GA on each island."""
+
     encoding: genetic_algorithm.Encoding
     parameters: genetic_algorithm.GeneticParameters
     archipelago: Archipelago
@@ -37,11 +39,17 @@ class PaperIslands:
 
     def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
         arrivals = self.archipelago.arrivals(state.populations, state.epoch)
-        span = (state.epoch, state.generation, generations)
-        calls = [
-            Call(PaperIslands.evolve, (island, residents, arrivals[island], *span), island)
-            for island, residents in enumerate(state.populations)
-        ]
+        calls = []
+        for island, residents in enumerate(state.populations):
+            arguments = (
+                island,
+                residents,
+                arrivals[island],
+                state.epoch,
+                state.generation,
+                generations,
+            )
+            calls.append(Call(PaperIslands.evolve, arguments, island))
         return next_state(state, run_calls(calls), arrivals, self._decode)
 
     def evolve(
@@ -53,6 +61,7 @@ class PaperIslands:
         done: int,
         generations: int,
     ) -> Evolved:
+        """One island's epoch: takes in the arrivals, and runs `generations` after the `done` before."""
         stream = stream_for(self.archipelago.seed, island, epoch + 1)
         population = replace_worst(residents, arrivals)
         stretch = max(1, _GENES_A_STRETCH // max(population.members.size, 1))

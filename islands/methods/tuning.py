@@ -16,6 +16,7 @@ PRESSURES = (0.0, 1000.0, 4000.0)
 
 
 def paper_grid(base: GeneticParameters) -> list[GeneticParameters]:
+    """The grid's cells: `base` with each combination of mutation rate, crossover rates and pressure."""
     cells = itertools.product(MUTATION_RATES, CROSSOVER_RATES, PRESSURES)
     return [
         base._replace(mutation=mutation, crossover_min=least, crossover_max=most, pressure=pressure)
@@ -30,7 +31,10 @@ def search_grid(
     pool: Pool,
     on_cell: Callable[[int, int], None],
 ) -> dict[GeneticParameters, list[float]]:
-    """The best travel of one population, for each cell and seed."""
+    """For each cell, the best travel that one population reaches from each seed.
+
+    `on_cell` is told how many cells are done, and how many there are.
+    """
     grid = paper_grid(method.parameters)
     travel: dict[GeneticParameters, list[float]] = {}
     with pool.sharing(method) as key:
@@ -47,7 +51,7 @@ def search_grid(
 def trial(
     method: PaperIslands, parameters: GeneticParameters, seed: int, generations: int
 ) -> float:
-    """What `optimize` finds with one island and this seed."""
+    """The travel that `optimize` finds with one island, these parameters and this seed."""
     method = replace(method, parameters=parameters, archipelago=Archipelago(islands=1, seed=seed))
     state = method.start()
     while remaining := generations - state.generation:
