@@ -1,1 +1,1 @@
-"""The public Python names: thin covers over the rooms below."""
+"""The public Python names: thin wrappers around the packages below."""

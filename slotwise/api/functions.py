@@ -25,14 +25,16 @@ def optimize(
     context = RunContext()
     checked = uncovered(warehouse)
     today = None
-    if isinstance(current := options.get("current"), str | os.PathLike):
+    current = options.get("current")
+    if isinstance(current, str | os.PathLike):
         options["current"] = os.fspath(current)
     elif current is not None:
         options["current"] = IN_MEMORY
         today = _layout_of(current)
     given = checked.description.search.overridden(options)
     with context.cleanup:
-        return result_of(optimization.optimize(checked, given, context, out, force, today))
+        run = optimization.optimize(checked, given, context, out=out, force=force, today=today)
+        return result_of(run)
 
 
 def evaluate(

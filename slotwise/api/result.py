@@ -1,4 +1,4 @@
-"""The public cover of a finished run."""
+"""`Result`, the public wrapper of a finished run."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,7 +13,7 @@ from slotwise.storage.places import PathLike
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """Made by `optimize`. The tables and the summary are those of the run folder."""
+    """What `optimize` returns. The tables and the summary are those of the run folder."""
 
     warehouse: Warehouse
     layout: pa.Table
@@ -33,11 +33,12 @@ class Result:
 
     @property
     def lower_bound_s(self) -> float | None:
-        """No layout travels less. None where no bound was computed."""
+        """Seconds of travel a month that no layout gets under. None if no bound was computed."""
         return self._run.summary.lower_bound_s
 
     @property
     def gap_percent(self) -> float | None:
+        """How far the objective lies above its lower bound. None if no bound was computed."""
         return self._run.summary.gap_percent
 
     def save(self, folder: PathLike, *, force: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""The public cover of a checked warehouse."""
+"""`Warehouse`, the public wrapper (or *cover*) of a checked warehouse."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -41,6 +41,7 @@ class Warehouse:
         def listed(table: Any) -> list[Any]:
             return [] if table is None else [table]
 
+        slot_keys = {key: value for key, value in (slots or {}).items() if key != "file"}
         sections = {
             "name": name,
             "rack": rack,
@@ -50,8 +51,7 @@ class Warehouse:
             "search": search or {},
             "rules": rules or {},
             "stock": stock or {},
-            "slots": (slots and {key: value for key, value in slots.items() if key != "file"})
-            or None,
+            "slots": slot_keys or None,
             "times": None if times is None else {},
         }
         tables = InputTables(
@@ -60,9 +60,8 @@ class Warehouse:
             slots=listed((slots or {}).get("file")),
             times=listed(times),
         )
-        self._checked = _with_rules_checked(
-            check_warehouse(check_description(sections, name), name, tables)
-        )
+        description = check_description(sections, name)
+        self._checked = _with_rules_checked(check_warehouse(description, name, tables))
 
     @property
     def name(self) -> str:
@@ -82,7 +81,7 @@ class Warehouse:
 
     @property
     def usage(self) -> pa.Table:
-        """`item, station, trips`, in trips a month."""
+        """The demand as a table of `item, station, trips`, in trips a month."""
         return self._checked.usage.table()
 
     def __repr__(self) -> str:
@@ -99,17 +98,19 @@ def load_warehouse(path: PathLike) -> Warehouse:
 
 
 def covered(checked: CheckedWarehouse) -> Warehouse:
+    """Wraps a warehouse that is already checked, without checking it again."""
     cover = Warehouse.__new__(Warehouse)
     cover._checked = checked
     return cover
 
 
 def uncovered(warehouse: WarehouseLike) -> CheckedWarehouse:
+    """The checked warehouse inside a `Warehouse`, or the one that is read from a path."""
     return warehouse._checked if isinstance(warehouse, Warehouse) else read_warehouse(warehouse)
 
 
 def _with_rules_checked(checked: CheckedWarehouse) -> CheckedWarehouse:
-    """Unless a layout of today is to say which items there are."""
+    """Checks the rules at once, unless today's layout has yet to say which items there are."""
     if checked.description.search.current is None:
         _ = checked.rule_book
     return checked
