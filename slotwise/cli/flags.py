@@ -39,6 +39,7 @@ _LISTS: dict[str, Callable[[str], Any]] = {"abc_shares": float, "operators": str
 
 
 def search_flags(only: Collection[str] | None = None) -> Callable[[Command], Command]:
+    """Gives a command a flag for each search option, or `only` for those that are named."""
     return model_flags(SearchOptions, only)
 
 
@@ -63,15 +64,13 @@ def model_flags(
 
 
 def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
+    """The flag for one field. It defaults to None, so that a flag that was given can be told."""
     kind: Any = str if name in (*_LISTS, "since", "until") else _bare(field.annotation)
     default = field.default
     if isinstance(default, list):
         default = ",".join(f"{part:g}" if isinstance(part, float) else part for part in default)
-    text = (
-        field.description
-        if default is None or default is False or default == ""
-        else f"{field.description} Default: {default}."
-    )
+    has_default = not (default is None or default is False or default == "")
+    text = f"{field.description} Default: {default}." if has_default else field.description
     option = typer.Option(f"--{name.replace('_', '-')}", help=text, show_default=False)
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
@@ -80,13 +79,14 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
 
 
 def _bare(kind: Any) -> Any:
-    """Without pydantic's limits, which older versions of typer stumble over."""
+    """The type without pydantic's limits, which older versions of typer stumble over."""
     if get_origin(kind) in (Union, UnionType):
         return functools.reduce(operator.or_, map(_bare, get_args(kind)))
     return get_args(kind)[0] if get_origin(kind) is Annotated else kind
 
 
 def section_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
+    """Fills `model` from the flags that were given. A fault is reported under its flag's name."""
     given = {name: value for name, value in flags.items() if value is not None}
     return validate(model, given, "command line", flag)
 
@@ -106,4 +106,5 @@ def given_flags(flags: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def options_from(base: SearchOptions, flags: Mapping[str, Any]) -> SearchOptions:
+    """The options of `base`, overridden by the search flags that were given."""
     return base.overridden(given_flags(flags), as_flags=True)

@@ -23,6 +23,8 @@ PANELS = {
 
 
 class PanelledCommand(TyperCommand):
+    """A command whose help groups its flags under `PANELS`, if it has enough of those flags."""
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         parameters = {parameter.name: parameter for parameter in self.get_params(ctx)}
         arguments = [name for name, p in parameters.items() if p.param_type_name == "argument"]

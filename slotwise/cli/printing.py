@@ -13,6 +13,7 @@ from slotwise.summary.run import Summary
 
 
 def print_run(summary: Summary, folder: str) -> None:
+    """Prints a run's warnings, saving, proof and baselines, and says that it is in `folder`."""
     for caution in summary.warnings:
         say(f"Warning: {caution}")
     # A cluster that runs the first release sends no `saving`.
@@ -31,6 +32,7 @@ def print_run(summary: Summary, folder: str) -> None:
 
 
 def print_replay(played: Mapping[str, Any]) -> None:
+    """Prints the figures that `replay_orders` returns."""
     say(f"{played['name']}: {played['orders']:,} orders over {played['months']:.2f} months.")
     parts = {
         "loaded travel, with the conveyor": "loaded_travel_s",
@@ -90,18 +92,18 @@ def print_batch(rows: Sequence[BatchRow], folder: str) -> None:
 
 def print_evaluation(name: str, evaluation: Evaluation, as_is: bool) -> None:
     travel = evaluation.travel_s
-    say(
-        f"{name}: the layout {'is taken as it is' if as_is else 'is valid'}, with {evaluation.stored_copies:,} copies."
-    )
+    verdict = "is taken as it is" if as_is else "is valid"
+    say(f"{name}: the layout {verdict}, with {evaluation.stored_copies:,} copies.")
     if evaluation.orders == "forecast":
         say("These figures are for the forecast of the demand, not for past orders.")
     say(f"Travel: {hours(travel)} hours a month ({travel:,.3f} s).")
     if evaluation.crane_time:
+        by_crane = zip(*evaluation.crane_time.values(), strict=True)
         print_table(
             ("Crane, hours a month", "Loaded", "Empty", "Forks", "Working"),
             [
                 (f"aisle {aisle}", *map(hours, own), hours(sum(own)))
-                for aisle, own in enumerate(zip(*evaluation.crane_time.values(), strict=True), 1)
+                for aisle, own in enumerate(by_crane, 1)
             ],
         )
     else:
@@ -110,7 +112,9 @@ def print_evaluation(name: str, evaluation: Evaluation, as_is: bool) -> None:
         "Aisle": evaluation.by_aisle,
         "Station": evaluation.by_station,
     }
-    for header, seconds in ((header, own) for header, own in parts.items() if own):
+    for header, seconds in parts.items():
+        if not seconds:
+            continue
         rows = [(str(key), f"{value:,.1f}", hours(value)) for key, value in seconds.items()]
         print_table((header, "Travel, seconds a month", "Hours a month"), rows)
 
@@ -118,13 +122,19 @@ def print_evaluation(name: str, evaluation: Evaluation, as_is: bool) -> None:
 def print_comparison(
     rows: Sequence[Mapping[str, Any]], counts: Mapping[str, int], summary: Summary
 ) -> None:
+    """Prints the table of `compare`, and a second one for any later orders that were held out.
+
+    `counts` has the numbers of earlier and later orders. It is empty without a holdout.
+    """
+
     def saving(row: Mapping[str, Any], saver: str, prefix: str) -> str:
         percent = row[f"{prefix}{saver}_saving_percent"]
-        return (
-            "" if percent is None or row["strategy"] in (saver, "slotwise") else f"{percent:.1f}%"
-        )
+        if percent is None or row["strategy"] in (saver, "slotwise"):
+            return ""
+        return f"{percent:.1f}%"
 
-    for prefix in ("", "holdout_") if counts else ("",):
+    prefixes = ("", "holdout_") if counts else ("",)
+    for prefix in prefixes:
         if prefix:
             say(f"On the {counts['later_orders']:,} later orders, which no strategy has seen:")
         elif summary.forecast:
@@ -155,6 +165,7 @@ def print_comparison(
 
 
 def print_grid(rows: Sequence[Mapping[str, Any]], best: Mapping[str, Any]) -> None:
+    """Prints a row for each cell of `tune`, and then the flags that give the `best` one."""
     print_table(
         ("Mutation", "Crossover", "Lambda", "Best (s)", "Mean (s)", "Worst (s)"),
         [

@@ -1,4 +1,4 @@
-"""`advance`."""
+"""The `advance` command."""
 
 from pathlib import Path
 from typing import Annotated

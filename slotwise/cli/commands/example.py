@@ -1,6 +1,5 @@
-"""`example`."""
+"""The `example` command."""
 
-import dataclasses
 from pathlib import Path
 from typing import Annotated
 
@@ -36,19 +35,26 @@ def example(
     from slotwise.studies.example import ExampleSize, write_example
     from slotwise.studies.example_exports import write_exports
 
+    size = ExampleSize(
+        aisles=aisles,
+        sides=sides,
+        levels=levels,
+        columns=columns,
+        stations=stations,
+        items=items,
+        orders=orders,
+    )
     if exports:
-        if (aisles, sides, levels, columns, stations, items, orders) != dataclasses.astuple(
-            ExampleSize()
-        ):
+        if size != ExampleSize():
             raise bad_input(
                 "command line", "--exports", "writes a plant of one size, so it takes no sizes"
             )
         files = write_exports(folder, seed, force)
-        print_json(files) if as_json else say(
-            f"Wrote the synthetic exports {' and '.join(files.values())}."
-        )
+        if as_json:
+            print_json(files)
+        else:
+            say(f"Wrote the synthetic exports {' and '.join(files.values())}.")
         return
-    size = ExampleSize(aisles, sides, levels, columns, stations, items, orders)
     made = write_example(folder, size, seed, force)
     if as_json:
         print_json(made)

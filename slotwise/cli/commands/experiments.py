@@ -1,4 +1,4 @@
-"""`compare` and `tune`."""
+"""The `compare` and `tune` commands."""
 
 from typing import Annotated, Any
 

@@ -1,4 +1,4 @@
-"""`init`."""
+"""The `init` command."""
 
 import sys
 from pathlib import Path
@@ -19,11 +19,12 @@ from slotwise.validation import Section
 
 
 def _asked(text: str, **limits: Any) -> Any:
+    """An optional field whose flag has `text` as its help."""
     return Field(default=None, description=text, **limits)
 
 
 class PlantFacts(Section):
-    """What no export shows, or what corrects it."""
+    """The flags of `init` for facts that no export shows, or that correct an export."""
 
     level_height_m: Measure | None = _asked("Metres from one level to the next.")
     column_width_m: Measure | None = _asked("Metres from one column to the next.")
@@ -44,6 +45,7 @@ class PlantFacts(Section):
 
 
 def _ask(question: str) -> str | None:
+    """The user's answer to a question. None if it is skipped, or there is no terminal."""
     from slotwise.console.terminal import harmless
 
     if not sys.stdin.isatty():
@@ -87,10 +89,10 @@ def init(
     from slotwise.studies.setting_up.rack_survey import RackSurvey, survey_rack
 
     facts = section_from(PlantFacts, {key: flags.pop(key) for key in PlantFacts.model_fields})
-    named = {
-        f"{role}_column": header
-        for role, _, header in (text.partition("=") for text in layout_column or ())
-    }
+    named = {}
+    for text in layout_column or ():
+        role, _, header = text.partition("=")
+        named[f"{role}_column"] = header
     hints = section_from(LayoutHints, named)
     file = folder / "warehouse.toml"
     check_new_file(file, force)
@@ -114,6 +116,5 @@ def init(
             f"Fill in what is marked MISSING there, or optimize will refuse it: {', '.join(draft.missing)}."
         )
     moves = ["--max-moves", "40"] if layout else []
-    say(
-        f"Then: {command_line(['slotwise', 'optimize', str(file), *moves, '--out', str(folder / 'run')])}"
-    )
+    command = ["slotwise", "optimize", str(file), *moves, "--out", str(folder / "run")]
+    say(f"Then: {command_line(command)}")

@@ -1,4 +1,4 @@
-"""`submit` and `jobs`."""
+"""The `submit` command, and those under `jobs`."""
 
 import contextlib
 import datetime
@@ -35,6 +35,7 @@ def _require_ray() -> None:
 
 @contextlib.contextmanager
 def _connected(address: str, token_file: Path | None) -> Iterator["Jobs"]:
+    """Yields the cluster's jobs, and turns a failure in talking to it into a RunError."""
     _require_ray()
     from islands.pools.on_ray.jobs import JobsError
     from slotwise.jobs.following import connect
@@ -50,7 +51,9 @@ def parse_job(context: Any, words: list[str]) -> dict[str, Any]:
     if words[0] not in ("optimize", "batch"):
         raise bad_input("command line", words[0], "only optimize and batch can be submitted")
     root = context.find_root()
-    return dict(root.command.get_command(root, words[0]).make_context(words[0], words[1:]).params)
+    name, *arguments = words
+    command = root.command.get_command(root, name)
+    return dict(command.make_context(name, arguments).params)
 
 
 def submit(
@@ -81,12 +84,15 @@ def submit(
     if not is_uri(out):
         following.check_destination(Path(out), overwrite)
     with tempfile.TemporaryDirectory(prefix="slotwise-") as folder:
-        stage(Path(folder), words[0], files, flags, where, out, force)
+        stage(Path(folder), words[0], files, flags, where=where, out=out, force=force)
         with _connected(address, token_file) as jobs:
             shown = shlex.join(without_secrets(word) if "://" in word else word for word in words)
             job_id = jobs.submit(following.ENTRYPOINT, Path(folder), shown, out)
     if detach:
-        print_json({"job": job_id}) if as_json else say(job_id)
+        if as_json:
+            print_json({"job": job_id})
+        else:
+            say(job_id)
         return
     warn(f"Submitted {job_id}. Ctrl-C leaves it running; `slotwise jobs` finds it again.")
     with _connected(address, token_file) as jobs:
@@ -96,9 +102,12 @@ def submit(
         _print_results(Path(out), job_id, as_json)
     elif job.status == "succeeded":
         record = {"job": job_id, "out": without_secrets(out)}
-        print_json(record) if as_json else say(f"The results are in {record['out']}.")
+        if as_json:
+            print_json(record)
+        else:
+            say(f"The results are in {record['out']}.")
     if job.status == "stopped":
-        raise typer.Exit(143)
+        raise typer.Exit(143)  # as after SIGTERM
     if job.status == "failed":
         warn(f"error: {job_id} failed. {job.message}")
         raise typer.Exit(2 if job.exit_status == 2 else 1)
@@ -189,7 +198,10 @@ def stop(
         from slotwise.jobs import following
 
         status = following.stop(jobs, following.known_job(jobs, job_id).id).status
-    print_json({"job": job_id, "status": status}) if as_json else say(f"{job_id}: {status}")
+    if as_json:
+        print_json({"job": job_id, "status": status})
+    else:
+        say(f"{job_id}: {status}")
 
 
 @jobs_app.command()

@@ -1,4 +1,4 @@
-"""`optimize` and `evaluate`."""
+"""The `optimize`, `batch` and `evaluate` commands."""
 
 from dataclasses import asdict
 from typing import Annotated, Any, Literal
@@ -76,7 +76,8 @@ def batch(
         print_json({"warehouses": [row.model_dump() for row in rows]})
     else:
         print_batch(rows, str(place_of(out)))
-    raise typer.Exit(signals.exit_status() or int(any(row.status == "failed" for row in rows)))
+    failed = any(row.status == "failed" for row in rows)
+    raise typer.Exit(signals.exit_status() or int(failed))
 
 
 @model_flags(LayoutHints)
@@ -104,9 +105,8 @@ def evaluate(
     from slotwise.studies import evaluation
 
     warehouse = load_aloud(warehouse_file, where)
-    found = evaluation.evaluate(
-        warehouse, layout, section_from(LayoutHints, flags), forecast, as_is, warn
-    )
+    hints = section_from(LayoutHints, flags)
+    found = evaluation.evaluate(warehouse, layout, hints, forecast=forecast, as_is=as_is, say=warn)
     if as_json:
         print_json({"name": warehouse.name, **asdict(found)})
     else:

@@ -1,4 +1,4 @@
-"""`replay` and `report`."""
+"""The `replay` and `report` commands."""
 
 from typing import Annotated, Any
 
@@ -47,15 +47,11 @@ def replay(
     records = timed_records(warehouse, files, section)
     for line in (describe_demand(records.usage().reading), *describe_all_but_demand(warehouse)):
         warn(line)
-    played = replay_orders(
-        warehouse,
-        layout,
-        records,
-        fork_s,
-        hold_s,
-        warn,
-    )
-    print_json(played) if as_json else print_replay(played)
+    played = replay_orders(warehouse, layout, records, fork_s=fork_s, hold_s=hold_s, say=warn)
+    if as_json:
+        print_json(played)
+    else:
+        print_replay(played)
 
 
 def report(
@@ -67,4 +63,7 @@ def report(
     from slotwise.studies.reporting import rewrite
 
     page = rewrite(folder)
-    print_json({"report": page}) if as_json else say(f"Wrote {page}.")
+    if as_json:
+        print_json({"report": page})
+    else:
+        say(f"Wrote {page}.")

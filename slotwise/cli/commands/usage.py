@@ -1,4 +1,4 @@
-"""`usage`."""
+"""The `usage` command."""
 
 from pathlib import Path
 from typing import Annotated, Any
