@@ -12,7 +12,7 @@ from types import FrameType
 from islands.pools.lean import start_lean
 from slotwise.errors import InputError, RunError, collecting_warnings
 
-# The interpreter's own start-up is all CPU time.
+# When the process began. The interpreter's own start-up is all CPU time.
 STARTED = time.monotonic() - time.process_time()
 
 
@@ -21,22 +21,23 @@ class Signals:
 
     def __init__(self) -> None:
         self.number: int | None = None
-        self._first = 0.0
+        self._first_received = 0.0
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._receive)
 
     def _receive(self, number: int, _frame: FrameType | None) -> None:
         # Someone who presses Ctrl-C again, later, will not wait for the save.
-        if self.number == number == signal.SIGINT and time.monotonic() > self._first + 1:
+        if self.number == number == signal.SIGINT and time.monotonic() > self._first_received + 1:
             os._exit(self.exit_status())
         if self.number is None:
             self.number = number
-            self._first = time.monotonic()
+            self._first_received = time.monotonic()
 
     def received(self) -> bool:
         return self.number is not None
 
     def exit_status(self) -> int:
+        """0, or 128 plus the number of the first signal received, as shells have it."""
         return 0 if self.number is None else 128 + self.number
 
 
@@ -47,7 +48,7 @@ def _show_warning(message: str) -> None:
 
 
 def run_as_command(work: Callable[[], object]) -> None:
-    """Turns errors into a line on standard error and an exit status."""
+    """Calls `work`, and turns its errors into a line on standard error and an exit status."""
     start_lean()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -58,11 +59,14 @@ def run_as_command(work: Callable[[], object]) -> None:
     except (InputError, RunError, MemoryError) as error:
         from slotwise.console.terminal import warn
 
-        text = f"error: {'out of memory' if isinstance(error, MemoryError) else error}"
-        # Only a list of faults has several lines.
-        for line in text.split("\n") if isinstance(error, InputError) else [text]:
-            warn(line)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        if isinstance(error, InputError):
+            # Only a list of faults has several lines.
+            for line in f"error: {error}".split("\n"):
+                warn(line)
+            sys.exit(2)
+        cause = "out of memory" if isinstance(error, MemoryError) else error
+        warn(f"error: {cause}")
+        sys.exit(1)
     finally:
         # Or the interpreter spends half a second collecting numba's objects on its way out.
         gc.freeze()

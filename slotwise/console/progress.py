@@ -73,6 +73,7 @@ def _display() -> Iterator[Observer]:
 
 @contextlib.contextmanager
 def run_context(signals: Signals | None = None) -> Iterator[RunContext]:
+    """Yields the context of a command's run: it shows progress, and stops on `signals`."""
     with _display() as display:
         yield RunContext(
             started=STARTED, observer=display, interrupted=signals.received if signals else never

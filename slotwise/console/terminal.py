@@ -20,10 +20,12 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def harmless(text: str) -> str:
+    """The text with its control characters written as escapes, so that no terminal obeys them."""
     return _CONTROLS.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def say(*lines: str) -> None:
+    """Prints lines on standard output."""
     _write("".join(f"{harmless(line)}\n" for line in lines or [""]))
 
 
@@ -38,18 +40,19 @@ def _write(text: str) -> None:
 
 
 def warn(text: str) -> None:
+    """Prints a line on standard error."""
     # A log that is full, or that nobody reads any more, must not end the run.
     with contextlib.suppress(OSError):
         print(harmless(text), file=sys.stderr, flush=True)
 
 
 def command_line(words: Sequence[str]) -> str:
-    """Quoted for the shell that this system's users have."""
+    """The words as one command, quoted for this system's shell."""
     return " ".join(map(_for_cmd, words)) if sys.platform == "win32" else shlex.join(words)
 
 
 def _for_cmd(word: str) -> str:
-    """Quotes keep cmd.exe off all signs but %, which needs a caret outside them."""
+    """Quotes a word for cmd.exe. Quotes protect all signs but %, which needs a caret outside."""
     if re.fullmatch(r"[\w.:/\\+@-]+", word):
         return word
     pieces = (re.sub(r"(\\*)(\"|$)", r"\1\1\2\2", piece) for piece in word.split("%"))
@@ -61,7 +64,7 @@ def print_json(record: Any) -> None:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """The first column is a label; the others are numbers."""
+    """Prints a table whose first column is a label, and whose others are numbers."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for place, header in enumerate(headers):
         table.add_column(header, justify="right" if place else "left", overflow="fold")
