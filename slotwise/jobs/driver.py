@@ -14,6 +14,10 @@ from slotwise.console.process import Signals, run_as_command
 
 
 def _work(afterwards: contextlib.ExitStack) -> None:
+    """Carries out the job's order, and exits.
+
+    Results that have no URI to go to are sent through the log when `afterwards` closes.
+    """
     signals = Signals()
     from slotwise.errors import InputError
     from slotwise.jobs.staging import EARLIER, ORDER
@@ -34,7 +38,7 @@ def _work(afterwards: contextlib.ExitStack) -> None:
 
 
 def _send(out: Path) -> None:
-    """After any error message, so that nothing in the log follows the results."""
+    """Prints the results as a parcel. It runs last, so that no error message follows them."""
     from slotwise.jobs.parcel import parcel_line
 
     if any(out.iterdir()):
@@ -44,6 +48,7 @@ def _send(out: Path) -> None:
 
 
 def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
+    """Runs the order's `optimize` or `batch` into `out`, and returns the exit status."""
     from slotwise.console.progress import run_context
     from slotwise.errors import InputError
     from slotwise.inputs.settings.search_options import SearchOptions
@@ -71,13 +76,8 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
             if not entries[0].staged:
                 for line in describe_warehouse(warehouse):
                     context.observer.note(line)
-            optimize(
-                warehouse,
-                warehouse.description.search.overridden(order["flags"]),
-                context,
-                out,
-                order["force"],
-            )
+            options = warehouse.description.search.overridden(order["flags"])
+            optimize(warehouse, options, context, out=out, force=order["force"])
     return signals.exit_status() or int(failed)
 
 

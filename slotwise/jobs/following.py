@@ -22,10 +22,11 @@ from slotwise.studies.batch import TABLE
 
 ENTRYPOINT = f"exec sh {START}"
 _POLL_SECONDS = 0.5
-_PATIENCE_SECONDS = 30
+_PATIENCE_SECONDS = 30  # for a cluster that is silent, or slow to stop a job
 
 
 def connect(address: str, token_file: Path | None) -> Jobs:
+    """A client for the jobs of the cluster whose dashboard is at `address`."""
     if not address.startswith(("http://", "https://")):
         cause = f"should be the dashboard's URL, such as http://127.0.0.1:8265, not {address!r}"
         raise bad_input("command line", "--address", cause)
@@ -33,7 +34,7 @@ def connect(address: str, token_file: Path | None) -> Jobs:
 
 
 def _token(file: Path | None) -> str | None:
-    """From where Ray's own tools look, unless a file is given."""
+    """The Ray token, from `file` or else from where Ray's own tools look. None if there is none."""
     token = None if file else os.environ.get("RAY_AUTH_TOKEN")
     usual = Path(os.environ.get("RAY_AUTH_TOKEN_PATH") or Path.home() / ".ray" / "auth_token")
     if file or (not token and usual.is_file()):
@@ -45,13 +46,17 @@ def _token(file: Path | None) -> str | None:
 
 
 def known_job(jobs: Jobs, job_id: str) -> Job:
+    """The job with this id. Raises InputError if there is none."""
     if job := jobs.find(job_id):
         return job
     raise bad_input("command line", job_id, "no such job; `slotwise jobs list` shows them")
 
 
 def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> tuple[Job, str]:
-    """Until the job ends; also returns its log. A short break in the connection is sat out."""
+    """Passes each line of a job's log to `show` until the job ends. Returns the job and its log.
+
+    A short break in the connection is sat out.
+    """
     log = ""
     shown = 0
     last_heard = time.monotonic()
@@ -76,6 +81,7 @@ def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> tuple[Job, s
 
 
 def stop(jobs: Jobs, job_id: str) -> Job:
+    """Tells a job to stop, and returns it once it has ended."""
     jobs.stop(job_id)
     deadline = time.monotonic() + STOP_SECONDS + _PATIENCE_SECONDS
     while not (job := jobs.status(job_id)).ended:
@@ -86,10 +92,10 @@ def stop(jobs: Jobs, job_id: str) -> Job:
 
 
 def check_destination(folder: Path, overwrite: bool) -> None:
+    """Refuses a folder that cannot be written or, without `overwrite`, holds a run's files."""
     check_writable(folder)
-    if not overwrite and any(
-        (folder / name).exists() for name in (*NAMES, TABLE, INDEX, CHECKPOINTS)
-    ):
+    names = (*NAMES, TABLE, INDEX, CHECKPOINTS)
+    if not overwrite and any((folder / name).exists() for name in names):
         raise bad_input(folder, None, "already holds a run or its files; add --force to overwrite")
 
 
@@ -98,25 +104,33 @@ def fetch(jobs: Jobs, job: Job, folder: Path, overwrite: bool, log: str | None =
     with locked(folder), tempfile.TemporaryDirectory() as scratch:
         check_destination(folder, overwrite)
         arrived = Path(scratch)
-        if is_uri(job.out) and (source := place_of(job.out)).local:
-            shutil.copytree(source.path, arrived, dirs_exist_ok=True)
-        elif is_uri(job.out):
-            download(source, arrived)
-        else:
-            parcel.unpack(log or jobs.log(job.id), arrived)
+        _copy_output(jobs, job, log, arrived)
         files = [file.relative_to(arrived) for file in files_in(arrived)]
         runs = {file.parent for file in files if file.name in NAMES}
-        old = [file for run in runs for file in (folder / run / CHECKPOINTS).glob("*")]
+        old_checkpoints = [file for run in runs for file in (folder / run / CHECKPOINTS).glob("*")]
         whole = {run for run in runs if run / SUMMARY in files}
         for run in whole:
             check_only_runs_files(Output(folder / run, Place(str(folder / run))), ())
         for run in whole:
             own = {file.name: (arrived / file).read_bytes() for file in files if file.parent == run}
             write_files(folder / run, own, SUMMARY, sorted(set(NAMES) - own.keys()))
-        for file in (file for file in files if file.parent not in whole):
-            write_file(folder / file, (arrived / file).read_bytes())
+        for file in files:
+            if file.parent not in whole:
+                write_file(folder / file, (arrived / file).read_bytes())
         # The checkpoints of a run that was overwritten must not be resumed.
-        for checkpoint in old:
+        for checkpoint in old_checkpoints:
             if not (arrived / checkpoint.relative_to(folder)).exists():
                 shutil.rmtree(checkpoint, ignore_errors=True)
         return bool(files)
+
+
+def _copy_output(jobs: Jobs, job: Job, log: str | None, folder: Path) -> None:
+    """Fills `folder` from the job's URI, or else from the parcel in its log."""
+    if not is_uri(job.out):
+        parcel.unpack(log or jobs.log(job.id), folder)
+        return
+    source = place_of(job.out)
+    if source.local:
+        shutil.copytree(source.path, folder, dirs_exist_ok=True)
+    else:
+        download(source, folder)

@@ -18,10 +18,10 @@ from slotwise.storage.output import LOCK, Output, files_in
 from slotwise.storage.places import Place, is_uri
 from slotwise.storage.version import FORMAT_VERSION
 
-ORDER = "job.json"
-EARLIER = "earlier"
+ORDER = "job.json"  # what the driver is to do
+EARLIER = "earlier"  # the folder with the run to resume
 START = "start.sh"
-_MOST_BYTES = 95 * 2**20
+_MOST_BYTES = 95 * 2**20  # a little under Ray's limit on an upload
 
 
 def stage(
@@ -33,33 +33,40 @@ def stage(
     out: str,
     force: bool,
 ) -> None:
-    """Local warehouses are checked here, and travel as usage tables. The cluster reads URIs."""
+    """Fills `folder` with a job's order, its start script and its local inputs.
+
+    Local warehouses are checked here, and travel as usage tables. The cluster reads URIs.
+    """
     inputs: list[Mapping[str, Any]] = []
     for number, file in enumerate(files):
         try:
-            inputs.append(
-                {"path": file, "where": where}
-                if is_uri(file)
-                else _staged(file, flags, where, folder / str(number), out)
-            )
+            if is_uri(file):
+                inputs.append({"path": file, "where": where})
+            else:
+                inputs.append(_staged(file, flags, where, folder / str(number), out))
         except InputError as error:
             if command != "batch":
                 raise
-            inputs.append({"file": file, "name": peek_warehouse(file)[1], "error": str(error)})
+            _, name, _ = peek_warehouse(file)
+            inputs.append({"file": file, "name": name, "error": str(error)})
     if flags.get("resume") and not is_uri(out) and Path(out).is_dir():
         shutil.copytree(out, folder / EARLIER, ignore=shutil.ignore_patterns(LOCK))
+    job_flags = {**flags, "address": "auto"}
+    if not any(map(is_uri, files)):
+        # A staged warehouse file names its own copy of today's layout.
+        job_flags["current"] = None
     order = {
         "format_version": FORMAT_VERSION,
         "command": command,
         "inputs": inputs,
-        "flags": {**flags, "address": "auto"}
-        | ({} if any(map(is_uri, files)) else {"current": None}),
+        "flags": job_flags,
         "out": out if is_uri(out) else None,
         "force": force,
     }
     (folder / ORDER).write_bytes(json_bytes(order))
     (folder / START).write_bytes(Path(__file__).with_name(START).read_bytes())
-    if (size := sum(file.stat().st_size for file in files_in(folder))) > _MOST_BYTES:
+    size = sum(file.stat().st_size for file in files_in(folder))
+    if size > _MOST_BYTES:
         cause = f"{size / 2**20:.0f} MiB of inputs are more than Ray uploads; give them as URIs"
         raise bad_input("submit", None, cause)
 
@@ -67,6 +74,7 @@ def stage(
 def _staged(
     file: str, flags: Mapping[str, Any], where: Sequence[str], folder: Path, out: str
 ) -> dict[str, str]:
+    """Checks a local warehouse and writes it into `folder`. Returns its entry in the order."""
     warehouse = read_warehouse(file, where)
     for line in describe_warehouse(warehouse):
         warn(line)
@@ -85,12 +93,11 @@ def _staged(
 
 
 def _check_inputs_stay(request: RunRequest, out: Path) -> None:
-    """The results come back later, to the folder of a run or to those of a batch."""
+    """Refuses an `out` where the results of a run, or of a batch, would overwrite an input."""
     for folder in [out, *(inner for inner in out.glob("*") if inner.is_dir())]:
-        output = Output(folder, Place(str(folder)))
-        if (folder == out or (folder / SUMMARY).exists()) and (
-            inputs := inputs_in(output, request)
-        ):
+        if folder != out and not (folder / SUMMARY).exists():
+            continue
+        if inputs := inputs_in(Output(folder, Place(str(folder))), request):
             cause = "is an input, and the job's results would overwrite it; choose another --out"
             raise bad_input(folder / inputs[0], None, cause)
     check_only_runs_files(Output(out, Place(str(out))), ())
