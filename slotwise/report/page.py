@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 from jinja2.bccache import Bucket
 
-from kinematics.arrays import Ints
+from kinematics.arrays import Floats, Ints
 from kinematics.compiled.cache import cache_root
 from kinematics.evaluator import trips_by_slot
 from kinematics.orders import DAYS_A_MONTH
@@ -29,6 +29,7 @@ from slotwise.summary.saving import Expected
 
 REPORT = "report.html"
 INDEX = "index.html"
+# The most that the page shows: items and stations in the heat map, and moves in the list.
 _TOP_ITEMS = 50
 _TOP_STATIONS = 60
 _MOST_MOVES = 500
@@ -37,6 +38,8 @@ _SECONDS_A_MONTH = 86_400 * DAYS_A_MONTH
 
 @dataclass(frozen=True, kw_only=True)
 class ReportData:
+    """All that a report is made from. `moves` and `cycles` are None without a move plan."""
+
     warehouse: CheckedWarehouse
     summary: Summary
     history: pa.Table
@@ -46,6 +49,7 @@ class ReportData:
 
 
 def report_page(run: ReportData) -> bytes:
+    """The HTML of a run's report, with its script and its data inside."""
     warehouse = run.warehouse
     summary = run.summary
     layouts = run.layouts
@@ -76,6 +80,7 @@ def report_page(run: ReportData) -> bytes:
         "strategies": strategies,
     }
     script = (Path(__file__).parent / "racks.js").read_text(encoding="utf-8")
+    folds = summary.forecast.folds if summary.forecast else []
     return _render(
         "report.html.jinja",
         summary=summary,
@@ -86,10 +91,7 @@ def report_page(run: ReportData) -> bytes:
         convergence=_convergence(run.history),
         cranes=_cranes(summary),
         folds=charts.paired_bars(
-            [
-                (fold.promised_percent, fold.delivered_percent)
-                for fold in (summary.forecast.folds if summary.forecast else [])
-            ]
+            [(fold.promised_percent, fold.delivered_percent) for fold in folds]
         ),
         fading=summary.expected and _fading(summary.expected),
         month=_SECONDS_A_MONTH,
@@ -99,6 +101,7 @@ def report_page(run: ReportData) -> bytes:
 
 
 def index_page(rows: Sequence[BatchRow]) -> bytes:
+    """The HTML of a batch's index, with a row for each warehouse."""
     return _render("index.html.jinja", rows=rows, quote=quote)
 
 
@@ -119,12 +122,15 @@ def _fading(expected: Expected) -> dict[str, Any] | None:
         return None
     days = np.array([(age.from_day, age.to_day) for age in expected.fading], float).ravel()
     saving = np.repeat([age.saving_percent for age in expected.fading], 2)
-    promise = days[[0, -1]], np.full(2, expected.promised_percent)
+    promise = (days[[0, -1]], np.full(2, expected.promised_percent))
     return charts.line_chart({"bound": promise, "best": (days, saving)}, from_zero=True)
 
 
 class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
-    """Compiling them takes as long as a small search. No fault of the cache may cost a run its page."""
+    """A cache of compiled templates whose faults never cost a run its page.
+
+    Compiling the templates takes as long as a small search.
+    """
 
     def load_bytecode(self, bucket: Bucket) -> None:
         with contextlib.suppress(Exception):
@@ -149,31 +155,30 @@ def _templates() -> jinja2.Environment:
 
 
 def _render(template: str, **values: Any) -> bytes:
-    return (
-        _templates()
-        .get_template(template)
-        .render(wording=wording, charts=charts, **values)
-        .encode()
-    )
+    page = _templates().get_template(template)
+    return page.render(wording=wording, charts=charts, **values).encode()
 
 
 def _packed(values: Any, kind: str) -> str:
+    """The values as an array of the NumPy type `kind`, in base64, for the page's script."""
     return base64.b64encode(np.asarray(values, kind).tobytes()).decode()
 
 
 def _rack_data(problem: Problem, layout: Ints) -> dict[str, str]:
+    """The item in each slot, and the trips a month that the slot serves, both packed."""
     served = trips_by_slot(problem, layout)
     return {"item": _packed(layout, "<i4"), "trips": _packed(served, "<f4")}
 
 
 def _heat_map(warehouse: CheckedWarehouse) -> dict[str, Any]:
+    """The trips a month between the busiest items and their busiest stations, as shaded cells."""
     demand = warehouse.problem.demand
     item_names = warehouse.items
     station_names = warehouse.stations
     items = np.argsort(-demand.trips_by_item(), kind="stable")[:_TOP_ITEMS]
     trips = np.zeros((len(items), len(station_names)))
     for row, item in zip(trips, items, strict=True):
-        own = slice(*demand.start[item : item + 2])
+        own = slice(demand.start[item], demand.start[item + 1])
         row[demand.station[own]] = demand.trips[own]
     stations = np.sort(np.argsort(-trips.sum(axis=0), kind="stable")[:_TOP_STATIONS])
     trips = trips[:, stations]
@@ -191,15 +196,20 @@ def _heat_map(warehouse: CheckedWarehouse) -> dict[str, Any]:
 
 
 def _convergence(history: pa.Table) -> dict[str, Any]:
+    """The chart of the best, the mean and any lower bound, in hours a month, by generation."""
     generations = np.unique(history["generation"].to_numpy()).astype(np.float64)
-    best, mean, bound = (
-        history[f"{name}_s"].to_numpy().reshape(len(generations), -1) / 3600
-        for name in (
-            ("best_busiest", "mean_busiest", "busiest_lower_bound")
-            if "best_busiest_s" in history.column_names
-            else ("best_travel", "mean_travel", "lower_bound")
-        )
-    )
+
+    def hours_by_island(column: str) -> Floats:
+        return history[column].to_numpy().reshape(len(generations), -1) / 3600
+
+    if "best_busiest_s" in history.column_names:
+        best = hours_by_island("best_busiest_s")
+        mean = hours_by_island("mean_busiest_s")
+        bound = hours_by_island("busiest_lower_bound_s")
+    else:
+        best = hours_by_island("best_travel_s")
+        mean = hours_by_island("mean_travel_s")
+        bound = hours_by_island("lower_bound_s")
     lines = {"mean": (generations, mean.mean(axis=1)), "best": (generations, best.min(axis=1))}
     if not np.isnan(bound).any():
         lines["bound"] = (generations, bound[:, 0])
@@ -207,8 +217,9 @@ def _convergence(history: pa.Table) -> dict[str, Any]:
 
 
 def _curve(cycles: pa.Table) -> dict[str, Any]:
-    """In steps, as a cycle saves only once it is finished."""
-    moves, saving = (np.append(0.0, cycles[name].to_numpy()) for name in ("moves", "saving_s"))
+    """The chart of hours saved against moves made. It has steps, as only a whole cycle saves."""
+    moves = np.append(0.0, cycles["moves"].to_numpy())
+    saving = np.append(0.0, cycles["saving_s"].to_numpy())
     return charts.line_chart(
         {"best": (np.repeat(moves, 2)[1:], np.repeat(saving / 3600, 2)[:-1])}, from_zero=True
     )

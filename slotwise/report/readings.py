@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 
 def describe_warehouse(warehouse: "CheckedWarehouse") -> list[str]:
+    """A line for each table that the warehouse was read from, the demand first."""
     return [describe_demand(warehouse.usage.reading), *describe_all_but_demand(warehouse)]
 
 
@@ -23,22 +24,23 @@ def describe_all_but_demand(warehouse: "CheckedWarehouse") -> list[str]:
 
 
 def describe_demand(read: Mapping[str, Any]) -> str:
+    """One line on the record of how the demand was read: files, period, counts and columns."""
     files = read["files"][0] if len(read["files"]) == 1 else f"{len(read['files'])} files"
     period = "no dates, so one month"
     if read["first_day"]:
         period = f"{read['first_day']} to {read['last_day']}, {read['months']:.2f} months"
     skipped = ", ".join(f"{count:,} ({cause})" for cause, count in read["skipped"].items())
-    return (
-        (
-            f"Read {files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
-            f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
-        )
-        + (f" Rows skipped: {skipped}." if skipped else "")
-        + f" {_columns(read)}"
+    text = (
+        f"Read {files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
+        f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
     )
+    if skipped:
+        text += f" Rows skipped: {skipped}."
+    return f"{text} {_columns(read)}"
 
 
 def describe_table(read: Mapping[str, Any]) -> str:
+    """One line on the record of how a table was read: its file and its columns."""
     return f"Read {read['file']}. {_columns(read)}"
 
 

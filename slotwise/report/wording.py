@@ -34,11 +34,12 @@ _AMONG = {
 
 
 def hours(seconds: float) -> str:
+    """Seconds written as hours: with two decimals under ten hours, and with one from there on."""
     return f"{seconds / 3600:,.1f}" if abs(seconds) >= 36_000 else f"{seconds / 3600:,.2f}"
 
 
 def rounded_up(percent: float) -> str:
-    """Two significant digits, never below the true figure, as it is part of a proof."""
+    """A percentage to two significant digits, rounded up, as it is part of a proof."""
     if percent <= 0:
         return "0"
     decimals = max(0, 1 - math.floor(math.log10(percent)))
@@ -46,7 +47,7 @@ def rounded_up(percent: float) -> str:
 
 
 def saving_percent(travel: float, baseline: float) -> float:
-    """A true reduction: a share of the baseline."""
+    """How much less `travel` is than `baseline`, in percent of the baseline."""
     return 100 * (1 - travel / baseline) if baseline else 0.0
 
 
@@ -71,7 +72,7 @@ def headline(saving: Saving) -> str:
 
 
 def caveats(summary: Summary) -> list[str]:
-    """What the headline rests on, and what it leaves out."""
+    """Sentences on what the headline rests on, and on what it leaves out."""
     lines = [outlook(summary)]
     if not summary.crane_time:
         lines.append(NO_CRANES)
@@ -114,6 +115,7 @@ def travel_to_beat(summary: Summary) -> dict[str, float]:
 
 
 def comparison_headers(summary: Summary) -> tuple[str, ...]:
+    """The headers over the rows of `comparisons`."""
     cranes = ("Crane hours", "Saved") if summary.crane_time else ()
     return "Compared with", *cranes, "Travel hours", "Saved"
 
@@ -138,7 +140,10 @@ def comparisons(summary: Summary) -> list[tuple[str, ...]]:
 
 
 def batch_saving(row: BatchRow) -> tuple[str, str, str]:
-    """Hours saved a month, their share, and what they are measured on. Without cranes, of travel."""
+    """Three cells of a batch's table: hours saved a month, their share, and on what basis.
+
+    The hours are crane hours, or hours of travel where there are no cranes.
+    """
     if row.saving_orders is None or row.saving_against is None:
         return "", "", ""
     basis = f"{_ORDERS[row.saving_orders]}, {_AGAINST[row.saving_against]}"
