@@ -29,6 +29,8 @@ _FOLDS = "folds.json"
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """All that is needed to resume a run."""
+
     state: State | None  # None while the back-tests run
     inputs: dict[str, Any]  # what the state was made from; see `slotwise.runs.folder.fingerprint`
     options: dict[str, Any]  # those that were given
@@ -38,13 +40,13 @@ class Checkpoint:
 
 
 def saved_checkpoints(run: Path) -> list[Path]:
-    """Newest first."""
+    """The folders of a run's checkpoints, newest first."""
     numbered = [path for path in (run / CHECKPOINTS).glob("*") if path.name.isdecimal()]
     return sorted(numbered, key=lambda path: int(path.name), reverse=True)
 
 
 def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -> Path:
-    """Keeps `previous` as a fallback, and then drops all others."""
+    """Writes a checkpoint and returns its folder. Of the older ones, only `previous` is kept."""
     state = None
     files = {}
     if checkpoint.state:
@@ -64,7 +66,8 @@ def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -
     }
     record["sha256"] = _checksum(record, b"".join(files.values()))
     older = saved_checkpoints(run)
-    folder = run / CHECKPOINTS / f"{int(older[0].name) + 1 if older else 1:06}"
+    number = int(older[0].name) + 1 if older else 1
+    folder = run / CHECKPOINTS / f"{number:06}"
     write_folder(folder, files | {_RECORD: json_bytes(record)})
     for stale in older:
         if stale != previous:
@@ -73,7 +76,7 @@ def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -
 
 
 def read_checkpoint(run: Path, warn: Callable[[str], None]) -> tuple[Checkpoint, Path] | None:
-    """The newest that is whole, or None if none is."""
+    """The newest checkpoint that is whole, and its folder. None if none is whole."""
     for folder in saved_checkpoints(run):
         try:
             return _read(folder), folder
@@ -100,15 +103,21 @@ def _read(folder: Path) -> Checkpoint:
     if record["state"]:
         table = pyarrow.parquet.ParquetFile(pa.BufferReader(files[_ARRAYS])).read()
         state = unpack(record["state"], table)
-    folds = {
-        name: FoldScore._make(
-            np.array(fold[key]) if isinstance(fold[key], list) else fold[key]
-            for key in FoldScore._fields
-        )
-        for name, fold in json.loads(files.get(_FOLDS, "{}")).items()
-    }
+    folds = json.loads(files.get(_FOLDS, "{}"))
     return Checkpoint(
-        state, record["inputs"], record["options"], record["finished"], folds, files.get(CURRENT)
+        state=state,
+        inputs=record["inputs"],
+        options=record["options"],
+        finished=record["finished"],
+        folds={name: _fold_score(fold) for name, fold in folds.items()},
+        current=files.get(CURRENT),
+    )
+
+
+def _fold_score(stored: dict[str, Any]) -> FoldScore:
+    values = [stored[key] for key in FoldScore._fields]
+    return FoldScore._make(
+        np.array(value) if isinstance(value, list) else value for value in values
     )
 
 

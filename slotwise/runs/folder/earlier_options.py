@@ -16,19 +16,24 @@ from slotwise.storage.places import is_uri, without_secrets
 
 
 def stored_options(options: SearchOptions) -> dict[str, Any]:
-    """As a checkpoint keeps them."""
+    """The options as a checkpoint keeps them: today's layout by a full path, without secrets."""
     stored = options.portable()
-    if (current := stored.get("current")) and current != IN_MEMORY:
-        stored["current"] = (
-            without_secrets(current) if is_uri(current) else str(Path(current).absolute())
-        )
+    current = stored.get("current")
+    if current and current != IN_MEMORY:
+        if is_uri(current):
+            stored["current"] = without_secrets(current)
+        else:
+            stored["current"] = str(Path(current).absolute())
     return stored
 
 
 def with_earlier_options(
     options: SearchOptions, checkpoint: Checkpoint, folder: Path, observer: Observer
 ) -> SearchOptions:
-    """`folder` is the checkpoint's own."""
+    """The options to resume with: the checkpoint's, overridden by the flags among `options`.
+
+    `folder` is the checkpoint's own.
+    """
     given = options.model_dump(exclude_unset=True)
     earlier = _as_they_were(checkpoint, folder)
     # The file's stock list is read again if the run began with it, so that a new export is noticed.
@@ -45,13 +50,19 @@ def with_earlier_options(
 
 
 def _is_first_source(options: SearchOptions, checkpoint: Checkpoint) -> bool:
+    """Whether the options name the stock list that the checkpoint's run began with."""
     now = stored_options(options).get("current")
     then = checkpoint.options.get("current")
+    if not (now and then):
+        return False
+    if checkpoint.current:
+        return bool(now == then)
     # A checkpoint without its own copy has the path as the warehouse file spelt it.
-    return bool(now and then and (now == then if checkpoint.current else now.endswith(then)))
+    return bool(now.endswith(then))
 
 
 def _as_they_were(checkpoint: Checkpoint, folder: Path) -> dict[str, Any]:
+    """The checkpoint's options, with today's layout and the defaults as its run had them."""
     earlier = dict(checkpoint.options)
     run = folder.parent.parent
     # The planner may have replaced the file since, and a table in memory is gone.

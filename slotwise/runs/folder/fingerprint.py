@@ -1,4 +1,4 @@
-"""All that shapes a search, flat, so that a checkpoint can tell what has changed since."""
+"""A *fingerprint* lists all that shapes a search, so that a resume can tell what has changed."""
 
 import hashlib
 import json
@@ -11,6 +11,7 @@ from slotwise.inputs.settings.search_options import LOCAL_OPTIONS, STOP_OPTIONS
 from slotwise.runs.request import RunRequest
 
 FORECAST = "the forecast"
+# What a checkpoint means if it is older than one of these entries.
 _BEFORE_THEY_WERE_ADDED = {
     "objective": "travel",
     "retrieval": "nearest",
@@ -19,6 +20,7 @@ _BEFORE_THEY_WERE_ADDED = {
 
 
 def fingerprint_of(request: RunRequest) -> dict[str, Any]:
+    """The request's settings and digests of its tables, by the names that messages use."""
     warehouse = request.warehouse
     description = warehouse.description
     plant = warehouse.plant
@@ -33,14 +35,16 @@ def fingerprint_of(request: RunRequest) -> dict[str, Any]:
     demand: Sequence[Any] = warehouse.usage.demand
     if request.options.forecast == "auto":
         demand = warehouse.log or warehouse.past.demand
+    rules = warehouse.rules
+    rule_arrays = (rules.fixed, rules.kind, rules.allowed, rules.least, rules.most)
+    times = plant.slot_codes and _digest([plant.slot_codes, plant.stations], plant.all_seconds())
     return {
         **_flat(tables),
         "the stations": _digest(stations),
         "the demand": _digest(warehouse.items, *demand),
-        "the rules": _digest(None, *warehouse.rules[:-1]),
-        "the spread over aisles": warehouse.rules.spread and _digest(None, *warehouse.rules.spread),
-        "the times": plant.slot_codes
-        and _digest([plant.slot_codes, plant.stations], plant.all_seconds()),
+        "the rules": _digest(None, *rule_arrays, rules.most_in_all),
+        "the spread over aisles": rules.spread and _digest(None, *rules.spread),
+        "the times": times,
         "retrieval": description.stock.retrieval,
         "the current layout": None if request.today is None else _digest(None, request.today),
         **request.options.model_dump(exclude=unshaping),
@@ -48,12 +52,16 @@ def fingerprint_of(request: RunRequest) -> dict[str, Any]:
 
 
 def forecast_print(request: RunRequest) -> dict[str, str]:
-    """It follows from the inputs and from how far the back-tests got, so it is no input itself."""
+    """The fingerprint's entry for the forecast. It is empty if the run makes none.
+
+    The forecast follows from the inputs and from how far the back-tests got, so it is no input.
+    """
     is_made = request.options.forecast == "auto"
     return {FORECAST: _digest(None, *request.warehouse.usage.demand)} if is_made else {}
 
 
 def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
+    """A phrase for each input that differs between two fingerprints."""
     then = _BEFORE_THEY_WERE_ADDED | dict(then)
     return [
         _difference(name, then[name], now.get(name))
@@ -63,11 +71,13 @@ def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
 
 
 def _flat(tables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as one, with keys such as `crane.fork_s`."""
     flat: dict[str, Any] = {}
     for key, value in tables.items():
-        flat |= (
-            _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-        )
+        if isinstance(value, dict):
+            flat |= _flat(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
     return flat
 
 

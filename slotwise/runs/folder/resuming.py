@@ -36,11 +36,13 @@ from slotwise.storage.output import Output, open_output
 from slotwise.storage.places import PathLike
 from slotwise.summary.run import Summary
 
-# While a checkpoint is written, all workers wait.
+# The share of a run that checkpoints may take by default. All workers wait while one is written.
 _MOST_SHARE_OF_TIME = 0.02
 
 
 class Resumed(NamedTuple):
+    """The checkpoint that a run goes on from, and the folder that holds it."""
+
     checkpoint: Checkpoint
     folder: Path
 
@@ -53,18 +55,22 @@ def read_start(
     force: bool,
     observer: Observer,
 ) -> tuple[RunRequest, Resumed | None]:
-    """The request, with the options of any run that it resumes; and that run's checkpoint."""
+    """Returns a run's request and any checkpoint that it resumes, having checked `output`.
+
+    A resumed run takes its options from the checkpoint, and must have the same inputs.
+    """
     if given.resume and output is None:
         raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
     resumed = _find_checkpoint(output, force, observer) if output and given.resume else None
     if resumed:
-        given = with_earlier_options(given, *resumed, observer)
+        given = with_earlier_options(given, resumed.checkpoint, resumed.folder, observer)
     else:
         given.refuse_idle()
     request = read_request(warehouse, given, today)
     if stock := request.stock:
         observer.reading(describe_table(stock.reading))
-    if resumed and (changed := differences(resumed.checkpoint.inputs, fingerprint_of(request))):
+    changed = differences(resumed.checkpoint.inputs, fingerprint_of(request)) if resumed else []
+    if changed:
         raise bad_input(output, None, f"its checkpoint is from other inputs: {'; '.join(changed)}")
     if output:
         check_folder(output, request, force or bool(resumed))
@@ -78,18 +84,20 @@ def finished_summary(
     if not (given.resume and (output.folder / SUMMARY).exists()):
         return None
     request, resumed = read_start(warehouse, given, None, output, force, Observer())
-    if resumed and resumed.checkpoint.finished:
-        earlier = resumed.checkpoint.options
-        if all(getattr(request.given, name) == earlier.get(name) for name in STOP_OPTIONS):
-            with contextlib.suppress(OSError, ValueError):
-                stored = (output.folder / WAREHOUSE).read_bytes()
-                if _shown(stored) == _shown(input_files(request)[WAREHOUSE]):
-                    return read_summary(output.folder)
+    if not (resumed and resumed.checkpoint.finished):
+        return None
+    earlier = resumed.checkpoint.options
+    if any(getattr(request.given, name) != earlier.get(name) for name in STOP_OPTIONS):
+        return None
+    with contextlib.suppress(OSError, ValueError):
+        stored = (output.folder / WAREHOUSE).read_bytes()
+        if _shown(stored) == _shown(input_files(request)[WAREHOUSE]):
+            return read_summary(output.folder)
     return None
 
 
 def _shown(warehouse_file: bytes) -> list[Any]:
-    """What may change a run's figures or tables though it leaves the search alone, as `fork_s` does."""
+    """The settings that change a run's figures or tables but not its search, such as `fork_s`."""
     tables = tomllib.loads(warehouse_file.decode())
     shares = tables.get("search", {}).get("abc_shares")
     return [shares, *map(tables.get, ("name", "crane", "slots"))]
@@ -121,20 +129,20 @@ class Checkpointer:
         self._observer = observer
         self._latest = resumed.folder if resumed else None
         self._state = resumed.checkpoint.state if resumed else None
-        self._forecast = (
-            {k: v for k, v in resumed.checkpoint.inputs.items() if k == FORECAST} if resumed else {}
-        )
+        inputs = resumed.checkpoint.inputs if resumed else {}
+        self._forecast = {FORECAST: inputs[FORECAST]} if FORECAST in inputs else {}
         self.scores = dict(resumed.checkpoint.folds) if resumed else {}
         self._due = 0.0
         # Where today's layout came from, not the copy from which a resume has read it.
         earlier = resumed.checkpoint.options if resumed else {}
-        self._first_source = {name: earlier[name] for name in earlier.keys() & {"current"}}
+        self._first_source = {"current": earlier["current"]} if "current" in earlier else {}
 
     def save_scores_if_due(self) -> None:
+        """Saves the back-tests' `scores` so far, beside any state that was resumed."""
         self.save_if_due(lambda: self._state)
 
     def start_search(self, request: RunRequest) -> State | None:
-        """The state to go on from, now that the request has its forecast."""
+        """The state to go on from, or None to start afresh. `request` must have its forecast."""
         earlier = self._forecast
         self._forecast = forecast_print(request)
         self._due = 0.0
@@ -146,20 +154,28 @@ class Checkpointer:
         return self._state
 
     def save_if_due(self, state: Callable[[], State | None]) -> None:
-        """The search goes on if this fails: room may yet be made for the result."""
-        if self._output and (started := time.monotonic()) >= self._due:
-            try:
-                self._save(self._output, state())
-            except RunError as error:
-                self._observer.trouble(f"no checkpoint was saved: {error}")
-            given = self._request.given
-            now = time.monotonic()
-            is_given = "checkpoint_interval" in given.model_fields_set
-            least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
-            self._due = now + max(given.checkpoint_interval, least)
+        """Saves what `state` returns, if a checkpoint is due.
+
+        The search goes on if this fails: room may yet be made for the result.
+        """
+        started = time.monotonic()
+        if not self._output or started < self._due:
+            return
+        try:
+            self._save(self._output, state())
+        except RunError as error:
+            self._observer.trouble(f"no checkpoint was saved: {error}")
+        given = self._request.given
+        now = time.monotonic()
+        is_given = "checkpoint_interval" in given.model_fields_set
+        least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
+        self._due = now + max(given.checkpoint_interval, least)
 
     def finish(self, run: FinishedRun) -> None:
-        """The checkpoint comes last, as it vouches for the results. It is tried in any case."""
+        """Writes the results and then a checkpoint, which says whether they are final.
+
+        The checkpoint is tried even if the results cannot be written.
+        """
         if self._output is None:
             return
         finished = False
@@ -191,6 +207,7 @@ class Checkpointer:
 
 
 def save_run(run: FinishedRun, folder: PathLike, force: bool) -> None:
+    """Writes a finished run into `folder`, with a checkpoint from which it can be resumed."""
     with open_output(folder) as output:
         check_folder(output, run.request, force)
         saver = Checkpointer(output, run.request, None, Observer())

@@ -27,6 +27,7 @@ USAGE = "usage.parquet"
 PAST = "past_orders.parquet"
 SLOTS = "slots.parquet"
 TIMES = "times.parquet"
+# Every file that a run may write, apart from its checkpoints.
 NAMES = (
     PAST,
     SLOTS,
@@ -47,7 +48,9 @@ NAMES = (
 
 
 def files_of(run: FinishedRun) -> dict[str, bytes]:
+    """The content of each file of a run's folder, by name."""
     plan = run.move_plan
+    plan_tables = (plan.moves, plan.cycles) if plan else None
     files = {
         "layout.parquet": parquet_bytes(run.layout_table),
         "layout.csv": csv_bytes(run.layout_table),
@@ -55,9 +58,7 @@ def files_of(run: FinishedRun) -> dict[str, bytes]:
         **input_files(run.request),
         METRICS_FILE: run.metrics,
         SUMMARY: json_bytes(run.summary.as_json()),
-        REPORT: report_of(
-            run.request, run.layout, run.summary, run.history, plan and (plan.moves, plan.cycles)
-        ),
+        REPORT: report_of(run.request, run.layout, run.summary, run.history, plan_tables),
     }
     if plan:
         files |= {MOVES: csv_bytes(plan.moves), CYCLES: csv_bytes(plan.cycles)}
@@ -65,7 +66,7 @@ def files_of(run: FinishedRun) -> dict[str, bytes]:
 
 
 def read_summary(folder: Path) -> Summary:
-    """That of a run folder, of any release. Raises OSError or ValueError if it has no whole one."""
+    """The summary in a run folder of any release. Raises OSError or ValueError if none is whole."""
     return Summary.model_validate_json((folder / SUMMARY).read_bytes())
 
 
@@ -76,21 +77,28 @@ def report_of(
     history: pa.Table,
     plan: tuple[pa.Table, pa.Table] | None,
 ) -> bytes:
-    layouts = {"slotwise": layout} | ({} if request.today is None else {"current": request.today})
+    """The content of report.html. `plan` has the tables of moves and of cycles, if there are any."""
+    layouts = {"slotwise": layout}
+    if request.today is not None:
+        layouts["current"] = request.today
+    moves, cycles = plan or (None, None)
     return report_page(
         ReportData(
             warehouse=request.warehouse,
             summary=summary,
             history=history,
             layouts=layouts | request.baselines.samples(request.options.abc_shares),
-            moves=plan[0] if plan else None,
-            cycles=plan[1] if plan else None,
+            moves=moves,
+            cycles=cycles,
         )
     )
 
 
 def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, bytes]:
-    """A warehouse file and all that it names."""
+    """A warehouse file for the request and all the tables that it names, as contents by name.
+
+    `keep_local` also keeps the options that belong to one machine, such as `workers`.
+    """
     warehouse = request.warehouse
     options = request.given
     given = options.model_dump(exclude_unset=True, exclude_none=True)
@@ -105,9 +113,10 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
         past = warehouse.past
         log = warehouse.log
         files[PAST] = parquet_bytes(past.log_table(log) if log else past.table())
-        tables["demand"] = (
-            {"file": USAGE, "forecast_from": PAST} if warehouse.is_forecast else {"file": PAST}
-        )
+        if warehouse.is_forecast:
+            tables["demand"] = {"file": USAGE, "forecast_from": PAST}
+        else:
+            tables["demand"] = {"file": PAST}
     for name in ("items", "layout", "slots"):
         tables.pop(name, None)
     if section := warehouse.description.slots:
@@ -130,6 +139,8 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
 
 
 def current_file(request: RunRequest) -> bytes | None:
-    if not (stock := request.stock):
+    """Today's layout as the content of a Parquet file, or None if the request has none."""
+    stock = request.stock
+    if stock is None:
         return None
     return parquet_bytes(layout_table(request.warehouse, stock.layout, stock.loads, stock.shared))

@@ -20,11 +20,13 @@ from slotwise.storage.atomic import (
 )
 from slotwise.storage.output import Output
 
+# Folders inside a run folder; see `write_run`.
 UNFINISHED = "unfinished"
 REPLACED = "replaced"
 
 
 def check_folder(output: Output, request: RunRequest, force: bool) -> None:
+    """Refuses a folder that the run may not write. `force` lets it overwrite an earlier run."""
     folder = output.folder
     finish_writing(folder, SUMMARY)
     present = [name for name in NAMES if os.path.lexists(folder / name)]
@@ -32,11 +34,11 @@ def check_folder(output: Output, request: RunRequest, force: bool) -> None:
         if (folder / name).is_dir():
             raise bad_input(folder / name, None, "is a folder, where the run needs a file")
     check_only_runs_files(output, inputs_in(output, request))
-    if (present or saved_checkpoints(folder)) and not force:
-        if saved_checkpoints(folder):
-            raise bad_input(
-                output, None, "already holds a run; add --resume, or --force to overwrite"
-            )
+    if force:
+        return
+    if saved_checkpoints(folder):
+        raise bad_input(output, None, "already holds a run; add --resume, or --force to overwrite")
+    if present:
         what = "a run" if SUMMARY in present else some_of(present)
         raise bad_input(output, None, f"already holds {what}; add --force to overwrite")
 
@@ -48,20 +50,20 @@ def inputs_in(output: Output, request: RunRequest) -> list[str]:
 
 
 def check_only_runs_files(output: Output, inputs: Sequence[str]) -> None:
-    """--force is for what a run wrote, never for the user's own inputs or warehouse file."""
+    """Refuses to overwrite the user's own `inputs` or warehouse file, even under --force."""
     holds_run = (output.folder / SUMMARY).exists()
     file = output.folder / WAREHOUSE
     if inputs and not holds_run:
         cause = "is an input, and the run would overwrite it; choose another --out"
         raise bad_input(output.inside(inputs[0]), None, cause)
-    if file.is_file() and not _is_a_runs(file):
+    if file.is_file() and not _was_written_by_a_run(file):
         cause = (
             "is a warehouse file of your own, and the run would overwrite it; choose another --out"
         )
         raise bad_input(output.inside(WAREHOUSE), None, cause)
 
 
-def _is_a_runs(file: Path) -> bool:
+def _was_written_by_a_run(file: Path) -> bool:
     try:
         tables = tomllib.loads(file.read_text(encoding="utf-8"))
         return "format_version" in tables and tables["demand"]["file"] in (USAGE, PAST)
@@ -70,7 +72,11 @@ def _is_a_runs(file: Path) -> bool:
 
 
 def write_run(output: Output, run: FinishedRun) -> None:
-    """No input is lost. An unfinished run replaces none, and a finished one first puts a copy aside."""
+    """Writes a run's files, and loses no input that lies among them.
+
+    An unfinished run that would replace an input goes into `UNFINISHED` instead. A finished one
+    first copies that input into `REPLACED`.
+    """
     files = files_of(run)
     folder = output.folder
     with reporting_failure(folder):
@@ -84,11 +90,14 @@ def write_run(output: Output, run: FinishedRun) -> None:
             f"layout is in {output.inside(UNFINISHED)}"
         )
     elif replaced:
-        write_folder(kept := free_folder(folder / REPLACED, "inputs"), replaced)
-        plan = " The layout there is now a plan, not the rack; see `slotwise advance`."
+        kept = free_folder(folder / REPLACED, "inputs")
+        write_folder(kept, replaced)
+        advice = ""
+        if read_layout:
+            advice = " The layout there is now a plan, not the rack; see `slotwise advance`."
         warn(
             f"{output}: the run replaces {some_of(replaced)}, which it read; the old content is in "
-            f"{output.inside(REPLACED).inside(kept.name)}.{plan * read_layout}"
+            f"{output.inside(REPLACED).inside(kept.name)}.{advice}"
         )
     # What an overwritten run had, and this one has not, must not be taken for this one's.
     write_files(folder, files, SUMMARY, obsolete=sorted(set(NAMES) - files.keys()))
