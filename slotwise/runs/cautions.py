@@ -8,7 +8,7 @@ from slotwise.runs.move_plan import MovePlan
 from slotwise.runs.request import RunRequest
 from slotwise.summary.run import Summary
 
-_NOTABLY_BUSIER = 1.005
+_NOTABLY_BUSIER = 1.005  # the ratio of two busiest cranes' times that is worth a warning
 _CUT_SHORT = {
     "time_limit": "reached its time limit",
     "interrupted": "was interrupted",
@@ -19,15 +19,24 @@ _CUT_SHORT = {
 def cautions(
     request: RunRequest, layout: Ints, plan: MovePlan | None, summary: Summary
 ) -> list[str]:
-    lines = _no_search(summary), _busier_crane(request, summary), _idle_copies(request, layout)
-    return [line for line in (*lines, _long_cycle(request, plan)) if line]
+    """The warnings that a result calls for, a sentence or two each."""
+    lines = [
+        _no_search(summary),
+        _busier_crane(request, summary),
+        _idle_copies(request, layout),
+        _long_cycle(request, plan),
+    ]
+    return [line for line in lines if line]
 
 
 def _long_cycle(request: RunRequest, plan: MovePlan | None) -> str | None:
-    """The search keeps to the limit. What the rules force cannot."""
+    """Warns of a cycle over --max-cycle. The search keeps to it, but the rules may force one."""
     most = request.given.max_cycle
-    longest = np.diff(plan.cycles["moves"].to_numpy(), prepend=0).max(initial=0) if plan else 0
-    if most is None or longest <= most:
+    if most is None or plan is None:
+        return None
+    lengths = np.diff(plan.cycles["moves"].to_numpy(), prepend=0)
+    longest = lengths.max(initial=0)
+    if longest <= most:
         return None
     return f"a cycle has {longest:,} moves, over --max-cycle, as the rules would not hold in the middle of it."
 
@@ -42,6 +51,7 @@ def _no_search(summary: Summary) -> str | None:
 
 
 def _busier_crane(request: RunRequest, summary: Summary) -> str | None:
+    """Warns if the busiest crane carries for longer than today, or than under random storage."""
     if request.options.objective == "busiest" or request.warehouse.grid.aisles == 1:
         return None
     if summary.crane_time is None:
@@ -62,6 +72,7 @@ def _busier_crane(request: RunRequest, summary: Summary) -> str | None:
 
 
 def _idle_copies(request: RunRequest, layout: Ints) -> str | None:
+    """Warns if half of the copies or more are idle, as their items have more copies than stations."""
     stations = np.diff(request.warehouse.usage.demand.start)
     copies = copy_counts(layout, len(stations))[stations > 0]
     idle = int(np.maximum(copies - stations[stations > 0], 0).sum())

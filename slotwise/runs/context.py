@@ -10,39 +10,46 @@ from islands.search import Search
 
 
 class Observer:
-    """Ignores everything. Displays override what they show."""
+    """Is told what a run is doing. This one ignores it all; a display overrides what it shows."""
 
     def note(self, text: str) -> None:
+        """Takes a line of news for the user."""
         pass
 
     def reading(self, text: str) -> None:
-        """How a table was read."""
+        """Takes a line on how a table was read."""
         self.note(text)
 
     def trouble(self, text: str) -> None:
-        """Something beside the search went wrong, such as a checkpoint, and the run goes on."""
+        """Takes a line on a fault that the run outlives, such as a checkpoint that was not saved."""
         self.note(f"warning: {text}")
 
     def backtest(self, done: int, total: int) -> None:
+        """Is told how many of the back-tests are done."""
         pass
 
     def epoch(self, search: Search) -> None:
+        """Is shown the search at its start and after each epoch."""
         pass
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunContext:
-    """A batch lends its pool and its metrics to each of its runs."""
+    """What a caller gives a run: its clock, its observer and a way to interrupt it.
+
+    A batch also lends its pool and its metrics to each of its runs.
+    """
 
     started: float = field(default_factory=time.monotonic)
     observer: Observer = field(default_factory=Observer)
     interrupted: Callable[[], bool] = lambda: False
     pool: Pool | None = None
-    crowded: Callable[[], bool] = lambda: False
+    crowded: Callable[[], bool] = lambda: False  # whether the batch has a run for every worker
     on_search: Callable[[Search], None] = lambda _: None
     on_figures: Callable[[Mapping[str, float]], None] = lambda _: None
-    # For a caller that lives on after the run. A command just exits.
+    # Closed by a caller that lives on after the run. A command just exits.
     cleanup: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)
 
     def elapsed(self) -> float:
+        """Seconds since `started`."""
         return time.monotonic() - self.started

@@ -61,7 +61,7 @@ def finish_run(
     """Tidies the search's best layout, plans the moves to it, and works out all its figures."""
     warehouse = request.warehouse
     search = ended.search
-    labels = _finished(request, search, ended.reason)
+    labels = _tidied_layout(request, search, ended.reason)
     layout = request.formulation.unlabelled(labels)
     plan = None if request.stock is None else move_plan(request, labels)
     summary = _summary_of_search(request, ended, layout)
@@ -97,6 +97,7 @@ def figures_of(summary: Summary) -> dict[str, float]:
 
 
 def _summary_of_search(request: RunRequest, ended: EndedSearch, layout: Ints) -> Summary:
+    """The summary as far as the search itself gives it: no savings, warnings or moves yet."""
     warehouse = request.warehouse
     options = request.options
     settings = request.plan.settings
@@ -140,6 +141,7 @@ def _summary_of_search(request: RunRequest, ended: EndedSearch, layout: Ints) ->
 
 
 def _with_moves(summary: Summary, request: RunRequest, plan: MovePlan) -> Summary:
+    """Adds the figures of today's layout and of the plan's moves."""
     stock = request.stock
     assert stock is not None and summary.saving is not None
     saved = summary.saving.crane_s or 0
@@ -174,40 +176,45 @@ def _with_proof_within_moves(summary: Summary, bound_within_moves: float | None)
     return summary.with_fields(moves_lower_bound_s=bound, proven_saving_share_percent=share)
 
 
-def _finished(request: RunRequest, search: Search, reason: str) -> Ints:
-    """Under a limit on moves, the islands have tidied the layout already."""
+def _tidied_layout(request: RunRequest, search: Search, reason: str) -> Ints:
+    """The search's best layout after a last tidying, in the items of the request's formulation.
+
+    Under a limit on moves, the islands have tidied it already.
+    """
     method = search.method
     layout = search.state.layout
     # A run that stopped before its first epoch may have no kernels yet.
     if not search.state.epoch:
         may_touch = reason == "time_limit" and is_compiled("memetic")
-        return (
-            touched_up(method, layout)
-            if may_touch and isinstance(method, MemeticIslands)
-            else layout
-        )
+        if may_touch and isinstance(method, MemeticIslands):
+            return touched_up(method, layout)
+        return layout
     if isinstance(method, MemeticIslands):
         return finished(method, layout)
     if request.options.method == "paper" and request.start is not None:
-        return without_idle_moves(
-            build_space(request.warehouse.problem, request.rules), request.start, layout
-        )
+        space = build_space(request.warehouse.problem, request.rules)
+        return without_idle_moves(space, request.start, layout)
     return layout
 
 
 def _history_table(history: History, busiest: bool) -> pa.Table:
-    """Under `busiest`, the columns of travel are empty, and three more take their place."""
+    """The table of history.parquet, with a row for each recorded generation and island.
+
+    Under `busiest`, the columns of travel are empty, and three more take their place.
+    """
     rows, islands = history.best.shape
     bound = np.repeat(history.bound, islands)
-    values = [history.best.ravel(), history.mean.ravel(), pa.array(bound, mask=np.isnan(bound))]
+    best = history.best.ravel()
+    mean = history.mean.ravel()
+    bounds = pa.array(bound, mask=np.isnan(bound))
     columns: dict[str, Any] = {
         "generation": np.repeat(history.generation, islands),
         "island": np.tile(np.arange(islands), rows),
     }
-    for name, own in zip(("best_travel_s", "mean_travel_s", "lower_bound_s"), values, strict=True):
-        columns[name] = pa.nulls(rows * islands, pa.float64()) if busiest else own
+    travel = {"best_travel_s": best, "mean_travel_s": mean, "lower_bound_s": bounds}
     if busiest:
-        columns |= dict(
-            zip(("best_busiest_s", "mean_busiest_s", "busiest_lower_bound_s"), values, strict=True)
-        )
+        columns |= dict.fromkeys(travel, pa.nulls(rows * islands, pa.float64()))
+        columns |= {"best_busiest_s": best, "mean_busiest_s": mean, "busiest_lower_bound_s": bounds}
+    else:
+        columns |= travel
     return pa.table(columns)

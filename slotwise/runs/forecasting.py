@@ -1,4 +1,8 @@
-"""Chooses a run's forecast by back-tests, which run side by side on the pool."""
+"""Chooses a run's forecast by back-tests, which run side by side on the pool.
+
+A back-test, or *fold*, lays the rack out from the orders before a day, its *cut*, and scores that
+layout on the orders after it. The *horizon* is the number of days that a layout is to serve.
+"""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -25,19 +29,22 @@ from strategies.forecast.models import MODELS, Model, forecast, smoothed
 from strategies.forecast.scale_model import scale_model
 from strategies.reslotting.budgeted import Budget
 
+# Back-tests sample the items: fewer to choose a model than to score the run's own options.
 _MOST_ITEMS_TO_CHOOSE = 300
 _MOST_ITEMS_TO_SCORE = 1000
-_LEAST_SCALED_MOVES = 12
-_SHARE_OF_THE_TIME_LIMIT = 0.5
+_LEAST_SCALED_MOVES = 12  # a limit on moves shrinks with the sample, but not below this
+_SHARE_OF_THE_TIME_LIMIT = 0.5  # that the back-tests may use
 
 Scores = dict[str, FoldScore]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast:
+    """The demand to lay the rack out for, the model that made it, and what back-tests found."""
+
     model: str
     demand: Demand
-    horizon: int | None = None
+    horizon: int | None = None  # in days
     blend: Demand | None = None  # on which promises are measured, whatever the model
     folds: Sequence[FoldScore] = ()
     sampled_items: int | None = None  # in the folds, if not all
@@ -46,7 +53,7 @@ class Forecast:
 
 
 def default_forecast(warehouse: CheckedWarehouse, horizon: int | None) -> Forecast:
-    """What a run gets unless its back-tests favour another model."""
+    """The forecast that a run gets unless its back-tests favour another model."""
     distances = station_distances(warehouse.problem)
     log = warehouse.log
     if log is None:
@@ -65,16 +72,30 @@ def tested_forecast(
     scores: Scores,
     on_scores: Callable[[Mapping[str, float]], None],
 ) -> Forecast:
-    """Adds to `scores`, and skips the folds that it already has. However it ends, there is a forecast."""
+    """The forecast that back-tests favour, or the default one if they cannot run or finish.
+
+    Each fold's score is added to `scores`, and folds that are there already are skipped.
+    `on_scores` gets the metrics of progress at the start and after each fold.
+    """
     warehouse = request.warehouse
-    log = request.warehouse.log
+    log = warehouse.log
     default = default_forecast(warehouse, request.options.horizon_days)
     if log is None or default.horizon is None:
         return default
-    if not (cuts := folds.cuts_of(log, default.horizon)):
+    cuts = folds.cuts_of(log, default.horizon)
+    if not cuts:
         size = f"{log.trips.sum():,.0f} trips in {log.days:,} days"
         return replace(default, untested=f"the log, with {size}, is too short or thin to back-test")
-    testing = _Testing(request, log, default.horizon, cuts, context, pool, scores, on_scores)
+    testing = _Testing(
+        request=request,
+        log=log,
+        horizon=default.horizon,
+        cuts=cuts,
+        context=context,
+        pool=pool,
+        scores=scores,
+        on_scores=on_scores,
+    )
     try:
         model, scored = testing.choose_and_score()
     except (Halted, KeyboardInterrupt, PoolError) as error:
@@ -86,7 +107,8 @@ def tested_forecast(
     if model != default.model:
         demand = forecast(log, model, default.horizon, testing.distances, _usable_slots(warehouse))
         chosen = replace(chosen, demand=demand)
-    if default.horizon > (longest := folds.longest_horizon(log)):
+    longest = folds.longest_horizon(log)
+    if default.horizon > longest:
         cause = f"a log of {log.days:,} days can test at most {longest:,}; set --horizon-days to that or less"
         return replace(chosen, untested=cause)
     return chosen
@@ -98,6 +120,8 @@ def _usable_slots(warehouse: CheckedWarehouse) -> int:
 
 @dataclass
 class _Testing:
+    """The back-tests of one run."""
+
     request: RunRequest
     log: OrderLog
     horizon: int
@@ -111,13 +135,15 @@ class _Testing:
     def __post_init__(self) -> None:
         options = self.request.options
         self.distances: Floats = station_distances(self.request.warehouse.problem)
-        # The model is chosen by free searches, so that it is the same whatever the run's options.
+        # A free search has no layout to start from, chooses the copies and lowers travel. Such
+        # searches choose the model, so that it is the same whatever the run's options.
         self._is_free = (
             self.request.today is None
             and options.copies == "optimize"
             and options.objective == "travel"
         )
-        self._total = len(self.cuts) * (len(MODELS) + (not self._is_free))
+        folds_a_cut = len(MODELS) if self._is_free else len(MODELS) + 1
+        self._total = len(self.cuts) * folds_a_cut
         limit = (
             None if options.time_limit is None else _SHARE_OF_THE_TIME_LIMIT * options.time_limit
         )
@@ -126,21 +152,24 @@ class _Testing:
         )
 
     def choose_and_score(self) -> tuple[Model, list[FoldScore]]:
-        """Each scored fold uses the model that the orders before its own cut had favoured."""
+        """Returns the model that the whole log favours, and a scored fold for each cut.
+
+        Each of those folds uses the model that the orders before its own cut had favoured.
+        """
         self._report()
         grid = [(cut, model) for cut in reversed(self.cuts) for model in MODELS]
-        tried = dict(
-            zip(grid, self._run("choosing", self._test(as_asked=False), grid), strict=True)
-        )
+        results = self._run("choosing", self._test(as_asked=False), grid)
+        tried = dict(zip(grid, results, strict=True))
         by_model = {model: [tried[cut, model] for cut in self.cuts] for model in MODELS}
-        then = [(cut, folds.choose_model(by_model, self.horizon, cut)) for cut in self.cuts]
+        favoured = [(cut, folds.choose_model(by_model, self.horizon, cut)) for cut in self.cuts]
         if self._is_free:
-            scored = [tried[fold] for fold in then]
+            scored = [tried[fold] for fold in favoured]
         else:
-            scored = self._run("scoring", self._test(as_asked=True), then)
+            scored = self._run("scoring", self._test(as_asked=True), favoured)
         return folds.choose_model(by_model, self.horizon, self.log.days), scored
 
     def _test(self, as_asked: bool) -> BackTest:
+        """The back-test on a sample of the items: under the run's options if `as_asked`, or free."""
         warehouse = self.request.warehouse
         options = self.request.options
         rules = self.request.policy_rules
@@ -169,6 +198,7 @@ class _Testing:
         )
 
     def _run(self, stage: str, test: BackTest, wanted: list[tuple[int, Model]]) -> list[FoldScore]:
+        """The scores of the `wanted` (cut, model) folds. Those that are not yet known are run."""
         names = {f"{stage} {model} {cut}": (cut, model) for cut, model in wanted}
         if missing := [name for name in names if name not in self.scores]:
             self._stop.watch()

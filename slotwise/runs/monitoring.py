@@ -16,6 +16,7 @@ METRICS_FILE = "metrics.prom"
 
 @contextlib.contextmanager
 def serving(metrics: Metrics, options: SearchOptions, observer: Observer) -> Iterator[None]:
+    """Serves the metrics over HTTP while the block runs, if the options give a port."""
     if options.metrics_port is None:
         yield
         return
@@ -36,7 +37,10 @@ def serving(metrics: Metrics, options: SearchOptions, observer: Observer) -> Ite
 def push(
     metrics: Metrics, group: dict[str, str], options: SearchOptions, observer: Observer
 ) -> None:
-    """The run is saved by now, so a Pushgateway that is down is no reason to fail."""
+    """Sends the metrics to the Pushgateway, if the options name one, under the labels in `group`.
+
+    The run is saved by then, so a Pushgateway that is down is no reason to fail.
+    """
     if options.pushgateway is None:
         return
     try:

@@ -12,6 +12,8 @@ from strategies.reslotting.rotation import plan_rotating_moves
 
 
 class MovePlan(NamedTuple):
+    """The moves from today's layout to a new one, in cycles. A shift can stop after any cycle."""
+
     moves: pa.Table
     cycles: pa.Table  # running totals: the curve of saving against moves
     crane_seconds: float | None  # of all moves; None where there are no cranes
@@ -19,20 +21,20 @@ class MovePlan(NamedTuple):
 
 
 def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
-    """`labels` is the new layout, in the items of the request's formulation."""
+    """Plans the moves from today's layout to `labels`. Those that mend broken rules come first.
+
+    `labels` is the new layout, in the items of the request's formulation.
+    """
     warehouse = request.warehouse
     stock = request.stock
     start = request.mended
     assert stock is not None and start is not None
     problem = warehouse.problem
     if warehouse.rotating:
-        cycles = request.mending + plan_rotating_moves(
-            problem, request.rules, request.formulation, start, labels
-        )
+        gaining = plan_rotating_moves(problem, request.rules, request.formulation, start, labels)
     else:
-        cycles = request.mending + plan_moves(
-            problem, start, labels, warehouse.description.rules.max_total_copies
-        )
+        gaining = plan_moves(problem, start, labels, warehouse.description.rules.max_total_copies)
+    cycles = request.mending + gaining
     route = route_of(warehouse.grid, cycles)
     lengths = np.array([len(cycle.moves) for cycle in cycles], int)
     seconds_so_far = pa.nulls(len(cycles), pa.float64())
@@ -43,28 +45,31 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
         move_time = float(seconds[-1]) if cycles else 0.0
     numbers = np.arange(1, len(cycles) + 1)
     carried, loads = carried_loads(cycles, stock.loads)
-    moves = _moves_table(request, cycles, route, np.repeat(numbers, lengths))
+    moves = _move_columns(request, cycles, route, np.repeat(numbers, lengths))
     curve = {
         "cycle": numbers,
         "moves": np.cumsum(lengths),
         "saving_s": np.cumsum([cycle.saving for cycle in cycles], dtype=float),
         "move_time_s": seconds_so_far,
     }
-    table = pa.table(moves | ({"load": pa.array(carried, pa.string())} if stock.loads else {}))
-    return MovePlan(table, pa.table(curve), move_time, loads)
+    if stock.loads:
+        moves["load"] = pa.array(carried, pa.string())
+    return MovePlan(pa.table(moves), pa.table(curve), move_time, loads)
 
 
-def _moves_table(
+def _move_columns(
     request: RunRequest, cycles: list[Cycle], route: Route, numbers: Ints
 ) -> dict[str, Any]:
+    """The columns of moves.csv, but for the load. `numbers` has each move's cycle."""
     names = request.warehouse.places.names
-    item, *ends = np.array([move for cycle in cycles for move in cycle.moves], int).reshape(-1, 3).T
+    moves = [move for cycle in cycles for move in cycle.moves]
+    item, source, target = np.array(moves, int).reshape(-1, 3).T
     columns = {
         "step": np.arange(1, len(item) + 1),
         "item": pa.array(request.warehouse.items, pa.string()).take(item),
     }
     codes = {}
-    for prefix, places, slots in zip(("from", "to"), route, ends, strict=True):
+    for prefix, places, slots in (("from", route.start, source), ("to", route.end, target)):
         for axis, part in enumerate(names.address_parts):
             columns[f"{prefix}_{part}"] = places[:, axis]
         if names.has_codes:
@@ -80,15 +85,19 @@ def _moves_table(
 
 
 def carried_loads(cycles: list[Cycle], before: dict[int, str]) -> tuple[list[str], dict[int, str]]:
-    """The load of each move, and where the loads end up. A copy that is brought in has no number."""
+    """The number of the load that each move carries, and the loads by slot afterwards.
+
+    `before` has them by slot at the start. A copy that is brought in has no number, and gets an
+    empty text.
+    """
     carried = list[str]()
     loads = dict(before)
     for cycle in cycles:
         first = len(carried)
         for _, source, target in cycle.moves:
-            carried.append(
-                carried[first] if source == OUTSIDE and cycle.parks else loads.pop(source, "")
-            )
-            if target != OUTSIDE and carried[-1]:
-                loads[target] = carried[-1]
+            was_parked = source == OUTSIDE and cycle.parks  # by the cycle's first move
+            load = carried[first] if was_parked else loads.pop(source, "")
+            carried.append(load)
+            if target != OUTSIDE and load:
+                loads[target] = load
     return carried, loads

@@ -29,7 +29,10 @@ def optimize(
     force: bool = False,
     today: Any = None,
 ) -> FinishedRun:
-    """Saves what it has found however the search ends. `today` is a layout table in memory."""
+    """Searches for a layout, and writes the run folder `out` however the search ends.
+
+    `today` is today's layout as a table in memory, in place of the file that the options name.
+    """
     observer = context.observer
     metrics = Metrics()
     with collecting_warnings() as warnings, optional_output(out, given.resume) as output:
@@ -41,7 +44,13 @@ def optimize(
             state = saver.start_search(request)
             failure = forecast.failure if forecast else None
             ended = search_layout(
-                request, context, pool, metrics, state, saver.save_if_due, failure
+                request,
+                context,
+                pool,
+                metrics,
+                resumed=state,
+                keep=saver.save_if_due,
+                failure=failure,
             )
 
         run = finish_run(request, forecast, ended, metrics, warnings)
@@ -55,6 +64,7 @@ def optimize(
 def _with_forecast(
     request: RunRequest, context: RunContext, pool: Pool, metrics: Metrics, saver: Checkpointer
 ) -> tuple[RunRequest, Forecast | None]:
+    """The request with a forecast as its demand, and that forecast, if one is asked for."""
     if request.options.forecast != "auto":
         return request, None
 

@@ -25,7 +25,10 @@ from strategies.space.formulation import Formulation, formulate
 
 @dataclass(frozen=True, eq=False)
 class RunRequest:
-    """What follows from the fields is worked out once, on first use."""
+    """A warehouse, the options as they were `given`, and today's stock if the run starts from it.
+
+    What follows from these is worked out once, on first use.
+    """
 
     warehouse: CheckedWarehouse
     given: SearchOptions
@@ -37,11 +40,15 @@ class RunRequest:
 
     @functools.cached_property
     def options(self) -> SearchOptions:
+        """The given options, with their defaults filled in."""
         return self.given.with_defaults()
 
     @functools.cached_property
     def mended(self) -> Ints | None:
-        """Today's layout once it obeys the rules. The forecast has no say, so every stage sees the same."""
+        """Today's layout, changed where it breaks the rules.
+
+        It is mended on past demand, never on the forecast, so that every stage sees the same one.
+        """
         warehouse = self.warehouse
         today = self.today
         if today is None or not warehouse.rule_book.breaches(today):
@@ -50,6 +57,7 @@ class RunRequest:
 
     @functools.cached_property
     def mending(self) -> list[Cycle]:
+        """The cycles of moves that lead from today's layout to the mended one."""
         if self.today is None or self.mended is None or self.mended is self.today:
             return []
         return plan_moves(self.warehouse.problem, self.today, self.mended)
@@ -64,15 +72,14 @@ class RunRequest:
         rules = self.warehouse.rules
         if self.options.copies == "paper":
             return rules.with_copies(self.warehouse.paper_copies)
-        if self.mended is not None and (
-            self.options.copies == "current" or self.warehouse.rotating
-        ):
+        keeps_copies = self.options.copies == "current" or self.warehouse.rotating
+        if self.mended is not None and keeps_copies:
             return rules.with_copies(copy_counts(self.mended, len(self.warehouse.items)))
         return rules
 
     @property
     def policy_rules(self) -> Rules:
-        """Those under which the baselines and a free search choose their copies."""
+        """The rules under which the baselines and the back-tests choose their copies."""
         return self.rules if self.warehouse.rotating else self.warehouse.rules
 
     @functools.cached_property
@@ -112,7 +119,10 @@ class RunRequest:
 def read_request(
     warehouse: CheckedWarehouse, given: SearchOptions, table: Any = None
 ) -> RunRequest:
-    """Today's layout is in `table`, or else in the file that the options name."""
+    """Checks the options against the warehouse, and reads today's layout if they name one.
+
+    That layout is in `table`, or else in the file that the options name.
+    """
     given = with_forecast_keys(warehouse, given)
     if given.current is None:
         if given.copies == "current" or given.max_moves is not None:
@@ -130,7 +140,8 @@ def read_request(
     request = _checked(RunRequest(warehouse, given, stock))
     if request.mending:
         breaches = [cause for _, cause in warehouse.rule_book.breaches(stock.layout)]
-        broken = f"breaks the rules ({'; '.join(breaches[:3])}{'; ...' * (len(breaches) > 3)})"
+        more = "; ..." if len(breaches) > 3 else ""
+        broken = f"breaks the rules ({'; '.join(breaches[:3])}{more})"
         if given.max_moves is not None and given.max_moves < request.mending_moves:
             cause = f"{broken}, and mending that takes {request.mending_moves:,} moves; raise --max-moves"
             raise bad_input(label, None, cause)
@@ -144,12 +155,13 @@ def read_request(
 
 
 def input_places(warehouse: CheckedWarehouse, options: SearchOptions) -> list[Place]:
-    """All that a run reads, and the stock list that the warehouse file names in any case."""
+    """All files that a run reads, and in any case the stock list that the warehouse file names."""
     layouts = filter(None, (options.current, warehouse.description.search.current))
     return [*warehouse.files, *map(place_of, layouts)]
 
 
 def _checked(request: RunRequest) -> RunRequest:
+    """Returns the request, or raises InputError if its options do not suit its warehouse."""
     warehouse = request.warehouse
     given = request.given
     rules = request.warehouse.rules
@@ -164,16 +176,12 @@ def _checked(request: RunRequest) -> RunRequest:
         raise bad_input(
             warehouse.source, "--objective busiest", "needs cranes, and [times] describes none"
         )
-    if warehouse.rotating and (
-        given.copies == "paper" or (given.copies == "optimize" and request.stock)
-    ):
+    chooses_copies = given.copies == "paper" or (given.copies == "optimize" and request.stock)
+    if warehouse.rotating and chooses_copies:
         cause = f"rotating stock has given numbers of copies, so --copies {given.copies} cannot choose them"
         raise bad_input(warehouse.source, "stock.retrieval", cause)
-    if (
-        warehouse.rotating
-        and not request.stock
-        and (unknown := np.flatnonzero(rules.least != rules.most)).size
-    ):
+    unknown = np.flatnonzero(rules.least != rules.most)
+    if warehouse.rotating and not request.stock and unknown.size:
         names = some_of(warehouse.items[item] for item in unknown)
         cause = (
             "rotating stock needs its numbers of copies, from --current or a column copies in "
@@ -186,22 +194,24 @@ def _checked(request: RunRequest) -> RunRequest:
 
 
 def check_spread(warehouse: CheckedWarehouse, rules: Rules, layout: Ints) -> None:
+    """Raises InputError if the layout has an item in fewer aisles than its min_aisles."""
     if not rules.is_spread(layout):
         cause = "no layout was found that obeys this and the other rules"
         raise bad_input(warehouse.source, "min_aisles", cause)
 
 
 def is_too_large_for_the_paper(warehouse: CheckedWarehouse) -> bool:
-    """Its GA evaluates from a whole table of times."""
+    """Whether the table of slots x stations, which the paper's GA needs whole, is too large."""
     return warehouse.grid.slot_count * len(warehouse.stations) > MOST_SLOT_STATION_PAIRS
 
 
 def beyond_the_paper(warehouse: CheckedWarehouse) -> str | None:
+    """The name of a rule of the warehouse that the paper's GA cannot obey, or None."""
     return "stock.retrieval" if warehouse.rotating else warehouse.rule_book.beyond_the_paper()
 
 
 def with_forecast_keys(warehouse: CheckedWarehouse, given: SearchOptions) -> SearchOptions:
-    """Those under [demand] hold unless the options have their own."""
+    """The options, with `forecast` and `horizon_days` from [demand] unless they have their own."""
     in_file = warehouse.demand_section.model_dump(include={"forecast", "horizon_days"})
     given = given.overridden(
         {key: value for key, value in in_file.items() if getattr(given, key) is None}

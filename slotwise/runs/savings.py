@@ -29,7 +29,7 @@ from strategies.forecast import folds
 
 
 class BaselineFigures(NamedTuple):
-    """By baseline: the means over its draws, in seconds a month."""
+    """Each baseline's travel and crane time, as means over its draws, in seconds a month."""
 
     travel: dict[str, float]
     crane_time: dict[str, CraneSeconds | None]
@@ -96,6 +96,7 @@ def _seconds_spent_and_to_beat(summary: Summary, request: RunRequest) -> tuple[f
 
 
 def _saving(request: RunRequest, orders: Orders, share: float, base: float) -> Saving:
+    """The saving of a `share`, from 0 to 1, of the `base` seconds a month that were to beat."""
     cranes = request.warehouse.cranes
     figures: dict[str, Any]
     if cranes:
@@ -108,7 +109,10 @@ def _saving(request: RunRequest, orders: Orders, share: float, base: float) -> S
 
 
 def _expected(request: RunRequest, layout: Ints, forecast: Forecast, working: float) -> Expected:
-    """`working` is the share of working time that the summary's own tables show as saved."""
+    """The saving to expect on later orders: the forecast's promise, corrected by the back-tests.
+
+    `working` is the share of working time that the summary's own tables show as saved.
+    """
     warehouse = request.warehouse
     horizon = forecast.horizon
     assert forecast.blend is not None and horizon is not None
@@ -142,8 +146,13 @@ def _expected(request: RunRequest, layout: Ints, forecast: Forecast, working: fl
 
 
 def _account_of(request: RunRequest, forecast: Forecast) -> ForecastAccount:
+    """The summary's record of the forecast: its model, and what each fold promised and delivered."""
     first_day = request.warehouse.past.reading["first_day"]
     horizon = forecast.horizon or 0
+
+    def date_of(day: int) -> str:
+        return str(datetime.date.fromisoformat(first_day) + datetime.timedelta(day))
+
     return ForecastAccount(
         model=forecast.model,
         horizon_days=forecast.horizon,
@@ -151,9 +160,7 @@ def _account_of(request: RunRequest, forecast: Forecast) -> ForecastAccount:
         sampled_items=forecast.sampled_items,
         folds=[
             Fold(
-                first_day=str(
-                    datetime.date.fromisoformat(first_day) + datetime.timedelta(fold.cut)
-                ),
+                first_day=date_of(fold.cut),
                 days=min(horizon, len(fold.travel)),
                 promised_percent=100 * fold.promised,
                 delivered_percent=100 * fold.delivered(horizon),

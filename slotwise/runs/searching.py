@@ -24,6 +24,8 @@ from strategies.bound.within_moves import bounds_within
 
 @dataclass(frozen=True, kw_only=True)
 class EndedSearch:
+    """A search that has stopped, why it did, and the figures that were worked out beside it."""
+
     search: Search
     reason: str
     failure: BaseException | None
@@ -40,7 +42,11 @@ def search_layout(
     keep: Callable[[Callable[[], State]], None] = lambda _: None,
     failure: BaseException | None = None,
 ) -> EndedSearch:
-    """`keep` is offered, after each epoch, a way to the state to resume from. After a `failure` it only starts."""
+    """Runs the request's search, from the start or from the `resumed` state, until it stops.
+
+    After each epoch `keep` gets a function that returns the state to resume from. Given an earlier
+    `failure`, the search makes its first layouts and stops.
+    """
     observer = context.observer
     name = request.warehouse.name
     plan = request.plan
@@ -48,7 +54,7 @@ def search_layout(
     for line in plan_warnings(plan):
         warn(line)
     stop = replace(plan.settings.stop, started=context.started, interrupted=context.interrupted)
-    baselines = _baselines(request, context)
+    baselines = _start_baselines(request, context)
     method = build_method(request)
     # If halted, the search sees the same, and stops with its first layouts.
     with contextlib.suppress(Halted):
@@ -72,7 +78,7 @@ def search_layout(
     if failure:
         reason = "interrupted" if isinstance(failure, KeyboardInterrupt) else "failed"
     else:
-        # It would start from our own mending, and so not bound the plans that mend otherwise.
+        # The bound would start from our own mending, and so miss plans that mend otherwise.
         within_moves = None if request.mending else _bound_within_moves(search)
         reason, failure = _run(search, pool, on_epoch, context)
     metrics.end(name)
@@ -85,8 +91,8 @@ def search_layout(
     )
 
 
-def _baselines(request: RunRequest, context: RunContext) -> Future[BaselineFigures]:
-    """They come first, so that a time limit covers them."""
+def _start_baselines(request: RunRequest, context: RunContext) -> Future[BaselineFigures]:
+    """Works out the baselines in a thread. They start first, so that a time limit covers them."""
     thread = context.cleanup.enter_context(ThreadPoolExecutor(1))
     future = thread.submit(baseline_figures, request)
     thread.shutdown(wait=request.options.address == "inline")
@@ -94,10 +100,12 @@ def _baselines(request: RunRequest, context: RunContext) -> Future[BaselineFigur
 
 
 def _bound_within_moves(search: Search) -> float | None:
-    """It may take a third of the time that is left."""
+    """A lower bound on the travel of any plan within the limit on moves, or None.
+
+    It may take a third of the time that is left.
+    """
     method = search.method
     stop = search.stop
-    best = None
     if (
         not isinstance(method, ReslottingIslands)
         or method.objective.busiest
@@ -106,6 +114,7 @@ def _bound_within_moves(search: Search) -> float | None:
         return None
     if stop.seconds is not None:
         stop = replace(stop, seconds=(stop.seconds + 2 * stop.elapsed()) / 3)
+    best = None
     with contextlib.suppress(Halted):
         stop.watch()
         for bound in bounds_within(method.space, method.today, method.budget.moves):
@@ -117,6 +126,7 @@ def _bound_within_moves(search: Search) -> float | None:
 def _run(
     search: Search, pool: Pool, on_epoch: Callable[[Search], None], context: RunContext
 ) -> tuple[str, BaseException | None]:
+    """Runs the search. Returns why it stopped, and any exception that stopped it."""
     try:
         on_epoch(search)
         return search.run(pool, on_epoch, context.crowded), None
