@@ -20,11 +20,12 @@ from strategies.reslotting.moves import OUTSIDE, Cycle, Move, carry_out
 
 
 def advance(folder: str, done: int | None, out: Path, force: bool) -> dict[str, Any]:
-    """Writes the layout after `done` cycles, or after all if that is None."""
+    """Writes the layout after `done` cycles, or after all if that is None. Returns their counts."""
     with open_run(folder) as run:
         check_table_file(out, [run.place.inside(name) for name in NAMES], force)
         request, planned = read_run(run.folder)
-        if (stock := request.stock) is None:
+        stock = request.stock
+        if stock is None:
             raise bad_input(run, None, "has no moves, as it was made without --current")
         with refusing_damage(run.inside(MOVES)):
             cycles = _cycles_in(request, own_csv(run.folder / MOVES))
@@ -34,17 +35,20 @@ def advance(folder: str, done: int | None, out: Path, force: bool) -> dict[str, 
         raise bad_input("command line", "--cycles", f"is {done}, and the plan has {len(cycles)}")
     made = cycles[:done]
     layout = carry_out(stock.layout, made)
-    (_, loads) = carried_loads(made, stock.loads)
+    _, loads = carried_loads(made, stock.loads)
     write_table(out, layout_table(request.warehouse, layout, loads, stock.shared))
     moves = sum(len(cycle.moves) for cycle in made)
     return {"layout": str(out), "cycles": len(made), "planned_cycles": len(cycles), "moves": moves}
 
 
 def _cycles_in(request: RunRequest, table: pa.Table) -> list[Cycle]:
-    """Each move is checked against the rack, as a spreadsheet may have changed the file."""
+    """The cycles in the table of moves.csv, without their savings.
+
+    Each move is checked against the rack, as a spreadsheet may have changed the file.
+    """
     assert request.today is not None
-    # The place after the last slot stands for the outside.
     warehouse = request.warehouse
+    # The place after the last slot stands for the outside.
     rack = np.append(request.today, EMPTY)
     cycles = []
     number = {item: place for place, item in enumerate(warehouse.items)}
@@ -69,7 +73,6 @@ def _cycles_in(request: RunRequest, table: pa.Table) -> list[Cycle]:
             rack[target] = item
         first = moves[0]
         last = moves[-1]
-        cycles.append(
-            Cycle(moves, first.item == last.item and first.target == OUTSIDE == last.source, 0.0)
-        )
+        parks = first.item == last.item and first.target == OUTSIDE and last.source == OUTSIDE
+        cycles.append(Cycle(moves, parks=parks, saving=0.0))
     return cycles

@@ -38,7 +38,9 @@ from slotwise.summary.run import Summary
 
 TABLE = "batch.parquet"
 _MOST_WORKERS = 256
-_TABLE_BYTES = 2**28
+_TABLE_BYTES = (
+    2**28
+)  # assumed for a search's tables, as the pool opens before any warehouse is read
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Entry:
 
 
 def entry_for(file: str, where: Sequence[str] | None = None) -> Entry:
+    """The entry for a warehouse file. A fault in the file shows only when the entry is loaded."""
     label, name, search = peek_warehouse(file)
     return Entry(label, name, search, lambda: read_warehouse(file, where))
 
@@ -64,13 +67,17 @@ def run_batch(
     force: bool,
     context: RunContext,
 ) -> list[BatchRow]:
-    """The rows of `batch.parquet`. Where to run and to report comes from the first warehouse."""
+    """Optimizes each warehouse into a folder under `out`. Returns the rows of `batch.parquet`.
+
+    Where to run, and where to send metrics, comes from the first warehouse and the flags.
+    """
     shared = entries[0].search.overridden(flags)
     with open_output(out, shared.resume) as output:
-        if (output.folder / TABLE).exists() and not (force or shared.resume):
+        holds_batch = (output.folder / TABLE).exists()
+        if holds_batch and not (force or shared.resume):
             raise bad_input(output, None, "already holds a batch; add --resume or --force")
         for name in (INDEX, monitoring.METRICS_FILE):
-            if (output.folder / name).exists() and not (force or (output.folder / TABLE).exists()):
+            if (output.folder / name).exists() and not (force or holds_batch):
                 raise bad_input(
                     output.inside(name), None, "already exists; add --force to overwrite it"
                 )
@@ -84,6 +91,8 @@ def run_batch(
 
 
 class _Batch:
+    """A batch under way: a thread for each running warehouse, and a row for each one's result."""
+
     def __init__(
         self,
         entries: Sequence[Entry],
@@ -107,7 +116,10 @@ class _Batch:
         self.metrics = Metrics(self._counts)
 
     def run(self, pool: Pool, spare: bool) -> None:
-        """A `spare` warehouse keeps the workers busy while another is being loaded or saved."""
+        """Runs the warehouses, as many at a time as the pool has workers.
+
+        With `spare` one more runs, to keep the workers busy while another is loaded or saved.
+        """
         self._save()
         self._prepare(pool)
         waiting = list(zip(self._entries, self.rows, strict=True))
@@ -117,10 +129,11 @@ class _Batch:
             if waiting and has_room and not self._context.interrupted():
                 entry, row = waiting.pop(0)
                 row.status = "running"
-                threads.append(
-                    threading.Thread(target=self._one, args=(entry, row, pool), daemon=True)
+                thread = threading.Thread(
+                    target=self._run_entry, args=(entry, row, pool), daemon=True
                 )
-                threads[-1].start()
+                threads.append(thread)
+                thread.start()
             elif self._changed.wait(POLL_SECONDS):
                 self._changed.clear()
                 with contextlib.suppress(RunError):
@@ -130,7 +143,7 @@ class _Batch:
         self._save()
 
     def _prepare(self, pool: Pool) -> None:
-        """Before any warehouse's clock starts."""
+        """Compiles the kernels and waits for a worker, before any warehouse's clock starts."""
         watch = Stop(interrupted=self._context.interrupted).watch
         methods = {self._flags.get("method") or entry.search.method for entry in self._entries}
         with contextlib.suppress(Halted):
@@ -138,10 +151,12 @@ class _Batch:
             pool.await_worker(watch)
 
     def _counts(self) -> dict[str, int]:
+        """The number of warehouses with each status."""
         statuses = [row.status for row in self.rows]
         return {status: statuses.count(status) for status in get_args(Status)}
 
-    def _one(self, entry: Entry, row: BatchRow, pool: Pool) -> None:
+    def _run_entry(self, entry: Entry, row: BatchRow, pool: Pool) -> None:
+        """Optimizes one warehouse, and notes its figures or its error in `row`."""
         note = self._context.observer.note
         notices = _Notices(self._context.observer, row.folder, entry.staged)
         try:

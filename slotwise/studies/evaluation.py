@@ -21,7 +21,7 @@ from slotwise.runs.savings import crane_seconds
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Seconds of travel a month. A trip counts for the aisle that stores the copy."""
+    """A layout's travel in seconds a month. A trip counts for the aisle that stores the copy."""
 
     travel_s: float
     by_aisle: dict[int, float]
@@ -42,7 +42,11 @@ def evaluate(
     as_is: bool = False,
     say: Callable[[str], None] = lambda _: None,
 ) -> Evaluation:
-    """If a forecast is asked for, here or in the file, it is the one that needs no back-test."""
+    """Checks a layout, given as a file or a table, and works out its travel and crane time.
+
+    `as_is` takes it as today's stock, where a broken rule is only a warning. If a forecast is asked
+    for, here or in the warehouse file, it is the one that needs no back-test.
+    """
     if as_is:
         warehouse, stock = read_stock(warehouse, layout, hints)
         slots = stock.layout

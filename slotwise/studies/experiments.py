@@ -30,15 +30,19 @@ def compare(
     context: RunContext,
     later: CheckedWarehouse | None = None,
 ) -> tuple[list[dict[str, Any]], Summary]:
-    """Table 3, and our run's summary. With `later`, the layouts are also scored on its demand."""
+    """Returns the paper's table 3, with a row for each strategy, and the summary of our own run.
+
+    With `later`, the layouts are also scored on its demand, in columns that begin `holdout_`.
+    """
     # The GA's settings are for the second run, and so are not idle.
     flags = options.model_dump(include={"max_cycle"} - options.inherited)
     ours = optimize(warehouse, options.overridden(flags | {"resume": False}), context)
     stocked = ours.request.warehouse
     if later:
-        later = stocked.with_usage(later.usage.without_items(set(later.items) - set(stocked.items)))
+        unstocked = set(later.items) - set(stocked.items)
+        later = stocked.with_usage(later.usage.without_items(unstocked))
     layouts = {} if ours.request.today is None else {"current": ours.request.today}
-    if rule := beyond_the_paper(ours.request.warehouse):
+    if rule := beyond_the_paper(stocked):
         context.observer.note(f"The paper's GA is left out, as it cannot obey {rule}.")
     elif is_too_large_for_the_paper(stocked):
         context.observer.note(
@@ -54,28 +58,26 @@ def compare(
     def table(problem: Problem, prefix: str) -> dict[str, dict[str, Any]]:
         travel = ours.request.baselines.travel(options.abc_shares, problem)
         travel |= {name: travel_of(problem, layout) for name, layout in layouts.items()}
-        return {
-            strategy: {f"{prefix}travel_s": seconds}
-            | {
-                f"{prefix}{saver}_saving_percent": saving_percent(travel[saver], seconds)
-                if saver in travel
-                else None
-                for saver in ("paper_ga", "slotwise")
-            }
-            for strategy, seconds in travel.items()
-        }
+        rows = {}
+        for strategy, seconds in travel.items():
+            row: dict[str, Any] = {f"{prefix}travel_s": seconds}
+            for saver in ("paper_ga", "slotwise"):
+                percent = saving_percent(travel[saver], seconds) if saver in travel else None
+                row[f"{prefix}{saver}_saving_percent"] = percent
+            rows[strategy] = row
+        return rows
 
-    seen = table(ours.request.warehouse.problem, "")
+    seen = table(stocked.problem, "")
     unseen = table(later.problem, "holdout_") if later else {}
-    return [
-        {"strategy": strategy} | row | unseen.get(strategy, {}) for strategy, row in seen.items()
-    ], ours.summary
+    rows = [{"strategy": name} | row | unseen.get(name, {}) for name, row in seen.items()]
+    return rows, ours.summary
 
 
 def _as_published(options: SearchOptions) -> SearchOptions:
-    """One population for 1000 generations, with the GA's own settings as given."""
+    """The options of the paper's own run: one population, with the GA's settings as given."""
     kept = {*GA_OPTIONS, "seed", "abc_shares"}
-    kept -= set() if options.method == "paper" else {"population"}
+    if options.method != "paper":
+        kept.discard("population")
     return SearchOptions(
         method="paper",
         islands=1,
@@ -88,7 +90,10 @@ def _as_published(options: SearchOptions) -> SearchOptions:
 def tune(
     warehouse: CheckedWarehouse, options: SearchOptions, seeds: int, observer: Observer
 ) -> list[dict[str, Any]]:
-    """Table 2, for all three mutation rates."""
+    """Returns the paper's table 2, for all three mutation rates.
+
+    Each row is a cell of the grid of GA settings, with its travel over `seeds` runs.
+    """
     options = options.model_copy(update={"method": "paper", "copies": "paper"}).with_defaults()
     request = read_request(
         warehouse,

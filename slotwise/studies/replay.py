@@ -14,7 +14,7 @@ from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.limits import MOST_ROWS, check_size
 from slotwise.report.readings import describe_table
 
-_DAY = 86_400
+_DAY = 86_400  # seconds
 
 
 def replay_orders(
@@ -25,7 +25,12 @@ def replay_orders(
     hold_s: float,
     say: Callable[[str], None],
 ) -> dict[str, Any]:
-    if (cranes := warehouse.cranes) is None:
+    """Plays the orders in `records` on a layout, and returns the figures of `replay --json`.
+
+    `fork_s` replaces the cranes' own fork time. A station keeps each copy for `hold_s` seconds.
+    """
+    cranes = warehouse.cranes
+    if cranes is None:
         raise bad_input(
             warehouse.source,
             "times",
@@ -62,9 +67,8 @@ def replay_orders(
         seconds = seconds + _DAY * (np.arange(len(seconds)) - first) / (end - first)
     if fork_s is not None:
         cranes = replace(cranes, fork=fork_s)
-    played = replay(
-        warehouse.problem, cranes, slots, Orders(seconds, items, records.station), hold_s
-    )
+    orders = Orders(seconds, items, records.station)
+    played = replay(warehouse.problem, cranes, slots, orders, hold_s)
     span = played.end - float(seconds[0])
     loaded = sum(played.loaded) + played.conveyor
     by_crane = zip(played.loaded, played.empty, played.forks, strict=True)

@@ -16,7 +16,7 @@ from slotwise.summary.batch import batch_rows
 
 
 def rewrite(folder: str) -> str:
-    """Returns where the page is."""
+    """Writes a run's report again, or a batch's index and reports. Returns where the page is."""
     with open_run(folder) as output:
         if (output.folder / TABLE).exists():
             with refusing_damage(output.folder / TABLE):
@@ -25,7 +25,8 @@ def rewrite(folder: str) -> str:
             for run in output.folder.iterdir():
                 if run.name in [row.folder for row in rows] and (run / SUMMARY).exists():
                     _rewrite_run(run)
-            write_file(output.folder / (name := INDEX), page)
+            write_file(output.folder / INDEX, page)
+            name = INDEX
         else:
             _rewrite_run(output.folder)
             name = REPORT

@@ -19,24 +19,26 @@ from slotwise.storage.places import place_of
 
 
 def open_run(folder: str) -> AbstractContextManager[Output]:
-    """Unlike an output that is yet to be written, it must be there."""
+    """Opens the folder of a run or a batch. Unlike a new output, a local one must be there."""
     if (local := place_of(folder).local) and not local.is_dir():
         raise bad_input(folder, None, "no such folder")
     return open_output(folder)
 
 
 def read_run(run: Path) -> tuple[RunRequest, Ints]:
-    """What it was asked, and its layout."""
+    """The request of the finished run in a folder, and the layout that it found."""
     finish_writing(run, SUMMARY)
     if not (run / SUMMARY).exists():
         raise bad_input(run, None, f"holds no finished run, as it has no {SUMMARY}")
     warehouse = read_warehouse(run / WAREHOUSE)
     with collecting_warnings(show=lambda _: None):
         request = read_request(warehouse, warehouse.description.search)
-        return request, read_stock(request.warehouse, run / "layout.parquet")[1].layout
+        _, planned = read_stock(request.warehouse, run / "layout.parquet")
+    return request, planned.layout
 
 
 def own_csv(path: Path) -> pa.Table:
+    """Reads a run's moves.csv or cycles.csv, and undoes the guard against spreadsheet formulas."""
     texts = ("item", "from_slot", "to_slot", "load")
     types = dict.fromkeys(texts, pa.string()) | dict.fromkeys(("moves", "saving_s"), pa.float64())
     table = pyarrow.csv.read_csv(
