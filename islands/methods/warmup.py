@@ -1,4 +1,8 @@
-"""Compiles a method's kernels once, before any worker needs them."""
+"""Compiles a method's kernels once, before any worker needs them.
+
+Kernels come in named *sets*, and a set in *parts*. A part is a function that calls its kernels on a
+toy problem, so that numba compiles and caches them.
+"""
 
 import contextlib
 import os
@@ -67,7 +71,8 @@ def _warm_paper(space: SearchSpace) -> None:
 
 
 def _warm_pricing(space: SearchSpace) -> None:
-    _, _, sites, needs = space
+    sites = space.sites
+    needs = space.needs
     first = first_relaxation(sites, needs)
     precision = Precision(0.0)
     price_items(
@@ -76,7 +81,8 @@ def _warm_pricing(space: SearchSpace) -> None:
 
 
 def _warm_wide(space: SearchSpace) -> None:
-    _, _, sites, needs = space
+    sites = space.sites
+    needs = space.needs
     table = price_table(sites, np.ones(sites.size))
     nothing = np.zeros(0)
     items = np.zeros(0, np.intp)
@@ -102,7 +108,7 @@ def _warm_evolution(space: SearchSpace) -> None:
     columns = columns_of(space.sites, space.needs, layout)
     _evolve(space, layout, {"rounding", "annealing"}, RelaxedSolution(ones, columns, 1.0))
     merge(space, layout, layout)
-    # Here, so that the two parts take about as long.
+    # The master belongs with pricing, but here the set's two parts take about as long.
     solve_master(blank_columns(0), Terms(*np.ones((5, 1))), 0.0)
 
 
@@ -118,39 +124,30 @@ def _evolve(
 ) -> None:
     population = Population(np.array([layout, layout]), np.zeros(2))
     parameters = GeneticParameters(crossover_min=1.0, crossover_max=1.0, mutation=1.0)
-    Island(Objective(space), parameters, operators, population, generator_for(0)).evolve(
-        relaxed, 0, 1
-    )
+    island = Island(Objective(space), parameters, operators, population, generator_for(0))
+    island.evolve(relaxed, 0, 1)
 
 
 def _warm_reslotting(space: SearchSpace) -> None:
     today = first_layout(space)
-    without_idle_moves(
-        space, today, anneal_within(space, today, today, 0, Budget(3, 3), 1.0, generator_for(0))
-    )
+    layout = anneal_within(space, today, today, 0, Budget(3, 3), 1.0, generator_for(0))
+    without_idle_moves(space, today, layout)
 
 
 def _warm_busiest(space: SearchSpace) -> None:
     layout = first_layout(space)
-    anneal(
-        space,
-        layout,
-        np.zeros(space.sites.size),
-        space.sites.slots,
-        1,
-        stream_for(0),
-        Busiest(space).capped(layout),
-    )
+    heat = np.zeros(space.sites.size)
+    capped = Busiest(space).capped(layout)
+    anneal(space, layout, heat, space.sites.slots, 1, stream_for(0), capped)
 
 
 def _warm_busiest_reslotting(space: SearchSpace) -> None:
     today = first_layout(space)
-    anneal_within(
-        space, today, today, 0, Budget(3, 3), 1.0, generator_for(0), Busiest(space).capped(today)
-    )
+    capped = Busiest(space).capped(today)
+    anneal_within(space, today, today, 0, Budget(3, 3), 1.0, generator_for(0), capped)
 
 
-# All parts that a run lacks compile side by side.
+# The parts of each set. All parts that a run lacks compile side by side.
 _PARTS: dict[str, list[Callable[[SearchSpace], None]]] = {
     "paper": [_warm_paper],
     "memetic": [_warm_pricing, _warm_evolution],
@@ -165,12 +162,16 @@ _PARTS: dict[str, list[Callable[[SearchSpace], None]]] = {
 def ensure_compiled(
     sets: Sequence[str], say: Callable[[str], None], watch: Callable[[], None] = lambda: None
 ) -> None:
-    """Compiles in child processes. `watch` raises to stop waiting; after a time limit they finish alone."""
+    """Compiles the parts of `sets` that are not yet cached, each in a child process.
+
+    `watch` raises to stop the wait. After a time limit the children finish alone; after anything
+    else they are killed.
+    """
     parts = [
-        (name, n)
+        (name, part)
         for name in sets
-        for n in range(len(_PARTS[name]))
-        if not _marker(name, n).exists()
+        for part in range(len(_PARTS[name]))
+        if not _marker(name, part).exists()
     ]
     if not parts:
         return
@@ -208,15 +209,20 @@ def ensure_compiled(
 
 
 def is_compiled(method: str) -> bool:
+    """Whether all parts of the set of this name are cached."""
     return all(_marker(method, part).exists() for part in range(len(_PARTS[method])))
 
 
 def _marker(method: str, part: int) -> Path:
+    """The file whose presence says that a part is cached."""
     folder = cache_folder(Path(strategies.__path__[0]))
     return folder / f"{method}-{part}.done"
 
 
 def main() -> None:
+    """Compiles one part, in a child process. The arguments are the set's name and the part's
+    number.
+    """
     start_lean()
     method = sys.argv[1]
     part = int(sys.argv[2])
