@@ -13,6 +13,8 @@ from kinematics.arrays import Ints
 
 
 class Column(NamedTuple):
+    """A column of a table: its distinct values, and which of them each row has."""
+
     codes: Ints  # by row: an index into `values`
     values: list[Any]
 
@@ -24,7 +26,7 @@ class Column(NamedTuple):
         return self.values[self.codes[row]]
 
     def take(self, rows: NDArray[Any]) -> "Column":
-        """These rows, without the values that only others had."""
+        """The column of just these rows, without the values that only other rows had."""
         codes = self.codes[rows]
         used = np.zeros(len(self.values), bool)
         used[codes] = True
@@ -50,6 +52,7 @@ def text_of(cell: Any) -> str:
 def columns_of_rows(
     rows: Iterable[Sequence[Any]], wanted: Sequence[int], by_day: int | None
 ) -> list[Column]:
+    """The `wanted` columns of plain rows. In column `by_day`, times are cut to the hour."""
     known: list[dict[Any, int]] = [{} for _ in wanted]
     codes = [array("i") for _ in wanted]
     parts = list(zip(wanted, known, codes, strict=True))
@@ -65,21 +68,29 @@ def columns_of_rows(
 
 
 def encoded(values: pa.Array, by_day: bool) -> pa.DictionaryArray:
-    """Where only the day matters, minutes and seconds go, and few distinct values remain."""
+    """One batch of a column, dictionary-encoded.
+
+    With `by_day` only the day matters, so minutes and seconds go, and few distinct values remain.
+    """
     if pa.types.is_dictionary(values.type):
         names = values.dictionary
-        values = (names.cast(pa.string()) if pa.types.is_string_view(names.type) else names).take(
-            values.indices
-        )
+        if pa.types.is_string_view(names.type):
+            names = names.cast(pa.string())
+        values = names.take(values.indices)
     if pa.types.is_null(values.type) or pa.types.is_string_view(values.type):
         values = values.cast(pa.string())
     if pa.types.is_timestamp(values.type):
         local = pc.local_timestamp(values) if values.type.tz and by_day else values
-        values = local.cast(
-            pa.date32() if by_day else pa.timestamp("us", values.type.tz), safe=False
-        )
-    if not by_day or not (pa.types.is_string(values.type) or pa.types.is_large_string(values.type)):
-        return pc.dictionary_encode(values, null_encoding="encode")
+        kind = pa.date32() if by_day else pa.timestamp("us", values.type.tz)
+        values = local.cast(kind, safe=False)
+    is_text = pa.types.is_string(values.type) or pa.types.is_large_string(values.type)
+    if by_day and is_text:
+        return _encoded_by_hour(values)
+    return pc.dictionary_encode(values, null_encoding="encode")
+
+
+def _encoded_by_hour(values: pa.Array) -> pa.DictionaryArray:
+    """Encodes texts with all that follows their first colon replaced by 00."""
     colons = pc.min_max(pc.find_substring(values, ":")).as_py()
     if colons["min"] == colons["max"] and (colons["min"] or 0) > 0:
         heads = pc.binary_slice(values.cast(pa.binary()), 0, colons["min"] + 1).cast(pa.string())
@@ -92,6 +103,7 @@ def encoded(values: pa.Array, by_day: bool) -> pa.DictionaryArray:
 
 
 def column_of_batches(batches: Sequence[pa.DictionaryArray]) -> Column:
+    """Joins the batches of one column, each of which has a dictionary of its own."""
     if not batches:
         return Column(np.empty(0, np.int32), [])
     joined = pc.dictionary_encode(pa.concat_arrays([b.dictionary for b in batches]), "encode")
@@ -102,6 +114,6 @@ def column_of_batches(batches: Sequence[pa.DictionaryArray]) -> Column:
     for batch in batches:
         own = codes[row : row + len(batch)]
         renumbered[offset:].take(batch.indices.to_numpy(), out=own, mode="clip")
-        offset = offset + len(batch.dictionary)
-        row = row + len(batch)
+        offset += len(batch.dictionary)
+        row += len(batch)
     return Column(codes, joined.dictionary.to_pylist())

@@ -8,7 +8,16 @@ from slotwise.tables import headers
 from slotwise.tables.cells import text_of
 from slotwise.tables.forms.sheets import Sheet
 
-Merit = tuple[int, int, int]
+
+class Merit(NamedTuple):
+    """How much a row looks like the header. Merits are compared field by field."""
+
+    rank: int  # HAS_KEY, or else up to 2 for having that many cells
+    known: int  # under HAS_KEY, how many roles it names; else 1 if it has several expected names
+    filled: int  # its cells beside the first, unless HAS_KEY
+
+
+HAS_KEY = 3  # the rank of a row with the key column and another
 
 
 class Header(NamedTuple):
@@ -20,11 +29,15 @@ class Header(NamedTuple):
 def find_header(
     sheet: Sheet, named: Mapping[str, str], expected: Collection[str], key: str
 ) -> Header:
-    """The row that has a column in the role `key`. Of equals, the first is taken."""
+    """The first of the rows that look most like a header, best with a column in the role `key`.
+
+    `named` has the headers that the user gave, by role. `expected` names may head a matrix.
+    """
     roles = {headers.plain(name): role for role, name in named.items()}
-    merits = [_merit(row, roles, expected, key) for row in sheet.top[: 1 if sheet.typed else None]]
+    candidates = sheet.top[:1] if sheet.typed else sheet.top
+    merits = [_merit(row, roles, expected, key) for row in candidates]
     if not merits:
-        return Header(0, [], (0, 0, 0))
+        return Header(0, [], Merit(0, 0, 0))
     row = merits.index(max(merits))
     header = Header(row, [unguard(text_of(cell)) for cell in sheet.top[row]], merits[row])
     return header if sheet.typed else _with_neighbours(sheet, header)
@@ -33,19 +46,24 @@ def find_header(
 def _merit(
     row: Sequence[Any], named: Mapping[str, str], expected: Collection[str], key: str
 ) -> Merit:
-    """How much a row looks like the header. `named` has the roles of the headers that the user named."""
+    """`named` has the role of each header that the user gave."""
     cells = [text for cell in row if (text := text_of(cell))]
     roles = {named.get(headers.plain(cell)) or headers.role_of(cell) for cell in cells} - {None}
     roles |= {key for cell in cells if headers.has_role(cell, key)}
     if key in roles and len(cells) > 1:
-        return 3, len(roles), 0
+        return Merit(HAS_KEY, known=len(roles), filled=0)
     # A matrix may leave its corner empty, so the corner is not counted.
-    stations = sum(cell in expected for cell in map(text_of, row[1:]))
-    return min(2, len(cells) + (key in roles)), stations > 1, sum(map(bool, map(text_of, row[1:])))
+    beside_corner = [text_of(cell) for cell in row[1:]]
+    stations = sum(cell in expected for cell in beside_corner)
+    return Merit(
+        rank=min(2, len(cells) + (key in roles)),
+        known=int(stations > 1),
+        filled=sum(map(bool, beside_corner)),
+    )
 
 
 def _with_neighbours(sheet: Sheet, header: Header) -> Header:
-    """A title may span several columns, whose own names stand in the row below."""
+    """The header, completed from the row below or above where it takes two rows."""
     rows = [
         [text_of(cell) for cell in row]
         for row in sheet.top[max(header.row - 1, 0) : header.row + 2]
@@ -55,24 +73,32 @@ def _with_neighbours(sheet: Sheet, header: Header) -> Header:
     above = rows.pop(0) if header.row else [""] * width
     own = header.names + [""] * (width - len(header.names))
     below = rows[1] if len(rows) > 1 else [""] * width
-    spanned = [not own[n] and bool(below[n]) and any(own[:n]) for n in range(width)]
-    spanned = [spanned[n] or any(spanned[n + 1 : n + 2]) for n in range(width)]
-    if (
-        any(spanned)
-        and all(spanned[n] or below[n] in ("", own[n]) for n in range(width))
-        and not any(char.isdigit() for char in "".join(below))
-        and any(own[n] and not spanned[n] for n in range(width))
-    ):
-        titles = [next(filter(None, reversed(own[: n + 1])), "") for n in range(width)]
-        names = [_under(titles[n], below[n]) if spanned[n] else own[n] for n in range(width)]
+    if names := _names_of_two_rows(own, below):
         return header._replace(row=header.row + 1, names=names)
     if sum(map(bool, above)) > 1:
-        names = [
-            name or (over if headers.role_of(over) or headers.mentions_a_date(over) else "")
-            for name, over in zip(own, above, strict=True)
+        known = [
+            over if headers.role_of(over) or headers.mentions_a_date(over) else "" for over in above
         ]
+        names = [name or over for name, over in zip(own, known, strict=True)]
         return header._replace(names=names)
     return header
+
+
+def _names_of_two_rows(own: list[str], below: list[str]) -> list[str] | None:
+    """The columns' names if a title in `own` spans several, whose own names stand `below`."""
+    columns = range(len(own))
+    continued = [not own[n] and bool(below[n]) and any(own[:n]) for n in columns]
+    spanned = [any(continued[n : n + 2]) for n in columns]
+    is_second_row = (
+        any(spanned)
+        and all(spanned[n] or below[n] in ("", own[n]) for n in columns)
+        and not any(char.isdigit() for char in "".join(below))
+        and any(own[n] and not spanned[n] for n in columns)
+    )
+    if not is_second_row:
+        return None
+    titles = [next(filter(None, reversed(own[: n + 1])), "") for n in columns]
+    return [_under(titles[n], below[n]) if spanned[n] else own[n] for n in columns]
 
 
 def _under(title: str, name: str) -> str:

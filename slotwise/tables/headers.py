@@ -1,4 +1,7 @@
-"""What people call their columns, and their totals."""
+"""What people call their columns, and their totals.
+
+A column's role is what it means to Slotwise, such as item or trips, whatever its header.
+"""
 
 import functools
 import re
@@ -50,11 +53,13 @@ _SUFFIX = re.compile(r"(id|no|nr|number|code|name|type|编号|编码|代码|名�
 _TOTALS = "grand total|totals?|sub-?total|sum|gesamt(ergebnis|summe)?|summe|总计|合计|小计|汇总|總計|合計|итого"
 _TOTAL = re.compile(rf"({_TOTALS}):?")
 _SUBTOTAL = re.compile(rf".+ ({_TOTALS}|ergebnis)|({_TOTALS}) .+")
+# By role: the plain headers that win where several columns have it.
 PREFERRED = {
     "weight": ("grossweight", "bruttogewicht", "毛重"),
     "slot": ("storagebin", "bin", "lagerplatz"),
     "quantity": ("onhand", "onhandqty", "totalstock"),
 }
+# By unit of weight: the kilograms in one.
 KILOGRAMS = {
     **dict.fromkeys(("kg", "kgs", "kgm", "kilogram", "kilograms", "千克", "公斤"), 1.0),
     **dict.fromkeys(("g", "gr", "grm", "gram", "grams", "克"), 1e-3),
@@ -83,7 +88,7 @@ _QUANTITY = re.compile(
 
 
 def plain(header: Any) -> str:
-    """Letters and digits alone, in lower case."""
+    """The header's letters and digits alone, in lower case."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text_of(header)).casefold())
 
 
@@ -92,7 +97,7 @@ _ROLES = {plain(name): role for role, names in _NAMES.items() for name in names.
 
 
 def split_unit(header: Any) -> tuple[str, str]:
-    """`Weight (t)` and `weight_t` are both weight, in t."""
+    """The header's name and its unit, if any: `Weight (t)` and `weight_t` both have the unit t."""
     text = text_of(header)
     if bracket := re.search(r"[(（\[]([^)）\]]*)", text):
         return text[: bracket.start()], bracket[1].strip()
@@ -102,6 +107,7 @@ def split_unit(header: Any) -> tuple[str, str]:
 
 @functools.lru_cache(maxsize=4096)
 def role_of(header: Any) -> str | None:
+    """The role that a header names, among those that any table may have."""
     whole = plain(header)
     bare = plain(split_unit(header)[0])
     if role := _ROLES.get(whole) or _ROLES.get(bare):
@@ -111,12 +117,13 @@ def role_of(header: Any) -> str | None:
 
 
 def has_role(header: Any, role: str) -> bool:
+    """Whether a header names this role, which may be one that only some tables have."""
     if role not in _SPECIAL_NAMES:
         return role_of(header) == role
     bare = plain(split_unit(header)[0])
-    forms = {plain(header), bare} | (
-        {_SUFFIX.sub("", bare)} if role in ("slot", "load") and not bare.endswith("type") else set()
-    )
+    forms = {plain(header), bare}
+    if role in ("slot", "load") and not bare.endswith("type"):
+        forms.add(_SUFFIX.sub("", bare))
     return not forms.isdisjoint(map(plain, _SPECIAL_NAMES[role].split("|")))
 
 
@@ -129,11 +136,12 @@ def is_total(name: str) -> bool:
 
 
 def is_subtotal(name: str) -> bool:
-    """Such as `W1 Total`, which is one only where the rest of its row says so."""
+    """Whether the name reads like `Total` or `W1 Total`. The rest of its row must bear that out."""
     return is_total(name) or bool(_SUBTOTAL.fullmatch(name.casefold()))
 
 
 def is_blank(name: str) -> bool:
+    """Whether the name is empty, or a pivot table's word for that."""
     return not name or name.casefold() in _BLANKS
 
 
@@ -146,23 +154,28 @@ def is_quantity(header: Any) -> bool:
 
 
 def words_of(header: Any) -> str:
+    """The header as words in lower case: `MovementType` gives `movement type`."""
     return re.sub(r"([a-z])([A-Z])|[\W_]+", r"\1 \2", text_of(header)).casefold()
 
 
 def mentions(header: Any, words: re.Pattern[str]) -> bool:
-    """Capitals may part words, as in MovementType, or stand within one, as in BwA."""
+    """Whether the header has one of `words`.
+
+    Capitals may part words, as in MovementType, or stand within one, as in BwA.
+    """
     return bool(words.search(words_of(header)) or words.search(text_of(header).casefold()))
 
 
 def sorts_rows(header: Any) -> bool:
-    """Such as a status, a movement type or a plant: some of its values may be no trips of ours."""
+    """Whether the column is a status, a movement type or the like, which may rule rows out."""
     return mentions(header, _SORTING)
 
 
 def is_measure(header: Any) -> bool:
+    """Whether the header names a figure or a period, such as a price or Q1, and so no station."""
     return bool(_MEASURE.search(words_of(header)))
 
 
 def is_of_an_order_line(header: Any) -> bool:
-    """A document's number or a unit, which a table of totals would not have."""
+    """Whether the header names a document or a unit, which a table of totals would not have."""
     return bool(_ORDER_LINE.search(words_of(header))) and not mentions_a_date(header)

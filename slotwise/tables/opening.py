@@ -9,7 +9,7 @@ import shutil
 import tempfile
 import weakref
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -26,10 +26,14 @@ from slotwise.tables.forms.markup import is_markup, markup_sheets
 from slotwise.tables.forms.sheets import ArrowSheet, Sheet
 from slotwise.tables.forms.text_sheet import TextSheet
 from slotwise.tables.forms.workbooks import is_workbook, workbook_sheets
+from slotwise.tables.header_row import HAS_KEY, Merit
 from slotwise.tables.hints import TableHints
 from slotwise.tables.table import Table, option
 
 _BATCH_ROWS = 2**17
+# A sheet whose header has the key column and one more role is taken at once.
+_CONVINCING = Merit(HAS_KEY, known=2, filled=0)
+# How files of each form begin.
 _ZIP = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"
 _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -38,27 +42,26 @@ _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7
 def open_table(
     source: Any, hints: TableHints, label: str, expected: Collection[str] = (), key: str = "item"
 ) -> Table:
-    """From a path, a URI, an Arrow table or a data frame. It may hold the `expected` names."""
+    """Opens a path, a URI, an Arrow table or a data frame, at the sheet with the best header.
+
+    `label` is what messages call a table in memory. `expected` are names that it may hold, which
+    help to find its encoding and its header. `key` is the role of the column that it should have.
+    """
     expected = set(expected)
-    is_file = isinstance(source, str | os.PathLike | Place)
-    sheets = (
-        _sheets(place_of(source), hints, expected) if is_file else iter([_in_memory(source, label)])
-    )
-    tables = []
-    for sheet in sheets:
-        tables.append(Table(sheet, hints, expected, key))
-        if tables[-1].merit >= (3, 2, 0):
+    if isinstance(source, str | os.PathLike | Place):
+        sheets = _sheets(place_of(source), hints, expected)
+    else:
+        sheets = iter([_in_memory(source, label)])
+    unseen = (Table(sheet, hints, expected, key) for sheet in sheets)
+    seen = []
+    for table in unseen:
+        seen.append(table)
+        if table.merit >= _CONVINCING:
             break
-    if not tables:
+    if not seen:
         raise bad_input(source, None, "has no visible sheet")
-    best = max(tables, key=lambda table: table.merit[:2])
-    others = itertools.chain(tables, (Table(sheet, hints, expected, key) for sheet in sheets))
-    for twin in (
-        t for t in others if t is not best and any(t.headers) and t.headers == best.headers
-    ):
-        warn(
-            f"{twin.label} has the same columns, but only {best.label} is read; see {option('sheet')}"
-        )
+    best = max(seen, key=lambda table: (table.merit.rank, table.merit.known))
+    _warn_of_twins(best, itertools.chain(seen, unseen))
     if hidden := getattr(best.sheet, "hidden_rows", 0):
         warn(
             f"{best.label}: {hidden:,} rows are hidden, as by a filter, and count all the same; "
@@ -67,12 +70,28 @@ def open_table(
     return best
 
 
+def _warn_of_twins(best: Table, tables: Iterable[Table]) -> None:
+    for table in tables:
+        if table is not best and any(table.headers) and table.headers == best.headers:
+            warn(
+                f"{table.label} has the same columns, but only {best.label} is read; "
+                f"see {option('sheet')}"
+            )
+
+
 def _in_memory(source: Any, label: str) -> Sheet:
     try:
         table = pa.table(source)
     except (TypeError, ValueError, pa.ArrowException) as error:
         raise bad_input(label, None, f"should be an Arrow table or a data frame: {error}") from None
-    # pandas puts its index last. One that only numbers the rows says nothing.
+    table = _with_index_first(table)
+    return ArrowSheet(
+        label, table.column_names, lambda names: table.select(names).to_batches(_BATCH_ROWS)
+    )
+
+
+def _with_index_first(table: pa.Table) -> pa.Table:
+    """pandas puts its index last. One that only numbers the rows goes, if a column has the items."""
     index = [
         name
         for name in (table.schema.pandas_metadata or {}).get("index_columns", ())
@@ -85,26 +104,19 @@ def _in_memory(source: Any, label: str) -> Sheet:
     ]
     has_items = any(headers.role_of(name) == "item" for name in table.column_names)
     rest = [place for place, name in enumerate(table.column_names) if name not in index]
-    table = table.select(
-        [table.column_names.index(name) for name in (named if has_items else index)] + rest
-    )
-    return ArrowSheet(
-        label, table.column_names, lambda names: table.select(names).to_batches(_BATCH_ROWS)
-    )
+    first = [table.column_names.index(name) for name in (named if has_items else index)]
+    return table.select(first + rest)
 
 
 def _sheets(file: Place, hints: TableHints, expected: set[str]) -> Iterator[Sheet]:
     with file.open() as opened, file.reading():
         check_size(file, opened.size(), MOST_FILE_BYTES, "bytes")
         start = opened.read(4096)
-        if not isinstance(file, _Unpacked) and (
-            inner := _unpacked(file, opened, start, hints.sheet)
-        ):
-            yield from _sheets(
-                inner,
-                hints.model_copy(update={"sheet": None}) if inner.was_chosen else hints,
-                expected,
-            )
+        inner = None if isinstance(file, _Unpacked) else _unpacked(file, opened, start, hints.sheet)
+        if inner:
+            if inner.was_chosen:
+                hints = hints.model_copy(update={"sheet": None})
+            yield from _sheets(inner, hints, expected)
             return
         if start.startswith((_ZIP, _XLS)) or is_markup(start):
             check_size(file, opened.size(), MOST_UNPACKED_WORKBOOK_BYTES, "bytes")
@@ -115,17 +127,21 @@ def _sheets(file: Place, hints: TableHints, expected: set[str]) -> Iterator[Shee
                 yield from workbook_sheets(opened.read(), str(file), hints.sheet)
             return
     if start.startswith(b"PAR1") and (file.name.suffix.lower() == ".parquet" or start[4:5] < b" "):
-        with refusing_damage(file):
-            parquet = pyarrow.parquet.ParquetFile(file.open())
-            schema = parquet.schema_arrow
-            names = parquet.schema_arrow.names
-        check_version(schema, file)
-        check_size(file, parquet.metadata.num_rows, MOST_ROWS, "rows")
-        yield ArrowSheet(
-            str(file), names, lambda names: parquet.iter_batches(_BATCH_ROWS, columns=names)
-        )
+        yield _parquet_sheet(file)
     else:
         yield TextSheet(file, hints.encoding, [*headers.WORDS, *expected])
+
+
+def _parquet_sheet(file: Place) -> Sheet:
+    with refusing_damage(file):
+        parquet = pyarrow.parquet.ParquetFile(file.open())
+        schema = parquet.schema_arrow
+        names = schema.names
+    check_version(schema, file)
+    check_size(file, parquet.metadata.num_rows, MOST_ROWS, "rows")
+    return ArrowSheet(
+        str(file), names, lambda names: parquet.iter_batches(_BATCH_ROWS, columns=names)
+    )
 
 
 @dataclass(frozen=True)
@@ -133,7 +149,7 @@ class _Unpacked(Place):
     """A scratch copy, which goes when nobody holds it any more."""
 
     label: str = ""
-    was_chosen: bool = False
+    was_chosen: bool = False  # whether the `sheet` hint named it within a zip
 
     def __str__(self) -> str:
         return self.label
@@ -142,12 +158,16 @@ class _Unpacked(Place):
 def _unpacked(
     file: Place, opened: pa.NativeFile, start: bytes, chosen: str | None
 ) -> _Unpacked | None:
+    """A copy of the table within a compressed file or a zip. None for any other file."""
     opened.seek(0)
     with refusing_damage(file):
         for magic, open_stream in _STREAMS.items():
             if start.startswith(magic):
-                return _copied(open_stream(opened), str(file), False)
-        if not start.startswith(_ZIP) or is_workbook(archive := zipfile.ZipFile(opened)):
+                return _copied(open_stream(opened), str(file), was_chosen=False)
+        if not start.startswith(_ZIP):
+            return None
+        archive = zipfile.ZipFile(opened)
+        if is_workbook(archive):
             return None
         names = [
             name
@@ -159,7 +179,7 @@ def _unpacked(
                 file, None, f"holds {some_of(names) or 'no file'}; name one with {option('sheet')}"
             )
         name = chosen if chosen in names else names[0]
-        return _copied(archive.open(name), f"{file}, {name}", name == chosen)
+        return _copied(archive.open(name), f"{file}, {name}", was_chosen=name == chosen)
 
 
 def _copied(stream: IO[bytes], label: str, was_chosen: bool) -> _Unpacked:

@@ -17,19 +17,23 @@ _LEGACY = (
 
 
 def marked_encoding(start: bytes) -> str | None:
-    """What a byte-order mark, or UTF-16's zero bytes, say."""
+    """The encoding that a byte-order mark or UTF-16's zero bytes give away, if any."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
-    zeros = start[0::2].count(0), start[1::2].count(0)
-    if max(zeros) > len(start) // 16 and max(zeros) > 4 * min(zeros):
-        return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+    even_zeros = start[0::2].count(0)
+    odd_zeros = start[1::2].count(0)
+    fewer, more = sorted((even_zeros, odd_zeros))
+    if more > len(start) // 16 and more > 4 * fewer:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return None
 
 
 def checked_encoding(name: str, source: object) -> str:
+    """Python's own name for a text encoding that the user gave. Refuses an unknown one."""
     try:
-        b"".decode(name) + b"0000".decode(name, "ignore")
+        b"".decode(name)
+        b"0000".decode(name, "ignore")
     except (LookupError, ValueError):
         raise bad_input(source, "encoding", f"{name!r} is not a known encoding") from None
     return codecs.lookup(name).name
@@ -51,25 +55,25 @@ def guess_encoding(lines: bytes, expected: Collection[str] = ()) -> tuple[str, b
     if best := max(hits.values(), default=0):
         leaders = [name for name in hits if hits[name] == best]
         return leaders[0], len({texts[name] for name in leaders}) == 1
-    # What Polish letters turn into, where no Western word has them.
-    if (
-        "cp1250" in texts
-        and re.search(
-            r"[A-Za-z][¹³£¥¿][A-Za-z]|\bŒ[A-Z]{2}.*[£¥]", lines.decode("cp1252", "replace")
-        )
-        and _looks_latin(texts["cp1250"])
-    ):
-        return "cp1250", False
+    return _likeliest(lines, texts), False
+
+
+def _likeliest(lines: bytes, texts: dict[str, str]) -> str:
+    """The encoding whose text looks most like a language. `texts` has those that can decode."""
+    if "cp1250" in texts and _looks_polish(lines) and _looks_latin(texts["cp1250"]):
+        return "cp1250"
     if "cp1252" in texts and _looks_western(texts["cp1252"]):
-        return "cp1252", False
+        return "cp1252"
     if "gb18030" in texts and _looks_chinese(texts["gb18030"]):
-        return "gb18030", False
+        return "gb18030"
     if "cp1251" in texts and _looks_cyrillic(texts["cp1251"]):
-        return "cp1251", False
+        return "cp1251"
+    if not texts:
+        return "latin-1"
     import charset_normalizer
 
-    match = charset_normalizer.from_bytes(lines, cp_isolation=list(texts)).best() if texts else None
-    return (match.encoding if match else next(iter(texts), "latin-1")), False
+    match = charset_normalizer.from_bytes(lines, cp_isolation=list(texts)).best()
+    return match.encoding if match else next(iter(texts))
 
 
 def _decoded(lines: bytes, encoding: str) -> str | None:
@@ -83,12 +87,18 @@ def _cells(text: str) -> set[str]:
     return {cell.strip() for cell in re.split(r"[,;\t|\"\r\n=]", text.casefold())}
 
 
+def _looks_polish(lines: bytes) -> bool:
+    """Whether cp1252 gives the signs that Polish letters turn into, where no Western word has them."""
+    western = lines.decode("cp1252", "replace")
+    return bool(re.search(r"[A-Za-z][¹³£¥¿][A-Za-z]|\bŒ[A-Z]{2}.*[£¥]", western))
+
+
 def _looks_latin(text: str) -> bool:
     return all(len(run) < 4 and run.isalpha() for run in re.findall(r"[^\x00-\x7f]+", text))
 
 
 def _looks_western(text: str) -> bool:
-    """Accents come singly, or in pairs within a word."""
+    """Whether accents come singly, or in pairs within a word."""
     runs = re.findall(r"([a-zA-Z]?)([^\x00-\x7f]+)", text)
     plain = sum(
         len(run) == 1 or (len(run) == 2 and run.isalpha() and before.islower())
@@ -98,15 +108,13 @@ def _looks_western(text: str) -> bool:
 
 
 def _looks_chinese(text: str) -> bool:
-    """Mostly everyday characters, which are GB2312's first level."""
+    """Whether most characters are everyday ones, which are GB2312's first level."""
     leads = [char.encode("gb2312", "ignore")[:1] for char in text if not char.isascii()]
-    return sum(
-        b"\xa1" <= lead <= b"\xa3" or b"\xb0" <= lead <= b"\xd7" for lead in leads
-    ) >= 0.7 * len(leads)
+    everyday = sum(b"\xa1" <= lead <= b"\xa3" or b"\xb0" <= lead <= b"\xd7" for lead in leads)
+    return everyday >= 0.7 * len(leads)
 
 
 def _looks_cyrillic(text: str) -> bool:
     runs = re.findall(r"[^\x00-\x7f]+", text)
-    return sum(
-        bool(re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+", run)) and len(run) > 2 for run in runs
-    ) >= 0.6 * len(runs)
+    words = sum(bool(re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+", run)) and len(run) > 2 for run in runs)
+    return words >= 0.6 * len(runs)

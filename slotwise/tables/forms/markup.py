@@ -12,10 +12,11 @@ from slotwise.tables.forms.encodings import guess_encoding, marked_encoding
 from slotwise.tables.forms.sheets import Merged, RowsSheet, Sheet
 
 _SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}"
-_MOST_SPAN = 16_384
+_MOST_SPAN = 16_384  # Excel's number of columns
 
 
 def is_markup(start: bytes) -> bool:
+    """Whether a file's first bytes are those of a web page, a web archive or XML."""
     text = start.decode(marked_encoding(start) or "latin-1", "ignore")
     return bool(
         re.match(
@@ -27,7 +28,7 @@ def is_markup(start: bytes) -> bool:
 
 
 def parse_xml(content: bytes) -> Any:
-    """With no entities and no network."""
+    """The root element, parsed with no entities and no network."""
     from lxml import etree
 
     return etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True))
@@ -36,6 +37,7 @@ def parse_xml(content: bytes) -> Any:
 def markup_sheets(
     content: bytes, label: str, chosen: str | None, encoding: str | None
 ) -> Iterator[Sheet]:
+    """The chosen sheet, or else each in turn. A page's tables are named 1, 2 and so on."""
     with refusing_damage(label):
         start = content[:4096].decode(marked_encoding(content[:4096]) or "latin-1", "ignore")
         if re.search(r"<(\w+:)?Workbook\b", start):
@@ -46,7 +48,10 @@ def markup_sheets(
         raise bad_input(label, None, "is a web page or XML with no table; save it as xlsx or CSV")
     if chosen is not None and chosen not in sheets:
         raise bad_input(label, None, f"has no sheet {chosen!r}{suggestion(chosen, sheets)}")
-    yield from sheets.values() if chosen is None else [sheets[chosen]]
+    if chosen is None:
+        yield from sheets.values()
+    else:
+        yield sheets[chosen]
 
 
 def _of_page(content: bytes, label: str, encoding: str | None) -> dict[str, Sheet]:
@@ -74,8 +79,10 @@ def _of_page(content: bytes, label: str, encoding: str | None) -> dict[str, Shee
         name = str(len(sheets) + 1)
         for row, line in enumerate(table.iter("tr")):
             for cell in line.iter("td", "th"):
-                spans = (_span(cell.get(key), 1) for key in ("rowspan", "colspan"))
-                grid.add(row, None, " ".join(cell.text_content().split()), *spans)
+                text = " ".join(cell.text_content().split())
+                down = _span(cell.get("rowspan"), 1)
+                across = _span(cell.get("colspan"), 1)
+                grid.add(row, None, text, down, across)
         sheets[name] = RowsSheet(
             f"{label}, table {name}" if sheets else label, grid.rows, grid.merged
         )
@@ -94,16 +101,10 @@ def _of_excel_2003(content: bytes, label: str) -> dict[str, Sheet]:
             hidden += line.get(f"{_SPREADSHEET}Hidden") == "1"
             for cell in line.iter(f"{_SPREADSHEET}Cell"):
                 index = cell.get(f"{_SPREADSHEET}Index")
-                spans = (
-                    1 + _span(cell.get(_SPREADSHEET + key), 0)
-                    for key in ("MergeDown", "MergeAcross")
-                )
-                grid.add(
-                    row,
-                    index and _span(index, 1) - 1,
-                    _value(cell.find(f"{_SPREADSHEET}Data")),
-                    *spans,
-                )
+                column = None if index is None else _span(index, 1) - 1
+                down = 1 + _span(cell.get(f"{_SPREADSHEET}MergeDown"), 0)
+                across = 1 + _span(cell.get(f"{_SPREADSHEET}MergeAcross"), 0)
+                grid.add(row, column, _value(cell.find(f"{_SPREADSHEET}Data")), down, across)
         sheets[name] = RowsSheet(f"{label}, sheet {name!r}", grid.rows, grid.merged, hidden)
     return sheets
 
@@ -131,17 +132,19 @@ class _Grid:
         self.merged: list[Merged] = []
         self._label = label
         self._cells = 0
-        self._taken_until = dict[int, int]()
+        self._taken_until = dict[int, int]()  # by column: the last row that a span reaches
 
     def add(self, row: int, column: int | None, value: Any, down: int, across: int) -> None:
+        """Adds a cell that spans `down` rows and `across` columns, at `column` or the next free."""
         check_size(self._label, self._cells + row, MOST_CELLS, "cells")
         self.rows += [[] for _ in range(row + 1 - len(self.rows))]
         cells = self.rows[row]
-        before = len(self.rows[row])
-        while len(cells) < (column or 0) or (
-            column is None and self._taken_until.get(len(cells), -1) >= row
-        ):
-            cells.append("")
+        before = len(cells)
+        if column is None:
+            while self._taken_until.get(len(cells), -1) >= row:
+                cells.append("")
+        else:
+            cells += [""] * (column - len(cells))
         first = len(cells)
         cells += [value, *[""] * (across - 1)]
         if down > 1:

@@ -11,11 +11,13 @@ from slotwise.errors import refusing_damage
 from slotwise.limits import MOST_ROWS, check_size
 from slotwise.tables.cells import Column, column_of_batches, columns_of_rows, encoded
 
-TOP_ROWS = 60
+TOP_ROWS = 60  # the rows that are searched for the header, and sampled
 Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, as row and column
 
 
 class Sheet(Protocol):
+    """One grid of cells, in whatever form its file has."""
+
     label: str
     top: list[list[Any]]  # the first rows, among which is the header
     typed: bool  # Arrow data: its first row is the header, and its text is exact
@@ -31,7 +33,10 @@ class Sheet(Protocol):
 def columns_of_batches(
     batches: Iterable[Sequence[pa.Array]], wanted: Sequence[int], by_day: int | None, source: object
 ) -> list[Column]:
-    """Encodes each batch while the next is read, and keeps only the codes."""
+    """The `wanted` columns, from batches that have an array for each.
+
+    Each batch is encoded while the next is read, and only its codes are kept.
+    """
     done: list[Future[list[pa.DictionaryArray]]] = []
     rows = 0
 
@@ -42,7 +47,8 @@ def columns_of_batches(
 
     with ThreadPoolExecutor(2) as threads:
         for arrays in batches:
-            check_size(source, rows := rows + len(arrays[0]), MOST_ROWS, "rows")
+            rows += len(arrays[0])
+            check_size(source, rows, MOST_ROWS, "rows")
             done.append(threads.submit(encode, arrays))
             # Reading must not run far ahead, or the whole file would pile up in memory.
             wait(done[-4:-3])
@@ -57,7 +63,16 @@ def _is_plain(kind: pa.DataType) -> bool:
     )
 
 
+def _top_cells(column: pa.Array) -> list[Any]:
+    if not _is_plain(column.type):
+        return [None] * min(len(column), TOP_ROWS)
+    cells: list[Any] = encoded(column.slice(0, TOP_ROWS), by_day=False).to_pylist()
+    return cells
+
+
 class ArrowSheet:
+    """A sheet of Arrow data. `batches` gives the record batches of the columns that it is asked for."""
+
     typed = True
     delimiter = ""
 
@@ -69,16 +84,12 @@ class ArrowSheet:
         self._batches = batches
         self.top: list[list[Any]] = [list(names)]
         with refusing_damage(label):
-            for batch in itertools.islice(
-                batches(list(dict.fromkeys(names))), len(set(names)) == len(names)
-            ):
-                cells = (
-                    encoded(column.slice(0, TOP_ROWS), False).to_pylist()
-                    if _is_plain(column.type)
-                    else [None] * min(len(column), TOP_ROWS)
-                    for column in batch.columns
-                )
-                self.top += map(list, zip(*cells, strict=True))
+            distinct = list(dict.fromkeys(names))
+            unread = iter(batches(distinct))
+            # Columns are asked for by name, so those that share one cannot be sampled.
+            first = next(unread, None) if len(distinct) == len(names) else None
+            if first is not None:
+                self.top += map(list, zip(*map(_top_cells, first.columns), strict=True))
 
     def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
         names = [self._names[place] for place in wanted]
@@ -102,16 +113,20 @@ class RowsSheet:
         self.label = label
         self._rows = rows
         self.hidden_rows = hidden_rows
-        self.merged_numbers: set[int] = set()
-        # A value in cells merged downwards holds for each of their rows.
+        self.merged_numbers: set[int] = set()  # the columns in which a number was filled down
         for (first, column), (last, last_column) in merged:
-            for row in rows[first + 1 : last + 1] if column == last_column else ():
-                if column < len(rows[first]):
-                    row += [""] * (column + 1 - len(row))
-                    row[column] = rows[first][column]
-                    if isinstance(row[column], int | float):
-                        self.merged_numbers.add(column)
+            if column == last_column:
+                self._fill_down(column, first, last)
         self.top = rows[:TOP_ROWS]
+
+    def _fill_down(self, column: int, first: int, last: int) -> None:
+        """Gives the value of cells merged downwards to each of their rows."""
+        for row in self._rows[first + 1 : last + 1]:
+            if column < len(self._rows[first]):
+                row += [""] * (column + 1 - len(row))
+                row[column] = self._rows[first][column]
+                if isinstance(row[column], int | float):
+                    self.merged_numbers.add(column)
 
     def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
         return columns_of_rows(itertools.islice(self._rows, header + 1, None), wanted, by_day)

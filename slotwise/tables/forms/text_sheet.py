@@ -21,59 +21,68 @@ from slotwise.tables.forms.sheets import TOP_ROWS, columns_of_batches
 from slotwise.tables.headers import role_of
 
 ARROW_FROM_BYTES = 2**21
-_LONGEST_LINE = 2**21
-_SAMPLE_BYTES = 2**18
+_LONGEST_LINE = 2**21  # characters
+_SAMPLE_BYTES = 2**18  # of lines that are not ASCII, to guess the encoding from
+_CHUNK_BYTES = 2**22
 
 
 def _count(chunk: bytes, character: str) -> int:
-    """Several times as fast as `bytes.count`."""
+    """How often a character is in the chunk. Several times as fast as `bytes.count`."""
     return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(character)))
 
 
 class TextSheet:
+    """A text file as a sheet. It finds its delimiter and, unless one is given, its encoding."""
+
     typed = False
 
     def __init__(self, file: Place, encoding: str | None, expected: Collection[str]) -> None:
         self.label = str(file)
         self._file = file
+        self._warned = False
         start, foreign = self._survey()
-        marked = marked_encoding(start)
-        certain = True
-        if marked or encoding:
-            self._encoding = marked or checked_encoding(encoding or "", file)
+        if marked := marked_encoding(start):
+            self._encoding = marked
+        elif encoding:
+            self._encoding = checked_encoding(encoding, file)
         elif b"\0" in start:
             raise bad_input(file, None, "is not CSV, Excel or Parquet, nor a zip or gz of one")
         else:
             self._encoding, certain = guess_encoding(foreign, expected)
-        if not certain:
-            sample = re.search(
-                r"[^,;\t\n]{0,20}[^\x00-\x7f][^,;\t\r\n]{0,20}",
-                foreign.decode(self._encoding, "replace"),
-            )
-            reads = f", which gives {sample[0]!r}" if sample else ""
-            warn(
-                f"{file}: read as {self._encoding}{reads}; if that is wrong, set --encoding (`encoding`)"
-            )
+            if not certain:
+                self._warn_of_guess(foreign)
         self.delimiter = self._find_delimiter()
         self.top: list[list[Any]] = [row for _, row in itertools.islice(self._rows(), TOP_ROWS)]
 
+    def _warn_of_guess(self, foreign: bytes) -> None:
+        text = foreign.decode(self._encoding, "replace")
+        sample = re.search(r"[^,;\t\n]{0,20}[^\x00-\x7f][^,;\t\r\n]{0,20}", text)
+        reads = f", which gives {sample[0]!r}" if sample else ""
+        warn(
+            f"{self._file}: read as {self._encoding}{reads}; if that is wrong, "
+            "set --encoding (`encoding`)"
+        )
+
     def _survey(self) -> tuple[bytes, bytes]:
-        """The file's start, and a sample of its lines that are not ASCII."""
+        """Counts the file's quotes, and returns its start and a sample of lines that are not ASCII."""
         foreign = b""
         self._quotes = 0
-        self._warned = False
         with self._file.open() as source, self._file.reading():
             self._size = source.size()
-            chunk = start = source.read(2**22)
+            start = source.read(_CHUNK_BYTES)
+            chunk = start
             wanted = 0 if marked_encoding(start[:4096]) else _SAMPLE_BYTES
             while chunk:
-                self._quotes += _count(chunk, '"') if b'"' in chunk else 0
+                if b'"' in chunk:
+                    self._quotes += _count(chunk, '"')
                 if len(foreign) < wanted and not chunk.isascii():
-                    lines = chunk.splitlines()
-                    whole = lines[chunk is not start : None if source.tell() == self._size else -1]
+                    # A chunk may start and end within a line.
+                    first = 0 if chunk is start else 1
+                    end = None if source.tell() == self._size else -1
+                    whole = chunk.splitlines()[first:end]
                     kept = itertools.islice((line for line in whole if not line.isascii()), 5000)
                     foreign += b"\n".join(kept) + b"\n"
-                chunk = source.read(2**22)
+                chunk = source.read(_CHUNK_BYTES)
         return start[:4096], foreign
 
     def _lines(self) -> Iterator[str]:
@@ -93,13 +102,10 @@ class TextSheet:
                 yield line
 
     def _find_delimiter(self) -> str:
-        """The one under which most headers are known, and then most rows are equally long."""
+        """The delimiter under which most headers are known, and then most rows are equally long."""
         lines = list(itertools.islice(self._lines(), TOP_ROWS))
-        if (
-            lines
-            and (declared := re.match(r'"?sep=(.)', lines[0], re.IGNORECASE))
-            and declared[1] in ",;\t|: "
-        ):
+        declared = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE) if lines else None
+        if declared and declared[1] in ",;\t|: ":
             return declared[1]
 
         def merit(delimiter: str) -> tuple[int, int, int]:
@@ -117,7 +123,7 @@ class TextSheet:
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row that is not an empty line, with the number of its first line."""
-        own: list[str] = []
+        own: list[str] = []  # the lines of the row in hand
 
         def remembered() -> Iterator[str]:
             for line in self._lines():
@@ -158,12 +164,12 @@ class TextSheet:
             )
 
     def _has_rows_of_many_lines(self, rows: int, first_line: int) -> bool:
-        """Arrow would let a stray quote swallow them."""
+        """Whether Arrow's count of `rows` is at odds with the lines, as a stray quote makes it."""
         lines = 0
         last = b"\n"
         with self._file.open() as source, self._file.reading():
-            while chunk := source.read(2**22):
-                lines = lines + _count(chunk, "\n")
+            while chunk := source.read(_CHUNK_BYTES):
+                lines += _count(chunk, "\n")
                 last = chunk
         trailing = last[len(last.rstrip()) :].count(b"\n")
         return lines - trailing + 1 != rows + first_line - 1
@@ -187,7 +193,8 @@ class TextSheet:
     def _read_with_arrow(
         self, header: int, wanted: Sequence[int], by_day: int | None
     ) -> list[Column]:
-        first_line = next(itertools.islice(self._rows(), header + 1, None), (None,))[0]
+        """As `read`. Raises an Arrow error for a file that the csv module must read."""
+        first_line = self._line_of(header + 1)
         lines = list(itertools.islice(self._lines(), 1000))
         if first_line is None or f'{self.delimiter} "' in "".join(lines):
             raise pa.ArrowInvalid("not for Arrow")
@@ -199,7 +206,10 @@ class TextSheet:
         batches = pyarrow.csv.open_csv(
             self._file.open(),
             pyarrow.csv.ReadOptions(
-                skip_rows=first_line - 1, column_names=names, encoding=encoding, block_size=2**22
+                skip_rows=first_line - 1,
+                column_names=names,
+                encoding=encoding,
+                block_size=_CHUNK_BYTES,
             ),
             pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=quoted),
             pyarrow.csv.ConvertOptions(
@@ -215,6 +225,11 @@ class TextSheet:
 
     def place(self, row: int) -> str:
         with contextlib.suppress(InputError):
-            for number, _ in itertools.islice(self._rows(), row, row + 1):
+            if number := self._line_of(row):
                 return f"line {number}"
         return f"row {row + 1}"
+
+    def _line_of(self, row: int) -> int | None:
+        """The number of a row's first line, or None if the file ends before it."""
+        numbers = (number for number, _ in self._rows())
+        return next(itertools.islice(numbers, row, None), None)

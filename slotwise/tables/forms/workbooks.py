@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from slotwise.errors import bad_input, refusing_damage, suggestion
 from slotwise.limits import MOST_CELLS, MOST_UNPACKED_WORKBOOK_BYTES, check_size
@@ -23,6 +24,8 @@ _HIDDEN = re.compile(rb'row (?=[^<>]*hidden="(?:1|true)")(?:[^<>]*? )?r="(\d+)"'
 
 @dataclass
 class _Marks:
+    """What calamine drops of a sheet: errors, formulas with no result, and which rows are hidden."""
+
     cells: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column, from 0
     hidden: set[int] = field(default_factory=set)
 
@@ -39,12 +42,10 @@ def workbook_sheets(content: bytes, label: str, chosen: str | None) -> Iterator[
     import python_calamine
 
     with refusing_damage(label):
-        packed = content.startswith(b"PK")
-        marks = (
-            _marks_of_xlsx(zipfile.ZipFile(io.BytesIO(content)), label)
-            if packed
-            else _marks_of_xls(content)
-        )
+        if content.startswith(b"PK"):
+            marks = _marks_of_xlsx(zipfile.ZipFile(io.BytesIO(content)), label)
+        else:
+            marks = _marks_of_xls(content)
         book = python_calamine.load_workbook(io.BytesIO(content))
     visible = python_calamine.SheetVisibleEnum.Visible
     names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == visible]
@@ -61,21 +62,26 @@ def workbook_sheets(content: bytes, label: str, chosen: str | None) -> Iterator[
     for name in names:
         with refusing_damage(label):
             sheet = book.get_sheet_by_name(name)
-            own = marks.get(name, _Marks())
-            rows: list[list[object]] = list(map(list, sheet.to_python(skip_empty_area=False)))
-            for (row, column), text in own.cells.items():
-                rows += [[] for _ in range(row + 1 - len(rows))]
-                rows[row] += [""] * (column + 1 - len(rows[row]))
-                rows[row][column] = text
-            hidden = sum(row < len(rows) and any(rows[row]) for row in own.hidden)
-            read = RowsSheet(
-                f"{label}, sheet {name!r}", rows, sheet.merged_cell_ranges or (), hidden
-            )
+            read = _rows_sheet(sheet, marks.get(name, _Marks()), f"{label}, sheet {name!r}")
         yield read
 
 
+def _rows_sheet(sheet: Any, marks: _Marks, label: str) -> Sheet:
+    """One of calamine's sheets, with its marks put back."""
+    rows: list[list[object]] = list(map(list, sheet.to_python(skip_empty_area=False)))
+    for (row, column), text in marks.cells.items():
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = text
+    hidden = sum(row < len(rows) and any(rows[row]) for row in marks.hidden)
+    return RowsSheet(label, rows, sheet.merged_cell_ranges or (), hidden)
+
+
 def _marks_of_xlsx(archive: zipfile.ZipFile, label: str) -> dict[str, _Marks]:
-    """Also checks the size first: calamine allocates every cell up to the farthest, and aborts if it cannot."""
+    """The marks of each sheet, by its name.
+
+    Also checks sizes: calamine allocates every cell up to the farthest, and aborts if it cannot.
+    """
     check_size(
         label,
         sum(part.file_size for part in archive.infolist()),
@@ -91,14 +97,14 @@ def _marks_of_xlsx(archive: zipfile.ZipFile, label: str) -> dict[str, _Marks]:
     }
     marks = {}
     for sheet in parse_xml(archive.read("xl/workbook.xml")).iter("{*}sheet"):
-        target = links.get(
-            next((value for key, value in sheet.items() if key.endswith("}id")), None), ""
-        )
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+        target = links.get(link, "")
         marks[sheet.get("name")] = by_part.get(posixpath.join("/xl", target).lstrip("/"), _Marks())
     return marks
 
 
 def _scan(archive: zipfile.ZipFile, part: zipfile.ZipInfo, label: str) -> _Marks:
+    """The marks in one part of the archive. Refuses a part with too many cells."""
     marks = _Marks()
     rows = 0
     columns = 0
@@ -111,19 +117,7 @@ def _scan(archive: zipfile.ZipFile, part: zipfile.ZipInfo, label: str) -> _Marks
                 letters, numbers = map(set, zip(*cells, strict=True))
                 rows = max(rows, *map(int, numbers))
                 columns = max(columns, *map(_column_number, letters))
-            found = _ERROR.findall(text) if b't="e"' in text else []
-            if b"<f" in text or b":f" in text:
-                # A formula whose result is empty text has been calculated.
-                found += [
-                    (own, NO_VALUE.encode())
-                    for own in _UNCALCULATED.findall(text)
-                    if b't="str"' not in own
-                ]
-            for attributes, value in found:
-                if at := re.search(rb'\br="([A-Z]+)([1-9]\d{0,8})"', attributes):
-                    marks.cells[int(at[2]) - 1, _column_number(at[1]) - 1] = value.decode(
-                        errors="replace"
-                    )
+            marks.cells |= _cells_without_value(text)
             if b"hidden=" in text:
                 marks.hidden |= {int(row) - 1 for row in _HIDDEN.findall(text)}
     check_size(
@@ -133,6 +127,20 @@ def _scan(archive: zipfile.ZipFile, part: zipfile.ZipInfo, label: str) -> _Marks
         "cells, up to the farthest used one,",
     )
     return marks
+
+
+def _cells_without_value(xml: bytes) -> dict[tuple[int, int], str]:
+    """By row and column: the error that a cell shows, or NO_VALUE for a formula with no result."""
+    found = _ERROR.findall(xml) if b't="e"' in xml else []
+    if b"<f" in xml or b":f" in xml:
+        # A formula whose result is empty text has been calculated.
+        uncalculated = [own for own in _UNCALCULATED.findall(xml) if b't="str"' not in own]
+        found += [(attributes, NO_VALUE.encode()) for attributes in uncalculated]
+    cells = {}
+    for attributes, value in found:
+        if at := re.search(rb'\br="([A-Z]+)([1-9]\d{0,8})"', attributes):
+            cells[int(at[2]) - 1, _column_number(at[1]) - 1] = value.decode(errors="replace")
+    return cells
 
 
 def _marks_of_xls(content: bytes) -> dict[str, _Marks]:
@@ -145,19 +153,19 @@ def _marks_of_xls(content: bytes) -> dict[str, _Marks]:
         logfile=io.StringIO(),
         ignore_workbook_corruption=True,
     )
-    return {
-        sheet.name: _Marks(
-            {
-                (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A")
-                for row in range(sheet.nrows)
-                for column, kind in enumerate(sheet.row_types(row))
-                if kind == xlrd.XL_CELL_ERROR
-            },
-            {row for row, info in sheet.rowinfo_map.items() if info.hidden},
-        )
-        for sheet in book.sheets()
-    }
+    marks = {}
+    for sheet in book.sheets():
+        errors = {
+            (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A")
+            for row in range(sheet.nrows)
+            for column, kind in enumerate(sheet.row_types(row))
+            if kind == xlrd.XL_CELL_ERROR
+        }
+        hidden = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
+        marks[sheet.name] = _Marks(errors, hidden)
+    return marks
 
 
 def _column_number(letters: bytes) -> int:
+    """The number of a column such as AB, from A = 1."""
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters[:7])))
