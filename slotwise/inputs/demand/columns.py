@@ -15,31 +15,46 @@ _IDENTIFIER = re.compile(r"\b(id|no|nr|number|code|batch|lot|charge)\b|nummer|�
 
 
 def date_columns(table: Table, taken: Collection[int | None]) -> list[int]:
-    """The one that dates the trips, or else its rivals, which must agree. A day beats a month."""
+    """The place of the column that dates the trips, or of several that may, which must agree.
+
+    Columns at the places `taken` have other roles. A column of days beats one of months.
+    """
     if table.is_named("time"):
-        return [place for place in [table.find("time")] if place is not None]
+        named = table.find("time")
+        return [] if named is None else [named]
     spans = {place: _span(table, place) for place in table.unclaimed() if place not in taken}
-    found = [place for place, span in spans.items() if span]
-    if stale := [
-        place for place in found if _NOT_OF_THE_TRIP.search(headers.words_of(table.headers[place]))
-    ]:
-        found = [place for place in found if place not in stale]
-        if not found:
-            warn(
-                f"{table.label}: {table.headers[stale[0]]!r} is not taken for the trips' date; "
-                f"if it is, set {option('time_column')}"
-            )
-    for place in () if found else spans:
+    found = _without_other_events(table, [place for place, span in spans.items() if span])
+    if not found:
+        _warn_of_short_dates(table, spans)
+    return _best_headed(table, [place for place in found if spans[place] == 1] or found)
+
+
+def _without_other_events(table: Table, found: list[int]) -> list[int]:
+    """`found`, less the dates of something other than the trip, such as an expiry."""
+    kept = [n for n in found if not _NOT_OF_THE_TRIP.search(headers.words_of(table.headers[n]))]
+    if found and not kept:
+        warn(
+            f"{table.label}: {table.headers[found[0]]!r} is not taken for the trips' date; "
+            f"if it is, set {option('time_column')}"
+        )
+    return kept
+
+
+def _warn_of_short_dates(table: Table, places: Collection[int]) -> None:
+    for place in places:
         if contents.may_be_short_dates(table.sample(place)):
             warn(
                 f"{table.label}: {table.headers[place]!r} is not taken for the trips' date; "
                 f"if its six digits are dates, set {option('time_column')}"
             )
-    found = [place for place in found if spans[place] == 1] or found
+
+
+def _best_headed(table: Table, found: list[int]) -> list[int]:
+    """Those of `found` whose headers say most plainly that they are the date, or else all."""
     known = [place for place in found if headers.role_of(table.headers[place]) == "time"]
     for best in ("date", "日期"), ("time",):
         known = [place for place in known if headers.plain(table.headers[place]) in best] or known
-    if len(known) == 1 < len(found):
+    if len(known) == 1 and len(found) > 1:
         others = some_of(table.headers[place] for place in found if place != known[0])
         warn(
             f"{table.label}: the date is {table.headers[known[0]]!r}, not {others}; "
@@ -49,26 +64,26 @@ def date_columns(table: Table, taken: Collection[int | None]) -> list[int]:
 
 
 def _span(table: Table, place: int) -> int | None:
+    """The days that one of this column's dates spans, or None if it holds no dates."""
     header = table.headers[place]
     cells = table.sample(place)
     says_so = headers.role_of(header) == "time" or headers.mentions_a_date(header)
     if contents.are_times_of_day(cells) or headers.has_role(header, "slot"):
         return None
-    if (
-        not says_so
-        and (_IDENTIFIER.search(headers.words_of(header)) or headers.is_of_an_order_line(header))
-        and contents.numbers_in(cells)
-    ):
+    is_code = _IDENTIFIER.search(headers.words_of(header)) or headers.is_of_an_order_line(header)
+    if not says_so and is_code and contents.numbers_in(cells):
         return None
     if span := contents.days_a_date(cells, numbers_too=says_so):
         return span
+    if not says_so:
+        return None
     # It should hold dates, and reading it will say why it does not. Any column that does beats it.
     is_part = headers.plain(header) in ("day", "month", "time", "zeit", "时间", "時間")
-    return None if not says_so else 366 if is_part or not contents.filled(cells) else 1
+    return 366 if is_part or not contents.filled(cells) else 1
 
 
 def trips_column(table: Table, dated: bool) -> int | None:
-    """A count on an order's line is as likely to be pieces."""
+    """The place of the column that counts trips, if any. `dated` says whether rows have dates."""
     place = table.find("trips")
     if place is None or table.is_named("trips"):
         return place
@@ -79,9 +94,9 @@ def trips_column(table: Table, dated: bool) -> int | None:
             f"{header!r} is a rate, but the rows have dates; set {option('time_column')} to "
             f"none, or {option('trips_column')}"
         )
-    if headers.plain(header) in ("count", "anzahl") and set(map(text_of, table.sample(place))) != {
-        "1"
-    }:
+    # A count on an order's line is as likely to be pieces.
+    all_ones = set(map(text_of, table.sample(place))) == {"1"}
+    if headers.plain(header) in ("count", "anzahl") and not all_ones:
         if any(map(headers.is_of_an_order_line, table.headers)):
             raise table.header_error(f"{header!r} may count pieces or trips; {remedy}")
         if dated:
@@ -92,17 +107,16 @@ def trips_column(table: Table, dated: bool) -> int | None:
 def parent_column(
     table: Table, children: Collection[int], taken: Collection[int | None]
 ) -> int | None:
-    """An order's own field, such as its number, that is blank on just the rows where one of `children` is."""
+    """The place of an order's own field, such as its number, given on its first line alone.
+
+    It is blank on just the rows where one of the columns `children` is.
+    """
 
     def blanks(place: int) -> list[bool]:
         return [not text_of(cell) for cell in table.sample(place)]
 
     patterns = [pattern for pattern in map(blanks, children) if any(pattern) and not pattern[0]]
-    return next(
-        (
-            n
-            for n in range(len(table.headers))
-            if patterns and n not in taken and blanks(n) in patterns
-        ),
-        None,
-    )
+    if not patterns:
+        return None
+    free = (place for place in range(len(table.headers)) if place not in taken)
+    return next((place for place in free if blanks(place) in patterns), None)

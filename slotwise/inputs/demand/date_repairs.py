@@ -13,17 +13,11 @@ _SLASHED = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-]\d\d")
 
 
 def repair_dates(table: Table, order: str | None) -> int:
-    """Returns how many rows it dropped for having only a placeholder."""
-    column = table.columns["time"]
-    dropped = 0
-    if marks := [value for value in column.values if is_placeholder(value)]:
-        rows = column.each(is_placeholder, bool)
-        shown = some_of(sorted({text_of(mark)[:10] for mark in marks}))
-        first = table.place(int(rows.argmax()))
-        warn(
-            f"{table.label}: skipped {rows.sum():,} rows dated {shown}, which stands for no date, the first on {first}"
-        )
-        dropped = table.drop(rows)
+    """Mends the table's time column, and returns how many rows it dropped for having no date.
+
+    `order` is the user's `date_order`, if any.
+    """
+    dropped = _drop_placeholders(table)
     codes, values = table.columns["time"]
     if values and all(re.fullmatch(r"\d{6}", text_of(value)) for value in values):
         values = _of_six_digits(table, list(map(text_of, values)), order)
@@ -31,8 +25,23 @@ def repair_dates(table: Table, order: str | None) -> int:
     return dropped
 
 
+def _drop_placeholders(table: Table) -> int:
+    column = table.columns["time"]
+    marks = [value for value in column.values if is_placeholder(value)]
+    if not marks:
+        return 0
+    rows = column.each(is_placeholder, bool)
+    shown = some_of(sorted({text_of(mark)[:10] for mark in marks}))
+    first = table.place(int(rows.argmax()))
+    warn(
+        f"{table.label}: skipped {rows.sum():,} rows dated {shown}, which stands for no date, "
+        f"the first on {first}"
+    )
+    return table.drop(rows)
+
+
 def _of_six_digits(table: Table, texts: list[str], order: str | None) -> list[Any]:
-    """As ISO dates, or as they are if they are years and months."""
+    """Texts of six digits as dates, or as they are if they are years and months."""
     readings = {"ym": [moment_of(text, "ymd") for text in texts]} | {
         one: [moment_of(f"{text[:2]}-{text[2:4]}-{text[4:]}", one) for text in texts]
         for one in ("ymd", "dmy", "mdy")
@@ -42,26 +51,40 @@ def _of_six_digits(table: Table, texts: list[str], order: str | None) -> list[An
         for one, moments in readings.items()
         if all(moments)
     }
-    if (
-        order not in days
-        and len(days) > 1
-        and not (order is None and "ym" in days and "ymd" not in days)
-    ):
-        spans = sorted((max(own) - min(own), one) for one, own in days.items())
-        if "ym" in days or order or 10 * spans[0][0] >= spans[1][0]:
-            cause = f"date {texts[0]!r} can be read as {' or as '.join(days)}; set {option('date_order')}"
-            raise table.error(0, cause)
-        order = spans[0][1]
-        warn(
-            f"{table.label}: dates such as {texts[0]!r} are read as {order}; if that is wrong, "
-            f"set {option('date_order')}"
-        )
-    order = order if order in days else next(iter(days), "ym")
+    are_months = order is None and "ym" in days and "ymd" not in days
+    if order not in days and len(days) > 1 and not are_months:
+        order = _likeliest_order(table, texts[0], days, order)
+    if order not in days:
+        order = next(iter(days), "ym")
     return list(texts) if order == "ym" else [datetime.date.fromordinal(day) for day in days[order]]
 
 
+def _likeliest_order(
+    table: Table, example: str, days: dict[str, list[int]], given: str | None
+) -> str:
+    """The order under which the dates lie over ten times closer together than under any other.
+
+    `days` has them as ordinals, under each order that fits. Refuses them where there is doubt.
+    """
+    spans = {order: max(own) - min(own) for order, own in days.items()}
+    best, second, *_ = sorted(spans, key=lambda order: (spans[order], order))
+    if "ym" in days or given or 10 * spans[best] >= spans[second]:
+        cause = (
+            f"date {example!r} can be read as {' or as '.join(days)}; set {option('date_order')}"
+        )
+        raise table.error(0, cause)
+    warn(
+        f"{table.label}: dates such as {example!r} are read as {best}; if that is wrong, "
+        f"set {option('date_order')}"
+    )
+    return best
+
+
 def _unswapped(table: Table, values: list[Any]) -> list[Any]:
-    """Excel makes dates of the texts that fit its own order of day and month, and leaves the rest."""
+    """The values, with day and month swapped back where Excel has half converted the column.
+
+    Excel makes dates of the texts that fit its own order of day and month, and leaves the rest.
+    """
     if not any(
         isinstance(value, str) and _SLASHED.match(value) for value in values[:1000] + values[-1000:]
     ):

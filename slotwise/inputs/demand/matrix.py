@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from kinematics.arrays import Floats
-from slotwise.errors import some_of, suggestion, warn
+from slotwise.errors import InputError, some_of, suggestion, warn
 from slotwise.inputs.demand.rows import (
     EMPTY_ROWS,
     TOTAL_ROWS,
@@ -22,98 +22,130 @@ from slotwise.tables.numbers import is_nothing
 from slotwise.tables.table import Table
 
 
-def _are_one_measure(trips: Floats) -> bool:
-    rows = trips[trips.all(axis=1), :2]
-    return len(np.unique(rows[:, 0])) > 2 and bool(
-        np.allclose(rows[:, 0] / rows[0, 0], rows[:, 1] / rows[0, 1])
+def read_matrix(table: Table, stations: Collection[str] | None, skipped: Counter[str]) -> Rows:
+    """A matrix as rows of item, station and trips. Refuses a table that seems to be no matrix.
+
+    `stations` are the warehouse's, if there is one. Dropped rows are counted in `skipped`.
+    """
+    item = _item_column(table)
+    places = _station_columns(table, item, stations or ())
+    named = [table.headers[place] for place in places if table.headers[place]]
+    _check_stations(table, named, stations)
+    # By place: the key that the column is read under, which is also what messages call it.
+    keys = {place: f"column {place + 1} ({table.headers[place]}):" for place in places}
+    skipped[EMPTY_ROWS] += table.read({"item": item} | {key: n for n, key in keys.items()})
+    check_size(table.label, len(table) * len(named), MOST_CELLS, "cells")
+    _drop_rows_of_no_item(table, keys.values(), skipped)
+    if stations is None and _looks_like_a_log(table, keys.values()):
+        raise _no_matrix(table)
+    keys = _without_nameless(table, keys)
+    names = [table.headers[place] for place in keys]
+    trips = np.nan_to_num(np.column_stack(checked_trips(table, *keys.values())))
+    if stations is None and len(names) > 1 and _are_one_measure(trips):
+        warn(
+            f"{table.label}: {some_of(names)} are taken for stations, though "
+            "one is a multiple of another"
+        )
+    # Each item keeps one cell, so that one without demand still gets its slot.
+    row, column = np.nonzero((trips > 0) | (np.arange(len(names)) == 0))
+    items = table.names("item")
+    return Rows(
+        shape="matrix",
+        table=table,
+        item=Column(items.codes[row], items.values),
+        station=Column(column, names),
+        trips=trips[row, column],
     )
 
 
-def read_matrix(table: Table, stations: Collection[str] | None, skipped: Counter[str]) -> Rows:
-    known = stations or ()
-    names = table.headers
+def _item_column(table: Table) -> int:
+    """The place of the column headed as the items', or else of the first that holds anything."""
     item = table.find("item")
-    if item is None:
-        filled = [
-            n
-            for n in range(len(names))
-            if any(text_of(r[n]) for r in table.sheet.top if n < len(r))
-        ]
-        item = filled[0] if filled else 0
-    others = [
-        n
-        for n, name in enumerate(names)
-        if n != item
-        and (
-            name in known
-            or not (
-                headers.is_total(name)
-                or headers.is_descriptive(name)
-                or headers.role_of(name) == "item"
-            )
+    if item is not None:
+        return item
+    for place in range(len(table.headers)):
+        if any(text_of(row[place]) for row in table.sheet.top if place < len(row)):
+            return place
+    return 0
+
+
+def _station_columns(table: Table, item: int, known: Collection[str]) -> list[int]:
+    """The places of all columns but those of items, totals and descriptions."""
+
+    def may_be_station(name: str) -> bool:
+        return name in known or not (
+            headers.is_total(name)
+            or headers.is_descriptive(name)
+            or headers.role_of(name) == "item"
         )
-    ]
-    named = [n for n in others if names[n]]
-    strangers = [
-        names[n] for n in named if names[n] not in known and not headers.is_blank(names[n])
-    ]
-    if not named or any(
-        headers.role_of(n)
-        or headers.is_quantity(n)
-        or headers.mentions_a_date(n)
-        or (stations is None and headers.is_measure(n))
-        for n in strangers
-    ):
-        raise table.missing("item" if table.find("item") is None else "station")
+
+    return [n for n, name in enumerate(table.headers) if n != item and may_be_station(name)]
+
+
+def _check_stations(table: Table, named: list[str], stations: Collection[str] | None) -> None:
+    """Refuses headers that mean something other than a station, or that the warehouse lacks."""
+
+    def means_something_else(name: str) -> bool:
+        if headers.role_of(name) or headers.is_quantity(name) or headers.mentions_a_date(name):
+            return True
+        return stations is None and headers.is_measure(name)
+
+    known = stations or ()
+    strangers = [name for name in named if name not in known and not headers.is_blank(name)]
+    if not named or any(map(means_something_else, strangers)):
+        raise _no_matrix(table)
     if stations is not None and strangers:
         if len(strangers) == len(named):
-            raise table.missing("item" if table.find("item") is None else "station")
+            raise _no_matrix(table)
         raise table.header_error(
             f"station {strangers[0]!r} is not in [stations]{suggestion(strangers[0], known)}"
         )
     check_size(table.label, len(named), MOST_STATIONS, "stations")
-    keys = {n: f"column {n + 1} ({names[n]}):" for n in others}
-    skipped[EMPTY_ROWS] += table.read({"item": item} | {keys[n]: n for n in others})
-    check_size(table.label, len(table) * len(named), MOST_CELLS, "cells")
-    no_trips = np.all([table.columns[key].each(is_nothing, bool) for key in keys.values()], axis=0)
-    skipped[EMPTY_ROWS] += table.drop(
-        no_trips & table.names("item").each(lambda name: headers.role_of(name) == "item", bool)
-    )
+
+
+def _no_matrix(table: Table) -> InputError:
+    """The error for a table that is no matrix: it names the column that a log would need."""
+    return table.missing("item" if table.find("item") is None else "station")
+
+
+def _drop_rows_of_no_item(table: Table, keys: Collection[str], skipped: Counter[str]) -> None:
+    no_trips = np.all([table.columns[key].each(is_nothing, bool) for key in keys], axis=0)
+    is_heading = table.names("item").each(lambda name: headers.role_of(name) == "item", bool)
+    skipped[EMPTY_ROWS] += table.drop(no_trips & is_heading)
     skipped[TOTAL_ROWS] += table.drop(table.names("item").each(headers.is_total, bool))
     skip_rows_without(table, "item", skipped)
     skipped["no item"] += without_junk(table, "item")
-    wordy = [
-        k
-        for k in keys.values()
-        if not any(text_of(v).lstrip("+-.,")[:1].isdigit() for v in table.columns[k].values)
-        and not all(map(is_nothing, table.columns[k].values))
+
+
+def _looks_like_a_log(table: Table, keys: Collection[str]) -> bool:
+    """Whether a column holds words and no numbers, or items have over two rows each."""
+
+    def is_wordy(column: Column) -> bool:
+        has_numbers = any(text_of(value).lstrip("+-.,")[:1].isdigit() for value in column.values)
+        return not has_numbers and not all(map(is_nothing, column.values))
+
+    items_repeat = 2 * len(table.columns["item"].values) < len(table)
+    return items_repeat or any(is_wordy(table.columns[key]) for key in keys)
+
+
+def _without_nameless(table: Table, keys: dict[int, str]) -> dict[int, str]:
+    """`keys`, less the columns with a blank header. Warns of those that hold anything."""
+    named = {n: key for n, key in keys.items() if not headers.is_blank(table.headers[n])}
+    lost = [
+        f"column {place + 1}"
+        for place, key in keys.items()
+        if place not in named and not all(map(is_nothing, table.columns[key].values))
     ]
-    if stations is None and (wordy or 2 * len(table.columns["item"].values) < len(table)):
-        raise table.missing("item" if table.find("item") is None else "station")
-    if nameless := [
-        n
-        for n in others
-        if headers.is_blank(names[n]) and not all(map(is_nothing, table.columns[keys[n]].values))
-    ]:
-        warn(
-            f"{table.label}: skipped {some_of(f'column {n + 1}' for n in nameless)}, with no station's name"
-        )
-    used = [n for n in others if not headers.is_blank(names[n])]
-    if not used:
+    if lost:
+        warn(f"{table.label}: skipped {some_of(lost)}, with no station's name")
+    if not named:
         raise table.missing("station")
-    trips = np.nan_to_num(np.column_stack(checked_trips(table, *(keys[n] for n in used))))
-    if stations is None and len(used) > 1 and _are_one_measure(trips):
-        warn(
-            f"{table.label}: {some_of(names[n] for n in used)} are taken for stations, though "
-            "one is a multiple of another"
-        )
-    # Each item keeps one cell, so that one without demand still gets its slot.
-    row, column = np.nonzero((trips > 0) | (np.arange(len(used)) == 0))
-    items = table.names("item")
-    return Rows(
-        "matrix",
-        table,
-        Column(items.codes[row], items.values),
-        Column(column, [names[n] for n in used]),
-        trips[row, column],
-    )
+    return named
+
+
+def _are_one_measure(trips: Floats) -> bool:
+    """Whether the first two columns of `trips` (item x station) are in proportion."""
+    rows = trips[trips.all(axis=1), :2]
+    if len(np.unique(rows[:, 0])) <= 2:
+        return False
+    return bool(np.allclose(rows[:, 0] / rows[0, 0], rows[:, 1] / rows[0, 1]))

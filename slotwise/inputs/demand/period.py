@@ -15,16 +15,21 @@ from slotwise.tables.cells import text_of
 from slotwise.tables.dates import ORDERS, Moment, moment_of
 from slotwise.tables.table import Table, option
 
-_LEAST_OUTLYING_DAYS = 180
+_LEAST_OUTLYING_DAYS = 180  # a gap between dates must be longer to make an outlier
+# The dates under one order of day and month: by table, and then by distinct value.
+_Reading = list[list[Moment | None]]
 
 
 class Period(NamedTuple):
-    """The arrays go by table, and then by distinct value of its time column."""
+    """The days that an order log covers, and where each of its dates lies among them.
+
+    The lists go by table, and their arrays by distinct value of its time column.
+    """
 
     first: datetime.date
     last: datetime.date
-    within: list[Flags]
-    seconds: list[Floats]
+    within: list[Flags]  # between `since` and `until`
+    seconds: list[Floats]  # since the first day began
     day: list[Ints]  # from 0
 
     @property
@@ -37,33 +42,25 @@ class Period(NamedTuple):
 
 
 def find_period(tables: Sequence[Table], section: DemandSection, sequence_matters: bool) -> Period:
+    """The period of the tables' dates. Refuses dates whose order of day and month is in doubt.
+
+    Doubt counts only if it changes the result, as any does where the rows' `sequence_matters`.
+    """
     values = [table.columns["time"].values for table in tables]
-    readings: dict[str, list[list[Moment | None]]] = {}
-    doubtful = any(_is_numeric_date(value) for own in values for value in own)
-    given = "ymd" if section.date_order == "ym" else section.date_order
-    for order in [given] if given else ORDERS if doubtful else ORDERS[:1]:
-        readings[order] = [[moment_of(value, order) for value in own] for own in values]
+    readings = {
+        order: [[moment_of(value, order) for value in own] for own in values]
+        for order in _orders_to_try(values, section.date_order)
+    }
     faults = {order: sum(own.count(None) for own in read) for order, read in readings.items()}
     best = min(faults, key=faults.__getitem__)
-    for table, moments in zip(tables, readings[best], strict=True):
-        unread = np.array([moment is None for moment in moments], bool)
-        hint = f" in the order {best}" if len(readings) > 1 or section.date_order else ""
-        table.refuse(
-            unread[table.columns["time"].codes],
-            "time",
-            f"is not a date{hint}; it is in {table.headers[table.places['time']]!r}, and "
-            f"{option('time_column')} names another column",
-        )
+    hint = f" in the order {best}" if len(readings) > 1 or section.date_order else ""
+    _refuse_unread(tables, readings[best], hint)
     periods = {
         order: _period(read, section) for order, read in readings.items() if not faults[order]
     }
-    chosen = periods[best]
+    chosen = periods.pop(best)
     for order, rival in periods.items():
-        if (
-            order != best
-            and _differs(chosen, rival, order, sequence_matters)
-            and not _settled(values, order)
-        ):
+        if _differs(chosen, rival, order, sequence_matters) and not _is_ruled_out(values, order):
             table, row = _first_doubt(tables, readings[best], readings[order])
             cause = f"can be read as {best} or as {order}, which changes the result; set {option('date_order')}"
             raise table.error(row, f"date {text_of(table.columns['time'].at(row))!r} {cause}")
@@ -72,8 +69,29 @@ def find_period(tables: Sequence[Table], section: DemandSection, sequence_matter
     return chosen
 
 
+def _orders_to_try(values: list[list[object]], given: str | None) -> Sequence[str]:
+    if given:
+        return ["ymd" if given == "ym" else given]
+    doubtful = any(_is_numeric_date(value) for own in values for value in own)
+    return ORDERS if doubtful else ORDERS[:1]
+
+
+def _refuse_unread(tables: Sequence[Table], reading: _Reading, hint: str) -> None:
+    for table, moments in zip(tables, reading, strict=True):
+        unread = np.array([moment is None for moment in moments], bool)
+        table.refuse(
+            unread[table.columns["time"].codes],
+            "time",
+            f"is not a date{hint}; it is in {table.headers[table.places['time']]!r}, and "
+            f"{option('time_column')} names another column",
+        )
+
+
 def warn_of_outliers(source: object, day: Ints, first_day: str) -> None:
-    """A few rows far from the rest stretch the period, and so thin out every figure a month."""
+    """Warns of a few rows far from the rest, which stretch the period and thin out every figure.
+
+    `day` has each row's day, counted from the ISO date `first_day`.
+    """
     seen = np.zeros(day.max(initial=0) + 1, bool)
     seen[day] = True
     days = np.flatnonzero(seen)
@@ -82,15 +100,19 @@ def warn_of_outliers(source: object, day: Ints, first_day: str) -> None:
     rows = np.bincount(day)
     before = np.cumsum(rows[days])
     few = max(1, len(day) // 50) if len(day) > 3 else 0
+    # The days that are left when a few rows are taken off each end.
     core = days[(before > few) & (before - rows[days] < len(day) - few)]
     if not len(core):
         return
     gaps = np.flatnonzero(np.diff(days) > max(_LEAST_OUTLYING_DAYS, core[-1] - core[0]))
     early = gaps[days[gaps] < core[0]]
     late = gaps[days[gaps] >= core[-1]]
-    for outlier, key in [(days[gap], "since") for gap in early[-1:]] + [
-        (days[gap + 1], "until") for gap in late[:1]
-    ]:
+    outliers = {}
+    if len(early):
+        outliers["since"] = days[early[-1]]
+    if len(late):
+        outliers["until"] = days[late[0] + 1]
+    for key, outlier in outliers.items():
         date = datetime.date.fromisoformat(first_day) + datetime.timedelta(int(outlier))
         warn(
             f"{source}: {date} is far from most dates, and stretches the period; {option(key)} leaves such rows out"
@@ -98,53 +120,60 @@ def warn_of_outliers(source: object, day: Ints, first_day: str) -> None:
 
 
 def _is_numeric_date(value: object) -> bool:
-    """Whether the order could matter, as it does not start with a year."""
+    """Whether the value is text that does not start with a year, so that the order could matter."""
     return isinstance(value, str) and not value.lstrip()[:4].isdecimal()
 
 
-def _period(readings: list[list[Moment | None]], section: DemandSection) -> Period | None:
+def _period(reading: _Reading, section: DemandSection) -> Period | None:
+    """The period of the dates between `since` and `until`, or None if there are none."""
+    # By table: a row for each Moment, of day, days and seconds.
     parts = [
         np.fromiter(itertools.chain.from_iterable(filter(None, own)), float).reshape(-1, 3)
-        for own in readings
+        for own in reading
     ]
+    ordinals = [part[:, 0] for part in parts]
+    clocks = [part[:, 2] for part in parts]
     since = (section.since or datetime.date.min).toordinal()
     until = (section.until or datetime.date.max).toordinal()
-    within = [(since <= part[:, 0]) & (part[:, 0] <= until) for part in parts]
+    within = [(since <= own) & (own <= until) for own in ordinals]
     day, days, _ = np.concatenate([part[kept] for part, kept in zip(parts, within, strict=True)]).T
     if not len(day):
         return None
-    first, last = (datetime.date.fromordinal(int(d)) for d in (day.min(), (day + days - 1).max()))
+    first = day.min()
+    last = (day + days - 1).max()
     return Period(
-        first=first,
-        last=last,
+        first=datetime.date.fromordinal(int(first)),
+        last=datetime.date.fromordinal(int(last)),
         within=within,
-        seconds=[(part[:, 0] - day.min()) * 86400 + part[:, 2] for part in parts],
-        day=[(part[:, 0] - day.min()).astype(np.int32) for part in parts],
+        seconds=[
+            (own - first) * 86400 + clock for own, clock in zip(ordinals, clocks, strict=True)
+        ],
+        day=[(own - first).astype(np.int32) for own in ordinals],
     )
 
 
 def _differs(
     chosen: Period | None, rival: Period | None, order: str, sequence_matters: bool
 ) -> bool:
+    """Whether reading the dates in the rival's `order` would change the result."""
     if chosen is None or rival is None:
         return chosen is not rival and order != "ymd"
     # Nearly any date with a two-digit year could start with it; that counts only if it fits better.
     if order == "ymd":
         return rival.months < chosen.months
-    pairs = [*zip(chosen.within, rival.within, strict=True)]
-    pairs += zip(chosen.seconds, rival.seconds, strict=True) if sequence_matters else []  # type: ignore[arg-type]
-    return rival.months != chosen.months or not all(np.array_equal(*pair) for pair in pairs)
+    if rival.months != chosen.months or not all(map(np.array_equal, chosen.within, rival.within)):
+        return True
+    return sequence_matters and not all(map(np.array_equal, chosen.seconds, rival.seconds))
 
 
-def _settled(values: list[list[object]], rival: str) -> bool:
-    """Nobody writes the month first with dots."""
+def _is_ruled_out(values: list[list[object]], rival: str) -> bool:
+    """Whether the `rival` order is month first and the dates have dots, which nobody writes."""
     texts = [text_of(value) for own in values for value in own if _is_numeric_date(value)]
     return rival == "mdy" and all("." in text[1:3] for text in texts)
 
 
-def _first_doubt(
-    tables: Sequence[Table], chosen: list[list[Moment | None]], rival: list[list[Moment | None]]
-) -> tuple[Table, int]:
+def _first_doubt(tables: Sequence[Table], chosen: _Reading, rival: _Reading) -> tuple[Table, int]:
+    """The first table and row whose date differs between two readings."""
     for table, ours, theirs in zip(tables, chosen, rival, strict=True):
         doubt = np.array([a != b for a, b in zip(ours, theirs, strict=True)], bool)
         if doubt.any():

@@ -1,16 +1,17 @@
-"""Turns usage tables, matrices and order logs into trips a month."""
+"""Reads usage tables, matrices and order logs, from one file or many, as rows of demand."""
 
 import itertools
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kinematics.arrays import Floats, Ints, starts_of
 from slotwise.errors import bad_input, warn
-from slotwise.inputs.demand.period import find_period, warn_of_outliers
+from slotwise.inputs.demand.period import Period, find_period, warn_of_outliers
+from slotwise.inputs.demand.rows import Rows
 from slotwise.inputs.demand.shapes import read_rows
 from slotwise.inputs.demand.usage import Records
 from slotwise.inputs.names import as_one, warn_of_case
@@ -20,21 +21,35 @@ from slotwise.storage.places import Place, without_secrets
 from slotwise.tables.cells import Column
 from slotwise.tables.dates import seconds_of_clock
 from slotwise.tables.opening import open_table
+from slotwise.tables.table import Table
+
+_MOST_COMPARED = 200  # pairs of files that are searched for repeated rows
+
+
+class _Dates(NamedTuple):
+    """When the rows of demand took place. The defaults are for rows without dates."""
+
+    months: float = 1.0
+    first_day: str | None = None
+    last_day: str | None = None
+    day: Ints | None = None  # by row, from 0
+    seconds: Floats | None = None  # by row, since the first day began; only if asked for
 
 
 def find_files(
     patterns: Sequence[str], folder: Place, source: object, key: str | None
 ) -> list[Place]:
+    """The files that names, globs or URIs stand for, seen from `folder`, each file once.
+
+    A pattern that matches nothing is refused, as a fault of `source` at `key`.
+    """
     files: dict[object, Place] = {}
     for pattern in patterns:
         # Excel keeps a lock file beside a workbook that is open.
         found = [file for file in folder.matches(pattern) if not file.name.name.startswith("~$")]
         if not found:
-            raise bad_input(
-                source,
-                key,
-                f"no such file: {without_secrets(pattern) if '://' in pattern else pattern}",
-            )
+            shown = without_secrets(pattern) if "://" in pattern else pattern
+            raise bad_input(source, key, f"no such file: {shown}")
         files |= {file.identity: file for file in found}
     return list(files.values())
 
@@ -42,108 +57,140 @@ def find_files(
 def read_records(
     sources: Sequence[Any], section: DemandSection, stations: list[str] | None, clock: bool = False
 ) -> Records:
-    """`stations` are the warehouse's, if there is one. With `clock`, `seconds` is filled in."""
+    """Reads files, or tables in memory, as one list of rows of demand.
+
+    `stations` are the warehouse's, if there is one. With `clock`, `seconds` is filled in.
+    """
     skipped: Counter[str] = Counter()
     known = None if stations is None else dict.fromkeys(name.strip() for name in stations)
-    parts = [
-        read_rows(
-            open_table(source, section, "demand", known or ()), section, known, clock, skipped
-        )
-        for source in sources
-    ]
+    parts = _read_parts(sources, section, known, clock, skipped)
+    parts, dates = _within_period(parts, section, clock, skipped)
     tables = [part.table for part in parts]
-    label = parts[0].table.label
-    if not any(len(table) for table in tables):
-        causes = ", ".join(f"{count:,} ({cause})" for cause, count in (+skipped).items())
-        raise bad_input(
-            label, None, "has no rows of demand" + (f"; skipped: {causes}" if causes else "")
-        )
-    parts = [
-        part._replace(item=own_items, station=own_stations)
-        for part, own_items, own_stations in zip(
-            parts,
-            as_one(label, "items", [part.item for part in parts]),
-            as_one(label, "stations", [part.station for part in parts]),
-            strict=True,
-        )
-    ]
-    reading: dict[str, Any] = {"rows": sum(map(len, tables)), "first_day": None, "last_day": None}
-    undated = [table for table in tables if "time" not in table.columns]
-    months = 1.0
-    seconds = None
-    day = None
-    if undated and (len(undated) < len(tables) or section.since or section.until):
-        raise undated[0].missing("time")
-    if not undated:
-        period = find_period(tables, section, clock)
-        months = period.months
-        times = []
-        days = []
-        for number, (part, within) in enumerate(zip(parts, period.within, strict=True)):
-            codes = part.table.columns["time"].codes
-            kept: Any = slice(None) if within.all() else within[codes]
-            days.append(period.day[number][codes[kept]])
-            if clock:
-                beside = part.table.columns.get("clock")
-                times.append(
-                    (
-                        period.seconds[number][codes]
-                        + (beside.each(seconds_of_clock, float) if beside else 0)
-                    )[kept]
-                )
-            if not within.all():
-                skipped["outside the period"] += int((~kept).sum())
-                trips = None if part.trips is None else part.trips[kept]
-                parts[number] = part._replace(
-                    item=part.item.take(kept), station=part.station.take(kept), trips=trips
-                )
-        seconds = _joined(times) if clock else None
-        day = _joined(days)
-        rows = reading["rows"] - skipped["outside the period"]
-        reading = {"rows": rows, "first_day": str(period.first), "last_day": str(period.last)}
-    items = sorted({name for part in parts for name in part.item.values})
-    seen = sorted({name for part in parts for name in part.station.values})
-    check_size(label, len(items), MOST_SLOTS, "items")
-    check_size(label, len(seen), MOST_STATIONS, "stations")
-    for what, names in (("items", items), ("stations", seen)):
-        warn_of_case(label, what, names)
-    weights = None
-    if any(part.trips is not None for part in parts):
-        weights = np.concatenate(
-            [np.ones(len(p.item.codes)) if p.trips is None else p.trips for p in parts]
-        )
-    reading |= {
+    label = tables[0].label
+    items, seen = _checked_names(label, parts)
+    item = _indices([part.item for part in parts], items)
+    station = _indices([part.station for part in parts], list(known or seen))
+    trips = _joined_trips(parts)
+    if len(parts) > 1:
+        pair = item.astype(np.int64) * MOST_STATIONS + station
+        _warn_of_repeats(parts, pair, dates.day, trips)
+    if dates.day is not None and dates.first_day:
+        warn_of_outliers(label, dates.day, dates.first_day)
+    reading = {
+        "rows": sum(map(len, tables)) - skipped["outside the period"],
+        "first_day": dates.first_day,
+        "last_day": dates.last_day,
         "files": [table.label for table in tables],
         "shape": " and ".join(dict.fromkeys(part.shape for part in parts)),
         "items": len(items),
         "stations": len(seen),
-        "months": months,
+        "months": dates.months,
         "skipped": dict(+skipped),
         **tables[0].understood(),
     }
-    item = _indices([part.item for part in parts], items)
-    station = _indices([part.station for part in parts], list(known or seen))
-    if len(parts) > 1:
-        pair = item.astype(np.int64) * MOST_STATIONS + station
-        _warn_of_repeats(
-            reading["files"], [len(part.item.codes) for part in parts], pair, day, weights
-        )
-    if day is not None:
-        warn_of_outliers(label, day, reading["first_day"])
     return Records(
         items=items,
         stations=stations or seen,
         item=item,
         station=station,
-        trips=weights,
-        seconds=seconds,
-        day=day,
-        months=months,
+        trips=trips,
+        seconds=dates.seconds,
+        day=dates.day,
+        months=dates.months,
         reading=reading,
     )
 
 
+def _read_parts(
+    sources: Sequence[Any],
+    section: DemandSection,
+    stations: Collection[str] | None,
+    clock: bool,
+    skipped: Counter[str],
+) -> list[Rows]:
+    """The rows of each source, with each name spelt alike in all. Refuses to find no rows."""
+    parts = []
+    for source in sources:
+        table = open_table(source, section, "demand", stations or ())
+        parts.append(read_rows(table, section, stations, clock, skipped))
+    label = parts[0].table.label
+    if not any(len(part.table) for part in parts):
+        causes = ", ".join(f"{count:,} ({cause})" for cause, count in (+skipped).items())
+        remark = f"; skipped: {causes}" if causes else ""
+        raise bad_input(label, None, f"has no rows of demand{remark}")
+    item_columns = as_one(label, "items", [part.item for part in parts])
+    station_columns = as_one(label, "stations", [part.station for part in parts])
+    return [
+        part._replace(item=item, station=station)
+        for part, item, station in zip(parts, item_columns, station_columns, strict=True)
+    ]
+
+
+def _within_period(
+    parts: list[Rows], section: DemandSection, clock: bool, skipped: Counter[str]
+) -> tuple[list[Rows], _Dates]:
+    """The parts less their rows before `since` or after `until`, and the dates of the rest."""
+    tables = [part.table for part in parts]
+    undated = [table for table in tables if "time" not in table.columns]
+    if undated:
+        if len(undated) < len(tables) or section.since or section.until:
+            raise undated[0].missing("time")
+        return parts, _Dates()
+    period = find_period(tables, section, clock)
+    kept_parts = []
+    days = []
+    times = []
+    for number, (part, within) in enumerate(zip(parts, period.within, strict=True)):
+        codes = part.table.columns["time"].codes
+        # A slice copies nothing, and most logs lie wholly within their period.
+        kept: Any = slice(None) if within.all() else within[codes]
+        days.append(period.day[number][codes[kept]])
+        if clock:
+            times.append(_seconds_by_row(part.table, period, number)[kept])
+        if within.all():
+            kept_parts.append(part)
+        else:
+            skipped["outside the period"] += int((~kept).sum())
+            kept_parts.append(part.take(kept))
+    return kept_parts, _Dates(
+        months=period.months,
+        first_day=str(period.first),
+        last_day=str(period.last),
+        seconds=_joined(times) if clock else None,
+        day=_joined(days),
+    )
+
+
+def _seconds_by_row(table: Table, period: Period, number: int) -> Floats:
+    """Seconds since the first day began, for the period's table of that number."""
+    seconds: Floats = period.seconds[number][table.columns["time"].codes]
+    if "clock" in table.columns:
+        seconds += table.columns["clock"].each(seconds_of_clock, float)
+    return seconds
+
+
+def _checked_names(label: str, parts: list[Rows]) -> tuple[list[str], list[str]]:
+    """The items and the stations that the rows name, each sorted."""
+    items = sorted({name for part in parts for name in part.item.values})
+    stations = sorted({name for part in parts for name in part.station.values})
+    check_size(label, len(items), MOST_SLOTS, "items")
+    check_size(label, len(stations), MOST_STATIONS, "stations")
+    warn_of_case(label, "items", items)
+    warn_of_case(label, "stations", stations)
+    return items, stations
+
+
+def _joined_trips(parts: list[Rows]) -> Floats | None:
+    """The trips of each row, or None where every row is one trip."""
+    if all(part.trips is None for part in parts):
+        return None
+    return np.concatenate(
+        [np.ones(len(part.item.codes)) if part.trips is None else part.trips for part in parts]
+    )
+
+
 def _indices(columns: Sequence[Column], names: list[str]) -> Ints:
+    """By row of all the columns: the index of its value in `names`."""
     number = {name: place for place, name in enumerate(names)}
     return _joined([column.each(number.__getitem__, np.int32) for column in columns])
 
@@ -152,36 +199,40 @@ def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def _warn_of_repeats(
-    labels: list[str], sizes: list[int], pair: Ints, day: Ints | None, trips: Floats | None
-) -> None:
-    """Exports of periods that overlap have the same rows twice."""
-    parts = [slice(*ends) for ends in itertools.pairwise(starts_of(np.array(sizes)).tolist())]
+def _warn_of_repeats(parts: list[Rows], pair: Ints, day: Ints | None, trips: Floats | None) -> None:
+    """Warns of two files that have nearly the same rows on the days that both cover.
+
+    The arrays go by row of all parts. `pair` has one number for each item and station.
+    """
+    sizes = [len(part.item.codes) for part in parts]
+    rows = [slice(*ends) for ends in itertools.pairwise(starts_of(np.array(sizes)).tolist())]
     days = np.zeros(len(pair), np.int32) if day is None else day
-    spans = {n: (days[part].min(), days[part].max()) for n, part in enumerate(parts) if sizes[n]}
-    for one, other in itertools.islice(
-        (
-            (a, b)
-            for a, b in itertools.combinations(spans, 2)
-            if spans[a][0] <= spans[b][1] and spans[b][0] <= spans[a][1]
-        ),
-        200,
-    ):
-        first = max(spans[one][0], spans[other][0])
-        last = min(spans[one][1], spans[other][1])
-        rows = []
-        for part in (parts[one], parts[other]):
-            keys = (pair[part] * (last + 1) + days[part]) + (
-                0 if trips is None else 1j * trips[part]
-            )
-            rows.append(
-                np.unique(keys[(first <= days[part]) & (days[part] <= last)], return_counts=True)
-            )
+    first_days = {n: days[own].min() for n, own in enumerate(rows) if sizes[n]}
+    last_days = {n: days[rows[n]].max() for n in first_days}
+
+    def tally(own: slice, first: int, last: int) -> tuple[NDArray[Any], NDArray[Any]]:
+        """A key for each distinct row of these days, and how often it occurs."""
+        keys = pair[own] * (last + 1) + days[own]
+        shared = (first <= days[own]) & (days[own] <= last)
+        with_trips = keys if trips is None else keys + 1j * trips[own]
+        return np.unique(with_trips[shared], return_counts=True)
+
+    overlapping = (
+        (one, other)
+        for one, other in itertools.combinations(first_days, 2)
+        if first_days[one] <= last_days[other] and first_days[other] <= last_days[one]
+    )
+    for one, other in itertools.islice(overlapping, _MOST_COMPARED):
+        first = max(first_days[one], first_days[other])
+        last = min(last_days[one], last_days[other])
+        our_keys, our_counts = tally(rows[one], first, last)
+        their_keys, their_counts = tally(rows[other], first, last)
         _, ours, theirs = np.intersect1d(
-            rows[0][0], rows[1][0], assume_unique=True, return_indices=True
+            our_keys, their_keys, assume_unique=True, return_indices=True
         )
-        repeated = int(np.minimum(rows[0][1][ours], rows[1][1][theirs]).sum())
-        if repeated and repeated >= 0.9 * min(rows[0][1].sum(), rows[1][1].sum()):
+        repeated = int(np.minimum(our_counts[ours], their_counts[theirs]).sum())
+        if repeated and repeated >= 0.9 * min(our_counts.sum(), their_counts.sum()):
             warn(
-                f"{labels[one]} and {labels[other]} overlap: {repeated:,} rows are in both, and count twice"
+                f"{parts[one].table.label} and {parts[other].table.label} overlap: "
+                f"{repeated:,} rows are in both, and count twice"
             )

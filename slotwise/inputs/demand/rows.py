@@ -3,26 +3,41 @@
 from collections import Counter
 from typing import NamedTuple
 
-from kinematics.arrays import Floats
+from kinematics.arrays import Flags, Floats
 from slotwise.errors import warn
 from slotwise.limits import MOST_TRIPS
 from slotwise.tables import headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.table import Table
 
+# Causes under which skipped rows are counted.
 EMPTY_ROWS = "empty or a repeated header"
 TOTAL_ROWS = "totals"
 
 
 class Rows(NamedTuple):
-    shape: str
+    """The demand in one table, as rows of item, station and trips."""
+
+    shape: str  # order log, usage table or matrix
     table: Table
     item: Column
     station: Column
     trips: Floats | None  # None where each row is one trip
 
+    def take(self, rows: Flags) -> "Rows":
+        """Just the flagged rows. `table` stays whole."""
+        trips = None if self.trips is None else self.trips[rows]
+        return self._replace(
+            item=self.item.take(rows), station=self.station.take(rows), trips=trips
+        )
+
 
 def skip_rows_without(table: Table, key: str, skipped: Counter[str]) -> None:
+    """Drops the rows that are blank in column `key`, and refuses a table with many.
+
+    Rows without trips only get a warning, as they count as 0.
+    """
+
     def lacks(value: object) -> bool:
         return headers.is_blank(text_of(value))
 
@@ -47,13 +62,14 @@ def skip_rows_without(table: Table, key: str, skipped: Counter[str]) -> None:
 
 
 def checked_trips(table: Table, *keys: str) -> list[Floats]:
-    for key in (
-        key for key in keys if table.places[key] in getattr(table.sheet, "merged_numbers", ())
-    ):
-        raise table.header_error(
-            f"{table.headers[table.places[key]]!r} has merged cells, whose trips may be each "
-            "row's or all rows'; unmerge them"
-        )
+    """Each of these columns as trips by row, with NaN for an empty cell."""
+    merged = getattr(table.sheet, "merged_numbers", ())
+    for key in keys:
+        if table.places[key] in merged:
+            raise table.header_error(
+                f"{table.headers[table.places[key]]!r} has merged cells, whose trips may be each "
+                "row's or all rows'; unmerge them"
+            )
     columns = table.numbers(*keys)
     for key, trips in zip(keys, columns, strict=True):
         table.refuse(trips < 0, key, "is negative")

@@ -1,4 +1,8 @@
-"""The three shapes of demand, each read as rows of item, station and trips."""
+"""The three shapes of demand, each read as rows of item, station and trips.
+
+An order log has a row for each trip, a usage table has a column that counts trips, and a matrix
+has an item a row and a station a column.
+"""
 
 from collections import Counter
 from collections.abc import Collection
@@ -27,7 +31,7 @@ from slotwise.tables.cells import Column, text_of
 from slotwise.tables.dates import ORDERS, moment_of, seconds_of_clock
 from slotwise.tables.table import Table, option
 
-ONLY_STATION = "station"
+ONLY_STATION = "station"  # its name, where neither the table nor a warehouse gives one
 
 
 def read_rows(
@@ -37,7 +41,10 @@ def read_rows(
     clock: bool,
     skipped: Counter[str],
 ) -> Rows:
-    """`stations` are the warehouse's, if there is one. With `clock`, times of day are kept."""
+    """Reads a table of any shape, and counts the rows that it drops in `skipped`, by cause.
+
+    `stations` are the warehouse's, if there is one. With `clock`, times of day are kept.
+    """
     corner = table.headers[0] if table.headers else ""
     station = table.find("station")
     # pandas heads a matrix with the name of its columns, in the corner.
@@ -49,31 +56,32 @@ def read_rows(
                 "has no station column, and a matrix has no rows to choose among"
             )
         return read_matrix(table, stations, skipped)
-    places, rivals, choice = _read_columns(table, section, station, stations or (), clock, skipped)
-    for key in ("item", "station", "time", "trips"):
-        if key in table.columns:
-            skip_rows_without(table, key, skipped)
-    for key in table.columns.keys() & {"item", "station"}:
-        skipped[f"no {key}"] += without_junk(table, key, stations or ())
+    rivals, choice = _read_columns(table, section, station, stations or (), clock, skipped)
+    _drop_incomplete_rows(table, stations or (), skipped)
     choice.settle(skipped)
     if "time" in table.columns:
         skipped["no time"] += repair_dates(table, section.date_order)
         _check_rivals_agree(table, rivals, section)
     if "clock" in table.columns and None in map(seconds_of_clock, table.columns["clock"].values):
         del table.columns["clock"]
-    counts = None if places["trips"] is None else np.nan_to_num(checked_trips(table, "trips")[0])
-    names = (
-        Column(np.zeros(len(table), np.int32), [only]) if only else _known_stations(table, stations)
-    )
-    if counts is None and places["time"] is None:
+    trips = np.nan_to_num(checked_trips(table, "trips")[0]) if "trips" in table.columns else None
+    names = _one_station(table, only) if only else _known_stations(table, stations)
+    if trips is None and "time" not in table.columns:
         _warn_of_totals(table, names)
-    return Rows(
-        "order log" if counts is None else "usage table", table, table.names("item"), names, counts
-    )
+    shape = "order log" if trips is None else "usage table"
+    return Rows(shape, table, item=table.names("item"), station=names, trips=trips)
+
+
+def _drop_incomplete_rows(table: Table, stations: Collection[str], skipped: Counter[str]) -> None:
+    for key in ("item", "station", "time", "trips"):
+        if key in table.columns:
+            skip_rows_without(table, key, skipped)
+    for key in table.columns.keys() & {"item", "station"}:
+        skipped[f"no {key}"] += without_junk(table, key, stations)
 
 
 def _only_station(table: Table, stations: Collection[str] | None) -> str | None:
-    """Where all rows go, if a table needs no station column."""
+    """The station that all rows go to, or None if the table needs a station column."""
     if stations is None:
         return ONLY_STATION if table.is_named("station") else None
     if (
@@ -92,7 +100,11 @@ def _read_columns(
     stations: Collection[str],
     clock: bool,
     skipped: Counter[str],
-) -> tuple[dict[str, int | None], list[int], RowChoice]:
+) -> tuple[list[int], RowChoice]:
+    """Reads the columns of a log or a usage table, and drops totals and rows that fail `where`.
+
+    Returns the places of other columns that could be the date, and the choice of rows.
+    """
     places = {"item": table.require("item"), "station": station}
     dates = date_columns(table, [*places.values(), table.find("trips")])
     time = next(iter(dates), None)
@@ -107,32 +119,29 @@ def _read_columns(
     children = [place for place in (time, station) if place is not None]
     parent = parent_column(table, children, places.values())
     beside = {place: place for place in [*rivals, parent] if place is not None}
-    skipped[EMPTY_ROWS] += table.read(
-        dict[Any, int | None](places) | choice.places | beside, None if clock else time
-    )
+    wanted = dict[Any, int | None](places) | choice.places | beside
+    skipped[EMPTY_ROWS] += table.read(wanted, by_day=None if clock else time)
     if "station" in table.columns:
         skipped[TOTAL_ROWS] += table.drop(_total_rows(table, stations))
     else:
         skipped[TOTAL_ROWS] += table.drop(table.names("item").each(headers.is_total, bool))
     _fill_from_first_lines(table, parent)
     choice.filter(skipped)
-    return places, rivals, choice
+    return rivals, choice
 
 
 def _fill_from_first_lines(table: Table, parent: int | None) -> None:
-    """Some exports give an order's own fields on its first line alone."""
+    """Copies an order's own fields down, where an export gives them on its first line alone."""
 
     def blank(key: Any) -> Flags:
         return table.columns[key].each(lambda value: not text_of(value), bool)
 
     own = [key for key in ("time", "station") if key in table.columns]
-    if not any("" in map(text_of, table.columns[key].values) for key in own) or (
-        parent is None and len(own) < 2
-    ):
+    has_blanks = any("" in map(text_of, table.columns[key].values) for key in own)
+    if not has_blanks or (parent is None and len(own) < 2):
         return
-    follows = (blank("time") & blank("station") if parent is None else blank(parent)) & ~blank(
-        "item"
-    )
+    lacks_order = blank("time") & blank("station") if parent is None else blank(parent)
+    follows = lacks_order & ~blank("item")
     first = np.maximum.accumulate(np.where(follows, 0, np.arange(len(table))))
     filled = [
         key
@@ -148,28 +157,39 @@ def _fill_from_first_lines(table: Table, parent: int | None) -> None:
 
 
 def _check_rivals_agree(table: Table, rivals: list[int], section: DemandSection) -> None:
+    """Refuses a table whose columns of dates, at the places `rivals`, differ from the chosen one."""
+    order = section.date_order if section.date_order in ORDERS else "dmy"
+
+    def day_of(cell: Any) -> int:
+        moment = moment_of(cell, order) or moment_of(cell, "mdy")
+        return moment.day if moment else 0
+
     def days(key: Any) -> Any:
-        order = section.date_order if section.date_order in ORDERS else "dmy"
-        return table.columns[key].each(
-            lambda cell: (moment_of(cell, order) or moment_of(cell, "mdy") or [0])[0], np.int64
-        )
+        return table.columns[key].each(day_of, np.int64)
 
     if any((days(rival) != days("time")).any() for rival in rivals):
         table.only("time", [table.places["time"], *rivals])
+
+
+def _one_station(table: Table, name: str) -> Column:
+    return Column(np.zeros(len(table), np.int32), [name])
 
 
 def _known_stations(table: Table, stations: Collection[str] | None) -> Column:
     if stations is None:
         return table.names("station")
     names = as_known(table.label, "stations", table.names("station"), stations)
-    for name in (name for name in names.values if name not in stations):
+    name = next((name for name in names.values if name not in stations), None)
+    if name is not None:
         row = int(names.each(name.__eq__, bool).argmax())
         raise table.error(row, f"station {name!r} is not in [stations]{suggestion(name, stations)}")
     return names
 
 
 def _warn_of_totals(table: Table, stations: Column) -> None:
-    """Without dates or trips, a row is one trip. A table of totals would lose its figures."""
+    """Warns of a column that may count trips, in a table whose rows are taken for one trip each."""
+    if table.is_named("trips"):
+        return
     ignored = [
         n
         for n, header in enumerate(table.headers)
@@ -180,16 +200,17 @@ def _warn_of_totals(table: Table, stations: Column) -> None:
     ]
     figures = [table.headers[n] for n in ignored if contents.numbers_in(table.sample(n))]
     amounts = [table.headers[n] for n in ignored if headers.is_quantity(table.headers[n])]
-    if figures and not amounts and not table.is_named("trips"):
+    if figures and not amounts:
         pairs = table.columns["item"].codes.astype(np.int64) * len(stations.values) + stations.codes
         amounts = figures if len(np.unique(pairs)) == len(pairs) else []
-    if amounts and not table.is_named("trips"):
+    if amounts:
         warn(
             f"{table.label}: a row is one trip; if {amounts[-1]!r} counts trips, set {option('trips_column')}"
         )
 
 
 def _total_rows(table: Table, stations: Collection[str]) -> Flags:
+    """By row: whether it is a total or a subtotal."""
     item = table.names("item")
     station = table.names("station")
     if not any(map(headers.is_subtotal, item.values + station.values)):

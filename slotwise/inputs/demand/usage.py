@@ -27,12 +27,15 @@ class Records:
     reading: dict[str, Any]  # what was read, for people
 
     def usage(self) -> "Usage":
+        """The rows summed up as trips a month."""
         demand = sparse_demand(self.item, self.station, self.trips, len(self.items), self.months)
         totals = {"pairs": len(demand.trips), "trips_a_month": float(demand.trips.sum())}
         dated = None if self.day is None else self
         return Usage(self.items, self.stations, demand, self.reading | totals, dated)
 
     def rows(self, rows: Any) -> "Records":
+        """The records of just these rows, given as a slice, flags or indices."""
+
         def some(values: Any) -> Any:
             return None if values is None else values[rows]
 
@@ -48,15 +51,18 @@ class Records:
 
 @dataclass(frozen=True)
 class Usage:
+    """Trips a month by item and station, with their names and a record of how they were read."""
+
     items: list[str]  # sorted
     stations: list[str]
     demand: Demand
     reading: dict[str, Any]
-    dated: Records | None = None
+    dated: Records | None = None  # the rows behind `demand`, if they have dates
 
     def log(self, listed: Iterable[str]) -> OrderLog | None:
-        """The orders by day, if they have dates."""
-        if (rows := self.dated) is None or rows.day is None:
+        """The orders by day, or None without dates. `listed` are the items of the items table."""
+        rows = self.dated
+        if rows is None or rows.day is None:
             return None
         number = {item: place for place, item in enumerate(self.items)}
         item = np.array([number.get(name, -1) for name in rows.items], np.int32)[rows.item]
@@ -66,7 +72,10 @@ class Usage:
         return order_log(item, rows.station, rows.day, rows.trips, days, flags)
 
     def log_table(self, log: OrderLog) -> pa.Table:
-        """Rows of 0 trips keep the first day, the last, and the items that have no order."""
+        """The log as a table of date, item, station and trips.
+
+        Rows of 0 trips keep the first day, the last, and the items that have no order.
+        """
         idle = np.setdiff1d(np.arange(len(self.items)), log.item)
         day = np.concatenate([log.day, np.zeros(len(idle) + 1, int), [log.days - 1]])
         return pa.table(
@@ -83,11 +92,15 @@ class Usage:
         )
 
     def table(self) -> pa.Table:
-        """An item without demand has a row of 0 trips, so that it keeps its slot."""
+        """The demand as a table of item, station and trips a month.
+
+        An item without demand has a row of 0 trips, so that it keeps its slot.
+        """
         idle = np.flatnonzero(np.diff(self.demand.start) == 0)
         item = np.concatenate([self.demand.item_of_entries(), idle])
         order = np.argsort(item, kind="stable")
-        station, trips = (np.pad(values, (0, len(idle)))[order] for values in self.demand[1:])
+        station = np.pad(self.demand.station, (0, len(idle)))[order]
+        trips = np.pad(self.demand.trips, (0, len(idle)))[order]
         return pa.table(
             {
                 "item": pa.array(self.items, pa.string()).take(item[order]),
@@ -100,9 +113,10 @@ class Usage:
         kept = np.array(
             [number for number, item in enumerate(self.items) if item not in others], np.int64
         )
-        dated = self.dated and self.dated.rows(
-            np.array([item not in others for item in self.dated.items])[self.dated.item]
-        )
+        dated = self.dated
+        if dated:
+            is_kept = np.array([item not in others for item in dated.items])
+            dated = dated.rows(is_kept[dated.item])
         return replace(
             self,
             items=[self.items[n] for n in kept],
@@ -111,7 +125,7 @@ class Usage:
         )
 
     def with_items(self, others: Iterable[str]) -> "Usage":
-        """Adds items that have no demand."""
+        """This usage with `others` among its items. Those that are new have no demand."""
         entries = dict.fromkeys(others, 0) | dict(
             zip(self.items, np.diff(self.demand.start), strict=True)
         )
