@@ -1,4 +1,8 @@
-"""Slot codes such as A-03-2: from a code to an address, and back."""
+"""Slot codes such as A-03-2: from a code to an address, and back.
+
+An address has the parts aisle, side, level and column. A bank is one side of one aisle, counted
+through the whole rack. Labels are a plant's own names for the values of a part, in order.
+"""
 
 import re
 import string
@@ -14,15 +18,20 @@ _FIELD = re.compile(r"\{(\w*)(?::([^{}]*))?\}")
 
 
 def first_of(grid: SlotGrid, part: str) -> int:
+    """The number of the first aisle, level or other part that holds stock."""
     return grid.first_storage_level if part == "level" else 1
 
 
 def count_of(grid: SlotGrid, part: str) -> int:
+    """How many aisles, levels or other parts hold stock."""
     return grid.aisles * grid.sides if part == "bank" else grid.shape[ADDRESS.index(part)]
 
 
 def number_of_part(grid: SlotGrid, labels: Labels, part: str, text: str) -> int | None:
-    """Labels count from the first that holds stock. Other letters count from A = 1."""
+    """The number that `text` stands for in this part of an address, or None.
+
+    Labels count from the first that holds stock. Other letters count from A = 1.
+    """
     if part in labels:
         folded = [label.casefold() for label in labels[part]]
         matches = [
@@ -39,13 +48,19 @@ def number_of_part(grid: SlotGrid, labels: Labels, part: str, text: str) -> int 
 
 
 def _letters(number: int) -> str:
-    return (
-        _letters((number - 1) // 26) + string.ascii_uppercase[(number - 1) % 26] if number else ""
-    )
+    """A for 1, Z for 26, AA for 27, and so on."""
+    if not number:
+        return ""
+    before, last = divmod(number - 1, 26)
+    return _letters(before) + string.ascii_uppercase[last]
 
 
 class CodePattern:
-    """`{column}` reads digits or letters, `{column:03}` has a fixed width, and `{column:A}` is letters."""
+    """How codes are read and written, such as `{aisle:A}-{column:02}-{level}`.
+
+    `{column}` reads digits or letters, `{column:03}` has a fixed width, and `{column:A}` is letters.
+    What follows the colon is the part's form.
+    """
 
     def __init__(self, text: str, grid: SlotGrid, labels: Labels, source: object) -> None:
         self.text = text
@@ -66,6 +81,7 @@ class CodePattern:
         self._digits = sum(map(int, self._forms.values())) if only_digits else 0
 
     def parts_of(self, code: str) -> dict[str, str] | None:
+        """The text of each part of a code, or None if the code does not fit."""
         # A spreadsheet drops the leading zeros of a code that is all digits.
         match = self._regex.fullmatch(code.zfill(self._digits) if code.isdecimal() else code)
         return match and dict(zip(self._forms, match.groups(), strict=True))
@@ -84,22 +100,25 @@ class CodePattern:
         for part, form in self._forms.items():
             texts = {sample[part].upper() for sample in samples}
             if texts and not form and part not in self._labels:
-                if all(text.isalpha() for text in texts):
-                    form = "LR" if part == "side" and texts <= {"L", "R"} else "A"
-                elif padded := [text for text in texts if text.startswith("0")]:
-                    form = (
-                        f"0{len(padded[0])}"
-                        if {len(text) for text in texts} == {len(padded[0])}
-                        else ""
-                    )
-                    form = form if len(str(self._last(part))) <= len(padded[0]) else ""
+                form = self._form_seen(part, texts)
             fields.append(f"{{{part}:{form}}}" if form else f"{{{part}}}")
         return self._joined(fields, self._literals)
+
+    def _form_seen(self, part: str, texts: set[str]) -> str:
+        """The form that all these texts of a part have, or "" if they show none."""
+        if all(text.isalpha() for text in texts):
+            return "LR" if part == "side" and texts <= {"L", "R"} else "A"
+        widths = {len(text) for text in texts}
+        if len(widths) > 1 or not any(text.startswith("0") for text in texts):
+            return ""
+        [width] = widths
+        return f"0{width}" if len(str(self._last(part))) <= width else ""
 
     def _last(self, part: str) -> int:
         return first_of(self._grid, part) + count_of(self._grid, part) - 1
 
     def _fault(self, fields: int) -> str | None:
+        """What is wrong with the pattern, if anything. It has this many `fields` in braces."""
         for part, form in self._forms.items():
             if part not in PARTS:
                 return f"has the unknown part {part!r}{suggestion(part, PARTS)}"
@@ -113,10 +132,13 @@ class CodePattern:
                 return f"{{{part}:{form}}} is too narrow for {part} {self._last(part)}"
         if fields != len(self._forms) or re.search("[{}]", "".join(self._literals)):
             return "has a part twice, or a brace that belongs to no part"
-        covered = {*self._forms, *(("aisle", "side") if "bank" in self._forms else ())}
-        if lacking := [
+        covered = set(self._forms)
+        if "bank" in covered:
+            covered |= {"aisle", "side"}
+        lacking = [
             part for part in ADDRESS if part not in covered and count_of(self._grid, part) > 1
-        ]:
+        ]
+        if lacking:
             return f"needs {{{lacking[0]}}}, as the rack has {count_of(self._grid, lacking[0])} of them"
         forms = [
             form or ("A" if part in self._labels else "") for part, form in self._forms.items()
@@ -129,18 +151,22 @@ class CodePattern:
         return None
 
     def _expression(self, part: str) -> str:
+        """The regular expression for one part."""
         if part in self._labels:
             return "|".join(map(re.escape, sorted(self._labels[part], key=len, reverse=True)))
         form = self._forms[part]
-        return {"": "[0-9]+|[A-Z]+", "A": "[A-Z]+", "LR": "[LR]"}.get(
-            form
-        ) or f"[0-9]{{{int(form)}}}"
+        if form.isdecimal():
+            return f"[0-9]{{{int(form)}}}"
+        return {"": "[0-9]+|[A-Z]+", "A": "[A-Z]+", "LR": "[LR]"}[form]
 
     def _written(self, part: str, number: int) -> str:
         if part in self._labels:
             return self._labels[part][number - first_of(self._grid, part)]
-        if (form := self._forms[part]) in ("A", "LR"):
-            return _letters(number) if form == "A" else form[number - 1]
+        form = self._forms[part]
+        if form == "A":
+            return _letters(number)
+        if form == "LR":
+            return form[number - 1]
         return str(number).zfill(int(form or 0))
 
     @staticmethod

@@ -15,7 +15,10 @@ from slotwise.tables.numbers import number_of
 
 
 class SlotLimits:
-    """The rules' ranges and the slots' table together."""
+    """What the warehouse file's rules and the slots' table together say of each slot.
+
+    `blocked` and `most_kg` go by slot. A slot that does not exist is blocked.
+    """
 
     def __init__(self, section: RulesSection, slots: Slots, source: object) -> None:
         self._slots = slots
@@ -34,12 +37,14 @@ class SlotLimits:
                 self._spans(part, f"rules.zones.{name}[{number}]")
 
     def zone(self, name: str) -> Flags:
+        """By slot: whether it is in this zone."""
         inside = self._slots.zone.each(name.__eq__, bool)
         for part in self._zones.get(name, ()):
             inside[self.slots_in(part, "")] = True
         return inside
 
     def slots_in(self, part: SlotRange, place: str) -> Ints:
+        """The slots of a range. `place` is its key in the warehouse file, for errors."""
         spans, coded = self._spans(part, place)
         if coded is not None:
             return coded
@@ -49,6 +54,7 @@ class SlotLimits:
         return slots
 
     def _spans(self, part: SlotRange, place: str) -> tuple[list[range], Ints | None]:
+        """Checks a range. Returns its indices along each axis, and its slots if it gives codes."""
         given = [name for name in ADDRESS if getattr(part, name)]
         if given and not self._slots.names.address_parts:
             cause = "means nothing under [times]; give the slots' codes as slot"
@@ -66,30 +72,34 @@ class SlotLimits:
                 raise bad_input(self._source, f"{place}.{name}", cause)
             spans.append(range(max(low - first, 0), high - first + 1))
         found = [self._slots.names.slot_of(code.strip()) for code in part.slot or ()]
-        if fault := next(
-            (one for one in found if isinstance(one, str)),
-            None if found or part.slot is None else "is empty",
-        ):
-            raise bad_input(self._source, f"{place}.slot", fault)
+        if part.slot is not None and not found:
+            raise bad_input(self._source, f"{place}.slot", "is empty")
+        if faults := [one for one in found if isinstance(one, str)]:
+            raise bad_input(self._source, f"{place}.slot", faults[0])
         return spans, None if part.slot is None else np.array(found, np.int64)
 
 
+def _ranks(names: list[str], order: Sequence[str], source: object) -> dict[str, float]:
+    """By size: its place in `order` if there is one, or else its name as a number, or NaN."""
+    if not order:
+        return {name: number_of(name, "," if "," in name else ".") for name in names}
+    if unknown := [name for name in names if name not in order]:
+        cause = f"lacks the size {unknown[0]!r}{suggestion(unknown[0], order)}"
+        raise bad_input(source, "slots.sizes", cause)
+    return {name: rank for rank, name in enumerate(order)}
+
+
 class Sizes:
-    """An item fits a slot of its size or larger. Names in no known order must be equal."""
+    """The sizes of slots and items as numbers, with 0 for none. `of_item` has the items'.
+
+    An item fits a slot of its size or larger. Names in no known order must be equal.
+    """
 
     def __init__(
         self, slots: Column, items: Sequence[str | None], order: Sequence[str], source: object
     ) -> None:
         names = sorted({*slots.values, *filter(None, items)} - {""})
-        ranks = {name: number_of(name, "," if "," in name else ".") for name in names}
-        if order:
-            ranks = {name: rank for rank, name in enumerate(order)}
-            if unknown := [name for name in names if name not in ranks]:
-                raise bad_input(
-                    source,
-                    "slots.sizes",
-                    f"lacks the size {unknown[0]!r}{suggestion(unknown[0], order)}",
-                )
+        ranks = _ranks(names, order, source)
         self._ordered = not any(map(math.isnan, ranks.values()))
         if not self._ordered and len(names) > 1:
             warn(
@@ -107,6 +117,6 @@ class Sizes:
         self._of_slot = slots.each(lambda name: number.get(name, 0), np.int64)
 
     def fitting(self, size: int) -> Flags:
-        """By slot. Size 0 is none, of an item or of a slot."""
+        """By slot: whether an item of this size fits it. With no size on either side, it does."""
         fits = self._of_slot >= size if self._ordered else self._of_slot == size
         return fits | (self._of_slot == 0) | (size == 0)

@@ -20,15 +20,18 @@ from slotwise.inputs.slots.codes import (
     first_of,
     number_of_part,
 )
+from slotwise.tables.cells import Column
 from slotwise.tables.numbers import number_of
 from slotwise.tables.table import Table
 
-NOWHERE = -1
-Faults = list[tuple[int | None, str]]  # by row
+NOWHERE = -1  # the slot of a row that names none
+Faults = list[tuple[int | None, str]]  # each a row, or None for the whole table, and a cause
 
 
 @dataclass(frozen=True)
 class SlotNames:
+    """The names of a rack's slots: addresses, and codes from a pattern or from a table."""
+
     grid: SlotGrid
     address_parts: tuple[str, ...]  # ADDRESS, or none where slots have only their codes
     pattern: CodePattern | None = None
@@ -41,6 +44,7 @@ class SlotNames:
         return bool(self.pattern or (self.listed and all(self.listed.values())))
 
     def codes(self, slots: Ints) -> list[str]:
+        """The code of each of these slots, or "" where it has none."""
         addresses = zip(*(axis.tolist() for axis in self.grid.address(slots)), strict=True)
         listed = self.listed or {}
         pattern = self.pattern
@@ -58,6 +62,7 @@ class SlotNames:
         return self.address_columns(slots) or {"slot": self.codes(slots)}
 
     def name(self, slot: int) -> str:
+        """What messages call a slot: its code, or else its address."""
         [code] = self.codes(np.array([slot]))
         address = self.grid.address(np.array([slot]))
         return code or ", ".join(
@@ -71,20 +76,20 @@ class SlotNames:
         return f"I/O {aisle}" if self.address_parts else "I/O"
 
     def slot_of(self, code: str) -> int | str:
-        """The slot, or else why there is none."""
-        if (slot := self._by_code.get(code, self._by_code.get(folded_code(code)))) is not None:
+        """The slot with this code, or else a text that says why there is none."""
+        slot = self._by_code.get(code, self._by_code.get(folded_code(code)))
+        if slot is not None:
             return slot
         if self.pattern and (parts := self.pattern.parts_of(code)):
             found = self._slot_at(parts)
             return f"slot {code!r}: {found}" if isinstance(found, str) else found
         if self.pattern:
             return f"slot {code!r} does not fit the pattern {self.pattern.text!r}"
-        return f"slot {code!r} is not among the slots" + (
-            "" if self.listed else "; give [slots] a pattern or a file"
-        )
+        advice = "" if self.listed else "; give [slots] a pattern or a file"
+        return f"slot {code!r} is not among the slots{advice}"
 
     def columns_in(self, table: Table) -> dict[str, int | None]:
-        """Those that say where each row is: the address, the code, or both."""
+        """By role: the places of the columns that give each row's address, its code, or both."""
         if not self.address_parts:
             return {"slot": table.require("slot")}
         places = {part: table.find(part) for part in PARTS}
@@ -92,14 +97,16 @@ class SlotNames:
         needed = [
             part
             for part in ADDRESS
-            if part not in bank and (part in ADDRESS[2:] or count_of(self.grid, part) > 1)
+            if part not in bank and (part in ("level", "column") or count_of(self.grid, part) > 1)
         ]
-        if all(places[part] is not None for part in needed):
-            return places | ({"slot": table.find("slot")} if self.has_codes else {})
-        if (slot := table.find("slot")) is None:
-            raise table.missing(
-                "slot" if self.has_codes else next(p for p in needed if places[p] is None)
-            )
+        lacking = [part for part in needed if places[part] is None]
+        if not lacking:
+            if self.has_codes:
+                places["slot"] = table.find("slot")
+            return places
+        slot = table.find("slot")
+        if slot is None:
+            raise table.missing("slot" if self.has_codes else lacking[0])
         if not self.has_codes:
             example = 'pattern = "{aisle}-{column}-{level}"'
             raise table.header_error(
@@ -108,32 +115,28 @@ class SlotNames:
         return {"slot": slot}
 
     def locate(self, table: Table, faults: Faults, codes_too: bool = True) -> Ints:
-        """Each row's slot, or NOWHERE and a fault."""
-        slots = self._by_address(table, faults) if "column" in table.columns else None
-        if "slot" not in table.columns or (slots is not None and not codes_too):
-            assert slots is not None
-            return slots
-        codes = table.names("slot")
-        found = [self.slot_of(code) if code or slots is None else NOWHERE for code in codes.values]
-        coded = np.array([NOWHERE if isinstance(one, str) else one for one in found], np.int64)[
-            codes.codes
-        ]
-        if slots is None:
-            faults += [
-                (row, str(found[codes.codes[row]]))
-                for row in np.flatnonzero(coded == NOWHERE).tolist()
-            ]
-            return coded
-        for row in np.flatnonzero(
-            (coded != slots) & (coded != NOWHERE) & (slots != NOWHERE)
-        ).tolist():
-            faults.append(
-                (
-                    row,
-                    f"slot {codes.at(row)!r} is not at the row's address, which is {self.name(slots[row])}",
-                )
-            )
+        """Each row's slot. A row that names none gets NOWHERE, and an entry in `faults`.
+
+        An address wins over a code. With `codes_too`, a code that means another slot is a fault.
+        """
+        if "column" not in table.columns:
+            codes = table.names("slot")
+            return _by_row([self.slot_of(code) for code in codes.values], codes, NOWHERE, faults)
+        slots = self._by_address(table, faults)
+        if codes_too and "slot" in table.columns:
+            faults += self._codes_at_odds(table.names("slot"), slots)
         return slots
+
+    def _codes_at_odds(self, codes: Column, slots: Ints) -> Faults:
+        found = [self.slot_of(code) if code else NOWHERE for code in codes.values]
+        by_value = np.array([NOWHERE if isinstance(one, str) else one for one in found], np.int64)
+        coded = by_value[codes.codes]
+        at_odds = (coded != slots) & (coded != NOWHERE) & (slots != NOWHERE)
+        faults = Faults()
+        for row in np.flatnonzero(at_odds).tolist():
+            cause = f"is not at the row's address, which is {self.name(slots[row])}"
+            faults.append((row, f"slot {codes.at(row)!r} {cause}"))
+        return faults
 
     @functools.cached_property
     def _by_code(self) -> dict[str, int]:
@@ -142,21 +145,22 @@ class SlotNames:
         return (folded if len(folded) == len(exact) else {}) | exact
 
     def _slot_at(self, texts: Mapping[str, str]) -> int | str:
+        """The slot whose address has these parts, or else why there is none."""
         numbers = {part: first_of(self.grid, part) for part in ADDRESS}
         for part, text in texts.items():
-            if isinstance(number := self._number(part, text, self.labels), str):
+            number = self._number(part, text, self.labels)
+            if isinstance(number, str):
                 return number
             numbers[part] = number
         if "bank" in numbers:
-            numbers["aisle"], numbers["side"] = (
-                n + 1 for n in divmod(numbers["bank"] - 1, self.grid.sides)
-            )
+            numbers["aisle"], numbers["side"] = self._aisle_and_side(numbers["bank"])
         slot = 0
         for part in ADDRESS:
             slot = slot * count_of(self.grid, part) + numbers[part] - first_of(self.grid, part)
         return slot
 
     def _number(self, part: str, text: str, labels: Labels) -> int | str:
+        """The number that a part's text stands for, or else why it is none within the rack."""
         number: float | None = number_of_part(self.grid, labels, part, text)
         if number is None and part in labels:
             return f"{part} {text!r} is not among its labels, {some_of(self.labels[part])}"
@@ -171,44 +175,57 @@ class SlotNames:
             return f"{part} {text!r} is outside the storage {part}s, {first} to {first + count - 1}{advice}"
         return int(number)
 
+    def _aisle_and_side(self, bank: Any) -> tuple[Any, Any]:
+        """The aisle and the side of a bank, or of an array of banks. All count from 1."""
+        aisle, side = divmod(bank - 1, self.grid.sides)
+        return aisle + 1, side + 1
+
     def _by_address(self, table: Table, faults: Faults) -> Ints:
         numbers = {part: np.ones(len(table), np.int64) for part in ADDRESS}
         lost = np.zeros(len(table), bool)
         # Our own tables give the address in plain numbers, beside the code.
-        labels = (
-            {}
-            if set(ADDRESS) <= set(table.headers) and {"trips", "blocked"} & set(table.headers)
-            else self.labels
-        )
-        for part in (part for part in PARTS if part in table.columns):
-            texts = table.names(part)
-            if part not in self.labels and (
-                letters := [text for text in texts.values if text.isalpha()]
-            ):
-                warn(
-                    f"{table.label}: {part} {letters[0]!r} is taken for "
-                    f"{number_of_part(self.grid, {}, part, letters[0])}; [slots.labels] can say "
-                    "otherwise"
-                )
-            found = [self._number(part, text, labels) for text in texts.values]
-            numbers[part] = np.array(
-                [0 if isinstance(one, str) else one for one in found], np.int64
-            )[texts.codes]
-            faults += [
-                (row, str(found[texts.codes[row]]))
-                for row in np.flatnonzero(numbers[part] == 0).tolist()
-            ]
-            lost |= numbers[part] == 0
+        headers = set(table.headers)
+        is_ours = set(ADDRESS) <= headers and {"trips", "blocked"} & headers
+        labels = {} if is_ours else self.labels
+        for part in PARTS:
+            if part in table.columns:
+                numbers[part] = self._numbers_by_row(table, part, labels, faults)
+                lost |= numbers[part] == 0
         if "bank" in numbers:
-            aisle, side = (n + 1 for n in np.divmod(numbers["bank"] - 1, self.grid.sides))
-            # Beside an aisle, a bank may count the sides of that aisle alone.
-            if "aisle" not in table.columns or (aisle > 1).any():
-                at_odds = ~lost & (aisle != numbers["aisle"]) & ("aisle" in table.columns)
-                faults += [
-                    (row, f"bank {numbers['bank'][row]} is in aisle {aisle[row]}")
-                    for row in np.flatnonzero(at_odds).tolist()
-                ]
+            aisle, side = self._aisle_and_side(numbers["bank"])
+            if "aisle" not in table.columns:
                 numbers["aisle"] = aisle
-            numbers["side"] = numbers["side"] if "side" in table.columns else side
+            # Beside an aisle, a bank may count the sides of that aisle alone.
+            elif (aisle > 1).any():
+                for row in np.flatnonzero(~lost & (aisle != numbers["aisle"])).tolist():
+                    faults.append((row, f"bank {numbers['bank'][row]} is in aisle {aisle[row]}"))
+                numbers["aisle"] = aisle
+            if "side" not in table.columns:
+                numbers["side"] = side
         address = [np.where(lost, first_of(self.grid, part), numbers[part]) for part in ADDRESS]
         return np.where(lost, NOWHERE, self.grid.slot_at(*address))
+
+    def _numbers_by_row(self, table: Table, part: str, labels: Labels, faults: Faults) -> Ints:
+        """One part of each row's address, or 0 and an entry in `faults`."""
+        texts = table.names(part)
+        letters = [text for text in texts.values if text.isalpha()]
+        if letters and part not in self.labels:
+            warn(
+                f"{table.label}: {part} {letters[0]!r} is taken for "
+                f"{number_of_part(self.grid, {}, part, letters[0])}; [slots.labels] can say "
+                "otherwise"
+            )
+        found = [self._number(part, text, labels) for text in texts.values]
+        return _by_row(found, texts, 0, faults)
+
+
+def _by_row(found: list[int | str], column: Column, failed: int, faults: Faults) -> Ints:
+    """Each row's number, given a number or a cause of failure for each of the column's values.
+
+    A row whose value has a cause gets the number `failed`, and an entry in `faults`.
+    """
+    by_value = np.array([failed if isinstance(one, str) else one for one in found], np.int64)
+    numbers = by_value[column.codes]
+    for row in np.flatnonzero(numbers == failed).tolist():
+        faults.append((row, str(found[column.codes[row]])))
+    return numbers

@@ -23,7 +23,7 @@ _NO = {"", "0", "-", "n", "no", "false", "nein", "否"}
 
 @dataclass(frozen=True, kw_only=True)
 class Slots:
-    """The arrays go by slot."""
+    """Which slots exist, their names, and what each can take. The arrays go by slot."""
 
     names: SlotNames
     exists: Flags
@@ -43,6 +43,7 @@ class Slots:
         return any(self.size.values)
 
     def table(self) -> pa.Table:
+        """The slots that exist, as a table that `read_slots` reads back."""
         slots = np.flatnonzero(self.exists)
         columns: dict[str, Any] = {"slot": self.names.codes(slots)} if self.names.has_codes else {}
         columns |= self.names.address_columns(slots)
@@ -55,7 +56,27 @@ class Slots:
 def read_slots(
     section: SlotsSection, grid: SlotGrid, codes: list[str] | None, table: Any, source: object
 ) -> Slots:
-    """`codes` are those of a table of times, and `table` is the slots' own, if there are such."""
+    """The slots of a rack: all of them, or those that `table` lists if it is not None.
+
+    `codes` are those of a table of times, if there is one. `source` is the warehouse file.
+    """
+    nothing = Column(np.zeros(grid.slot_count, np.int32), [""])
+    plain = Slots(
+        names=_slot_names(section, grid, codes, source),
+        exists=np.ones(grid.slot_count, bool),
+        blocked=np.zeros(grid.slot_count, bool),
+        max_kg=np.full(grid.slot_count, np.inf),
+        zone=nothing,
+        size=nothing,
+    )
+    if table is None:
+        return plain
+    return _listed(plain, open_table(table, section, "slots", key="slot"))
+
+
+def _slot_names(
+    section: SlotsSection, grid: SlotGrid, codes: list[str] | None, source: object
+) -> SlotNames:
     for part, labels in section.labels.items():
         if len({label.casefold() for label in labels}) != count_of(grid, part) or not all(labels):
             cause = f"should be {count_of(grid, part)} different labels, one for each {part} that holds stock"
@@ -70,7 +91,7 @@ def read_slots(
     pattern = (
         CodePattern(section.pattern, grid, labels_by_part, source) if section.pattern else None
     )
-    names = SlotNames(
+    return SlotNames(
         grid=grid,
         address_parts=() if codes else ADDRESS,
         pattern=pattern,
@@ -78,48 +99,18 @@ def read_slots(
         listed=dict(enumerate(codes)) if codes else None,
         parking=section.parking,
     )
-    count = grid.slot_count
-    nothing = Column(np.zeros(grid.slot_count, np.int32), [""])
-    plain = Slots(
-        names=names,
-        exists=np.ones(count, bool),
-        blocked=np.zeros(count, bool),
-        max_kg=np.full(count, np.inf),
-        zone=nothing,
-        size=nothing,
-    )
-    return (
-        plain if table is None else _listed(plain, open_table(table, section, "slots", key="slot"))
-    )
 
 
 def _listed(plain: Slots, table: Table) -> Slots:
+    """The `plain` slots, cut down to those that the table lists, with what it says of them."""
     names = plain.names
-    faults = Faults()
     if not names.has_codes and table.find("column") is None:
         raise table.header_error(
             "has no addresses; give it level and column, or give [slots] a pattern"
         )
     places = names.columns_in(table) | {"slot": table.find("slot")}
     table.read(places | {role: table.find(role) for role in ("size", "max_kg", "zone", "blocked")})
-    slots = names.locate(table, faults, codes_too=False)
-    codes = (
-        table.names("slot").each(str, object).tolist()
-        if "slot" in table.columns
-        else [""] * len(table)
-    )
-    for keys in (slots.tolist(), codes):
-        first: dict[object, int] = {}
-        for row, key in enumerate(keys):
-            if key not in (NOWHERE, "") and first.setdefault(key, row) != row and len(faults) < 100:
-                name = repr(codes[row]) if codes[row] else names.name(slots[row])
-                faults.append(
-                    (row, f"slot {name} is repeated: it is also on {table.place(first[key])}")
-                )
-    if "slot" in table.columns:
-        faults += [(row, "has no slot code") for row, code in enumerate(codes) if not code]
-    if faults or not len(table):
-        raise table.errors(list(dict.fromkeys(faults)) or [(None, "lists no slot")])
+    slots, codes = _checked_rows(names, table)
     exists = np.zeros_like(plain.exists)
     blocked = plain.blocked.copy()
     max_kg = plain.max_kg.copy()
@@ -147,7 +138,30 @@ def _listed(plain: Slots, table: Table) -> Slots:
     )
 
 
+def _checked_rows(names: SlotNames, table: Table) -> tuple[Ints, list[str]]:
+    """Each row's slot, and its code or "". Refuses rows that name no slot, or repeat one."""
+    faults = Faults()
+    slots = names.locate(table, faults, codes_too=False)
+    has_codes = "slot" in table.columns
+    codes = table.names("slot").each(str, object).tolist() if has_codes else [""] * len(table)
+    for keys in (slots.tolist(), codes):
+        first: dict[object, int] = {}
+        for row, key in enumerate(keys):
+            if key not in (NOWHERE, "") and first.setdefault(key, row) != row and len(faults) < 100:
+                name = repr(codes[row]) if codes[row] else names.name(slots[row])
+                cause = f"slot {name} is repeated: it is also on {table.place(first[key])}"
+                faults.append((row, cause))
+    if has_codes:
+        faults += [(row, "has no slot code") for row, code in enumerate(codes) if not code]
+    if faults:
+        raise table.errors(list(dict.fromkeys(faults)))
+    if not len(table):
+        raise table.errors([(None, "lists no slot")])
+    return slots, codes
+
+
 def _by_slot(table: Table, role: str, slots: Ints, nothing: Column) -> Column:
+    """A column of names, by slot instead of by row. A slot that has no row gets ""."""
     if role not in table.columns:
         return nothing
     values, value_of_row = np.unique(

@@ -22,6 +22,7 @@ from slotwise.tables.numbers import is_nothing, number_of
 from slotwise.tables.opening import open_table
 from slotwise.tables.table import Table
 
+# What stock lists write in place of an item, in a slot that is empty.
 _EMPTY_MARKS = {
     "",
     "empty",
@@ -44,11 +45,13 @@ class Holding(NamedTuple):
 
     slot: int
     item: str
-    load: str
-    row: int
+    load: str  # the numbers of its pallets or totes, joined by " + "
+    row: int  # its first in the table
 
 
 class StockList(NamedTuple):
+    """A stock list as it was read, with the faults of rows whose slot was not found."""
+
     table: Table
     holdings: list[Holding]
     faults: Faults
@@ -60,7 +63,10 @@ def layout_table(
     loads: Mapping[int, str] | None = None,
     shared: Sequence[Holding] = (),
 ) -> pa.Table:
-    """`loads` go by slot. The `shared` holdings are outside the model, and keep their rows."""
+    """A layout as a table with a row for each copy: its slot, item and trips a month.
+
+    `loads` go by slot. The `shared` holdings are outside the model, and keep their rows.
+    """
     stored = np.flatnonzero(layout != EMPTY)
     names = warehouse.places.names
     slots = np.append(stored, np.array([holding.slot for holding in shared], np.int64))
@@ -73,14 +79,13 @@ def layout_table(
     if names.has_codes:
         columns["slot"] = names.codes(slots)
     if loads or any(holding.load for holding in shared):
-        columns["load"] = [(loads or {}).get(slot, "") for slot in stored.tolist()] + [
-            h.load for h in shared
-        ]
+        own = [(loads or {}).get(slot, "") for slot in stored.tolist()]
+        columns["load"] = own + [holding.load for holding in shared]
     return pa.table(columns)
 
 
 def checked_layout(warehouse: CheckedWarehouse, listed: StockList) -> Ints:
-    """It must store every item and obey the rules."""
+    """The stock list as a layout. Refuses one that lacks an item or breaks a rule."""
     table, holdings, faults = listed
     warehouse = with_codes_as_written(warehouse, listed)
     number = {item: place for place, item in enumerate(warehouse.items)}
@@ -92,12 +97,8 @@ def checked_layout(warehouse: CheckedWarehouse, listed: StockList) -> Ints:
             faults.append((row, f"item {item!r} is not in the demand or the items table{advice}"))
         if slot != NOWHERE and rows.setdefault(slot, row) != row:
             earlier = table.place(rows[slot]) if len(faults) < 100 else "another row"
-            faults.append(
-                (
-                    row,
-                    f"two copies in one slot: {warehouse.places.names.name(slot)} is also on {earlier}",
-                )
-            )
+            name = warehouse.places.names.name(slot)
+            faults.append((row, f"two copies in one slot: {name} is also on {earlier}"))
         elif slot != NOWHERE:
             layout[slot] = number.get(item, EMPTY)
     if missing := sorted(number.keys() - {holding.item for holding in holdings}):
@@ -114,7 +115,7 @@ def checked_layout(warehouse: CheckedWarehouse, listed: StockList) -> Ints:
 def read_stock_list(
     warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None
 ) -> StockList:
-    """From a file, an Arrow table or a data frame."""
+    """Reads which item is in which slot, from a file, an Arrow table or a data frame."""
     names = warehouse.places.names
     faults = Faults()
     table = _open(warehouse, source, hints)
@@ -123,31 +124,36 @@ def read_stock_list(
     for key in table.columns.keys() & {"item", "quantity"}:
         table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")
     _drop_empty_rows(table, set(warehouse.items))
-    slots = names.locate(table, faults).tolist()
-    items = _item_names(table, warehouse.items)
-    loads = (
-        table.names("load").each(str, object).tolist()
-        if "load" in table.columns
-        else [""] * len(table)
-    )
+    holdings = _holdings(table, names.locate(table, faults).tolist(), warehouse.items)
+    lots = len(table) - len(holdings)
+    if lots and not faults:
+        warn(
+            f"{table.label}: {lots:,} rows repeat an item in its slot, and count as lots of one copy"
+        )
+    return StockList(table, holdings, faults)
+
+
+def _holdings(table: Table, slots: list[int], known_items: list[str]) -> list[Holding]:
+    """One holding for all the rows with the same slot and item. `slots` go by row."""
+    items = _item_names(table, known_items)
+    has_loads = "load" in table.columns
+    loads = table.names("load").each(str, object).tolist() if has_loads else [""] * len(table)
     holdings: dict[tuple[int, str], Holding] = {}
     for row, (slot, item, load) in enumerate(zip(slots, items, loads, strict=True)):
         known = holdings.setdefault((slot, item), Holding(slot, item, load, row))
         if load and f" + {load} + " not in f" + {known.load} + ":
             holdings[slot, item] = known._replace(load=f"{known.load} + {load}".removeprefix(" + "))
-    if (lots := len(table) - len(holdings)) and not faults:
-        warn(
-            f"{table.label}: {lots:,} rows repeat an item in its slot, and count as lots of one copy"
-        )
-    return StockList(table, list(holdings.values()), faults)
+    return list(holdings.values())
 
 
 def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> CheckedWarehouse:
+    """The warehouse, with its pattern of codes given the widths and letters of the stock list's."""
     names = warehouse.places.names
     section = warehouse.description.slots
     if not (names.pattern and section and "slot" in listed.table.columns) or names.listed:
         return warehouse
-    if (text := names.pattern.as_written(listed.table.names("slot").values)) == names.pattern.text:
+    text = names.pattern.as_written(listed.table.names("slot").values)
+    if text == names.pattern.text:
         return warehouse
     warn(
         f"{listed.table.label}: its codes read as {text!r}, and ours are written so too; put "
@@ -164,15 +170,14 @@ def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> Che
 
 
 def _open(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None) -> Table:
-    """The warehouse file's hints are for the plant's stock list, not for a layout that we wrote."""
+    """Opens a stock list under `hints` and the warehouse file's own.
+
+    The file's hints are for the plant's stock list, so a layout that we wrote goes without them.
+    """
     given = hints.model_dump(exclude_none=True) if hints else {}
     in_file = warehouse.description.layout
-    table = open_table(
-        source,
-        LayoutHints(**in_file.model_dump() | given if in_file else given),
-        "layout",
-        warehouse.items,
-    )
+    merged = in_file.model_dump() | given if in_file else given
+    table = open_table(source, LayoutHints(**merged), "layout", warehouse.items)
     if in_file and {"item", "trips"} <= set(table.headers):
         return open_table(source, LayoutHints(**given), "layout", warehouse.items)
     return table
@@ -186,32 +191,35 @@ def _drop_empty_rows(table: Table, known: set[str]) -> None:
         table.columns[part].each(lambda value: is_nothing(value) or is_total(str(value)), bool)
         for part in table.columns.keys() & {"slot", "level", "column"}
     ]
-    table.drop(
-        np.all(unplaced, axis=0)
-        & table.names("item").each(lambda name: is_blank(name) or is_total(name), bool)
-    )
+    nameless = table.names("item").each(lambda name: is_blank(name) or is_total(name), bool)
+    table.drop(np.all(unplaced, axis=0) & nameless)
     marks = [name for name in table.names("item").values if name and is_empty(name)]
     if empty := table.drop(table.names("item").each(is_empty, bool)):
-        warn(
-            f"{table.label}: {empty:,} rows have no "
-            f"item{f', or {some_of(marks)}' if marks else ''}, and count as empty slots"
-        )
+        or_marks = f", or {some_of(marks)}" if marks else ""
+        warn(f"{table.label}: {empty:,} rows have no item{or_marks}, and count as empty slots")
     if "quantity" in table.columns:
-        quantities = table.columns["quantity"]
-        if empty := table.drop(
-            quantities.each(lambda value: 0 in (number_of(value, "."), number_of(value, ",")), bool)
-        ):
+        empty = table.drop(table.columns["quantity"].each(_is_zero, bool))
+        if empty:
             warn(f"{table.label}: {empty:,} rows have a quantity of 0, and count as empty slots")
 
 
+def _is_zero(cell: Any) -> bool:
+    return 0 in (number_of(cell, "."), number_of(cell, ","))
+
+
 def _item_names(table: Table, known: list[str]) -> list[str]:
-    """A spreadsheet turns 007 into 7 and 1E5 into 1.00E+05. Where only one item fits, it is that."""
+    """Each row's item, with the names mended that a spreadsheet has taken for numbers.
+
+    It turns 007 into 7 and 1E5 into 1.00E+05. Where only one `known` item fits, it is that.
+    """
     names = table.names("item")
     meant = dict[str, str]()
-    if unknown := (present := set(names.values)) - set(known):
+    present = set(names.values)
+    if unknown := present - set(known):
         by_value = defaultdict(list)
         for name in known:
-            if not math.isnan(value := number_of(name, ".")):
+            value = number_of(name, ".")
+            if not math.isnan(value):
                 by_value[value].append(name)
         for name in unknown:
             fits = by_value.get(number_of(name, ".")) or by_value.get(number_of(name, ","), [])

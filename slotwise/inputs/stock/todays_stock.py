@@ -12,7 +12,12 @@ from kinematics.arrays import EMPTY, Ints
 from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.settings.description import LayoutHints, RulesSection, SlotRange
 from slotwise.inputs.slots.slot_limits import SlotLimits
-from slotwise.inputs.stock.stock_list import Holding, read_stock_list, with_codes_as_written
+from slotwise.inputs.stock.stock_list import (
+    Holding,
+    StockList,
+    read_stock_list,
+    with_codes_as_written,
+)
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 
 
@@ -30,23 +35,17 @@ def read_stock(
     hints: LayoutHints | None = None,
     restocking: bool = False,
 ) -> tuple[CheckedWarehouse, TodaysStock]:
-    """The warehouse comes back with the items that are in stock. With `restocking`, the others keep room."""
+    """Reads today's stock, and returns it with a warehouse of just the items that are in stock.
+
+    With `restocking`, room is kept for a copy of each item that is sold out.
+    """
     listed = read_stock_list(warehouse, source, hints)
-    table, holdings, faults = listed
-    for holding in holdings:
-        if holding.slot >= 0 and not warehouse.places.exists[holding.slot]:
-            faults.append(
-                (
-                    holding.row,
-                    f"{warehouse.places.names.name(holding.slot)} is not in the table of slots",
-                )
-            )
-    if faults:
-        raise table.errors(faults)
+    _check_slots(warehouse, listed)
+    table = listed.table
+    holdings = listed.holdings
     tenants = Counter(holding.slot for holding in holdings)
-    own, shared = (
-        [h for h in holdings if (tenants[h.slot] > 1) == wanted] for wanted in (False, True)
-    )
+    own = [holding for holding in holdings if tenants[holding.slot] == 1]
+    shared = [holding for holding in holdings if tenants[holding.slot] > 1]
     stocked = {holding.item for holding in own}
     known = set(warehouse.items)
     if not stocked & known:
@@ -57,24 +56,29 @@ def read_stock(
         "sold_out": sorted(known - {holding.item for holding in holdings}),
         "only_in_shared_slots": sorted(known & {holding.item for holding in shared} - stocked),
     }
-    _say(warehouse, table.label, notes, sorted({holding.slot for holding in shared}))
+    _warn_of_notes(warehouse, table.label, notes, sorted({holding.slot for holding in shared}))
     reserved = len(notes["sold_out"]) if restocking else 0
-    warehouse = with_codes_as_written(
-        _with_stock(warehouse, stocked, shared, reserved, len(own)), listed
-    )
+    warehouse = _with_stock(warehouse, stocked, shared, reserved, copies=len(own))
+    warehouse = with_codes_as_written(warehouse, listed)
     number = {item: place for place, item in enumerate(warehouse.items)}
     layout = np.full(warehouse.grid.slot_count, EMPTY, np.int32)
     layout[[holding.slot for holding in own]] = [number[holding.item] for holding in own]
-    return warehouse, TodaysStock(
-        layout,
-        {h.slot: h.load for h in own if h.load},
-        shared,
-        notes,
-        table.reading(),
-    )
+    loads = {holding.slot: holding.load for holding in own if holding.load}
+    return warehouse, TodaysStock(layout, loads, shared, notes, table.reading())
 
 
-def _say(
+def _check_slots(warehouse: CheckedWarehouse, listed: StockList) -> None:
+    """Refuses a stock list with rows whose slot was not found, or does not exist."""
+    faults = listed.faults
+    for holding in listed.holdings:
+        if holding.slot >= 0 and not warehouse.places.exists[holding.slot]:
+            name = warehouse.places.names.name(holding.slot)
+            faults.append((holding.row, f"{name} is not in the table of slots"))
+    if faults:
+        raise listed.table.errors(faults)
+
+
+def _warn_of_notes(
     warehouse: CheckedWarehouse, label: str, notes: dict[str, list[str]], shared: list[int]
 ) -> None:
     trips = dict(zip(warehouse.items, warehouse.usage.demand.trips_by_item().tolist(), strict=True))
@@ -106,6 +110,10 @@ def _with_stock(
     reserved: int,
     copies: int,
 ) -> CheckedWarehouse:
+    """The warehouse with just the `stocked` items, and with the shared slots blocked.
+
+    `reserved` slots are kept free, as far as that leaves room for today's `copies`.
+    """
     absent = {item for item in warehouse.items if item not in stocked}
     if not (absent or shared or len(stocked) > len(warehouse.items)):
         return warehouse
@@ -117,9 +125,8 @@ def _with_stock(
     if reserved:
         usable = int((~SlotLimits(rules, warehouse.places, warehouse.source).blocked).sum())
         room = max(min(rules.max_total_copies or usable, usable) - reserved, copies)
-        rules = rules.model_copy(
-            update={"max_total_copies": min(room, rules.max_total_copies or room)}
-        )
+        most = min(room, rules.max_total_copies or room)
+        rules = rules.model_copy(update={"max_total_copies": most})
     return replace(
         warehouse,
         description=warehouse.description.model_copy(update={"rules": rules}),
@@ -133,7 +140,7 @@ def _with_stock(
 def _rules_around(
     warehouse: CheckedWarehouse, absent: Collection[str], shared: set[int]
 ) -> RulesSection:
-    """Shared slots are blocked, and so is one that is pinned to an absent item."""
+    """The rules with the `shared` slots blocked, and any that is pinned to an `absent` item."""
     rules = warehouse.description.rules
     limits = SlotLimits(rules, warehouse.places, warehouse.source)
     pins = []
