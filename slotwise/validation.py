@@ -11,6 +11,8 @@ MISSING = object()  # stands in for a key that must be given
 
 
 class Section(BaseModel):
+    """A frozen group of settings, which refuses unknown keys and values of the wrong type."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
     )
@@ -21,10 +23,12 @@ Location = tuple[str | int, ...]
 
 
 def dotted(location: Location) -> str:
+    """A location as a key of the warehouse file, such as `rules.pinned[1].item`."""
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
 
 
 def flag(location: Location) -> str:
+    """A location as a flag of the command line, such as `--max-moves`."""
     return "--" + str(location[0]).replace("_", "-") if location else ""
 
 
@@ -34,6 +38,10 @@ def validate(
     source: object,
     place: Callable[[Location], str] = dotted,
 ) -> Model:
+    """`values` as a `model`, or an InputError with a line for each fault.
+
+    Each line names `source`, and the key as `place` spells it.
+    """
     try:
         return model.model_validate(_plain(values))
     except ValidationError as failure:
@@ -44,7 +52,7 @@ def validate(
 
 
 def _plain(value: Any) -> Any:
-    """Lets tuples and NumPy numbers pass a strict check."""
+    """The value with tuples and NumPy's types as Python's own, which pass a strict check."""
     if isinstance(value, Mapping):
         return {key: _plain(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
@@ -53,7 +61,8 @@ def _plain(value: Any) -> Any:
 
 
 def _cause(model: type[BaseModel], error: Any) -> str:
-    match "missing" if error["input"] is MISSING else error["type"]:
+    kind = "missing" if error["input"] is MISSING else error["type"]
+    match kind:
         case "extra_forbidden":
             *parents, key = error["loc"]
             return "unknown key" + suggestion(str(key), _section_at(model, parents).model_fields)
@@ -67,7 +76,10 @@ def _cause(model: type[BaseModel], error: Any) -> str:
 
 
 def _section_at(model: type[BaseModel], location: list[str | int]) -> type[BaseModel]:
-    """Parts of the location that name no field are places in a list, or users' own names."""
+    """The model of the section at `location`.
+
+    Parts of the location that name no field are places in a list, or users' own names.
+    """
     in_dictionary = False
     for part in location:
         if isinstance(part, str) and not in_dictionary:

@@ -9,11 +9,12 @@ from slotwise.tables.cells import Column
 from slotwise.tables.contents import is_error
 from slotwise.tables.table import Table
 
+# A long code as Excel shows it, such as 4.01E+12.
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+(1\d|2\d)")
 
 
 def without_junk(table: Table, key: str, known: Collection[str] = ()) -> int:
-    """Drops the rows whose name stands for none, and returns how many."""
+    """Drops the rows whose name in column `key` is NULL, #N/A or the like, and returns how many."""
     names = table.names(key)
     if rounded := [name for name in names.values if _ROUNDED.fullmatch(name)]:
         warn(
@@ -36,7 +37,10 @@ def without_junk(table: Table, key: str, known: Collection[str] = ()) -> int:
 
 
 def as_known(source: object, what: str, names: Column, known: Collection[str]) -> Column:
-    """417 is the known 000417, and the other way round, unless either side has both."""
+    """`names`, spelt as the `known` ones from which they differ only in leading zeros.
+
+    417 is the known 000417, and the other way round, unless either side has both.
+    """
     ours = _by_number(names.values)
     theirs = _by_number(known)
     meant = {
@@ -48,13 +52,19 @@ def as_known(source: object, what: str, names: Column, known: Collection[str]) -
 
 
 def as_one(source: object, what: str, columns: Sequence[Column]) -> list[Column]:
-    """The same across several files. The longest spelling stays."""
+    """The columns of several files, with names that differ only in leading zeros made one.
+
+    The longest spelling stays.
+    """
+    if len(columns) < 2:
+        return list(columns)
     spellings = defaultdict(set)
-    apart = set()
-    for column in columns if len(columns) > 1 else ():
+    apart = set()  # numbers that one file spells in two ways, which are then two names
+    for column in columns:
         for number, own in _by_number(column.values).items():
             spellings[number].update(own)
-            apart.update([number] * (len(own) > 1))
+            if len(own) > 1:
+                apart.add(number)
     meant = {
         name: max(own, key=len)
         for number, own in spellings.items()
@@ -76,6 +86,7 @@ def warn_of_case(source: object, what: str, names: Iterable[str]) -> None:
 
 
 def _by_number(names: Iterable[str]) -> dict[str, list[str]]:
+    """The names that are all digits, grouped by their digits less leading zeros."""
     spellings = defaultdict(list)
     for name in dict.fromkeys(names):
         if name.isdecimal():
@@ -93,5 +104,7 @@ def _renamed(source: object, what: str, names: Column, meant: dict[str, str]) ->
 
 
 def folded_code(code: str) -> str:
-    """Alike for the ways in which a spreadsheet or a typist may have left it."""
-    return code.lstrip("0") or "0" if code.isdecimal() else code.casefold()
+    """A code without its case or, if all digits, its leading zeros, which often get lost."""
+    if code.isdecimal():
+        return code.lstrip("0") or "0"
+    return code.casefold()

@@ -10,7 +10,11 @@ from slotwise.tables.table import Table
 
 
 def kilograms(table: Table, key: str, unit: str | None) -> Floats:
-    """In the `unit` given, or else that of a column of units, or of the header. With none, kg."""
+    """Column `key` in kilograms, by row, with NaN for an empty cell.
+
+    A row's unit is that in the column of units, or else `unit`, or else the header's. A table
+    that has none of these is in kg.
+    """
     [numbers] = table.numbers(key)
     header = table.headers[table.places[key]]
     table.refuse(numbers < 0, key, "is negative")
@@ -18,11 +22,9 @@ def kilograms(table: Table, key: str, unit: str | None) -> Floats:
     factor = np.full(len(table), KILOGRAMS.get(unit.casefold() or "kg", np.nan))
     if "weight_unit" in table.columns:
         own = table.names("weight_unit")
-        factor = np.where(
-            own.each(bool, bool),
-            own.each(lambda name: KILOGRAMS.get(name.casefold(), np.nan), float),
-            factor if unit else np.nan,
-        )
+        by_row = own.each(lambda name: KILOGRAMS.get(name.casefold(), np.nan), float)
+        fallback = factor if unit else np.nan
+        factor = np.where(own.each(bool, bool), by_row, fallback)
         table.refuse(
             np.isnan(factor) & (numbers > 0),
             "weight_unit",
@@ -36,14 +38,17 @@ def kilograms(table: Table, key: str, unit: str | None) -> Floats:
 
 
 def unit_column(table: Table, weight: int | None) -> int | None:
-    """By its header, or else the column after the weights if it holds nothing but units."""
+    """The place of the column of units, for the weights at place `weight`.
+
+    It is known by its header, or else follows the weights and holds nothing but units.
+    """
     if weight is None:
         return None
-    if (found := table.find("weight_unit")) is not None:
+    found = table.find("weight_unit")
+    if found is not None:
         return found
-    units = contents.filled(table.sample(weight + 1)) if weight + 1 < len(table.headers) else []
-    return (
-        weight + 1
-        if units and all(text_of(unit).casefold() in KILOGRAMS for unit in units)
-        else None
-    )
+    after = weight + 1
+    units = contents.filled(table.sample(after)) if after < len(table.headers) else []
+    if units and all(text_of(unit).casefold() in KILOGRAMS for unit in units):
+        return after
+    return None

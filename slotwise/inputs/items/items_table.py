@@ -13,9 +13,14 @@ from slotwise.inputs.weights import kilograms, unit_column
 from slotwise.tables import headers
 from slotwise.tables.contents import is_error
 from slotwise.tables.opening import open_table
+from slotwise.tables.table import Table
+
+_ALWAYS_WRITTEN = ("min_copies", "max_copies", "weight_kg", "zone")
 
 
 class ItemFacts(NamedTuple):
+    """What the table says of one item. None is where it says nothing."""
+
     min_copies: int | None = None
     max_copies: int | None = None
     weight_kg: float | None = None
@@ -37,68 +42,78 @@ def read_items(
     expected: Collection[str],
     optional: Collection[str] = (),
 ) -> ItemsTable:
-    """Of the roles copies and size, only the `optional` ones are looked for."""
+    """Reads a table of items. `expected` are the demand's items, and `zones` those that exist.
+
+    Of the roles copies and size, only the `optional` ones are looked for.
+    """
     table = open_table(source, section, "items", [*zones, *expected])
     roles = ["min_copies", "max_copies", "weight", "zone", "min_aisles", *optional]
     places = {"item": table.require("item")} | {role: table.find(role) for role in roles}
     places["weight_unit"] = unit_column(table, places["weight"])
-    unused = [
-        h
-        for n, h in enumerate(table.headers)
-        if h and n not in places.values() and not headers.is_descriptive(h)
-    ]
-    if unused:
-        levels = (
-            "; Min and Max are taken for reorder levels, unless min_copies_column names one"
-            if {"min", "max"} & set(map(headers.plain, unused))
-            else ""
-        )
-        warn(
-            f"{table.label}: ignored {some_of(unused)}; the columns that count are {some_of(['item', *roles])}{levels}"
-        )
+    _warn_of_ignored_columns(table, places.values(), roles)
     table.read(places)
-    nameless = table.names("item").each(headers.is_blank, bool)
+    _drop_rows_of_no_item(table, expected)
+    facts = _facts_by_row(table, section.weight_unit)
+    names = as_known(table.label, "items", table.names("item"), expected)
+    items: dict[str, ItemFacts] = {}
+    for row, (name, own) in enumerate(zip(names.each(str, object), facts, strict=True)):
+        if own.zone is not None and own.zone not in zones:
+            cause = f"zone {own.zone!r} is not in [rules.zones] or the slots' table"
+            raise table.error(row, cause + suggestion(own.zone, zones))
+        if items.setdefault(name, own) != own:
+            raise table.error(row, f"item {name!r} is listed twice, with different values")
+
+    def place_of(item: str) -> str:
+        row = int(names.each(item.__eq__, bool).argmax())
+        return f"{table.label}, {table.place(row)}"
+
+    return ItemsTable(items, place_of, table.reading())
+
+
+def _warn_of_ignored_columns(table: Table, used: Collection[int | None], roles: list[str]) -> None:
+    ignored = [
+        header
+        for place, header in enumerate(table.headers)
+        if header and place not in used and not headers.is_descriptive(header)
+    ]
+    if not ignored:
+        return
+    text = f"ignored {some_of(ignored)}; the columns that count are {some_of(['item', *roles])}"
+    if {"min", "max"} & set(map(headers.plain, ignored)):
+        text += "; Min and Max are taken for reorder levels, unless min_copies_column names one"
+    warn(f"{table.label}: {text}")
+
+
+def _drop_rows_of_no_item(table: Table, expected: Collection[str]) -> None:
+    names = table.names("item")
+    nameless = names.each(headers.is_blank, bool)
     if nameless.any():
         first = table.place(int(nameless.argmax()))
         warn(f"{table.label}: skipped {nameless.sum():,} rows with no item, the first on {first}")
-    table.drop(
-        nameless
-        | table.names("item").each(
-            lambda name: headers.is_total(name) and name not in expected, bool
-        )
-    )
+    totals = names.each(lambda name: headers.is_total(name) and name not in expected, bool)
+    table.drop(nameless | totals)
     without_junk(table, "item")
-    facts: dict[str, list[Any]] = {key: [None] * len(table) for key in ItemFacts._fields}
+
+
+def _facts_by_row(table: Table, weight_unit: str | None) -> list[ItemFacts]:
+    columns: dict[str, list[Any]] = {key: [None] * len(table) for key in ItemFacts._fields}
     for key in table.columns.keys() & {"min_copies", "max_copies", "copies", "min_aisles"}:
-        facts[key] = [None if np.isnan(n) else int(n) for n in table.whole_numbers(key, 1, 10**9)]
-    if counts := facts.pop("copies", None):
+        columns[key] = [None if np.isnan(n) else int(n) for n in table.whole_numbers(key, 1, 10**9)]
+    # A number of copies is both the least and the most.
+    if counts := columns.pop("copies", None):
         for key in ("min_copies", "max_copies"):
-            facts[key] = [count or limit for count, limit in zip(counts, facts[key], strict=True)]
+            columns[key] = [n or limit for n, limit in zip(counts, columns[key], strict=True)]
     if "weight" in table.columns:
-        weights = kilograms(table, "weight", section.weight_unit)
-        facts["weight_kg"] = [None if np.isnan(weight) else float(weight) for weight in weights]
+        weights = kilograms(table, "weight", weight_unit)
+        columns["weight_kg"] = [None if np.isnan(weight) else float(weight) for weight in weights]
     for key in table.columns.keys() & {"zone", "size"}:
         table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")
-        facts[key] = table.names(key).each(lambda name: name or None, object).tolist()
-    items: dict[str, ItemFacts] = {}
-    names = as_known(table.label, "items", table.names("item"), expected)
-    for row, name in enumerate(names.each(str, object)):
-        own = ItemFacts._make(column[row] for column in facts.values())
-        if own.zone is not None and own.zone not in zones:
-            raise table.error(
-                row,
-                f"zone {own.zone!r} is not in [rules.zones] or the slots' table{suggestion(own.zone, zones)}",
-            )
-        if items.setdefault(name, own) != own:
-            raise table.error(row, f"item {name!r} is listed twice, with different values")
-    return ItemsTable(
-        items,
-        lambda item: f"{table.label}, {table.place(int(names.each(item.__eq__, bool).argmax()))}",
-        table.reading(),
-    )
+        columns[key] = table.names(key).each(lambda name: name or None, object).tolist()
+    return [ItemFacts._make(row) for row in zip(*columns.values(), strict=True)]
 
 
 def items_table(items: Mapping[str, ItemFacts]) -> pa.Table:
+    """The facts as a table that `read_items` reads back."""
     kinds = (pa.int64(), pa.int64(), pa.float64(), pa.string(), pa.string(), pa.int64())
     columns = {
         key: pa.array([getattr(facts, key) for facts in items.values()], kind)
@@ -107,6 +122,6 @@ def items_table(items: Mapping[str, ItemFacts]) -> pa.Table:
     columns = {
         key: own
         for key, own in columns.items()
-        if key in ItemFacts._fields[:4] or own.null_count < len(own)
+        if key in _ALWAYS_WRITTEN or own.null_count < len(own)
     }
     return pa.table({"item": pa.array(list(items), pa.string()), **columns})

@@ -12,11 +12,12 @@ from slotwise.storage.version import FORMAT_VERSION
 from slotwise.tables.hints import TableHints
 from slotwise.validation import MISSING, Section
 
-# Wide enough for any warehouse, and narrow enough that no travel time overflows.
+# A length, speed or acceleration: any warehouse's fits, and no travel time overflows.
 Measure = Annotated[float, Field(gt=0, le=1e12), Field(ge=1e-6)]
 Count = Annotated[int, Field(ge=1)]
 
 
+# The parts of a slot's address in a rack.
 ADDRESS = ("aisle", "side", "level", "column")
 
 
@@ -132,7 +133,7 @@ READING_KEYS = DemandSection.model_fields.keys() - {
 
 
 class SlotRange(Section):
-    """What is left out means all."""
+    """Some slots, by spans of their address or by their codes. A part left out means all of it."""
 
     aisle: Span | None = None
     side: Span | None = None
@@ -176,7 +177,7 @@ class RackSection(Section):
     @model_validator(mode="before")
     @classmethod
     def _with_a_height(cls, keys: Any) -> Any:
-        """So that a missing height is listed along with whatever else is missing."""
+        """Marks a missing height, so that it is listed along with whatever else is missing."""
         lacks = isinstance(keys, dict) and not {"level_height_m", "level_heights_m"} & keys.keys()
         return keys | {"level_height_m": MISSING} if lacks else keys
 
@@ -222,7 +223,7 @@ class WarehouseDescription(Section):
 
 
 def check_geometry(description: WarehouseDescription, source: object) -> None:
-    """The checks that take more than one key."""
+    """Refuses a rack, cranes and stations whose keys are each valid, but do not fit together."""
     tables = {
         name: getattr(description, name) for name in ("rack", "crane", "stations", "conveyor")
     }
@@ -230,44 +231,55 @@ def check_geometry(description: WarehouseDescription, source: object) -> None:
         if given := [name for name, table in tables.items() if table is not None]:
             raise bad_input(source, given[0], "is replaced by [times]; leave one of them out")
         return
-    if missing := [name for name in list(tables)[:3] if tables[name] is None]:
+    if missing := [name for name in ("rack", "crane", "stations") if tables[name] is None]:
         raise bad_inputs(source, [(name, "is missing") for name in missing])
     rack = description.rack
-    assert rack is not None
-    if (rack.level_height_m is None) == (rack.level_heights_m is None):
-        cause = (
-            "is missing" if rack.level_height_m is None else "cannot stand beside level_heights_m"
-        )
-        raise bad_input(source, "rack.level_height_m", cause)
-    if rack.level_heights_m is not None and len(rack.level_heights_m) not in (
-        rack.levels,
-        rack.levels - 1,
-    ):
-        cause = f"has {len(rack.level_heights_m)} heights, and there are {rack.levels} levels"
+    stations = description.stations
+    assert rack is not None and stations is not None
+    _check_levels(rack, source)
+    if rack.aisles > 1 and description.conveyor is None:
+        raise bad_input(source, "conveyor", f"is missing, and {rack.aisles} aisles need one")
+    if not stations:
+        raise bad_input(source, "stations", "there must be at least one")
+    if len({name.strip() for name in stations} - {""}) < len(stations):
+        cause = "a name is empty, or differs from another only in spaces"
+        raise bad_input(source, "stations", cause)
+    _check_sizes(rack, len(stations), source)
+    _check_stations_in_rack(rack, stations, source)
+
+
+def _check_levels(rack: RackSection, source: object) -> None:
+    heights = rack.level_heights_m
+    if rack.level_height_m is None and heights is None:
+        raise bad_input(source, "rack.level_height_m", "is missing")
+    if rack.level_height_m is not None and heights is not None:
+        raise bad_input(source, "rack.level_height_m", "cannot stand beside level_heights_m")
+    if heights is not None and len(heights) not in (rack.levels, rack.levels - 1):
+        cause = f"has {len(heights)} heights, and there are {rack.levels} levels"
         raise bad_input(source, "rack.level_heights_m", cause)
     if rack.first_storage_level > rack.levels:
         cause = f"is {rack.levels}, but storage starts at level {rack.first_storage_level}"
         raise bad_input(source, "rack.levels", cause)
-    if rack.aisles > 1 and description.conveyor is None:
-        raise bad_input(source, "conveyor", f"is missing, and {rack.aisles} aisles need one")
-    if not description.stations:
-        raise bad_input(source, "stations", "there must be at least one")
-    if len({name.strip() for name in description.stations} - {""}) < len(description.stations):
-        raise bad_input(
-            source, "stations", "a name is empty, or differs from another only in spaces"
-        )
-    slots = rack.aisles * rack.sides * (rack.levels - rack.first_storage_level + 1) * rack.columns
-    pairs = slots // rack.aisles * len(description.stations)
+
+
+def _check_sizes(rack: RackSection, stations: int, source: object) -> None:
+    aisle_slots = rack.sides * (rack.levels - rack.first_storage_level + 1) * rack.columns
     for place, what, count, limit in (
-        ("rack", "slots", slots, MOST_SLOTS),
-        ("stations", "stations", len(description.stations), MOST_STATIONS),
-        ("rack", "slots of an aisle x stations", pairs, MOST_SLOT_STATION_PAIRS),
+        ("rack", "slots", rack.aisles * aisle_slots, MOST_SLOTS),
+        ("stations", "stations", stations, MOST_STATIONS),
+        ("rack", "slots of an aisle x stations", aisle_slots * stations, MOST_SLOT_STATION_PAIRS),
     ):
         if count > limit:
             raise bad_input(source, place, f"{count:,} {what} are over the limit of {limit:,}")
+
+
+def _check_stations_in_rack(
+    rack: RackSection, stations: dict[str, StationSection], source: object
+) -> None:
     spans = {"aisle": (1, rack.aisles), "level": (1, rack.levels), "column": (0, rack.columns)}
-    for name, station in description.stations.items():
+    for name, station in stations.items():
         for key, (first, last) in spans.items():
-            if not first <= (value := getattr(station, key)) <= last:
+            value = getattr(station, key)
+            if not first <= value <= last:
                 cause = f"{value} is outside the rack, whose {key}s run from {first} to {last}"
                 raise bad_input(source, f"stations.{name}.{key}", cause)

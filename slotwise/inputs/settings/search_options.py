@@ -10,6 +10,7 @@ from slotwise.errors import bad_input
 from slotwise.validation import Section, flag, validate
 
 PAPER_GENERATIONS = 1000
+# The defaults under --max-moves.
 _RESLOTTING_GENERATIONS = 24
 _RESLOTTING_ISLANDS = 4
 # Stands for `current` where a program gave a table, and not a path.
@@ -25,6 +26,7 @@ _SETTINGS_OF_OPERATORS = {
     "crossover": ("crossover_min", "crossover_max"),
     "mutation": ("mutation_rate", "swaps", "crowding", "mutation_boost"),
 }
+# By method.
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "memetic": {
         "copies": "optimize",
@@ -187,13 +189,17 @@ class SearchOptions(Section):
         return self
 
     def overridden(self, given: Mapping[str, Any], as_flags: bool = False) -> "SearchOptions":
-        """`given` wins over these. None means not given."""
+        """These options with the `given` ones in their place. None means not given.
+
+        With `as_flags`, errors spell the options as the command line does.
+        """
         unknown = given.keys() - SearchOptions.model_fields.keys()
         given = {k: v for k, v in given.items() if v is not None or k in unknown}
         values = self.model_dump(exclude_unset=True) | given
-        options = validate(
-            SearchOptions, values, *(("command line", flag) if as_flags else ("options",))
-        )
+        if as_flags:
+            options = validate(SearchOptions, values, "command line", flag)
+        else:
+            options = validate(SearchOptions, values, "options")
         options._inherited = frozenset(values.keys() - given.keys())  # noqa: SLF001
         return options
 
@@ -203,7 +209,10 @@ class SearchOptions(Section):
         return self._inherited
 
     def refuse_idle(self) -> None:
-        """A flag that cannot change the layout is a misunderstanding. The file's options serve many runs."""
+        """Refuses a given option that cannot change the layout, as that is a misunderstanding.
+
+        The warehouse file's options are let be, since they serve many runs.
+        """
         given = self.portable().keys() - self.inherited
         lacking = {"max_cycle": "without --max-moves"} if self.max_moves is None else {}
         if self.method == "paper":
@@ -215,7 +224,8 @@ class SearchOptions(Section):
                     lacking |= dict.fromkeys(
                         names, f"without --method paper, or {operator} in --operators"
                     )
-        for name in sorted(given & lacking.keys()):
+        if idle := given & lacking.keys():
+            name = min(idle)
             raise bad_input("options", flag((name,)), f"has no effect {lacking[name]}")
 
     def portable(self) -> dict[str, Any]:
@@ -228,12 +238,14 @@ class SearchOptions(Section):
         if self.max_moves is not None and self.islands is None:
             filled["islands"] = _RESLOTTING_ISLANDS
         unlimited = self.generations is None and self.time_limit is None
-        if self.method == "paper":
-            filled |= {"generations": PAPER_GENERATIONS} if unlimited else {}
+        if unlimited and self.method == "paper":
+            filled["generations"] = PAPER_GENERATIONS
         elif unlimited:
-            filled |= {"gap": 0.1, "time_limit": 300.0} if self.gap is None else {}
+            if self.gap is None:
+                filled |= {"gap": 0.1, "time_limit": 300.0}
             # The bound ignores a limit on moves, so the gap may never close.
-            filled |= {} if self.max_moves is None else {"generations": _RESLOTTING_GENERATIONS}
+            if self.max_moves is not None:
+                filled["generations"] = _RESLOTTING_GENERATIONS
         if self.current is not None and self.copies is None:
             filled["copies"] = "current"
         return self.model_copy(update=filled)

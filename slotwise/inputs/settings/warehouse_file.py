@@ -21,6 +21,7 @@ def read_description(file: Place) -> WarehouseDescription:
 
 
 def check_description(tables: Mapping[str, Any], source: object) -> WarehouseDescription:
+    """The tables of a warehouse file, as TOML gives them, checked and made into a description."""
     version = tables.get("format_version", FORMAT_VERSION)
     if version not in range(1, FORMAT_VERSION + 1):
         cause = f"is {version!r}, and this Slotwise reads 1 to {FORMAT_VERSION}; upgrade Slotwise"
@@ -37,13 +38,14 @@ def peek_warehouse(path: str) -> tuple[str, str, SearchOptions]:
     options = SearchOptions.model_validate({})
     with contextlib.suppress(InputError):
         tables = _read_toml(place_of(path))
-        name = tables["name"] if isinstance(tables.get("name"), str) else name
+        if isinstance(tables.get("name"), str):
+            name = tables["name"]
         options = check_description(tables, label).search
     return label, name, options
 
 
 def _default_name(file: Place) -> str:
-    """A file called warehouse.toml is known by its folder."""
+    """The file's stem, or its folder's name if the stem is `warehouse`."""
     path = file.local.resolve() if file.local else Path(file.path)
     return (path.parent.name if path.stem == "warehouse" else path.stem) or "warehouse"
 

@@ -1,5 +1,6 @@
 """A table of times from slots to stations, for any geometry."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,14 @@ from slotwise.tables.opening import open_table
 from slotwise.tables.table import Table
 
 _MOST_SECONDS = 1e12
+_GROUP = 8  # slots are ordered by likeness down to groups of this many
 
 
 class TimesTable(NamedTuple):
-    """Slots with like times are neighbours, which the search relies on for its speed alone."""
+    """The seconds between each slot and each station, with their names.
+
+    Slots with like times are neighbours, which the search relies on for its speed alone.
+    """
 
     codes: list[str]
     stations: list[str]
@@ -24,24 +29,27 @@ class TimesTable(NamedTuple):
 
 
 def read_times(source: Any, section: TimesSection) -> TimesTable:
+    """Reads a table that has a row for each slot and station, or a matrix with a slot a row."""
     table = open_table(source, section, "times", key="slot")
     is_long = table.find("station") is not None and table.find("seconds") is not None
-    codes, stations, seconds = (_long if is_long else _matrix)(table)
+    codes, stations, seconds = _long(table) if is_long else _matrix(table)
     by_code = np.argsort(codes, kind="stable")
     by_name = np.argsort(stations, kind="stable")
     seconds = seconds[np.ix_(by_code, by_name)]
     order = _by_likeness(seconds)
     return TimesTable(
-        [codes[n] for n in by_code[order]],
-        [stations[n] for n in by_name],
-        seconds[order],
-        table.reading(),
+        codes=[codes[n] for n in by_code[order]],
+        stations=[stations[n] for n in by_name],
+        seconds=seconds[order],
+        reading=table.reading(),
     )
 
 
 def _long(table: Table) -> tuple[list[str], list[str], Floats]:
+    """The slots' codes, the stations, and seconds (slot x station), from a row for each pair."""
     table.read({role: table.require(role) for role in ("slot", "station", "seconds")})
-    (codes, slot), (stations, station) = (_distinct(table, role) for role in ("slot", "station"))
+    codes, slot = _distinct(table, "slot")
+    stations, station = _distinct(table, "station")
     _check_sizes(table, len(codes), len(stations))
     [values] = _seconds(table, "seconds")
     cells = slot * len(stations) + station
@@ -63,6 +71,7 @@ def _long(table: Table) -> tuple[list[str], list[str], Floats]:
 
 
 def _matrix(table: Table) -> tuple[list[str], list[str], Floats]:
+    """As `_long`, from a row for each slot and a column for each station."""
     corner = table.find("slot") or 0
     places = {
         f"time to {name!r}:": n for n, name in enumerate(table.headers) if name and n != corner
@@ -84,6 +93,7 @@ def _matrix(table: Table) -> tuple[list[str], list[str], Floats]:
 
 
 def _distinct(table: Table, role: str) -> tuple[list[str], Ints]:
+    """A column's distinct names, sorted, and each row's index among them."""
     if not len(table):
         raise bad_input(table.label, None, "has no times")
     column = table.names(role)
@@ -108,16 +118,20 @@ def _check_sizes(table: Table, slots: int, stations: int) -> None:
 
 
 def _by_likeness(seconds: Floats) -> Ints:
-    """Halves the slots again and again, by the station whose times to them differ most."""
+    """An order of the slots in which those with like times are neighbours.
+
+    It halves the slots again and again, by the station whose times to them differ most.
+    """
     waiting = [np.arange(len(seconds))]
     ordered = []
     while waiting:
         slots = waiting.pop()
-        if len(slots) <= 8:
+        if len(slots) <= _GROUP:
             ordered.append(slots)
             continue
         sample = seconds[slots[:: 1 + len(slots) // 64]]
-        slots = slots[np.argsort(seconds[slots, np.ptp(sample, axis=0).argmax()], kind="stable")]
-        half = -(-len(slots) // 16) * 8
+        station = np.ptp(sample, axis=0).argmax()
+        slots = slots[np.argsort(seconds[slots, station], kind="stable")]
+        half = math.ceil(len(slots) / (2 * _GROUP)) * _GROUP
         waiting += [slots[half:], slots[:half]]
     return np.concatenate(ordered)

@@ -33,10 +33,10 @@ from strategies.paper.copy_rule import paper_copies
 
 
 class InputTables(NamedTuple):
-    """Files, or tables in memory."""
+    """The tables of a warehouse, each a file or a table in memory."""
 
     demand: Sequence[Any]
-    past: Sequence[Any] = ()
+    past: Sequence[Any] = ()  # the orders behind `demand`, if that is a forecast
     items: Sequence[Any] = ()
     slots: Sequence[Any] = ()
     times: Sequence[Any] = ()
@@ -44,7 +44,10 @@ class InputTables(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CheckedWarehouse:
-    """Made by `check_warehouse`. What follows from the fields is worked out once, on first use."""
+    """A warehouse with its demand, items and slots, as `check_warehouse` makes it.
+
+    What follows from the fields is worked out once, on first use.
+    """
 
     source: str  # what messages call it
     files: tuple[Place, ...]  # that it was read from
@@ -64,6 +67,7 @@ class CheckedWarehouse:
 
     @property
     def slots(self) -> int:
+        """How many slots exist."""
         return int(self.places.exists.sum())
 
     @property
@@ -100,7 +104,10 @@ class CheckedWarehouse:
 
     @functools.cached_property
     def rule_book(self) -> RuleBook:
-        """Refuses rules that cannot all hold. Today's stock may first change which items there are."""
+        """The rules for these items. Raises if they cannot all hold.
+
+        It is made on first use, as today's stock may first change which items there are.
+        """
 
         def place_of_item(item: str) -> str:
             return next(
@@ -109,17 +116,18 @@ class CheckedWarehouse:
 
         sizes = self.description.slots.sizes if self.description.slots else []
         return RuleBook(
-            self.description.rules,
-            self.facts,
-            self.places,
-            sizes,
-            self.items,
-            self.source,
-            place_of_item,
+            section=self.description.rules,
+            facts=self.facts,
+            slots=self.places,
+            sizes=sizes,
+            items=self.items,
+            source=self.source,
+            place_of=place_of_item,
         )
 
     @functools.cached_property
     def paper_copies(self) -> Ints:
+        """By item: its number of copies under the paper's rule."""
         return paper_copies(self.usage.demand, self.rules)
 
     def with_usage(self, usage: Usage) -> "CheckedWarehouse":
@@ -128,6 +136,7 @@ class CheckedWarehouse:
         return replace(self, past=usage, usage=usage)
 
     def with_forecast(self, demand: Demand) -> "CheckedWarehouse":
+        """The same warehouse and past, to be laid out for this forecast."""
         other = replace(self, usage=replace(self.past, demand=demand, dated=None))
         # Neither the rules nor the table of times depend on the demand, so they are not made again.
         vars(other).update(rule_book=self.rule_book, problem=self.problem.with_demand(demand))
@@ -139,10 +148,12 @@ class CheckedWarehouse:
 
     @functools.cached_property
     def log(self) -> OrderLog | None:
+        """The past orders by day, or None if they have no dates."""
         return self.past.log(item for item in self.items if item in self.facts)
 
 
 def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> CheckedWarehouse:
+    """Reads a warehouse file and all its tables. `where` adds conditions on the rows of demand."""
     file = place_of(path)
     description = read_description(file)
     demand = description.demand
@@ -151,34 +162,39 @@ def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> Checke
     if where:
         demand = demand.model_copy(update={"where": [*demand.where, *where]})
         description = description.model_copy(update={"demand": demand})
-    if (current := description.search.current) and not is_uri(current):
+    current = description.search.current
+    if current and not is_uri(current):
         # From here on it is a path like any other, and no longer starts at the file's folder.
         search = description.search.model_copy(
             update={"current": file.parent.inside(current).spelling}
         )
         description = description.model_copy(update={"search": search})
+    return check_warehouse(description, file, _find_tables(file, description, demand))
+
+
+def _find_tables(
+    file: Place, description: WarehouseDescription, demand: DemandSection
+) -> InputTables:
+    """The files that the warehouse file names."""
 
     def named(key: str, needed: bool = True, several: bool = False) -> list[Place]:
         section = getattr(description, key)
         if section and needed and not section.file:
             raise bad_input(file, f"{key}.file", "is missing")
-        found = (
-            find_files([section.file], file.parent, file, f"{key}.file")
-            if section and section.file
-            else []
-        )
+        if not section or not section.file:
+            return []
+        found = find_files([section.file], file.parent, file, f"{key}.file")
         if len(found) > 1 and not several:
             raise bad_input(file, f"{key}.file", f"should be one file, and matches {len(found)}")
         return found
 
-    tables = InputTables(
+    return InputTables(
         demand=find_files(demand.file, file.parent, file, "demand.file"),
         past=find_files(demand.forecast_from, file.parent, file, "demand.forecast_from"),
         items=named("items", several=True),
         slots=named("slots", needed=False),
         times=named("times"),
     )
-    return check_warehouse(description, file, tables)
 
 
 def check_warehouse(
@@ -195,20 +211,22 @@ def check_warehouse(
     plant = plant or read_plant(description, next(iter(tables.times), None))
     stations = plant.stations
     places = read_slots(
-        description.slots or SlotsSection(),
-        plant.equipment.grid,
-        plant.slot_codes,
-        next(iter(tables.slots), None),
-        source,
+        section=description.slots or SlotsSection(),
+        grid=plant.equipment.grid,
+        codes=plant.slot_codes,
+        table=next(iter(tables.slots), None),
+        source=source,
     )
     usage = read_records(tables.demand, description.demand or DemandSection(), stations).usage()
     past = read_records(tables.past, DemandSection(), stations).usage() if tables.past else None
     if past and not set(past.items) <= set(usage.items):
         raise bad_input(source, "demand.forecast_from", "has items that the forecast lacks")
     zones = [*description.rules.zones, *filter(None, places.zone.values)]
-    optional = ["size"] * places.has_sizes + ["copies"] * (
-        description.stock.retrieval == "rotating"
-    )
+    optional = []
+    if places.has_sizes:
+        optional.append("size")
+    if description.stock.retrieval == "rotating":
+        optional.append("copies")
     item_tables = [
         read_items(table, description.items or ItemsSection(), zones, set(usage.items), optional)
         for table in tables.items

@@ -23,12 +23,15 @@ class Plant(NamedTuple):
     reading: dict[str, Any] | None = None  # how its table was read, if it has one
 
     def all_seconds(self) -> Floats:
-        """One way, slot x station."""
+        """The seconds one way between every slot and every station, as slot x station."""
         slots = np.arange(self.equipment.slot_count)
         return self.equipment.seconds_between(slots[:, None], np.arange(len(self.stations)))
 
     def times_table(self) -> pa.Table:
-        """`slot, station, seconds`: how a run folder keeps any equipment whose slots have only codes."""
+        """All times as a table of slot, station and seconds.
+
+        That is how a run folder keeps any equipment whose slots have only codes.
+        """
         seconds = self.all_seconds()
         slot, station = np.indices(seconds.shape).reshape(2, -1)
         return pa.table(

@@ -1,7 +1,7 @@
 """The rack's rules: from the warehouse file to arrays, and from a breach to words."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from strategies.feasibility.placement import Room
 
 
 class RuleBook:
-    """Refuses rules that cannot all hold."""
+    """Holds the `rules` as arrays, and words their breaches. Refuses rules that cannot all hold."""
 
     def __init__(
         self,
@@ -29,7 +29,7 @@ class RuleBook:
         source: object,
         place_of: Callable[[str], str],
     ) -> None:
-        """`place_of` says where an item stands in its table."""
+        """`sizes` are in order, smallest first. `place_of` says where an item is in its table."""
         self._place_of = place_of
         grid = slots.names.grid
         self._section = section
@@ -57,7 +57,10 @@ class RuleBook:
         self.rules = self._with_spread(
             rules._replace(least=np.maximum(least, rules.pinned_copies()))
         )
-        self._check()
+        self._check_pins()
+        self._check_copy_limits()
+        self._check_each_item_fits()
+        self.check_room(self.rules.least)
 
     def beyond_the_paper(self) -> str | None:
         """A rule that a permutation of copies cannot express, if there is one."""
@@ -72,99 +75,96 @@ class RuleBook:
         return "rules.zones" if any(facts.zone for facts in self._facts) else "rules.weight_limits"
 
     def breaches(self, layout: Ints) -> list[tuple[int | None, str]]:
-        """Each with the slot where there is one."""
+        """Each way in which a layout breaks the rules: the slot at fault or None, and the cause."""
         rules = self.rules
-        items = self._items
         stored = np.flatnonzero(layout != EMPTY)
-        barred = ~rules.allowed[rules.kind[layout[stored]], stored] | (
-            rules.fixed[stored] == BLOCKED
-        )
-        found: list[tuple[int | None, str]] = [
-            (s, self._why_not(layout[s], s)) for s in stored[barred]
-        ]
+        allowed = rules.allowed[rules.kind[layout[stored]], stored]
+        barred = stored[~allowed | (rules.fixed[stored] == BLOCKED)]
+        found: list[tuple[int | None, str]] = [(s, self._why_not(layout[s], s)) for s in barred]
         for slot in np.flatnonzero((rules.fixed >= 0) & (layout != rules.fixed)).tolist():
-            found.append(
-                (slot, f"{items[rules.fixed[slot]]!r} is pinned to {self.slot_name(slot)}")
-            )
-        copies = copy_counts(layout, len(items))
+            pinned = self._items[rules.fixed[slot]]
+            found.append((slot, f"{pinned!r} is pinned to {self.slot_name(slot)}"))
+        found += [(None, cause) for cause in self._breaches_by_items(layout)]
+        if len(stored) > rules.most_in_all:
+            cause = f"{len(stored):,} copies are over max_total_copies, {rules.most_in_all:,}"
+            found.append((None, cause))
+        return found
+
+    def _breaches_by_items(self, layout: Ints) -> Iterator[str]:
+        """A cause for each stored item with too few or too many copies, or in too few aisles."""
+        rules = self.rules
+        copies = copy_counts(layout, len(self._items))
         for item in np.flatnonzero((copies > 0) & ((copies < rules.least) | (copies > rules.most))):
-            limit = (
-                f"at most {rules.most[item]}"
-                if copies[item] > rules.most[item]
-                else f"at least {rules.least[item]}"
-            )
-            found.append(
-                (None, f"{items[item]!r} has {copies[item]} copies, and must have {limit}")
-            )
+            too_many = copies[item] > rules.most[item]
+            limit = f"at most {rules.most[item]}" if too_many else f"at least {rules.least[item]}"
+            yield f"{self._items[item]!r} has {copies[item]} copies, and must have {limit}"
         if spread := rules.spread:
             lacking = np.append(spread.lacking(layout), 0)[spread.family]
             for item in np.flatnonzero((lacking > 0) & (copies > 0)):
-                found.append(
-                    (
-                        None,
-                        f"{items[item]!r} must be in at least {spread.least[spread.family[item]]} aisles",
-                    )
-                )
-        if len(stored) > rules.most_in_all:
-            found.append(
-                (None, f"{len(stored):,} copies are over max_total_copies, {rules.most_in_all:,}")
-            )
-        return found
+                aisles = spread.least[spread.family[item]]
+                yield f"{self._items[item]!r} must be in at least {aisles} aisles"
 
     def check_room(self, copies: Ints) -> None:
+        """Refuses numbers of copies, by item, for which the rules leave too few slots."""
         rules = self.rules
         if shortage := Room(rules).fit(copies):
-            facts = [self._facts[item] for item in shortage.items]
-            zones = sorted({own.zone for own in facts if own.zone})
-            causes = [f"zone {zone!r}" for zone in zones]
-            causes += ["weight limits"] * any(
-                (own.weight_kg or 0) > self._most_kg.min() for own in facts
-            )
-            causes += ["sizes"] * any(own.size for own in facts)
-            causes += ["missing, blocked or pinned slots"] * bool((rules.fixed != FREE).any())
+            causes = self._restrictions([self._facts[item] for item in shortage.items])
+            slots = len(shortage.slots)
             if not causes and shortage.copies == len(shortage.items):
-                cause = f"{shortage.copies:,} items need a slot each, but there are {len(shortage.slots):,}"
+                cause = f"{shortage.copies:,} items need a slot each, but there are {slots:,}"
                 raise bad_input(self._source, "rack", cause)
             names = some_of(self._items[item] for item in shortage.items)
-            slots = "; ".join(map(self.slot_name, shortage.slots[:3])) + "; ..." * (
-                len(shortage.slots) > 3
-            )
-            raise bad_input(
-                self._source,
-                "rules",
-                f"{names} need {shortage.copies:,} slots, but may use only {len(shortage.slots):,}"
-                + (f" ({slots})" if slots else "")
-                + (f", given {', '.join(causes)}" if causes else ""),
-            )
+            cause = f"{names} need {shortage.copies:,} slots, but may use only {slots:,}"
+            if slots:
+                shown = "; ".join(map(self.slot_name, shortage.slots[:3]))
+                cause += f" ({shown}; ...)" if slots > 3 else f" ({shown})"
+            if causes:
+                cause += f", given {', '.join(causes)}"
+            raise bad_input(self._source, "rules", cause)
         if copies.sum() > rules.most_in_all:
             cause = f"is {rules.most_in_all:,}, but the items need at least {copies.sum():,} copies"
             raise bad_input(self._source, "rules.max_total_copies", cause)
 
-    def _check(self) -> None:
+    def _restrictions(self, facts: list[ItemFacts]) -> list[str]:
+        """In words, what keeps items with these facts out of some slots."""
+        causes = [f"zone {zone!r}" for zone in sorted({own.zone for own in facts if own.zone})]
+        if any((own.weight_kg or 0) > self._most_kg.min() for own in facts):
+            causes.append("weight limits")
+        if any(own.size for own in facts):
+            causes.append("sizes")
+        if (self.rules.fixed != FREE).any():
+            causes.append("missing, blocked or pinned slots")
+        return causes
+
+    def _check_pins(self) -> None:
         rules = self.rules
         for number, pin in enumerate(self._section.pinned, 1):
             slot = int(self._limits.slots_in(pin, "")[0])
-            if not rules.allowed[rules.kind[rules.fixed[slot]], slot]:
-                raise bad_input(
-                    self._source, f"rules.pinned[{number}]", self._why_not(rules.fixed[slot], slot)
-                )
-        for item in np.flatnonzero((rules.least > rules.most) & (rules.most < len(rules.fixed)))[
-            :1
-        ]:
+            item = rules.fixed[slot]
+            if not rules.allowed[rules.kind[item], slot]:
+                raise bad_input(self._source, f"rules.pinned[{number}]", self._why_not(item, slot))
+
+    def _check_copy_limits(self) -> None:
+        rules = self.rules
+        at_odds = (rules.least > rules.most) & (rules.most < len(rules.fixed))
+        if at_odds.any():
+            item = at_odds.argmax()
             cause = f"needs {rules.least[item]} copies, with any pinned, but may have only {rules.most[item]}"
             raise bad_input(self._source, "rules", f"{self._items[item]!r} {cause}")
+
+    def _check_each_item_fits(self) -> None:
+        rules = self.rules
+        if len(rules.allowed) <= 1 and rules.allowed.all():
+            return
         fits = (rules.allowed & (rules.fixed != BLOCKED)).any(axis=1)[rules.kind]
-        if len(rules.allowed) > 1 or not rules.allowed.all():
-            faults = [
-                (
-                    self._place_of(self._items[item]),
-                    f"{self._items[item]!r} fits no slot, given {self._demands(item)}",
-                )
-                for item in np.flatnonzero(~fits)[:20]
-            ]
-            if faults:
-                raise bad_inputs(self._source, faults, int((~fits).sum()) - len(faults))
-        self.check_room(rules.least)
+        misfits = np.flatnonzero(~fits)
+        faults = []
+        for item in misfits[:20]:
+            name = self._items[item]
+            cause = f"{name!r} fits no slot, given {self._demands(item)}"
+            faults.append((self._place_of(name), cause))
+        if faults:
+            raise bad_inputs(self._source, faults, len(misfits) - len(faults))
 
     def _demands(self, item: int) -> str:
         facts = self._facts[item]
@@ -172,6 +172,7 @@ class RuleBook:
         return " and ".join(f"its {name} {value!r}" for name, value in own.items() if value)
 
     def _why_not(self, item: int, slot: int) -> str:
+        """In words, why the item may not be in the slot."""
         facts = self._facts[item]
         where = f"{self._items[item]!r} is in {self.slot_name(slot)}"
         if facts.zone and not self._limits.zone(facts.zone)[slot]:
@@ -183,7 +184,7 @@ class RuleBook:
         return f"{where}, which {'is blocked' if self._slots.exists[slot] else 'is not in the table of slots'}"
 
     def _copy_limits(self) -> tuple[Ints, Ints]:
-        """An item's own limit wins over the general one."""
+        """By item: the least and the most copies. An item's own limit wins over the general one."""
         section = self._section
         slots = self._grid.slot_count
         least = [
@@ -195,6 +196,7 @@ class RuleBook:
         return np.array(least), np.minimum(most, slots).astype(np.int32)
 
     def _with_spread(self, rules: Rules) -> Rules:
+        """`rules` with min_aisles, and with enough copies of each item to reach its aisles."""
         aisles = np.array([own.min_aisles or self._section.min_aisles for own in self._facts])
         if not (aisles > 1).any():
             return rules
@@ -202,7 +204,8 @@ class RuleBook:
             len(rules.allowed), self._grid.aisles, -1
         )
         reach = usable.any(axis=2).sum(axis=1)[rules.kind]
-        for item in np.flatnonzero(reach < aisles)[:1]:
+        if (reach < aisles).any():
+            item = (reach < aisles).argmax()
             cause = f"{self._items[item]!r} must be in {aisles[item]} aisles, but can be in only {reach[item]}"
             raise bad_input(self._source, "min_aisles", cause)
         family = np.where(aisles > 1, np.cumsum(aisles > 1) - 1, -1).astype(np.int32)
@@ -213,48 +216,39 @@ class RuleBook:
         )
 
     def _fixed(self) -> Ints:
+        """By slot: the item that is pinned to it, or else BLOCKED or FREE."""
         fixed = np.where(self._limits.blocked, BLOCKED, FREE).astype(np.int32)
         number_of = {item: number for number, item in enumerate(self._items)}
         for number, pin in enumerate(self._section.pinned, 1):
             place = f"rules.pinned[{number}]"
-            if (item := number_of.get(pin.item.strip())) is None:
+            item = number_of.get(pin.item.strip())
+            if item is None:
                 cause = f"item {pin.item!r} is in neither the demand nor [items]{suggestion(pin.item, number_of)}"
                 raise bad_input(self._source, place, cause)
             slots = self._limits.slots_in(pin, place)
             if len(slots) > 1:
-                raise bad_input(
-                    self._source,
-                    place,
-                    f"names {len(slots)} slots; give one aisle, side, level and column",
-                )
-            if fixed[slots[0]] not in (FREE, item):
-                taken = (
-                    "blocked"
-                    if fixed[slots[0]] == BLOCKED
-                    else f"pinned to {self._items[fixed[slots[0]]]!r}"
-                )
-                raise bad_input(
-                    self._source,
-                    place,
-                    f"{pin.item!r} is pinned to {self.slot_name(slots[0])}, which is {taken}",
-                )
-            fixed[slots[0]] = item
+                cause = f"names {len(slots)} slots; give one aisle, side, level and column"
+                raise bad_input(self._source, place, cause)
+            slot = slots[0]
+            before = fixed[slot]
+            if before not in (FREE, item):
+                taken = "blocked" if before == BLOCKED else f"pinned to {self._items[before]!r}"
+                cause = f"{pin.item!r} is pinned to {self.slot_name(slot)}, which is {taken}"
+                raise bad_input(self._source, place, cause)
+            fixed[slot] = item
         return fixed
 
     def _kinds(self) -> tuple[Ints, Flags]:
-        """Items are alike if they share a zone, and the same weight limits stop them."""
+        """Each item's kind, and the slots that each kind may use (kind x slot).
+
+        Items are of one kind if they share a zone and a size, and the same weight limits stop them.
+        """
         limits = np.unique(self._most_kg)
-        if np.isfinite(limits[0]) and (
-            unweighed := [
-                i for i, f in zip(self._items, self._facts, strict=True) if f.weight_kg is None
-            ]
-        ):
-            warn(
-                f"{self._source}: these items have no weight, so no weight limit holds for them: {some_of(unweighed)}"
-            )
-        needed = np.append(limits, math.inf)[
-            np.searchsorted(limits, [f.weight_kg or 0 for f in self._facts])
-        ]
+        if np.isfinite(limits[0]):
+            self._warn_of_unweighed()
+        # By item: the lowest limit that bears it.
+        weights = [own.weight_kg or 0 for own in self._facts]
+        needed = np.append(limits, math.inf)[np.searchsorted(limits, weights)]
         kinds: dict[tuple[str | None, float, int], int] = {}
         kind = [
             kinds.setdefault((f.zone, kg, size), len(kinds))
@@ -275,3 +269,11 @@ class RuleBook:
             for zone, kg, size in kinds
         ]
         return np.array(kind, np.int32), np.array(allowed)
+
+    def _warn_of_unweighed(self) -> None:
+        facts = zip(self._items, self._facts, strict=True)
+        if unweighed := [item for item, own in facts if own.weight_kg is None]:
+            warn(
+                f"{self._source}: these items have no weight, so no weight limit holds for them: "
+                f"{some_of(unweighed)}"
+            )

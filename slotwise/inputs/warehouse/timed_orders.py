@@ -14,12 +14,13 @@ from slotwise.inputs.settings.description import DemandSection
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.tables.table import option
 
-_DAY = 86_400
+_DAY = 86_400  # seconds
 
 
 def timed_records(
     warehouse: CheckedWarehouse, sources: Sequence[Any], section: DemandSection
 ) -> Records:
+    """The rows of an order log with their seconds, earliest first. Refuses a log without dates."""
     records = read_records(sources, section, warehouse.stations, clock=True)
     if records.seconds is None:
         cause = f"is not an order log with dates; if it has them, name their column with {option('time_column')}"
@@ -47,19 +48,12 @@ def split_by_time(
     border = int(borders[np.abs(borders - (1 - share) * len(records.seconds)).argmin()])
     days = records.months * DAYS_A_MONTH
     earlier_days = float(np.clip(records.seconds[border] / _DAY, 1e-3 * days, 0.999 * days))
-    parts = []
-    for rows, own_days in (
-        (slice(border), earlier_days),
-        (slice(border, None), days - earlier_days),
-    ):
-        usage = replace(records.rows(rows), months=own_days / DAYS_A_MONTH).usage()
-        parts.append(warehouse.with_usage(usage))
-    return (
-        parts[0],
-        parts[1],
-        {
-            "earlier_orders": border,
-            "later_orders": len(records.seconds) - border,
-            "later_days": max(1, round(days - earlier_days)),
-        },
-    )
+    later_days = days - earlier_days
+    earlier = replace(records.rows(slice(border)), months=earlier_days / DAYS_A_MONTH)
+    later = replace(records.rows(slice(border, None)), months=later_days / DAYS_A_MONTH)
+    counts = {
+        "earlier_orders": border,
+        "later_orders": len(records.seconds) - border,
+        "later_days": max(1, round(later_days)),
+    }
+    return warehouse.with_usage(earlier.usage()), warehouse.with_usage(later.usage()), counts
