@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 _LONGEST_BYTES = 100
+# A batch's own files, and the names that Windows keeps for devices.
 _RESERVED = {
     "batch.parquet", "metrics.prom", "index.html", "summary.json", "checkpoint",
     "con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10)),
@@ -13,7 +14,10 @@ _RESERVED = {
 
 
 def folder_names(names: Iterable[str]) -> list[str]:
-    """Distinct even where the filesystem ignores case. Repeats get `-2`, `-3` and so on."""
+    """A folder's name for each name, distinct even where the filesystem ignores case.
+
+    Repeats get `-2`, `-3` and so on.
+    """
     wanted = [_safe(name) for name in names]
     taken = set(_RESERVED)
     chosen = []

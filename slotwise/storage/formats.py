@@ -25,6 +25,7 @@ _RECOVERABLE = re.compile(r"[0-9]{1,11}|[0-9]{1,3}[eE][0-9]")
 
 
 def parquet_bytes(table: pa.Table, **options: bool) -> bytes:
+    """The table as Parquet, marked with the format's version. `options` go to Arrow's writer."""
     sink = pa.BufferOutputStream()
     versioned = table.replace_schema_metadata({_VERSION_KEY: str(FORMAT_VERSION)})
     pyarrow.parquet.write_table(versioned, sink, **options)
@@ -32,6 +33,7 @@ def parquet_bytes(table: pa.Table, **options: bool) -> bytes:
 
 
 def check_version(schema: pa.Schema, source: object) -> None:
+    """Refuses a Parquet file that a newer Slotwise wrote."""
     version = (schema.metadata or {}).get(_VERSION_KEY, b"0").decode(errors="replace")
     if not version.isdecimal() or int(version) > FORMAT_VERSION:
         cause = f"has format version {version}, newer than this Slotwise reads; upgrade Slotwise"
@@ -39,7 +41,7 @@ def check_version(schema: pa.Schema, source: object) -> None:
 
 
 def csv_bytes(table: pa.Table) -> bytes:
-    """For spreadsheets: the byte-order mark tells Excel that it is UTF-8."""
+    """The table as CSV for spreadsheets, with the byte-order mark that tells Excel it is UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(table.column_names)
@@ -52,7 +54,7 @@ def csv_bytes(table: pa.Table) -> bytes:
 
 
 def _guarded(names: list[str | None]) -> list[str | None]:
-    """A leading apostrophe keeps a name as text."""
+    """The names, with an apostrophe before each that a spreadsheet would spoil for good."""
     fragile = {name for name in set(names) if name and _FRAGILE.fullmatch(name.lstrip("'"))}
     values = Counter(float(name) for name in fragile if _RECOVERABLE.fullmatch(name))
     fragile -= {
@@ -62,6 +64,7 @@ def _guarded(names: list[str | None]) -> list[str | None]:
 
 
 def unguard(cell: str) -> str:
+    """The cell without the apostrophe that `csv_bytes` may have put before it."""
     return cell[1:] if cell.startswith("'") and _FRAGILE.fullmatch(cell.lstrip("'")) else cell
 
 

@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import filelock
 import psutil
@@ -22,10 +23,12 @@ from slotwise.storage.places import PathLike, Place, place_of
 LOCK = ".lock"
 # These vouch for the files beside them, so they are written last.
 SEALS = ("state.json", "summary.json", "batch.parquet")
-_LEASE_SECONDS = 90
+_LEASE_SECONDS = 90  # a lease that is not renewed for this long has lapsed
 
 
 class Output:
+    """Where a run writes: the local `folder`, which stands for the `place` that the user gave."""
+
     def __init__(self, folder: Path, place: Place, mirror: "_Mirror | None" = None) -> None:
         self.folder = folder
         self.place = place
@@ -38,13 +41,17 @@ class Output:
         return Output(self.folder / name, self.place.inside(name), self._mirror)
 
     def publish(self) -> None:
+        """Uploads what has changed, if the place is remote."""
         if self._mirror:
             self._mirror.upload()
 
 
 @contextlib.contextmanager
 def open_output(out: PathLike, resuming: bool = False) -> Iterator[Output]:
-    """A run that is `resuming` waits to see whether a lease is that of a dead host."""
+    """Opens an output folder, and keeps other runs out of it until the block ends.
+
+    A run that is `resuming` waits to see whether a remote folder's lease is that of a dead host.
+    """
     place = place_of(out)
     if place.local is not None:
         with locked(place.local):
@@ -63,17 +70,18 @@ def open_output(out: PathLike, resuming: bool = False) -> Iterator[Output]:
 def optional_output(
     out: PathLike | Output | None, resuming: bool
 ) -> contextlib.AbstractContextManager[Output | None]:
-    """An output that is open already stays its opener's to close."""
-    return (
-        contextlib.nullcontext(out)
-        if out is None or isinstance(out, Output)
-        else open_output(out, resuming)
-    )
+    """As `open_output`, but None and an open output pass through; its opener closes that."""
+    if out is None or isinstance(out, Output):
+        return contextlib.nullcontext(out)
+    return open_output(out, resuming)
 
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system drops the lock when its process ends, however that happens."""
+    """Locks a local folder, and refuses one that another run has locked.
+
+    The system drops the lock when its process ends, however that happens.
+    """
     check_writable(folder)
     lock = filelock.FileLock(folder / LOCK, timeout=0)
     is_new = not folder.exists()
@@ -98,7 +106,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def download(place: Place, folder: Path) -> list[Path]:
-    """Copies a remote folder, less its hidden files."""
+    """Copies a remote folder, less its hidden files, and returns the copies' paths."""
     with place.reading():
         names = [name for name in place.listing() if _is_visible(Path(name))]
         for name in names:
@@ -124,11 +132,13 @@ def _busy(folder: object) -> InputError:
 
 
 class _Mirror:
+    """A local copy of a remote folder."""
+
     def __init__(self, place: Place) -> None:
         self._place = place
         self._lock = threading.Lock()
         self.folder = Path(tempfile.mkdtemp(prefix="slotwise-out-"))
-        self.behind = False
+        self.behind = False  # whether an upload has begun and not ended well
         self._sent = {file: _stamp(file) for file in download(place, self.folder)}
 
     def upload(self) -> None:
@@ -146,7 +156,8 @@ class _Mirror:
         for file in files:
             # Another warehouse of the batch may be dropping an old checkpoint.
             with contextlib.suppress(FileNotFoundError):
-                if self._sent.get(file) != (stamp := _stamp(file)):
+                stamp = _stamp(file)
+                if self._sent.get(file) != stamp:
                     _put(self._remote(file), file.read_bytes())
                     self._sent[file] = stamp
         for file in self._sent.keys() - set(files):
@@ -174,7 +185,10 @@ def _put(place: Place, content: bytes) -> None:
 
 @contextlib.contextmanager
 def _leased(folder: Place, patient: bool) -> Iterator[None]:
-    """Object stores have no locks. A lease that its holder keeps renewing comes nearest."""
+    """Holds a lease on a remote folder: a file that names its holder, and is renewed often.
+
+    Object stores have no locks, and this comes nearest.
+    """
     lease = folder.inside(LOCK)
     released = threading.Event()
     assert lease.filesystem is not None
@@ -205,31 +219,41 @@ def _leased(folder: Place, patient: bool) -> Iterator[None]:
             lease.filesystem.delete_file(lease.path)
 
 
+class _Holder(NamedTuple):
+    host: str
+    process: int
+    renewed: float  # Unix seconds
+
+
 def _is_held(lease: Place, patient: bool) -> bool:
-    if not (holder := _holder(lease)):
+    """Whether a living run has the lease. If `patient`, waits to see another host renew it."""
+    holder = _holder(lease)
+    if holder is None:
         return False
-    host, process, renewed = holder
-    if host == socket.gethostname():
-        return psutil.pid_exists(process)
-    if patient:
-        warn(
-            f"{lease.parent}: {host} has a lease on it; waiting up to {_LEASE_SECONDS} s to see if that run lives"
-        )
-        deadline = time.monotonic() + _LEASE_SECONDS
-        while (now := _holder(lease)) and now[2] == renewed:
-            if time.monotonic() > deadline:
-                return False
-            time.sleep(1)
-        return now is not None
-    return True
+    if holder.host == socket.gethostname():
+        return psutil.pid_exists(holder.process)
+    if not patient:
+        return True
+    warn(
+        f"{lease.parent}: {holder.host} has a lease on it; waiting up to {_LEASE_SECONDS} s to "
+        "see if that run lives"
+    )
+    deadline = time.monotonic() + _LEASE_SECONDS
+    latest = _holder(lease)
+    while latest and latest.renewed == holder.renewed:
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(1)
+        latest = _holder(lease)
+    return latest is not None
 
 
-def _holder(lease: Place) -> tuple[str, int, float] | None:
-    """Host, process and time, unless the lease has lapsed."""
+def _holder(lease: Place) -> _Holder | None:
+    """Who has the lease. None if there is none, or it has lapsed."""
     assert lease.filesystem is not None
     if lease.filesystem.get_file_info(lease.path).is_file:
         with contextlib.suppress(ValueError, KeyError, TypeError), lease.open() as file:
             holder = json.loads(file.read())
             if time.time() - holder["time"] < _LEASE_SECONDS:
-                return holder["host"], holder["pid"], holder["time"]
+                return _Holder(holder["host"], holder["pid"], holder["time"])
     return None

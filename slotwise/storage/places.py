@@ -26,7 +26,10 @@ def is_uri(text: PathLike) -> bool:
 
 
 def without_secrets(uri: str) -> str:
-    """In an Azure URI, what stands before the @ is the container, unless a password is with it."""
+    """The URI less its user, password and query.
+
+    In an Azure URI, what stands before the @ is the container and stays, unless it has a password.
+    """
     if re.match(r"(abfs|wasb)s?://[a-z0-9$-]+@[^@?]*(\?|$)", uri):
         return uri.partition("?")[0]
     return re.sub(r"://[^?]*@", "://", uri).partition("?")[0]
@@ -34,7 +37,7 @@ def without_secrets(uri: str) -> str:
 
 @dataclass(frozen=True)
 class Place:
-    """Prints as the user wrote it, less any password."""
+    """A file or folder, local or remote. It prints as the user wrote it, less any password."""
 
     path: str
     filesystem: pyarrow.fs.FileSystem | None = None  # None on this machine
@@ -49,16 +52,16 @@ class Place:
 
     @property
     def identity(self) -> object:
-        """Equal for two ways of writing one file."""
+        """A key that is equal for two ways of writing one file."""
         return self.local.resolve() if self.local else self.path
 
     @property
     def spelling(self) -> str:
-        """From which `place_of` makes it again, secrets and all."""
+        """The text from which `place_of` makes this place again, secrets and all."""
         return self.uri if self.filesystem else self.path
 
     def is_same(self, other: "Place") -> bool:
-        """Also through links, and where the filesystem ignores case."""
+        """Whether both are one file, also through links and where the filesystem ignores case."""
         if self.filesystem or other.filesystem:
             return bool(self.filesystem and other.filesystem) and self.path == other.path
         try:
@@ -88,30 +91,27 @@ class Place:
     def matches(self, pattern: str) -> list["Place"]:
         """The files that a name, a glob or a URI stands for, seen from this folder."""
         if is_uri(pattern):
-            start, mark, query = pattern.partition("?")
-            parts = start.split("/")
-            fixed = next(
-                (n for n in range(3, len(parts)) if glob.has_magic(parts[n])), len(parts) - 1
-            )
-            rest = unquote("/".join(parts[fixed:]))
-            return place_of("/".join(parts[:fixed]) + "/" + mark + query).matches(rest)
-        if not self.filesystem:
-            if os.path.exists(self.inside(pattern).path):  # noqa: PTH110 (never raises)
-                return [self.inside(pattern)]
-            with self.reading():
-                names = glob.glob(pattern, root_dir=self.path, recursive=True)  # noqa: PTH207
-            return [self.inside(name) for name in sorted(names)]
+            folder, rest = _split_at_glob(pattern)
+            return place_of(folder).matches(rest)
+        return self._remote_matches(pattern) if self.filesystem else self._local_matches(pattern)
+
+    def _local_matches(self, pattern: str) -> list["Place"]:
+        if os.path.exists(self.inside(pattern).path):  # noqa: PTH110 (never raises)
+            return [self.inside(pattern)]
+        with self.reading():
+            names = glob.glob(pattern, root_dir=self.path, recursive=True)  # noqa: PTH207
+        return [self.inside(name) for name in sorted(names)]
+
+    def _remote_matches(self, pattern: str) -> list["Place"]:
+        assert self.filesystem is not None
         with self.reading():
             if self.filesystem.get_file_info(self.inside(pattern).path).is_file:
                 return [self.inside(pattern)]
             parts = posixpath.normpath(pattern).split("/")
             if not glob.has_magic(parts[0]):
                 return self.inside(parts[0]).matches("/".join(parts[1:])) if len(parts) > 1 else []
-            names = [
-                name
-                for name in self.listing(deep=parts != parts[:1] or parts == ["**"])
-                if _fits(name.split("/"), parts)
-            ]
+            deep = len(parts) > 1 or parts == ["**"]
+            names = [name for name in self.listing(deep) if _fits(name.split("/"), parts)]
         return [self.inside(name) for name in sorted(names)]
 
     def listing(self, deep: bool = True) -> list[str]:
@@ -130,12 +130,13 @@ class Place:
             return pa.OSFile(self.path)
 
     def stream(self) -> pa.NativeFile:
-        """For reading from the start in small pieces, each of which would be a request of its own."""
+        """Opens the file for many small reads, buffered where each would be a request."""
         file = self.open()
         return pa.BufferedInputStream(file, _REQUEST_BYTES) if self.filesystem else file
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
+        """Turns a failure to read into an InputError that names this place."""
         try:
             yield
         except FileNotFoundError:
@@ -144,8 +145,20 @@ class Place:
             raise bad_input(self, None, f"cannot be read: {error}") from None
 
 
+def _split_at_glob(uri: str) -> tuple[str, str]:
+    """The URI of the deepest folder that has no wildcard, and the pattern below it."""
+    start, mark, query = uri.partition("?")
+    parts = start.split("/")
+    # The first three parts are the scheme, nothing, and the host or bucket.
+    fixed = next((n for n in range(3, len(parts)) if glob.has_magic(parts[n])), len(parts) - 1)
+    return "/".join(parts[:fixed]) + "/" + mark + query, unquote("/".join(parts[fixed:]))
+
+
 def _fits(name: Sequence[str], pattern: Sequence[str]) -> bool:
-    """Part by part, as a glob on this machine: `*` stays in its folder, and `**` is any number of folders."""
+    """Whether a path fits a glob, both given part by part.
+
+    As on a local disk, `*` stays in its folder, and `**` is any number of folders.
+    """
     if not name or not pattern:
         return not name and not pattern
     if name[0].startswith(".") and not pattern[0].startswith((".", "**")):
@@ -159,6 +172,7 @@ def _fits(name: Sequence[str], pattern: Sequence[str]) -> bool:
 
 
 def place_of(text: "PathLike | Place") -> Place:
+    """The place that a path or a URI names."""
     if isinstance(text, Place):
         return text
     text = os.fspath(text)
@@ -172,8 +186,6 @@ def place_of(text: "PathLike | Place") -> Place:
     except Exception as error:
         cause = str(error).replace(text, without_secrets(text))
         raise bad_input(without_secrets(text), None, f"cannot be opened: {cause}") from None
-    return (
-        Place(path)
-        if filesystem.type_name == "local"
-        else Place(path.rstrip("/") or path, filesystem, text)
-    )
+    if filesystem.type_name == "local":
+        return Place(path)
+    return Place(path.rstrip("/") or path, filesystem, text)

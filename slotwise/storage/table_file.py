@@ -15,6 +15,7 @@ _WRITERS = {".parquet": parquet_bytes, ".csv": csv_bytes}
 
 
 def check_table_file(path: Path, inputs: Iterable[Place], force: bool) -> None:
+    """Refuses a path of an unknown format, one of the `inputs`, or one that may not be written."""
     if path.suffix.lower() not in _WRITERS:
         raise bad_input(path, None, "should end in .parquet or .csv")
     if any(map(Place(str(path)).is_same, inputs)):
@@ -23,6 +24,7 @@ def check_table_file(path: Path, inputs: Iterable[Place], force: bool) -> None:
 
 
 def write_table(path: Path, table: pa.Table) -> None:
+    """Writes Parquet or CSV, as the path's suffix says."""
     write_file(path, _WRITERS[path.suffix.lower()](table))
 
 
