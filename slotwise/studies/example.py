@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from kinematics.arrays import Floats, Ints
 from slotwise.errors import bad_input
 from slotwise.limits import MOST_SLOTS
 from slotwise.storage.atomic import check_new_file, write_file
@@ -15,7 +16,8 @@ _FIRST_DAY = np.datetime64("2025-01-01T00:00:00")
 _DAYS = 181
 _ORDERS_PER_ITEM = 150
 _WEEKS = 26
-_ITEMS_PER_SLOT = 669 / 840
+_ITEMS_PER_SLOT = 669 / 840  # as in the paper's warehouse
+_MOST_FAVOURITES = 24  # stations that one item may go to
 
 _TEMPLATE = """\
 # A synthetic example: the paper's crane, and made-up orders that drift.
@@ -47,6 +49,8 @@ _CONVEYOR = "\n[conveyor]\naisle_pitch_m = 5.0\nspeed_m_per_min = 60\nhandover_s
 
 @dataclass(frozen=True)
 class ExampleSize:
+    """The sizes of an example. Those that are None follow from the rack's."""
+
     aisles: int = 1
     sides: int = 1
     levels: int = 11
@@ -57,6 +61,7 @@ class ExampleSize:
 
 
 def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> dict[str, object]:
+    """Writes warehouse.toml, orders.csv and today.csv. Returns the first's path, and the sizes."""
     slots = size.aisles * size.sides * (size.levels - 1) * size.columns
     items = size.items or max(1, round(slots * _ITEMS_PER_SLOT))
     stations = size.stations or size.aisles * max(1, size.columns // 3)
@@ -69,9 +74,9 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
     ):
         if wrong:
             raise bad_input("command line", flag, cause)
-    warehouse, log, today = (
-        folder / name for name in ("warehouse.toml", "orders.csv", "today.csv")
-    )
+    warehouse = folder / "warehouse.toml"
+    log = folder / "orders.csv"
+    today = folder / "today.csv"
     for path in (warehouse, log, today):
         check_new_file(path, force)
     names = _names("M", stations)
@@ -98,7 +103,7 @@ def _warehouse_text(size: ExampleSize, stations: list[str]) -> str:
 
 
 def _today(size: ExampleSize, items: int, random: np.random.Generator) -> pa.Table:
-    """Every item somewhere, and a second copy of the most used in half the spare slots."""
+    """A random layout: every item once, and the most used again in up to half the spare slots."""
     shape = (size.aisles, size.sides, size.levels - 1, size.columns)
     slots = int(np.prod(shape))
     stock = np.concatenate([np.arange(items), np.arange(min(items, (slots - items) // 2))])
@@ -120,11 +125,30 @@ def _today(size: ExampleSize, items: int, random: np.random.Generator) -> pa.Tab
 def synthetic_orders(
     items: int, stations: list[str], count: int, random: np.random.Generator
 ) -> pa.Table:
-    """A few items get most orders, and each item has a few stations, mostly near one another.
+    """An order log of `count` rows of time, item and station, earliest first.
 
+    A few items get most orders, and each item has a few stations, mostly near one another.
     Week by week, items rise and fall, some arrive, some are dropped, and some change stations.
     """
     popularity = 1 / (np.arange(items) + 0.01 * items + 1) ** 0.95
+    item, week = _items_and_weeks(popularity, count, random)
+    station = _stations_of_orders(popularity, item, week, len(stations), random)
+    seconds = ((week + random.random(count)) * (_DAYS * 86400 / _WEEKS)).astype(np.int64)
+    order = np.argsort(seconds, kind="stable")
+    return pa.table(
+        {
+            "time": pa.array(_FIRST_DAY + seconds[order].astype("timedelta64[s]")),
+            "item": pa.array(_names("W", items)).take(item[order]),
+            "station": pa.array(stations).take(station[order]),
+        }
+    )
+
+
+def _items_and_weeks(
+    popularity: Floats, count: int, random: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """The item and the week of each of `count` orders. `popularity` goes by item."""
+    items = len(popularity)
     born = np.where(random.random(items) < 0.15, random.integers(_WEEKS, size=items), 0)
     dropped = born + np.where(
         random.random(items) < 0.15, random.integers(2, _WEEKS, items), _WEEKS
@@ -138,26 +162,21 @@ def synthetic_orders(
         on_sale = rate * ((born <= week) & (week < dropped)) + 1e-12
         drawn.append(random.choice(items, orders, p=on_sale / on_sale.sum()))
         weeks.append(np.full(orders, week))
-    item = np.concatenate(drawn)
-    week_of = np.concatenate(weeks)
-    choices = np.minimum(2 + random.poisson(2 + 20 * popularity / popularity[0]), 24)
-    home = random.integers(len(stations), size=(items, 1))
-    nearby = (home + random.integers(-5, 6, (items, 24))) % len(stations)
-    anywhere = random.integers(len(stations), size=nearby.shape)
+    return np.concatenate(drawn), np.concatenate(weeks)
+
+
+def _stations_of_orders(
+    popularity: Floats, item: Ints, week: Ints, stations: int, random: np.random.Generator
+) -> Ints:
+    """The station of each order, given its item and week. Popular items go to more stations."""
+    items = len(popularity)
+    choices = np.minimum(2 + random.poisson(2 + 20 * popularity / popularity[0]), _MOST_FAVOURITES)
+    home = random.integers(stations, size=(items, 1))
+    nearby = (home + random.integers(-5, 6, (items, _MOST_FAVOURITES))) % stations
+    anywhere = random.integers(stations, size=nearby.shape)
     favourites = np.where(random.random(nearby.shape) < 0.75, nearby, anywhere)
-    station = favourites[item, (random.random(count) ** 2 * choices[item]).astype(int)]
+    station = favourites[item, (random.random(len(item)) ** 2 * choices[item]).astype(int)]
     moved = np.where(random.random(items) < 0.25, random.integers(_WEEKS, size=items), _WEEKS)
-    shift = random.integers(len(stations), size=items)
-    station = (station + shift[item] * (week_of >= moved[item])) % len(stations)
-    seconds = ((week_of + random.random(count)) * (_DAYS * 86400 / _WEEKS)).astype(np.int64)
-    order = np.argsort(seconds, kind="stable")
-    item = item[order]
-    station = station[order]
-    seconds = seconds[order]
-    return pa.table(
-        {
-            "time": pa.array(_FIRST_DAY + seconds.astype("timedelta64[s]")),
-            "item": pa.array(_names("W", items)).take(item),
-            "station": pa.array(stations).take(station),
-        }
-    )
+    shift = random.integers(stations, size=items)
+    shifted: Ints = (station + shift[item] * (week >= moved[item])) % stations
+    return shifted

@@ -16,6 +16,7 @@ _STATIONS = ["CUT-1", "CUT-2", "CUT-3", "CUT-4"]
 
 
 def write_exports(folder: Path, seed: int, force: bool) -> dict[str, str]:
+    """Writes movements.csv and stock.csv, and returns their paths as `orders` and `layout`."""
     files = {"orders": folder / "movements.csv", "layout": folder / "stock.csv"}
     for path in files.values():
         check_new_file(path, force)
@@ -26,7 +27,7 @@ def write_exports(folder: Path, seed: int, force: bool) -> dict[str, str]:
 
 
 def _movements(random: np.random.Generator) -> list[str]:
-    """Goods issues to orders (261), some reversed (262), among goods receipts (101)."""
+    """The lines of a movement list: issues to orders (261), reversals (262) and receipts (101)."""
     lines = [
         "Posting Date;Time of Entry;Material Document;Item;Material;Movement Type;Work Center;Quantity;Unit"
     ]
@@ -37,17 +38,15 @@ def _movements(random: np.random.Generator) -> list[str]:
         pieces = random.integers(1, 60)
         luck = random.random()
         movements = [(261, order["station"], f"{pieces}-")]
-        movements += (
-            [(262, order["station"], f"{pieces}")]
-            if luck < 0.02
-            else [(101, "", "500")]
-            if luck > 0.9
-            else []
-        )
+        if luck < 0.02:
+            movements.append((262, order["station"], f"{pieces}"))
+        elif luck > 0.9:
+            movements.append((101, "", "500"))
         for kind, station, quantity in movements:
-            document, line = (
-                (document + 1, 1) if not line or random.random() < 0.5 else (document, line + 1)
-            )
+            if not line or random.random() < 0.5:
+                document += 1
+                line = 0
+            line += 1
             lines.append(
                 f"{order['time']:%d.%m.%Y;%H:%M:%S};{document};{line};{material};{kind};{station};{quantity};PC"
             )
@@ -55,17 +54,18 @@ def _movements(random: np.random.Generator) -> list[str]:
 
 
 def _stock(random: np.random.Generator) -> list[str]:
-    """The last items are dead stock, and two others are sold out. Excel has dropped the leading zeros."""
+    """The lines of a stock list, whose materials have lost their leading zeros in Excel.
+
+    Five items are dead stock, and two of those that are ordered are sold out.
+    """
     stock = [*range(1, _ITEMS - 1), *range(1, 13), *range(_ITEMS + 1, _ITEMS + 6)]
     stock += [0] * (_AISLES * _COLUMNS * _LEVELS - len(stock))
     lines = ["Storage Bin;Material;Storage Unit;Total Stock"]
     for (aisle, column, level), item in zip(
         np.ndindex(_AISLES, _COLUMNS, _LEVELS), random.permutation(stock), strict=True
     ):
-        content = (
-            f"{40_000 + item};SU{700_000 + len(lines)};{random.integers(20, 900)}"
-            if item
-            else "<<empty>>;;0"
-        )
+        content = "<<empty>>;;0"
+        if item:
+            content = f"{40_000 + item};SU{700_000 + len(lines)};{random.integers(20, 900)}"
         lines.append(f"{aisle + 1:02}-{column + 1:02}-{level + 2:02};{content}")
     return lines

@@ -18,6 +18,7 @@ Ask = Callable[[str], str | None]
 
 
 def station_places(texts: list[str], known: list[str]) -> dict[str, str]:
+    """By station: its place, from texts such as `CUT-1=2,14`. Refuses a name that is not `known`."""
     places = dict(text.rpartition("=")[::2] for text in texts)
     if unknown := [name for name in places if name not in known]:
         raise bad_input(
@@ -29,7 +30,10 @@ def station_places(texts: list[str], known: list[str]) -> dict[str, str]:
 
 
 class Draft:
-    """`given` has the flags' values. `missing` lists the keys that the file still lacks."""
+    """A warehouse file, written table by table from the flags' values (`given`) and from answers.
+
+    `missing` lists the keys that it still lacks, and `guesses` those that the user should check.
+    """
 
     def __init__(self, folder: Path, given: Mapping[str, Any], ask: Ask) -> None:
         self._folder = folder
@@ -61,42 +65,41 @@ class Draft:
         self._put("forecast", "auto", "lay out for the orders to come, and back-test the saving")
 
     def rack(self, survey: RackSurvey, hints: Mapping[str, Any]) -> None:
+        """Writes [rack], and [slots] and [layout] if needed. `hints` say how the stock list reads."""
         self._open("rack")
-        defaults = {"aisles": 1, "sides": 1} if survey.sizes else {}
-        for key in ("aisles", "sides", "levels", "first_storage_level", "columns"):
-            seen = (defaults | survey.sizes).get(key)
-            if self._given.get(key) is None and seen:
-                self._put(key, value := seen, "as far as the stock list shows")
-            else:
-                value = self._asked(
-                    key, key, key.replace("_", " "), int, needed=key in ("levels", "columns")
-                )
-            self.aisles = (value or 1) if key == "aisles" else self.aisles
+        self._rack_sizes(survey)
         self._asked("level_height_m", "level_height_m", "metres from one level to the next")
         self._asked("column_width_m", "column_width_m", "metres from one column to the next")
         if survey.sample or survey.labels:
-            self._open("slots")
-            if survey.sample and not survey.pattern:
-                self._asked(
-                    "pattern",
-                    "pattern",
-                    f"how {survey.sample!r} reads, such as {{aisle}}-{{column}}-{{level}}",
-                    str,
-                )
-            elif survey.pattern:
-                self._put(
-                    "pattern",
-                    survey.pattern,
-                    guess=None
-                    if self._given.get("pattern")
-                    else f"reads codes such as {survey.sample!r}",
-                )
-            for part, labels in survey.labels.items():
-                self._put(f"labels.{part}", labels, "in order; add any that hold no stock today")
+            self._slots(survey)
         if hints:
             self._open("layout")
             for key, value in hints.items():
                 self._put(key, value)
+
+    def _rack_sizes(self, survey: RackSurvey) -> None:
+        seen = {"aisles": 1, "sides": 1} | survey.sizes if survey.sizes else {}
+        for key in ("aisles", "sides", "levels", "first_storage_level", "columns"):
+            value = seen.get(key)
+            if self._given.get(key) is None and value:
+                self._put(key, value, "as far as the stock list shows")
+            else:
+                needed = key in ("levels", "columns")
+                value = self._asked(key, key, key.replace("_", " "), int, needed)
+            if key == "aisles":
+                self.aisles = value or 1
+
+    def _slots(self, survey: RackSurvey) -> None:
+        self._open("slots")
+        if survey.pattern and self._given.get("pattern"):
+            self._put("pattern", survey.pattern)
+        elif survey.pattern:
+            self._put("pattern", survey.pattern, guess=f"reads codes such as {survey.sample!r}")
+        elif survey.sample:
+            what = f"how {survey.sample!r} reads, such as {{aisle}}-{{column}}-{{level}}"
+            self._asked("pattern", "pattern", what, str)
+        for part, labels in survey.labels.items():
+            self._put(f"labels.{part}", labels, "in order; add any that hold no stock today")
 
     def cranes(self) -> None:
         self._open("crane")
@@ -123,22 +126,23 @@ class Draft:
             )
 
     def stations(self, names: list[str], places: Mapping[str, str]) -> None:
+        """Writes [stations], and asks where each stands that `places` lacks."""
         self._open("stations", "column 0 is the aisle's I/O point")
-        keys = ["aisle"] * (self.aisles > 1) + ["column", "level"]
-        form = f"{','.join(keys[:-1]).upper()}[,LEVEL]"
+        needed = ["aisle", "column"] if self.aisles > 1 else ["column"]
+        keys = [*needed, "level"]
+        form = f"{','.join(needed).upper()}[,LEVEL]"
         for name in names:
             answer = places.get(name) or self._ask(f"Where station {name!r} stands, as {form}")
             key = tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
             numbers = [part.strip() for part in (answer or "").split(",")]
             if answer is None:
                 self.missing.append(f"stations.{name}")
-                self._lines.append(
-                    f"{key} = {{}}  # MISSING: {{ {', '.join(f'{part} = ?' for part in keys[:-1])} }}"
-                )
-            elif len(keys) - len(numbers) in (0, 1) and all(map(str.isdecimal, numbers)):
-                self._lines.append(
-                    f"{key} = {{ {', '.join(f'{k} = {int(n)}' for k, n in zip(keys, numbers, strict=False))} }}"
-                )
+                blanks = ", ".join(f"{part} = ?" for part in needed)
+                self._lines.append(f"{key} = {{}}  # MISSING: {{ {blanks} }}")
+            elif len(numbers) in (len(needed), len(keys)) and all(map(str.isdecimal, numbers)):
+                given = zip(keys, numbers, strict=False)
+                point = ", ".join(f"{part} = {int(number)}" for part, number in given)
+                self._lines.append(f"{key} = {{ {point} }}")
             else:
                 raise bad_input("command line", "--station", f"{name}={answer} should give {form}")
 
@@ -151,17 +155,17 @@ class Draft:
             self._put("current", self._path(layout), "today's stock, to plan moves from")
 
     def _path(self, file: Place) -> str:
-        return (
-            Path(os.path.relpath(file.local.resolve(), self._folder.resolve())).as_posix()
-            if file.local
-            else file.uri
-        )
+        if not file.local:
+            return file.uri
+        return Path(os.path.relpath(file.local.resolve(), self._folder.resolve())).as_posix()
 
     def _open(self, table: str, note: str | None = None) -> None:
         self._table = table
         self._lines += ["", f"[{table}]" + (f"  # {note}" if note else "")]
 
     def _put(self, key: str, value: Any, note: str | None = None, guess: str | None = None) -> None:
+        """Writes one key, with a `note` beside it, or else with the reason for a `guess`."""
+
         def written(one: Any) -> str:
             return tomli_w.dumps({"k": one}).removeprefix("k = ").strip()
 
@@ -174,14 +178,22 @@ class Draft:
     def _asked(
         self, key: str, flag: str, what: str, kind: type = float, needed: bool = True
     ) -> Any:
+        """Writes a key from its flag or from an answer, and returns the value.
+
+        With neither, it writes a comment in the key's place, and returns None.
+        """
         value = self._given.get(flag)
-        while value is None and (answer := self._ask(what[0].upper() + what[1:])) is not None:
+        while value is None:
+            answer = self._ask(what[0].upper() + what[1:])
+            if answer is None:
+                break
             try:
                 value = kind(answer if kind is str else answer.replace(",", "."))
             except ValueError:
                 what = f"{what.removesuffix(' (a number)')} (a number)"
         if value is None:
-            self.missing += [f"{self._table}.{key}"] * needed
+            if needed:
+                self.missing.append(f"{self._table}.{key}")
             self._lines.append(f"# {key} = ?  # {'MISSING' if needed else 'optional'}: {what}")
         else:
             self._put(key, value, what if kind is float else None)

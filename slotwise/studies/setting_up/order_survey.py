@@ -10,7 +10,8 @@ from slotwise.storage.places import Place
 from slotwise.tables import headers
 from slotwise.tables.opening import open_table
 
-# SAP's goods issues: to a cost centre, project, order, network, any account, or delivery. One more reverses each.
+# SAP's movement types for goods issues: to a cost centre, project, order, network, any account,
+# or delivery. The next number reverses each, as 262 does 261.
 _ISSUES = {"201", "221", "261", "281", "291", "601"}
 _MOVEMENT = re.compile("movement ?type|mvt|bwart|bwa|bewegungsart|移动类型")
 _UNDONE = re.compile("cancel+ed|cancel|draft|void|storniert|deleted|取消|已取消")
@@ -18,11 +19,12 @@ _UNDONE = re.compile("cancel+ed|cancel|draft|void|storniert|deleted|取消|已�
 
 class OrderSurvey(NamedTuple):
     section: DemandSection
-    guessed: set[str]  # its keys
+    guessed: set[str]  # the keys of `section` that are guesses
     usage: Usage
 
 
 def survey_orders(files: list[Place], section: DemandSection) -> OrderSurvey:
+    """Reads the orders, and completes `section` with their columns and with guesses at the rest."""
     table = open_table(files[0], section, "demand")
     guesses = dict[str, Any]()
     sorting = [n for n, header in enumerate(table.headers) if headers.sorts_rows(header)]
@@ -36,14 +38,16 @@ def survey_orders(files: list[Place], section: DemandSection) -> OrderSurvey:
     guesses = {key: value for key, value in guesses.items() if not getattr(section, key)}
     section = section.model_copy(update=guesses)
     usage = read_records(files, section, None).usage()
-    columns = {f"{role}_column": header for role, header in usage.reading["columns"].items()}
-    return OrderSurvey(
-        section.model_copy(update=columns if len(files) == 1 else {}), set(guesses), usage
-    )
+    if len(files) == 1:
+        columns = {f"{role}_column": header for role, header in usage.reading["columns"].items()}
+        section = section.model_copy(update=columns)
+    return OrderSurvey(section, set(guesses), usage)
 
 
 def _guess_rows(header: str, values: set[str], guesses: dict[str, Any]) -> None:
-    if headers.mentions(header, _MOVEMENT) and (issues := sorted(values & _ISSUES)):
+    """Adds `where` and `reversals` to `guesses`, if this column's values tell trips from others."""
+    issues = sorted(values & _ISSUES)
+    if issues and headers.mentions(header, _MOVEMENT):
         guesses.setdefault("where", []).append(f"{header}={','.join(issues)}")
         if reversals := sorted(values & {str(int(issue) + 1) for issue in issues}):
             guesses["reversals"] = f"{header}={','.join(reversals)}"
