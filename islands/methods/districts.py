@@ -15,6 +15,7 @@ from strategies.districts.division import Division
 from strategies.memetic.merging import merged_with_gain
 from strategies.population import Evolved, Population, add_wins
 
+# The operators that a divided rack has.
 OPERATORS = frozenset({"rounding", "annealing", "merging"})
 # The columns fit once their infeasibility is below this.
 _CLOSE_FIT = 0.004
@@ -64,7 +65,10 @@ class DistrictIslands(MemeticIslands):
         return next_state(state, [evolved] * islands, [nobody] * islands, np.copy)
 
     def _merged(self, state: State, child: Ints, operator: str) -> State:
-        """Regions cannot see each other's changes, so only those count that gain on the whole rack."""
+        """`state` with those changes of `child` that gain on the whole rack, credited to `operator`.
+
+        Not all of them do, as regions cannot see each other's changes.
+        """
         layout, gain = merged_with_gain(self.space, state.layout, child)
         state = replace(state, evaluations=state.evaluations + 1)
         if gain <= 1e-13 * state.travel:

@@ -24,6 +24,8 @@ from strategies.space.search_space import SearchSpace
 
 @dataclass(frozen=True)
 class MemeticIslands:
+    """Each island evolves a population, and rounds the relaxation's columns when its turn comes."""
+
     objective: Objective
     parameters: GeneticParameters
     operators: tuple[str, ...]
@@ -38,9 +40,9 @@ class MemeticIslands:
         return first_bounded_state(self, self._first_layout(), self.parameters.population)
 
     def _first_layout(self) -> Ints:
-        return (
-            first_layout(self.space, self.objective.value_of) if self.today is None else self.today
-        )
+        if self.today is not None:
+            return self.today
+        return first_layout(self.space, self.objective.value_of)
 
     def epoch(self, state: State, generations: int, run_calls: RunCalls) -> State:
         arrivals = self.archipelago.arrivals(state.populations, state.epoch)
@@ -63,7 +65,7 @@ class MemeticIslands:
         return island.evolve(relaxed, done, generations)
 
     def _with_all_gains(self, evolved: list[Evolved]) -> list[Evolved]:
-        """The leading island's best takes in whatever the other islands have gained."""
+        """`evolved`, with the other islands' gains merged into the leading island's best layout."""
         if "merging" not in self.operators or self.objective.busiest:
             return evolved
         leader = min(range(len(evolved)), key=lambda island: evolved[island].best[-1])
@@ -71,7 +73,8 @@ class MemeticIslands:
         elite = lead.population.travel.argmin()
         layout = lead.population.members[elite]
         for island in evolved[:leader] + evolved[leader + 1 :]:
-            layout = merge(self.space, layout, best_of([island.population])[0])
+            theirs, _ = best_of([island.population])
+            layout = merge(self.space, layout, theirs)
         layout = without_idle_copies(self.space, layout)
         travel = travel_of(self.space.problem, layout)
         if travel >= lead.best[-1] or not self.space.rules.is_spread(layout):

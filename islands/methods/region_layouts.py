@@ -16,10 +16,11 @@ from strategies.districts.regions import Region, region_borders, regions_between
 from strategies.memetic.evolution import assignment_effort
 from strategies.randomness import generator_for, stream_for
 
-# for each slot
-_MENDING_MOVES = 4
+# Moves of annealing for each slot.
+_MENDING_MOVES = 4  # after a rounding
 _POLISHING_MOVES = 10
-_FIRST_MOVES = 25
+_FIRST_MOVES = 25  # on the first layout
+# The share of a region by which the borders move each turn. The golden ratio is slow to repeat.
 _GOLDEN_SHIFT = 0.618
 
 
@@ -47,12 +48,14 @@ def rounded(
     effort = assignment_effort(infeasibility)
     calls = {}
     for region, by_its_districts in zip(regions, counts.T, strict=True):
-        if theirs := [drawn[n] for n in np.flatnonzero(by_its_districts).tolist()]:
+        theirs = [drawn[n] for n in np.flatnonzero(by_its_districts).tolist()]
+        if theirs:
             calls[region] = Call(place_region, (region, theirs, prices, effort, generation))
     return _joined(method.division, calls, run_calls)
 
 
 def polished(method: DividedMethod, layout: Ints, generation: int, run_calls: RunCalls) -> Ints:
+    """`layout` after annealing each region on its own."""
     space = method.division.space
     borders = _borders(method.division, 2 * generation + 1)
     ends = space.sites.slot_start[borders]
@@ -70,6 +73,7 @@ def draw_district(
     borders: Ints,
     generation: int,
 ) -> tuple[Drawn, Census]:
+    """Draws a district's copies from its columns, and counts them in the regions between `borders`."""
     whole = method.division.whole
     random = generator_for(method.archipelago.seed, generation, district, 1)
     needs = whole.needs_of(district)
@@ -98,11 +102,12 @@ def polish_region(method: DividedMethod, region: Region, layout: Ints, generatio
 
 
 def _borders(division: Division, turn: int) -> Ints:
-    """They move each turn, so that no copy stays cut off from its neighbours."""
+    """The regions' borders. They move each turn, so that no copy stays cut off from its neighbours."""
     return region_borders(division.whole.tracts, division.whole.districts, turn * _GOLDEN_SHIFT % 1)
 
 
 def _joined(division: Division, calls: dict[Region, Call], run_calls: RunCalls) -> Ints:
+    """Runs each region's call, and joins the results into a layout with the items' own numbers."""
     layout = np.full(division.space.problem.slot_count, EMPTY, np.int32)
     # The largest go first, so that no worker is left with one at the end.
     regions = sorted(calls, key=lambda region: region.first - region.end)

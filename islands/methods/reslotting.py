@@ -27,7 +27,9 @@ from strategies.reslotting.moves import plan_moves
 from strategies.reslotting.tidying import tidied
 from strategies.space.search_space import SearchSpace
 
+# How hot the annealing starts, in prices of a move. An island takes the next one each generation.
 _HEATS = (0.5, 1.0, 2.0, 4.0)
+# The share of the cranes' price that is kept: with few moves, only the busiest are worth relieving.
 _SMALL_PRICE = 0.05
 
 
@@ -71,14 +73,14 @@ class ReslottingIslands:
         key = (self.archipelago.seed, number, epoch + 1)
         known = join([residents, arrivals])
         random = generator_for(*key)
-        (layout, travel) = best_of([known])
+        layout, travel = best_of([known])
         best = np.empty(generations)
         wins = Wins()
 
         def annealed(start: Ints, heat: float) -> Ints:
             cranes = self.objective.cranes(start, relaxed.crane_prices)
-            # With few moves, only the busiest cranes are worth relieving.
-            cranes = cranes and cranes._replace(price=_SMALL_PRICE * cranes.price)
+            if cranes:
+                cranes = cranes._replace(price=_SMALL_PRICE * cranes.price)
             return anneal_within(
                 space, today, start, self._moves_to(start), self.budget, heat, random, cranes
             )
@@ -86,7 +88,8 @@ class ReslottingIslands:
         for generation in range(generations):
             go_on_if_wanted()
             heat = _HEATS[(done + generation + number) % len(_HEATS)]
-            operator, start = self._bred(layout, known.members[known.travel.argmax()], random)
+            donor = known.members[known.travel.argmax()]
+            operator, start = self._bred(layout, donor, random)
             children = {operator: annealed(start, heat)}
             # A generous budget may reach the layout that is best at any number of moves.
             if relaxed.columns is not None and generation == 0:
@@ -102,28 +105,28 @@ class ReslottingIslands:
                 )
             for operator, child in children.items():
                 child = tidied(self.objective, today, child)
-                if (own := self.objective.value_of(child)) < travel and self._fits(child):
+                own = self.objective.value_of(child)
+                if own < travel and self._fits(child):
                     wins = add_wins(wins, {operator: (1, travel - own)})
                     layout = child
                     travel = own
             best[generation] = travel
         size = len(residents.travel)
-        return Evolved(
-            Population(np.tile(layout, (size, 1)), np.full(size, travel)),
-            best,
-            best,
-            generations,
-            wins,
-        )
+        population = Population(np.tile(layout, (size, 1)), np.full(size, travel))
+        return Evolved(population, best=best, mean=best, evaluations=generations, wins=wins)
 
     def _bred(self, layout: Ints, donor: Ints, random: np.random.Generator) -> tuple[str, Ints]:
-        """Half the time, the paper's operators shake the slots in play before the annealing."""
+        """The layout that the next annealing starts from, and the operator to credit for it.
+
+        Half the time, one of the paper's operators first shakes the slots that differ from today's.
+        """
         enabled = [name for name in ("crossover", "mutation") if name in self.operators]
         slots = np.flatnonzero((layout != self.today) | (donor != self.today))
         if not enabled or random.random() < 0.5:
             return "annealing", layout
         stream = random.integers(2**63, size=1, dtype=np.uint64)
-        if (operator := enabled[random.integers(len(enabled))]) == "crossover":
+        operator = enabled[random.integers(len(enabled))]
+        if operator == "crossover":
             child = breeding.cross(layout, donor, slots, stream)
         else:
             child = breeding.mutate(layout, slots, self.parameters.swaps, stream)
@@ -131,6 +134,7 @@ class ReslottingIslands:
         return (operator, child) if obeys else ("annealing", layout)
 
     def _fits(self, layout: Ints) -> bool:
+        """Whether `layout` is within the budget of moves, the cap on all copies and `min_aisles`."""
         rules = self.space.rules
         if (layout != self.today).sum() > 2 * self.budget.moves or not rules.is_spread(layout):
             return False

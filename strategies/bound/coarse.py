@@ -21,36 +21,43 @@ from strategies.space.sites import NO_SITE, Needs, Sites
 from strategies.space.tiling import compact_order
 
 SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
-_LEAST_ITEMS = 400
-_LEAST_FLOW = 0.05
-_CHEAPEST_SHARE = 0.02
+_LEAST_ITEMS = 400  # in a sample
+_LEAST_FLOW = 0.05  # an option with no more flow than this makes no bid
+_CHEAPEST_SHARE = 0.02  # no site starts below this quantile of the sample's prices
 
 
 class Sample(NamedTuple):
+    """Some of a rack's sites, about one in `spacing` squared, and a like share of its items."""
+
     kept: Ints  # sites of the whole rack
     sites: Sites
     needs: Needs
     spacing: int
 
 
-# By the needs that it was taken from, for as long as they live.
+# The latest sample of each warehouse, by the id of its needs' weights, for as long as they live.
 _latest: dict[int, Sample] = {}
 _lock = threading.Lock()
 
 
 def spacings_for(space: SearchSpace) -> list[int]:
-    """Coarsest first. A grid that is not to scale has no neighbours to sample among."""
+    """The spacings whose samples would have enough items, coarsest first.
+
+    A grid that is not to scale has no neighbours to sample among, and so gets none.
+    """
     if not space.sites.size or space.problem.equipment.grid_scale is None:
         return []
     return [one for one in SPACINGS if len(space.needs.least) >= _LEAST_ITEMS * one**2]
 
 
 def _warming_spacings(space: SearchSpace) -> list[int]:
-    """For a single station the first guess is an exact sorting, and needs none."""
-    return spacings_for(space) if np.count_nonzero(np.bincount(space.needs.station)) > 1 else []
+    """The spacings for a warm start. With one station, the first guess is exact and needs none."""
+    stations_in_use = np.count_nonzero(np.bincount(space.needs.station))
+    return spacings_for(space) if stations_in_use > 1 else []
 
 
 def has_coarse_levels(space: SearchSpace) -> bool:
+    """Whether the warehouse is large enough to be sampled."""
     return bool(spacings_for(space))
 
 
@@ -60,12 +67,13 @@ def whole_sample(space: SearchSpace) -> Sample:
 
 
 def warming_samples(space: SearchSpace) -> Iterator[Sample]:
+    """The samples for a warm start, smallest first, without those that have no demand."""
     samples = (sample_of(space, spacing) for spacing in _warming_spacings(space))
     return (sample for sample in samples if len(sample.needs.station))
 
 
 def sample_of(space: SearchSpace, spacing: int) -> Sample:
-    """The same in every process, so that calls need not carry it."""
+    """The sample at `spacing`. It is the same in every process, so calls need not carry it."""
     whole = space.sites
     key = id(space.needs.weight)
     with _lock:
@@ -84,7 +92,10 @@ def sample_of(space: SearchSpace, spacing: int) -> Sample:
 
 
 def columns_of(sites: Sites, needs: Needs, layout: Ints) -> Columns:
-    """Each item's fewest copies, in slots of `layout`, so that no site starts overfull."""
+    """One column an item, with its fewest allowed copies in slots that it has in `layout`.
+
+    So no site starts overfull. The item's first copy serves all its entries.
+    """
     slots = sites.slots[layout[sites.slots] >= 0]
     slots = slots[np.argsort(layout[slots], kind="stable")]
     items = len(needs.least)
@@ -113,13 +124,19 @@ def columns_of(sites: Sites, needs: Needs, layout: Ints) -> Columns:
 
 
 def _sample_for(sites: Sites, needs: Needs, share: float) -> Needs:
-    """Evenly over the kinds, the busiest stations and the ranks of use."""
+    """The needs of a `share` of the items, cut down to what `sites` can hold.
+
+    They are picked evenly over the kinds, the items' busiest stations and the ranks of use.
+    """
     entries = np.diff(needs.start)
     item = np.repeat(np.arange(len(entries)), entries)
     use = sum_by(item, needs.weight, len(entries))
-    station = np.append(needs.station[falling_within(item, needs.weight)], 0)[needs.start[:-1]]
+    busiest_first = needs.station[falling_within(item, needs.weight)]
+    station = np.append(busiest_first, 0)[needs.start[:-1]]
+    # Use rises for one station and falls for the next, so neighbours in the order are alike.
     order = np.lexsort((np.where(station % 2, use, -use), station, needs.kind))
-    items = order[((np.arange(int(share * len(order))) + 0.5) / share).astype(int)]
+    evenly_spaced = (np.arange(int(share * len(order))) + 0.5) / share
+    items = order[evenly_spaced.astype(int)]
     items = items[np.take(sites.allowed.any(axis=1), needs.kind[items])]
     room = min(math.ceil(share * needs.most_in_all), len(sites.slots))
     items = items[np.argsort(-use[items], kind="stable")]
@@ -170,7 +187,10 @@ def bids_nearby(
 
 
 def extended_prices(space: SearchSpace, bids: Floats, sampled: Floats) -> Floats:
-    """From the bids and the sample's prices. It may have had a cap on all copies that the rack has not."""
+    """The whole rack's dual prices, from the `bids` for its sites and a sample's prices.
+
+    If only the sample had a cap on all copies, the cap's price is added to every site's.
+    """
     # All items would crowd into a site that nobody happened to bid for.
     bids = np.maximum(bids, np.quantile(sampled[:-1], _CHEAPEST_SHARE))
     cap_price = sampled[-1]

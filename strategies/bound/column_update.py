@@ -12,13 +12,13 @@ from strategies.randomness import Stream, random_below
 from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
 from strategies.space.sites import Needs, Sites
 
-NO_PROPOSAL = -2
+NO_PROPOSAL = -2  # in place of a group: the subproblem proposed no column
 # A group keeps this many of the options that carry flow, and so always has room for new ones.
 _MOST_KEPT = 5
-_SAMPLED = 2
+_SAMPLED = 2  # options that are left for sites from a random sample
 # An unused column stays while it is within this share of the best.
 _NEAR = 0.02
-_MOST_UNUSED = 2
+_MOST_UNUSED = 2  # columns an item
 
 
 class ColumnWorkspace(NamedTuple):
@@ -35,9 +35,9 @@ class ColumnWorkspace(NamedTuple):
 def update_columns(
     sites: Sites, needs: Needs, prices: PriceTable, old: Columns, proposals: Ints, stream: Stream
 ) -> tuple[Columns, Floats]:
-    """Also returns each item's best value. `proposals` has a group for each entry.
+    """Returns the new columns, and by item the least travel plus prices of any of them.
 
-    An item with no column yet takes its proposal.
+    `proposals` has a group for each entry. An item with no column yet takes its proposal.
     """
     items = len(needs.least)
     new = blank_columns(
@@ -69,29 +69,31 @@ def _update(
     values: Floats,
     renamed: Ints,
 ) -> None:
+    """Writes each item's columns to `new`, and the value of its best one to `values`."""
     start = work.needs.start
     for item in range(len(values)):
         first = old.column_start[item]
         count = old.column_start[item + 1] - old.column_start[item]
-        own = column = as_int64(new.column_start[item])
+        own = as_int64(new.column_start[item])
+        column = own
         label = work.label[: start[item + 1] - start[item]]
         known = NEVER
         unused = 0
         # Columns in use, then the proposal, then the unused, which are measured against those.
         for turn in range(2 * count + 1):
             source = as_int64(-1 if turn == count else first + turn % (count + 1))
-            if source >= 0 and (
-                (old.weight[source] > 0) != (turn < count) or unused == _MOST_UNUSED
-            ):
-                continue
-            given = (
-                proposals[start[item] :] if source < 0 else old.member[old.member_start[source] :]
-            )
+            if source < 0:
+                given = proposals[start[item] :]
+            else:
+                is_in_use = old.weight[source] > 0
+                if is_in_use != (turn < count) or unused == _MOST_UNUSED:
+                    continue
+                given = old.member[old.member_start[source] :]
             for entry in range(len(label)):
                 label[entry] = given[entry]
-            if (len(label) and label[0] == NO_PROPOSAL) or not _is_new(
-                label, renamed, new, own, column
-            ):
+            if len(label) and label[0] == NO_PROPOSAL:
+                continue
+            if not _is_new(label, renamed, new, own, column):
                 continue
             value = _write_column(work, item, old, source, new, column)
             if turn < count or value < known * (1 + _NEAR):
@@ -152,9 +154,10 @@ def _write_options(
     new: Columns,
     group: int,
 ) -> float:
-    """The options in use, the best sites, and a sample. Returns the best site's value.
+    """Writes the options of `group`, and returns the best site's travel plus price.
 
-    Without the sample, like items would all crowd onto the same few sites.
+    They are those in use in the old group `before` (-1 for none), the best sites, and a random
+    sample. Without the sample, like items would all crowd onto the same few sites.
     """
     sites = work.sites
     prices = work.prices
@@ -163,32 +166,26 @@ def _write_options(
     flow = new.flow[group]
     count = 0
     below = NEVER / 2
-    for option in range(OPTIONS if before >= 0 else 0):
-        if old.flow[before, option] > 0 and count == _MOST_KEPT:
-            flow[0] += old.flow[before, option]
-        elif old.flow[before, option] > 0:
-            site[count] = old.site[before, option]
-            flow[count] = old.flow[before, option]
-            count += 1
+    if before >= 0:
+        for option in range(OPTIONS):
+            if old.flow[before, option] > 0 and count == _MOST_KEPT:
+                flow[0] += old.flow[before, option]
+            elif old.flow[before, option] > 0:
+                site[count] = old.site[before, option]
+                flow[count] = old.flow[before, option]
+                count += 1
     bay = bound_blocks(sites, prices, kind, query, terms)
     best = NEVER
     for sample in (False, True):
         sparsity = 2 << random_below(work.stream, as_int64(5)) if sample else as_int64(1)
         end = OPTIONS if sample else OPTIONS - _SAMPLED
         luck = random_below(work.stream, as_int64(256))
+        wanted = as_int64(_SAMPLED + 1 if sample else end)
         found = cheapest_sites(
-            sites,
-            prices,
-            kind,
-            query,
-            terms,
-            as_int64(_SAMPLED + 1 if sample else end),
-            below,
-            bay,
-            luck,
-            sparsity,
+            sites, prices, kind, query, terms, wanted, below, bay, luck, sparsity
         )
-        best = best if sample else query.found_value[0]
+        if not sample:
+            best = query.found_value[0]
         for place in range(found):
             known = count == end
             for option in range(count):
@@ -215,7 +212,10 @@ def _write_options(
 def _is_new(
     label: Ints, renamed: Ints, columns: Columns, first_column: int, end_column: int
 ) -> bool:
-    """Numbers the groups in order of appearance, so that equal columns look equal."""
+    """Whether `label` differs from each of the columns from `first_column` up to `end_column`.
+
+    It first renumbers the label's groups in order of appearance, so that equal columns look equal.
+    """
     for group in range(len(label)):
         renamed[group] = PINNED
     groups = 0

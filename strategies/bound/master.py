@@ -17,10 +17,12 @@ from strategies.bound.columns import OPTIONS, Columns
 SWEEPS = 100
 # Most items are content, and get a turn only so often.
 _CALM_INTERVAL = 5
-_DUST = 1e-9
+_DUST = 1e-9  # a shift leaves no less flow than this behind
 
 
 class AugmentedLagrangian(NamedTuple):
+    """The master's working arrays. All but `calm` are by site, and last for the cap."""
+
     prices: Floats
     trial_prices: Floats  # may be negative, which counts as 0
     penalty: Floats
@@ -29,7 +31,7 @@ class AugmentedLagrangian(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """By site: what the master is given."""
+    """What the master is given besides the columns: by site, and last for the cap."""
 
     prices: Floats
     trial_prices: Floats
@@ -39,7 +41,7 @@ class Terms(NamedTuple):
 
 
 def load_of(columns: Columns, site_count: int) -> Floats:
-    """By site, and last on the cap."""
+    """The copies that the columns put at each site, and last their total, which loads the cap."""
     load = sum_by(columns.site.ravel(), columns.flow.ravel(), site_count + 1)
     load[-1] = columns.flow.sum()
     return load
@@ -48,17 +50,21 @@ def load_of(columns: Columns, site_count: int) -> Floats:
 def solve_master(
     columns: Columns, terms: Terms, step_size: float, sweeps: int = SWEEPS
 ) -> tuple[Columns, Floats]:
-    """New flows and prices."""
+    """Returns the columns with new weights and flows, and the new dual prices.
+
+    In each of the `sweeps`, a price goes the share `step_size` of the way to its trial price.
+    """
     columns = columns._replace(weight=columns.weight.copy(), flow=columns.flow.copy())
-    prices, trial_prices, penalty, lowest, highest = (np.array(one, np.float64) for one in terms)
+    # The kernel writes to its own copies.
+    terms = Terms._make(np.array(one, np.float64) for one in terms)
     master = AugmentedLagrangian(
-        prices=prices,
-        trial_prices=trial_prices,
-        penalty=penalty,
-        change=np.zeros(len(prices)),
+        prices=terms.prices,
+        trial_prices=terms.trial_prices,
+        penalty=terms.penalty,
+        change=np.zeros(len(terms.prices)),
         calm=np.zeros(len(columns.column_start), np.int32),
     )
-    _sweep(columns, master, lowest, highest, step_size, sweeps)
+    _sweep(columns, master, terms.lowest, terms.highest, step_size, sweeps)
     return columns, master.prices
 
 
@@ -71,6 +77,7 @@ def _sweep(
     step_size: float,
     sweeps: int,
 ) -> None:
+    """Gives the items their turns, and then steps the prices, `sweeps` times. It works in place."""
     prices = master.prices
     trial_prices = master.trial_prices
     items = len(columns.column_start) - 1
@@ -92,22 +99,22 @@ def _sweep(
                 moved |= _shift_between_columns(columns, master, first, end)
             master.calm[item] = 0 if moved else master.calm[item] + 1
         for site in range(len(prices)):
-            price = min(
-                max(prices[site] + step_size * (trial_prices[site] - prices[site]), lowest[site]),
-                highest[site],
-            )
+            price = prices[site] + step_size * (trial_prices[site] - prices[site])
+            price = min(max(price, lowest[site]), highest[site])
             trial_prices[site] += price - prices[site]
             prices[site] = price
 
 
 @helper
 def _value(columns: Columns, master: AugmentedLagrangian, group: int, option: int) -> float:
+    """An option's travel plus the trial price of its site."""
     at = np.uint64(group), np.uint64(option)
     return columns.travel[at] + max(master.trial_prices[np.uint32(columns.site[at])], 0.0)
 
 
 @helper
 def _shift_within_group(columns: Columns, master: AugmentedLagrangian, group: int) -> bool:
+    """Shifts flow from a group's dearest option in use to its cheapest. Returns whether it did."""
     flow = columns.flow[group]
     best = 0
     worst = 0
@@ -126,7 +133,8 @@ def _shift_within_group(columns: Columns, master: AugmentedLagrangian, group: in
         source = columns.site[group, worst]
         target = columns.site[group, best]
         amount = (highest - lowest) / (master.penalty[source] + master.penalty[target])
-        amount = flow[worst] if amount > flow[worst] - _DUST else amount
+        if amount > flow[worst] - _DUST:
+            amount = flow[worst]
         flow[worst] -= amount
         flow[best] += amount
         master.trial_prices[source] -= amount * master.penalty[source]
@@ -138,6 +146,7 @@ def _shift_within_group(columns: Columns, master: AugmentedLagrangian, group: in
 def _cheapest_option(
     columns: Columns, master: AugmentedLagrangian, group: int
 ) -> tuple[int, float]:
+    """A group's cheapest option at the trial prices, and its value."""
     best = 0
     lowest = NEVER
     for option in range(OPTIONS):
@@ -152,7 +161,10 @@ def _cheapest_option(
 def _shift_between_columns(
     columns: Columns, master: AugmentedLagrangian, first: int, end: int
 ) -> bool:
-    """From the dearest column in use, evenly, to the cheapest options of the cheapest column."""
+    """Shifts weight among an item's columns, `first` up to `end`. Returns whether it did.
+
+    It goes from the dearest column in use, evenly, to the cheapest options of the cheapest column.
+    """
     start = columns.group_start
     change = master.change
     cap = len(master.trial_prices) - 1
@@ -161,15 +173,15 @@ def _shift_between_columns(
     lowest = NEVER
     highest = -1.0
     for column in range(first, end):
-        fixed = columns.pinned_travel[column] + (start[column + 1] - start[column]) * max(
-            master.trial_prices[cap], 0.0
-        )
+        copies = start[column + 1] - start[column]
+        fixed = columns.pinned_travel[column] + copies * max(master.trial_prices[cap], 0.0)
         cheapest = fixed
         paid = 0.0
         for group in range(start[column], start[column + 1]):
             cheapest += _cheapest_option(columns, master, group)[1]
-            for option in range(OPTIONS if columns.weight[column] > 0 else 0):
-                paid += columns.flow[group, option] * _value(columns, master, group, option)
+            if columns.weight[column] > 0:
+                for option in range(OPTIONS):
+                    paid += columns.flow[group, option] * _value(columns, master, group, option)
         if cheapest < lowest:
             best = column
             lowest = cheapest
@@ -191,11 +203,8 @@ def _shift_between_columns(
             part = columns.flow[group, option] / weight
             curvature += master.penalty[site] * part * (part - 2 * change[site])
             change[site] -= part
-    amount = (
-        weight
-        if highest - lowest >= curvature * (weight - _DUST)
-        else (highest - lowest) / curvature
-    )
+    gain = highest - lowest
+    amount = weight if gain >= curvature * (weight - _DUST) else gain / curvature
     columns.weight[worst] -= amount
     columns.weight[best] += amount
     for group in range(start[best], start[best + 1]):

@@ -1,4 +1,7 @@
-"""The pricing step: each item's bound at the dual prices, and its improving columns."""
+"""The pricing step: each item's bound at the dual prices, and its improving columns.
+
+A narrow item has few stations, and `subproblem` prices it. A wide one has many, and `volume` does.
+"""
 
 from typing import NamedTuple
 
@@ -17,7 +20,7 @@ from strategies.space.sites import Needs, Sites
 MOST_NARROW_ENTRIES = 10
 # Up to this sum of cubes it takes the wide items too, which spares a first run their kernels.
 _LITTLE_WORK = 2**18
-_WIDE_SLACK = 4
+_WIDE_SLACK = 4  # times the slack of a narrow item
 
 
 class Priced(NamedTuple):
@@ -29,7 +32,7 @@ class Priced(NamedTuple):
 class Precision(NamedTuple):
     slack: float  # the share by which an item's bound may be lower than it could be
     effort: int = 1  # how long the ascent of a wide item may go on
-    narrow: int = MOST_NARROW_ENTRIES
+    narrow: int = MOST_NARROW_ENTRIES  # an item with more entries is wide
 
 
 def widest_narrow(start: Ints) -> int:
@@ -41,12 +44,12 @@ def widest_narrow(start: Ints) -> int:
 
 
 def slack_for(gap: float) -> float:
-    """Early on, the items' bounds need not be much more exact than the gap."""
+    """The `Precision.slack` for a search at this gap. The items' bounds need be little more exact."""
     return min(max(0.005 * gap, 1e-12), 1e-3)
 
 
 def even_borders(needs: Needs, parts: int) -> Ints:
-    """Of at most so many runs of items that take about equally long to price."""
+    """The borders of at most `parts` runs of items that take about equally long to price."""
     entries = np.diff(needs.start).astype(np.int64)
     work = np.cumsum(4 + entries * (4 + np.minimum(entries, 12)))
     inner = np.searchsorted(work, np.arange(1, parts) * work[-1] // parts)
@@ -62,6 +65,10 @@ def price_items(
     precision: Precision,
     stream: Stream,
 ) -> Priced:
+    """Solves each item's subproblem at `prices`, by site or kind x site, and updates its columns.
+
+    `columns` and `multipliers` are those of the last round, or blank and zero. Neither is changed.
+    """
     table = price_table(sites, prices)
     entries = np.diff(needs.start)
     if not len(columns.weight):
@@ -73,24 +80,25 @@ def price_items(
     item_bounds = np.full(len(entries), np.nan)
     multipliers = multipliers.copy()
     proposals = np.full(len(needs.station), NO_PROPOSAL, np.int16)
-    if len(items := np.flatnonzero(has_choice & ~is_wide)):
+    narrow = np.flatnonzero(has_choice & ~is_wide)
+    if len(narrow):
         solve_narrow_subproblems(
-            sites, needs, table, columns, items, precision.slack, stream, item_bounds, proposals
+            sites, needs, table, columns, narrow, precision.slack, stream, item_bounds, proposals
         )
-    if len(items := np.flatnonzero(has_choice & is_wide)):
-        slack = _WIDE_SLACK * precision.slack
+    wide = np.flatnonzero(has_choice & is_wide)
+    if len(wide):
         solve_wide_subproblems(
             sites,
             needs,
             table,
             columns,
-            items,
-            multipliers,
-            slack,
-            precision.effort,
-            stream,
-            item_bounds,
-            proposals,
+            items=wide,
+            multipliers=multipliers,
+            slack=_WIDE_SLACK * precision.slack,
+            effort=precision.effort,
+            stream=stream,
+            item_bounds=item_bounds,
+            proposals=proposals,
         )
     columns, values = update_columns(sites, needs, table, columns, proposals, stream)
     # An item with no choice of column has had all its sites compared in the update.

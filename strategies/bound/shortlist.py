@@ -1,4 +1,8 @@
-"""An item's promising sites, and a local search for the best set of them."""
+"""An item's promising sites, and a local search for the best set of them.
+
+A site is open if the item has a copy there. `listed` is the list's length, and `idle_price` the
+price of a copy that the rules demand and no station uses.
+"""
 
 from typing import NamedTuple
 
@@ -11,20 +15,20 @@ from kinematics.equipment.time_windows import TimeWindows
 from strategies.bound.columns import PINNED
 from strategies.space.sites import Needs, Sites
 
-_MOST_PASSES = 8
+_MOST_PASSES = 8  # of the local search over the list
 
 
 class Shortlist(NamedTuple):
-    site: Ints
-    price: Floats
+    site: Ints  # by listed site: its number in the rack
+    price: Floats  # by listed site
     travel: Floats  # listed site x entry; zero past the item's last entry
     listed_for: Ints  # by site of the rack: the last item to list it
     is_open: Ints  # by listed site
     opened: Ints  # the open ones
     nearest: Floats  # by entry: its travel from the nearest open site or pinned copy
-    second: Floats
+    second: Floats  # by entry: its travel from the second nearest
     server: Ints  # by entry: its place in `opened`, or PINNED
-    loss: Floats  # by place in `opened`
+    loss: Floats  # by place in `opened`: what closing it would cost
 
 
 def new_shortlist(sites: Sites, most_entries: int, most_copies: int) -> Shortlist:
@@ -53,7 +57,7 @@ def list_site(
     site: int,
     price: float,
 ) -> int:
-    """Returns the list's new length."""
+    """Adds `site` to the list, unless it is on it or the list is full. Returns the new length."""
     if listed == len(shortlist.site) or shortlist.listed_for[site] == item:
         return listed
     first = needs.start[item]
@@ -130,8 +134,8 @@ def interchange(
                 if server[entry] != PINNED and shortlist.opened[server[entry]] == place:
                     best -= second[entry] - nearest[entry]
         else:
-            for slot in range(count):
-                loss[slot] = -shortlist.price[shortlist.opened[slot]]
+            for copy in range(count):
+                loss[copy] = -shortlist.price[shortlist.opened[copy]]
             for entry in range(entries):
                 if row[entry] < nearest[entry]:
                     gain += nearest[entry] - row[entry]
@@ -139,11 +143,13 @@ def interchange(
                     loss[np.uint32(server[entry])] += (
                         min(row[entry], second[entry]) - nearest[entry]
                     )
-            best = gain + idle_price * (count < least) if count < needs.most[item] else 0.0
-            for slot in range(count):
-                if gain - loss[slot] > best:
-                    best = gain - loss[slot]
-                    closing = shortlist.opened[slot]
+            best = 0.0
+            if count < needs.most[item]:
+                best = gain + idle_price * (count < least)
+            for copy in range(count):
+                if gain - loss[copy] > best:
+                    best = gain - loss[copy]
+                    closing = shortlist.opened[copy]
         if best > 1e-12 * cost:
             shortlist.is_open[place] = 1 - shortlist.is_open[place]
             unchanged = 0

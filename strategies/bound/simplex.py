@@ -15,12 +15,12 @@ from kinematics.compiled.decorators import as_int64, helper
 from strategies.randomness import Stream, random_unit
 
 # The columns that are not sites. Entry e left uncovered is `_UNCOVERED - e`.
-_SPARE = -1
-_IDLE = -2
-_SURPLUS = -3
+_SPARE = -1  # the slack of the row for the most copies
+_IDLE = -2  # a copy that serves nobody
+_SURPLUS = -3  # the surplus of the row for the least copies
 _UNCOVERED = -4
 _PIVOT_TOLERANCE = 1e-7
-NEGLIGIBLE = 1e-4
+NEGLIGIBLE = 1e-4  # a basic column's level below this counts as 0
 
 
 class Simplex(NamedTuple):
@@ -30,13 +30,13 @@ class Simplex(NamedTuple):
     price: Floats  # 1 x shortlist
     travel: Floats  # entry x shortlist
     penalty: Floats  # by entry: the cost of leaving it uncovered, which caps its multiplier
-    inverse: Floats
-    basis: Ints
+    inverse: Floats  # of the basis, row x row
+    basis: Ints  # by row: its basic column
     level: Floats  # of each basic column
     multiplier: Floats  # 1 x row
-    direction: Floats
+    direction: Floats  # by row: the entering column in terms of the basis
     support: Ints  # the rows of the entering column
-    values: Floats
+    values: Floats  # scratch for one vector of reduced costs
 
 
 def new_simplex(most_entries: int) -> Simplex:
@@ -61,7 +61,10 @@ def new_simplex(most_entries: int) -> Simplex:
 def restart(
     lp: Simplex, entries: int, least: int, most: int, idle_price: float, stream: Stream
 ) -> None:
-    """All uncovered. A little noise on the right-hand sides keeps the simplex from stalling."""
+    """Resets the basis to leave every entry uncovered, for between `least` and `most` copies.
+
+    A little noise on the right-hand sides keeps the simplex from stalling.
+    """
     for row in range(entries + 2):
         for at in range(0, entries + 2, WIDTH):
             lanes.store(lp.inverse, row, at, lanes.broadcast(0.0))
@@ -88,13 +91,16 @@ def solve(
         column, reduced = _entering(lp, entries, listed, idle_price)
         if reduced > -tolerance:
             break
-        pivots = pivots - 1 if _pivot(lp, entries, column, reduced) else 0
+        if _pivot(lp, entries, column, reduced):
+            pivots -= 1
+        else:
+            pivots = 0
     return pivots
 
 
 @helper
 def raise_penalty(lp: Simplex, entries: int, row: int, amount: float) -> None:
-    """For the entry that basic `row` leaves uncovered."""
+    """Adds `amount` to the penalty of the entry that basic `row` leaves uncovered."""
     lp.penalty[_UNCOVERED - lp.basis[row]] += amount
     _add_row(lp.multiplier, as_int64(0), lp.inverse, row, amount, entries + 2)
 
@@ -109,6 +115,7 @@ def uncovered_entry(lp: Simplex, row: int) -> int:
 
 @helper
 def _entering(lp: Simplex, entries: int, listed: int, idle_price: float) -> tuple[int, float]:
+    """The column with the least reduced cost, and that cost."""
     multiplier = lp.multiplier[0]
     at_most = multiplier[entries]
     at_least = multiplier[entries + 1]
@@ -145,6 +152,7 @@ def _entering(lp: Simplex, entries: int, listed: int, idle_price: float) -> tupl
 
 @helper
 def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
+    """Brings `column`, whose reduced cost is `reduced`, into the basis. False if no row can leave."""
     rows = entries + 2
     support = lp.support
     inverse = lp.inverse
@@ -168,7 +176,8 @@ def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
         change = 0.0
         for index in range(count):
             change += inverse[row, np.uint32(support[index])]
-        change = lp.direction[row] = sign * change
+        change *= sign
+        lp.direction[row] = change
         if change > _PIVOT_TOLERANCE and level[row] < step_size * change:
             leaving = row
             step_size = level[row] / change
@@ -190,6 +199,7 @@ def _pivot(lp: Simplex, entries: int, column: int, reduced: float) -> bool:
 def _add_row(
     target: Floats, row: int, source: Floats, other: int, factor: float, size: int
 ) -> None:
+    """Adds `factor` times `source[other]` to `target[row]`, over at least `size` places."""
     for at in range(0, size, WIDTH):
         scaled = lanes.multiply(lanes.load(source, other, at), lanes.broadcast(factor))
         lanes.store(target, row, at, lanes.add(lanes.load(target, row, at), scaled))

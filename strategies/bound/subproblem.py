@@ -1,4 +1,7 @@
-"""The subproblem of an item with few stations, by the simplex: a proven bound, and a column near it."""
+"""The subproblem of an item with few stations, by the simplex: a proven bound, and a column near it.
+
+The subproblem is to choose the item's sites so that its travel plus their dual prices is least.
+"""
 
 from typing import NamedTuple
 
@@ -15,6 +18,7 @@ from strategies.randomness import Stream
 from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
 from strategies.space.sites import Needs, Sites
 
+# A scan is a pass over all sites. It proves a bound, and finds the best sites for the LP's shortlist.
 MOST_SCANS = 200
 SITES_A_SCAN = 8
 
@@ -30,7 +34,7 @@ class SubproblemWorkspace(NamedTuple):
     lp: Simplex
     stream: Stream
     share: Floats  # by entry: its part of its copy's price
-    opened: Floats  # by listed site
+    opened: Floats  # by listed site: how much of a copy the LP puts there
 
 
 def solve_narrow_subproblems(
@@ -44,7 +48,10 @@ def solve_narrow_subproblems(
     item_bounds: Floats,
     proposals: Ints,
 ) -> None:
-    """Fills in the bounds of `items`, and a proposed group for each entry where there is a better column."""
+    """Writes the bounds of `items` to `item_bounds`, each to within the share `slack`.
+
+    Where an item may have a better column, `proposals` gets a group for each of its entries.
+    """
     widest = int(np.diff(needs.start)[items].max(initial=0))
     lp = new_simplex(widest)
     work = SubproblemWorkspace(
@@ -82,6 +89,7 @@ def _solve_subproblems(
 
 @helper
 def _best_column(columns: Columns, item: int, price: Floats) -> tuple[int, float]:
+    """The item's column with the least travel plus `price` at its best options, and that value."""
     best = 0
     lowest = NEVER
     for column in range(columns.column_start[item], columns.column_start[item + 1]):
@@ -101,7 +109,10 @@ def _best_column(columns: Columns, item: int, price: Floats) -> tuple[int, float
 
 @helper
 def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: int) -> int:
-    """Lists the column's options, and shares each copy's price among its entries by their trips."""
+    """Starts the LP's shortlist from the options of `column`, and returns the list's length.
+
+    An entry's penalty starts as its travel plus a part of its copy's price, shared out by trips.
+    """
     needs = work.needs
     price = work.prices.site[work.needs.kind[item]]
     first = needs.start[item]
@@ -109,7 +120,8 @@ def _centre_on(work: SubproblemWorkspace, item: int, columns: Columns, column: i
     member = columns.member[columns.member_start[column] :]
     listed = as_int64(0)
     for entry in range(entries):
-        work.lp.penalty[entry] = work.share[entry] = needs.ceiling[first + entry]
+        work.lp.penalty[entry] = needs.ceiling[first + entry]
+        work.share[entry] = needs.ceiling[first + entry]
     for group in range(columns.group_start[column + 1] - columns.group_start[column]):
         row = columns.group_start[column] + group
         best = 0
@@ -171,11 +183,11 @@ def _idle_price(needs: Needs, lowest_price: Floats, item: int) -> float:
 
 @helper
 def _dual_bound(work: SubproblemWorkspace, item: int, multiplier: Floats) -> tuple[float, int]:
-    """A bound that holds for any multipliers, from a pass over all sites.
+    """The item's bound for any multipliers, from a scan, and how many sites that left in the query.
 
-    An entry costs at least its multiplier less what each copy undercuts it by. So n copies cost
-    at least the multipliers' sum plus n times the least of `price - undercuts` over the sites.
-    Also returns how many of the best sites are in the query.
+    An entry costs at least its multiplier less what each copy undercuts it by. So n copies cost at
+    least the multipliers' sum plus n times the least reduced cost, `price - undercuts`, of any
+    site.
     """
     needs = work.needs
     query = work.query
@@ -191,20 +203,16 @@ def _dual_bound(work: SubproblemWorkspace, item: int, multiplier: Floats) -> tup
     # Some site is always as cheap as this, so finding none below it settles the least value.
     limit = total + _idle_price(needs, work.lowest_price, item)
     bay = bound_blocks(work.sites, work.prices, kind, query, entries)
+    wanted = as_int64(SITES_A_SCAN)
+    luck = as_int64(0)
+    sparsity = as_int64(1)
     found = cheapest_sites(
-        work.sites,
-        work.prices,
-        kind,
-        query,
-        entries,
-        as_int64(SITES_A_SCAN),
-        limit,
-        bay,
-        as_int64(0),
-        as_int64(1),
+        work.sites, work.prices, kind, query, entries, wanted, limit, bay, luck, sparsity
     )
-    least = (query.found_value[0] if found else limit) - total
-    return total + least * (needs.most[item] if least < 0 else needs.least[item]), found
+    least_value = query.found_value[0] if found else limit
+    reduced_cost = least_value - total
+    copies = needs.most[item] if reduced_cost < 0 else needs.least[item]
+    return total + reduced_cost * copies, found
 
 
 @helper
@@ -236,14 +244,16 @@ def _solve_subproblem(
             site = as_int64(work.query.found_site[place])
             listed = _list_site(lp, needs, work.sites.times, price, item, listed, site)
         raised = False
-        for row in range(entries + 2 if scan else 0):
-            entry = simplex.uncovered_entry(lp, row)
-            if entry >= 0 and lp.penalty[entry] < needs.ceiling[first + entry]:
-                room = needs.ceiling[first + entry] - lp.penalty[entry]
-                amount = min(growth * work.share[entry], room)
-                simplex.raise_penalty(lp, entries, row, amount)
-                raised = True
-        growth *= 2 if raised else 1
+        if scan > 0:
+            for row in range(entries + 2):
+                entry = simplex.uncovered_entry(lp, row)
+                if entry >= 0 and lp.penalty[entry] < needs.ceiling[first + entry]:
+                    room = needs.ceiling[first + entry] - lp.penalty[entry]
+                    amount = min(growth * work.share[entry], room)
+                    simplex.raise_penalty(lp, entries, row, amount)
+                    raised = True
+        if raised:
+            growth *= 2
         left = simplex.solve(lp, entries, listed, idle_price, tolerance / most, pivots)
         if scan and left == pivots and not raised:
             break
@@ -265,7 +275,11 @@ def _round_lp(
     nearest: Floats,
     label: Ints,
 ) -> None:
-    """Opens the LP's sites, the fullest first, for as long as they pay."""
+    """Rounds the LP's solution to a column, and writes each entry's group to `label`.
+
+    It opens the LP's sites, the fullest first, for as long as they pay. `opened` and `nearest` are
+    scratch.
+    """
     first = needs.start[item]
     entries = needs.start[item + 1] - needs.start[item]
     for place in range(listed):

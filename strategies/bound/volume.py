@@ -17,14 +17,22 @@ from strategies.randomness import Stream, random_unit
 from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
 from strategies.space.sites import Needs, Sites
 
-_ROUNDS = 3
-_STEPS = 40
+_ROUNDS = 3  # ascents for an item, and twice as many with more effort
+_STEPS = 40  # in an ascent, for each unit of effort
+# The share of its last value that a running mean keeps at a step.
 _MEMORY = 0.88
-_EXTRA_SITES = 16
-_BEST, _TRIAL, _DIRECTION, _COVER = range(4)
+_LONG_MEMORY = 0.97  # with more effort
+_EXTRA_SITES = 16  # that a pass over all sites finds, beyond the item's most copies
+# The rows of `VolumeWorkspace.vectors`.
+_BEST = 0  # the best multipliers so far
+_TRIAL = 1  # the multipliers of this step
+_DIRECTION = 2  # the running mean of the subgradients
+_COVER = 3  # this step's subgradient: 1 less the open sites that serve the entry
 
 
 class VolumeWorkspace(NamedTuple):
+    """The tables, and the scratch space for working on one item."""
+
     sites: Sites
     needs: Needs
     prices: PriceTable
@@ -33,8 +41,8 @@ class VolumeWorkspace(NamedTuple):
     shortlist: Shortlist
     stream: Stream
     vectors: Floats  # by entry, in the rows named above
-    reduced: Floats  # by listed site: its price less what it undercuts the multipliers by
-    ranked: Floats
+    reduced: Floats  # by listed site: its reduced cost at the trial multipliers
+    ranked: Floats  # scratch for `_ranked`
     share: Floats  # by listed site: the running mean of its being open
 
 
@@ -93,7 +101,7 @@ def _solve_all(
         known = interchange(shortlist, needs, item, listed, idle_price)
         _first_multipliers(work, item, listed, multipliers[first : first + entries])
         bound = -NEVER
-        rounds = _ROUNDS + (effort > 1) * _ROUNDS
+        rounds = 2 * _ROUNDS if effort > 1 else _ROUNDS
         for turn in range(rounds + 1):
             proven, longer = _prove(work, item, listed, known)
             if proven > bound:
@@ -109,19 +117,23 @@ def _solve_all(
         for entry in range(entries):
             proposals[first + entry] = shortlist.server[entry]
         # Where the bound leaves room, the sites that the ascent favoured may start a better set.
-        for _ in range(effort if bound < known * (1 - 2 * slack) else 0):
-            _open_favourites(work, item, listed)
-            cost = interchange(shortlist, needs, item, listed, idle_price)
-            if cost < known:
-                known = cost
-                for entry in range(entries):
-                    proposals[first + entry] = shortlist.server[entry]
+        if bound < known * (1 - 2 * slack):
+            for _ in range(effort):
+                _open_favourites(work, item, listed)
+                cost = interchange(shortlist, needs, item, listed, idle_price)
+                if cost < known:
+                    known = cost
+                    for entry in range(entries):
+                        proposals[first + entry] = shortlist.server[entry]
         item_bounds[item] = bound
 
 
 @helper
 def _list_best_column(work: VolumeWorkspace, columns: Columns, item: int) -> int:
-    """Lists the cheapest option of each group of each column, and opens those of the best column."""
+    """Starts the shortlist from the item's columns, and returns its length.
+
+    It lists the cheapest option of each group of each column, and opens those of the best column.
+    """
     needs = work.needs
     shortlist = work.shortlist
     price = work.prices.site[work.needs.kind[item]]
@@ -152,9 +164,10 @@ def _list_best_column(work: VolumeWorkspace, columns: Columns, item: int) -> int
 
 @helper
 def _first_multipliers(work: VolumeWorkspace, item: int, listed: int, old: Floats) -> None:
-    """Each entry's travel, plus a part of its site's price that follows the old multipliers.
+    """Sets the multipliers that the ascent starts from, given the last round's, `old`.
 
-    Under a limit on copies, the old ones as they are may do better.
+    Each is its entry's travel, plus a part of its site's price that follows the old ones. Under a
+    limit on copies the old ones may do better, and are taken as they are.
     """
     needs = work.needs
     shortlist = work.shortlist
@@ -172,15 +185,14 @@ def _first_multipliers(work: VolumeWorkspace, item: int, listed: int, old: Float
         if server[entry] != PINNED:
             total[server[entry]] += part
     for entry in range(vectors.shape[1]):
-        vectors[_BEST, entry] = vectors[_TRIAL, entry] = vectors[_DIRECTION, entry] = 0.0
+        vectors[_BEST, entry] = 0.0
+        vectors[_TRIAL, entry] = 0.0
+        vectors[_DIRECTION, entry] = 0.0
     for entry in range(len(old)):
         value = nearest[entry]
         if server[entry] != PINNED:
-            value += (
-                shortlist.price[shortlist.opened[server[entry]]]
-                * vectors[_COVER, entry]
-                / total[server[entry]]
-            )
+            price = shortlist.price[shortlist.opened[server[entry]]]
+            value += price * vectors[_COVER, entry] / total[server[entry]]
         vectors[_BEST, entry] = min(value, needs.ceiling[first + entry])
         vectors[_TRIAL, entry] = min(old[entry], needs.ceiling[first + entry])
     count = 0
@@ -216,17 +228,11 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
     margin = 0.02 * known if least <= 1 else idle_price + 1e-9 * known
     bay = bound_blocks(work.sites, work.prices, kind, query, entries)
     wanted = as_int64(needs.most[item] + _EXTRA_SITES)
+    below = total + margin
+    luck = as_int64(0)
+    sparsity = as_int64(1)
     found = cheapest_sites(
-        work.sites,
-        work.prices,
-        kind,
-        query,
-        entries,
-        wanted,
-        total + margin,
-        bay,
-        as_int64(0),
-        as_int64(1),
+        work.sites, work.prices, kind, query, entries, wanted, below, bay, luck, sparsity
     )
     bound = total
     for place in range(max(min(found, needs.most[item]), least)):
@@ -235,15 +241,8 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
     for place in range(found):
         site = as_int64(query.found_site[place])
         before = listed
-        listed = list_site(
-            work.shortlist,
-            needs,
-            work.sites.times,
-            item,
-            listed,
-            site,
-            work.prices.site[kind, site],
-        )
+        price = work.prices.site[kind, site]
+        listed = list_site(work.shortlist, needs, work.sites.times, item, listed, site, price)
         if listed > before:
             work.share[before] = 0.0
     return bound, listed
@@ -253,6 +252,10 @@ def _prove(work: VolumeWorkspace, item: int, listed: int, known: float) -> tuple
 def _ascend(
     work: VolumeWorkspace, item: int, listed: int, known: float, slack: float, steps: int
 ) -> None:
+    """Raises the bound over the shortlist, in at most `steps` steps. Leaves the multipliers in _BEST.
+
+    The steps aim at `known`, the cost of the best set of sites so far.
+    """
     needs = work.needs
     vectors = work.vectors
     first = needs.start[item]
@@ -271,7 +274,7 @@ def _ascend(
                 + length * needs.weight[first + entry] * vectors[_DIRECTION, entry]
             )
             vectors[_TRIAL, entry] = min(max(value, 0.0), needs.ceiling[first + entry])
-        memory = _MEMORY if steps == _STEPS else 0.97
+        memory = _MEMORY if steps == _STEPS else _LONG_MEMORY
         memory = min(memory, turn / (turn + 1))
         value = _evaluate(work, item, listed, memory)
         agreement = 0.0
@@ -283,7 +286,8 @@ def _ascend(
         if value > best:
             best = value
             failures = 0
-            factor = min(1.2 * factor, 2.0) if agreement >= 0 else factor
+            if agreement >= 0:
+                factor = min(1.2 * factor, 2.0)
             for entry in range(entries):
                 vectors[_BEST, entry] = vectors[_TRIAL, entry]
             if best >= known * (1 - slack / 2):
@@ -312,12 +316,8 @@ def _evaluate(work: VolumeWorkspace, item: int, listed: int, memory: float) -> f
     for place in range(listed):
         capped = lanes.broadcast(0.0)
         for at in range(0, entries, WIDTH):
-            capped = lanes.add(
-                capped,
-                lanes.minimum(
-                    lanes.load(shortlist.travel, place, at), lanes.load(vectors, _TRIAL, at)
-                ),
-            )
+            travel = lanes.load(shortlist.travel, place, at)
+            capped = lanes.add(capped, lanes.minimum(travel, lanes.load(vectors, _TRIAL, at)))
         reduced[place] = shortlist.price[place] + lanes.total(capped) - total
         paying += reduced[place] < 0
     count = min(min(max(paying, least), needs.most[item]), listed)
@@ -327,10 +327,8 @@ def _evaluate(work: VolumeWorkspace, item: int, listed: int, memory: float) -> f
     idle_price = work.lowest_price[needs.kind[item]]
     taken = 0
     for place in range(listed):
-        is_open = (
-            reduced[place] < 0 if count == paying else reduced[place] <= limit
-        ) and taken < count
-        is_open = is_open and reduced[place] < idle_price + 1e-300
+        is_chosen = reduced[place] < 0 if count == paying else reduced[place] <= limit
+        is_open = is_chosen and taken < count and reduced[place] < idle_price + 1e-300
         work.share[place] = memory * work.share[place] + (1 - memory) * is_open
         if is_open:
             total = total + reduced[place]
@@ -361,20 +359,22 @@ def _ranked(values: Floats, scratch: Floats, count: int, rank: int) -> float:
                 scratch[left], scratch[right] = scratch[right], scratch[left]
                 left = left + 1
                 right = right - 1
-        low = left if right < rank else low
-        high = right if rank < left else high
+        if right < rank:
+            low = left
+        if rank < left:
+            high = right
     return scratch[rank]
 
 
 @helper
 def _open_favourites(work: VolumeWorkspace, item: int, listed: int) -> None:
-    """About as many sites as the ascent had open on average, those that it had open most."""
+    """Opens the sites that the ascent had open most, about as many as it had open on average."""
     total = 0.0
     for place in range(listed):
         total += work.share[place]
-        work.reduced[place] = -work.share[place] * (
-            1 + random_unit(work.stream)
-        ) - 1e-9 * random_unit(work.stream)
+        favour = work.share[place] * (1 + random_unit(work.stream))
+        tie_break = 1e-9 * random_unit(work.stream)
+        work.reduced[place] = -favour - tie_break
     count = min(max(int(total + random_unit(work.stream)), 1), work.needs.most[item], listed)
     limit = _ranked(work.reduced, work.ranked, listed, count - 1)
     for place in range(listed):

@@ -20,15 +20,18 @@ from strategies.space.search_space import SearchSpace
 from strategies.space.sites import Needs, Sites
 
 _ROUNDS = 24
-_STEPS = 25
-_FEW_COPIES = 4
+_STEPS = 25  # of the prices, in a round
+_FEW_COPIES = 4  # an item with more gets a price table of its own
+# Beyond either of these sizes, no bound is tried.
 _MOST_TABLE_CELLS = 10**7
 _MOST_ENTRIES = 10**6
-# In prices of a move, in the first round and in the last.
-_STEP_SIZES = (0.06, 0.003)
-_SMOOTHING = (0.1, 0.004)
-_SLIGHT = 0.02
-_ROUNDING = 1e-11
+# The step size and the smoothing are shares of a move's price, and fall from round to round.
+_FIRST_STEP_SIZE = 0.06
+_LAST_STEP_SIZE = 0.003
+_FIRST_SMOOTHING = 0.1
+_LAST_SMOOTHING = 0.004
+_SLIGHT = 0.02  # a weight or share up to this counts as unused
+_ROUNDING = 1e-11  # the share that is taken off the bound for rounding errors
 
 
 class Variants(NamedTuple):
@@ -36,15 +39,16 @@ class Variants(NamedTuple):
 
     sites: Sites
     needs: Needs
-    item: Ints
+    item: Ints  # by variant
     stayer: Ints  # for each copy that stays: its variant
-    stayer_site: Ints
+    stayer_site: Ints  # and its site
     at_home: Flags  # kind x site: where a copy needs no move
 
 
 def bounds_within(space: SearchSpace, today: Ints, moves: int) -> Iterator[float]:
-    """One bound a round, mostly rising. None at all where the tables would be too large."""
-    if (variants := _variants(space, today)) is None:
+    """Yields a bound each round, mostly rising, or none where the tables would be too large."""
+    variants = _variants(space, today)
+    if variants is None:
         return
     needs = variants.needs
     capacity = np.append(space.sites.capacity, moves)
@@ -66,10 +70,8 @@ def bounds_within(space: SearchSpace, today: Ints, moves: int) -> Iterator[float
             prices[-1] = _first_move_price(space, today, np.minimum.reduceat(values, firsts), moves)
         if number == _ROUNDS or not prices[-1] > 0:
             return
-        size, smoothing = (
-            prices[-1] * first * (last / first) ** (number / (_ROUNDS - 1))
-            for first, last in (_STEP_SIZES, _SMOOTHING)
-        )
+        size = _falling(prices[-1], _FIRST_STEP_SIZE, _LAST_STEP_SIZE, number)
+        smoothing = _falling(prices[-1], _FIRST_SMOOTHING, _LAST_SMOOTHING, number)
         dual = _SmoothedDual(variants, columns, firsts, smoothing)
         for _ in range(_STEPS):
             step = size * climb.direction(dual.loads(prices) - capacity)
@@ -77,8 +79,16 @@ def bounds_within(space: SearchSpace, today: Ints, moves: int) -> Iterator[float
         columns = dual.columns_in_use()
 
 
+def _falling(price: float, first: float, last: float, number: int) -> float:
+    """A share of `price` for round `number`, which falls geometrically from `first` to `last`."""
+    return price * first * (last / first) ** (number / (_ROUNDS - 1))
+
+
 def _first_move_price(space: SearchSpace, today: Ints, best: Floats, moves: int) -> float:
-    """Half of what a copy of the last item that the moves reach could gain at most."""
+    """A first price for a move: half of what a copy could gain, of the last item that the moves reach.
+
+    `best` is each item's least travel while all prices are 0.
+    """
     problem = space.problem
     needs = space.needs
     slots = np.flatnonzero(today >= 0)
@@ -89,10 +99,14 @@ def _first_move_price(space: SearchSpace, today: Ints, best: Floats, moves: int)
     np.minimum.at(travel, entry, needs.weight[entry] * seconds)
     gains = sum_by(problem.demand.item_of_entries(), travel, len(best)) - best
     gains = np.sort((gains / np.maximum(copy_counts(today, len(best)), 1))[gains > 0])
-    return float(gains[max(len(gains) - 1 - moves // 2, 0)] / 2) if len(gains) else 0.0
+    if not len(gains):
+        return 0.0
+    last_reached = max(len(gains) - 1 - moves // 2, 0)
+    return float(gains[last_reached] / 2)
 
 
 def _variants(space: SearchSpace, today: Ints) -> Variants | None:
+    """The variants of all items, or None if no copy can move or the tables would be too large."""
     sites = space.sites
     needs = space.needs
     rules = space.rules
@@ -110,7 +124,9 @@ def _variants(space: SearchSpace, today: Ints) -> Variants | None:
     ):
         return None
     item = np.repeat(np.arange(len(copies)), 1 << listed)
-    stays = runs(np.zeros(len(copies), int), 1 << listed)[:, None] >> np.arange(_FEW_COPIES) & 1
+    # Bit c of a variant's number within its item says whether copy c stays.
+    subset = runs(np.zeros(len(copies), int), 1 << listed)
+    stays = (subset[:, None] >> np.arange(_FEW_COPIES)) & 1
     stayer, copy = np.nonzero(stays)
     stayer_site = sites.of_slot[slots[starts_of(copies)[item[stayer]] + copy]]
 
@@ -140,7 +156,10 @@ def _variants(space: SearchSpace, today: Ints) -> Variants | None:
 
 
 class _SmoothedDual:
-    """Each item spreads itself over its columns, and each group over its options, the cheaper the more."""
+    """The dual over the columns found so far, made smooth so that it can be climbed.
+
+    Each item is shared among its columns, and each group among its options, the cheaper the more.
+    """
 
     def __init__(
         self, variants: Variants, columns: Columns, firsts: Ints, smoothing: float
@@ -160,7 +179,7 @@ class _SmoothedDual:
         ]
 
     def loads(self, prices: Floats) -> Floats:
-        """By site, and last the moves."""
+        """The copies at each site at these prices, and last the number of moves."""
         variants = self._variants
         count = len(self._variants.item)
         options = self._travel + prices[self._site] + prices[-1] * self._moved
@@ -180,7 +199,7 @@ class _SmoothedDual:
         return loads
 
     def columns_in_use(self) -> Columns:
-        """With the last shares as weights and flows, so that pricing keeps them."""
+        """The columns with the last `loads`' shares as weights and flows, so that pricing keeps them."""
         firsts = self._columns.column_start[:-1]
         weight = self._odds(self._value - np.minimum.reduceat(self._value, firsts)[self._variant])
         weight *= weight > _SLIGHT
@@ -189,12 +208,16 @@ class _SmoothedDual:
         return self._columns._replace(weight=weight, flow=flow.T.copy())
 
     def _odds(self, excess: Floats) -> Floats:
-        """Falls like an exponential, whose last digit would vary by machine."""
+        """The relative share of a choice that costs `excess` more than the cheapest.
+
+        It falls like an exponential, but is a polynomial: `exp` would vary by machine in its last
+        digit.
+        """
         return np.square(np.square(np.maximum(1 - excess / (4 * self._smoothing), 0)))
 
 
 class _Climb:
-    """Steps of about 1 for each price, whatever the size of its slope."""
+    """Turns slopes into steps of about 1 for each price, whatever their size, by running means."""
 
     def __init__(self, size: int) -> None:
         self._mean = np.zeros(size)

@@ -16,7 +16,7 @@ from kinematics.demand import sum_by
 from strategies.bound.columns import Columns
 from strategies.bound.master import Terms, load_of, solve_master
 
-# Sweeps only steer, and no bound rests on them, so half the bytes will do.
+# What travels in a trade. It only steers, and no bound rests on it, so half the bytes will do.
 Brief = NDArray[np.float32]
 
 
@@ -24,11 +24,12 @@ class DistrictState(NamedTuple):
     """A district's part of the relaxation. It stays with the workers."""
 
     columns: Columns  # their sites are places in `sites`
-    sites: Ints
-    multipliers: Floats
+    sites: Ints  # those of the rack that its options use, and last the cap
+    multipliers: Floats  # by demand entry
 
     @property
     def rack_columns(self) -> Columns:
+        """The columns, with their sites numbered as in the rack."""
         return self.columns._replace(site=self.sites[self.columns.site])
 
 
@@ -43,6 +44,7 @@ class Claim(NamedTuple):
 def district_state_of(
     columns: Columns, multipliers: Floats, site_count: int
 ) -> tuple[DistrictState, Claim]:
+    """A district's state and its claim, from columns whose sites are numbered as in the rack."""
     options = np.bincount(columns.site.ravel(), minlength=site_count + 1)
     options[-1] = len(columns.site) + 1
     sites = np.flatnonzero(options).astype(np.int32)
@@ -57,16 +59,24 @@ def district_state_of(
 def balance(
     district_state: DistrictState, offer: Brief, step_size: float, sweeps: int
 ) -> tuple[DistrictState, Brief]:
-    """Also returns the answer to the offer: how far each price moved, and the new loads."""
+    """Solves a district's part of the master on the terms of `offer`, one of `Exchange.offers`.
+
+    Returns its new state and its answer, 2 x its sites: how far each price moved, and the new load.
+    """
     prices, trial_prices, penalty = offer
-    terms = Terms(prices, trial_prices, penalty, np.zeros(len(prices)), np.full(len(prices), NEVER))
+    lowest = np.zeros(len(prices))
+    highest = np.full(len(prices), NEVER)
+    terms = Terms(prices, trial_prices, penalty, lowest, highest)
     columns, moved = solve_master(district_state.columns, terms, step_size, sweeps)
     answer = np.array([moved - prices, load_of(columns, len(prices) - 1)], np.float32)
     return district_state._replace(columns=columns), answer
 
 
 class Exchange:
-    """Where the districts' claims meet."""
+    """Shares out the sites among the districts that claim them, and joins the districts' answers.
+
+    `load` is that of all districts, by site and last on the cap, as of the latest answers.
+    """
 
     def __init__(self, claims: Sequence[Claim], site_count: int) -> None:
         self._sites = np.concatenate([claim.sites for claim in claims]).astype(np.intp)
@@ -80,12 +90,17 @@ class Exchange:
 
     def offers(self, terms: Terms) -> list[Brief]:
         """By district: the prices, trial prices and penalties of its sites."""
-        offers = np.array(terms[:3], np.float32).take(self._sites, axis=1)
-        offers[2] /= self._share
+        by_site = np.array([terms.prices, terms.trial_prices, terms.penalty], np.float32)
+        offers = by_site.take(self._sites, axis=1)
+        _, _, penalty = offers
+        penalty /= self._share
         return np.split(offers, self._borders, axis=1)
 
     def settled(self, terms: Terms, answers: Sequence[Brief], steps: float) -> Terms:
-        """`steps` is the sum of the sweeps' step sizes, by which an unclaimed site's price falls."""
+        """The terms after a trade, from each district's answer to its offer.
+
+        `steps` is the sum of the sweeps' step sizes, by which an unclaimed site's price falls.
+        """
         moved, loads = np.concatenate(answers, axis=1)
         idle = self._unclaimed * steps * (terms.trial_prices - terms.prices)
         prices = terms.prices + self._sum(moved * self._share) + idle

@@ -1,5 +1,6 @@
 """Divides the items into districts, each of which wants its own part of the rack."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ class Scale(NamedTuple):
 
 
 class Division(NamedTuple):
-    """Items are numbered anew, district by district."""
+    """A warehouse whose items are numbered anew, district by district, with its samples."""
 
     space: SearchSpace  # only its needs have the new numbers
     order: Ints  # by new number: the old
@@ -47,23 +48,28 @@ class Division(NamedTuple):
         return self.scales[-1]
 
     def renumbered(self, layout: Ints) -> Ints:
-        """Pinned copies are left out."""
+        """`layout` with the items' new numbers, and without its pinned copies."""
         number = np.full(len(self.order) + 1, EMPTY, np.int32)
         number[self.order] = np.arange(len(self.order))
         return np.where(self.space.sites.of_slot < 0, EMPTY, number[layout])
 
     def restored(self, renumbered: Ints) -> Ints:
+        """The inverse of `renumbered`: a layout with the old numbers, and with the pinned copies."""
         layout = np.append(self.order, EMPTY).astype(np.int32)[renumbered]
         return np.maximum(layout, self.space.rules.fixed)
 
 
 def district_count(items: int, islands: int) -> int:
-    """It follows from the inputs, never from the cores."""
-    return max(islands, min(4 * -(-items // (4 * _ITEMS_A_DISTRICT)), _MOST_DISTRICTS))
+    """How many districts a rack gets. It follows from the inputs, never from the cores."""
+    fours = math.ceil(items / (4 * _ITEMS_A_DISTRICT))
+    return max(islands, min(4 * fours, _MOST_DISTRICTS))
 
 
 def divide(space: SearchSpace, districts: int) -> Division:
-    """Items that like the same station best are ranked by use, as they will stand in rings round it."""
+    """Sorts the items by where their best station is, and cuts them into at most `districts` runs.
+
+    Items with the same best station are ranked by use, as they will stand in rings round it.
+    """
     needs = space.needs
     item = np.repeat(np.arange(len(needs.least)), np.diff(needs.start))
     home = space.sites.times.nearest_places()[best_stations(space)]

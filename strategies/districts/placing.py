@@ -21,35 +21,39 @@ class Drawn(NamedTuple):
     """A district's copies, each at one of its options, however full that may get."""
 
     copies: Copies
-    hints: Ints
-    serving: Ints  # by entry of the district's items
+    hints: Ints  # copy x option: the sites of its group
+    serving: Ints  # by entry of the district's items: which of the item's copies, or PINNED
     first_item: int
 
 
 class Census(NamedTuple):
     """A district's copies by region."""
 
-    demanded: Ints  # region x kind
-    drawn: Ints
+    demanded: Ints  # region x kind: those that the rules demand
+    drawn: Ints  # by region: all of them
 
 
 def draw_copies(
     needs: Needs, first_item: int, columns: Columns, random: np.random.Generator
 ) -> Drawn:
+    """Draws a column for each of a district's items by weight, and a site for each copy by flow."""
     chosen = draw_columns(columns, random)
     start, serving, hints = allocation_of(needs, columns, chosen)
     flow = np.cumsum(columns.flow[groups_of(columns, chosen)], axis=1)
-    option = (flow >= flow[:, -1:] * (1 - random.random((len(flow), 1)))).argmax(axis=1)
+    threshold = flow[:, -1:] * (1 - random.random((len(flow), 1)))
+    option = (flow >= threshold).argmax(axis=1)
     item = np.repeat(np.arange(len(chosen), dtype=np.int32), np.diff(start)) + first_item
     return Drawn(Copies(item, hints[np.arange(len(hints)), option]), hints, serving, first_item)
 
 
 def census_of(space: SearchSpace, copies: Copies, borders: Ints) -> Census:
+    """Counts `copies` in each of the regions between `borders`, which are sites."""
     region = np.searchsorted(borders, copies.site, "right") - 1
     count = len(borders) - 1
     kinds = len(space.sites.allowed)
     needs = space.needs
-    cell = (region * kinds + needs.kind[copies.item])[copies.rank < needs.least[copies.item]]
+    is_demanded = copies.rank < needs.least[copies.item]
+    cell = (region * kinds + needs.kind[copies.item])[is_demanded]
     demanded = np.bincount(cell, minlength=count * kinds).reshape(count, kinds)
     return Census(demanded, np.bincount(region, minlength=count))
 
@@ -63,8 +67,11 @@ def place_copies(
     moves_a_slot: float,
     stream: Stream,
 ) -> Ints:
-    """The items in the region's slots: its copies assigned, and then annealed."""
-    copies = Copies(*map(np.concatenate, zip(*(own.copies for own in drawn), strict=True)))
+    """The item in each of the region's slots, once its drawn copies are assigned and annealed."""
+    copies = Copies(
+        item=np.concatenate([own.copies.item for own in drawn]),
+        site=np.concatenate([own.copies.site for own in drawn]),
+    )
     part, items = space_in(space, region, copies)
     allocation = _allocation_in(space.needs, region, drawn, copies, items)
     # Any layout that obeys the rules will do to make sure that the demanded copies find slots.
@@ -80,7 +87,7 @@ def place_copies(
 def polish(
     space: SearchSpace, region: Region, layout: Ints, moves_a_slot: float, stream: Stream
 ) -> Ints:
-    """The items in the region's slots, after annealing from `layout`."""
+    """The item in each of the region's slots, after annealing from `layout`."""
     slots = region.slots(space)
     is_here = np.zeros(len(space.needs.least) + 1, bool)
     is_here[layout[slots]] = True
@@ -96,7 +103,10 @@ def polish(
 def _allocation_in(
     needs: Needs, region: Region, drawn: Sequence[Drawn], copies: Copies, items: Ints
 ) -> Allocation:
-    """What copies elsewhere serve counts as served by pinned ones."""
+    """The copies that are in the region, and the entries that each serves.
+
+    An entry that a copy elsewhere serves counts as served by a pinned one.
+    """
     inside = region.has(copies.site)
     serving = np.empty(len(needs.station), np.int16)
     for own in drawn:
@@ -118,6 +128,8 @@ def _allocation_in(
 def _annealed(
     part: SearchSpace, items: Ints, slots: Ints, layout: Ints, moves_a_slot: float, stream: Stream
 ) -> Ints:
+    """The item in each of `slots` after cold annealing. `items` maps the part's numbers to the rack's."""
     cold = np.zeros(part.sites.size)
     layout = anneal(part, layout, cold, slots, int(moves_a_slot * len(slots)), stream)
-    return np.append(items, EMPTY).astype(np.int32)[without_idle_copies(part, layout)[slots]]
+    layout = without_idle_copies(part, layout)
+    return np.append(items, EMPTY).astype(np.int32)[layout[slots]]

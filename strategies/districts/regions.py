@@ -1,7 +1,6 @@
 """Runs of sites, each of which is laid out on its own while all other copies count as pinned."""
 
 import itertools
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +11,14 @@ from strategies.feasibility.placement import Room
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Sites
 
-_BLOCK = WIDTH**3
-_ENOUGH_AISLES = 8
+_BLOCK = WIDTH**3  # sites
+_ENOUGH_AISLES = 8  # with so many, no aisle is cut into tracts
 
 
 class Region(NamedTuple):
-    first: int  # site
+    """The sites from `first` up to `end`, and the most copies that they may hold in all."""
+
+    first: int
     end: int
     most_copies: int
 
@@ -25,24 +26,29 @@ class Region(NamedTuple):
         return (self.first <= site) & (site < self.end)
 
     def slots(self, space: SearchSpace) -> Ints:
-        return space.sites.slots[slice(*space.sites.slot_start[[self.first, self.end]])]
+        start = space.sites.slot_start
+        return space.sites.slots[start[self.first] : start[self.end]]
 
 
 class Copies(NamedTuple):
-    """In the order of their items. An item's first copies are those that the rules demand."""
+    """Copies at sites, sorted by item. An item's first copies are those that the rules demand."""
 
     item: Ints
     site: Ints
 
     @property
     def rank(self) -> Ints:
-        """Among the item's copies."""
+        """By copy: its place among its item's copies, from 0."""
         firsts = np.flatnonzero(np.diff(self.item, prepend=-1))
         return runs(np.zeros_like(firsts), np.diff(firsts, append=len(self.item)))
 
 
 def tracts_of(sites: Sites, wanted: int) -> Ints:
-    """The borders of the aisles, at which few copies are torn; with too few aisles, of blocks too."""
+    """The borders of the tracts, as sites, from 0 to the number of sites.
+
+    They are those of the aisles, which few copies want to cross. With too few aisles for `wanted`
+    tracts, the borders of blocks are added.
+    """
     _, aisle = sites.times.places[:, : sites.size]
     cuts = np.flatnonzero(np.diff(aisle, prepend=0))
     ends = np.append(cuts, sites.size)
@@ -56,7 +62,7 @@ def tracts_of(sites: Sites, wanted: int) -> Ints:
 
 
 def region_borders(tracts: Ints, count: int, shift: float) -> Ints:
-    """`shift` is a share of a region."""
+    """Borders for about `count` regions of whole tracts, moved on by the share `shift` of a region."""
     chosen = ((np.arange(count) + shift) * (len(tracts) - 1) / count).astype(int)
     return np.unique([0, *tracts[chosen], tracts[-1]])
 
@@ -71,7 +77,8 @@ def with_room(space: SearchSpace, borders: Ints, demanded: Ints) -> Ints:
 
     kept = [0]
     for end in range(1, len(borders)):
-        kept += [end] if fits(kept[-1], end) else []
+        if fits(kept[-1], end):
+            kept.append(end)
     while kept[-1] < len(borders) - 1:
         if len(kept) == 1 or fits(kept[-1], len(borders) - 1):
             kept.append(len(borders) - 1)
@@ -81,27 +88,39 @@ def with_room(space: SearchSpace, borders: Ints, demanded: Ints) -> Ints:
 
 
 def room_in(space: SearchSpace, region: Region, kinds: Ints) -> Room:
-    """For items of these kinds. Its slots are places in the region's."""
+    """The region's empty slots, as room for one item of each of `kinds`. It numbers them from 0."""
     slots = region.slots(space)
     ones = np.ones(len(kinds), np.int32)
     free = np.full(len(slots), FREE, np.int32)
-    return Room(Rules(free, kinds, space.rules.allowed[:, slots], ones, ones, len(slots)))
+    allowed = space.rules.allowed[:, slots]
+    rules = Rules(
+        fixed=free, kind=kinds, allowed=allowed, least=ones, most=ones, most_in_all=len(slots)
+    )
+    return Room(rules)
 
 
 def regions_between(space: SearchSpace, borders: Ints, sure: Ints, wanted: Ints) -> list[Region]:
-    """Under a cap on all copies, each may have its `sure` ones, and of the rest by what is `wanted`."""
+    """The regions between `borders`, each with its part of any cap on all copies.
+
+    By region, it gets its `sure` copies, and of the rest a share that follows what is `wanted`.
+    """
     most = np.diff(space.sites.slot_start[borders])
     if space.needs.most_in_all < most.sum():
         spare = int(space.needs.most_in_all - sure.sum())
         more = np.clip(wanted, sure, most) - sure
         extra = np.diff(np.cumsum(more) * spare // max(more.sum(), 1), prepend=0)
         most = np.minimum(most, sure + extra)
-    ends: Sequence[int] = borders.tolist()
-    return [Region(*own, int(n)) for own, n in zip(itertools.pairwise(ends), most, strict=True)]
+    spans = itertools.pairwise(borders.tolist())
+    return [
+        Region(first, end, int(copies)) for (first, end), copies in zip(spans, most, strict=True)
+    ]
 
 
 def space_in(space: SearchSpace, region: Region, copies: Copies) -> tuple[SearchSpace, Ints]:
-    """The region as a warehouse, and the items that it has."""
+    """The region as a warehouse of its own, and the rack's number for each of its items.
+
+    Its items are those with one of `copies` inside. Their copies outside count as pinned.
+    """
     inside = region.has(copies.site)
     rank = copies.rank
     items, held = np.unique(copies.item[inside], return_counts=True)
