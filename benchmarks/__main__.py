@@ -10,6 +10,7 @@ from benchmarks.common.report import run_benchmarks
 # A benchmark is a module with a `main()`. Its name is the last part of its entry here.
 MODULES = (
     "start_up",
+    "shortcuts",
     "peers.paper_ga",
     "targets",
     "shapes",

@@ -17,6 +17,7 @@ import psutil
 from benchmarks.common.summaries import Summary, parse_summary
 
 ROOT = Path(__file__).parents[2]
+PACKAGES = ("slotwise", "islands", "strategies", "kinematics")
 MIB = 2**20
 _SAMPLING_SECONDS = 0.5
 
@@ -97,7 +98,7 @@ def digests_in(run_folder: Path) -> dict[str, str]:
 
 def compile_bytecode(root: Path) -> None:
     """Compiles a source tree as pip would. Under PYTHONDONTWRITEBYTECODE, every process would parse it."""
-    for package in ("slotwise", "islands", "strategies", "kinematics"):
+    for package in PACKAGES:
         compileall.compile_dir(root / package, quiet=1)
 
 

@@ -10,15 +10,10 @@ from islands.pools.on_ray.private_ray import private_resources
 
 
 def start_slim_node(cores: int, store_bytes: int, folder: Path) -> None:
-    """Only for a process of our own, under the private environment: Ray stays changed."""
+    """Starts the node. Only for a process of our own, under the private environment: Ray stays changed."""
     import ray
-    from ray._private import node, utils
 
-    # The autoscaler, the relay of logs to the driver, and the server of usage statistics.
-    for service in ("start_monitor", "start_log_monitor", "start_api_server"):
-        setattr(node.Node, service, lambda *_, **__: None)
-    # A node cannot do without its agent, but this one then serves no metrics.
-    utils.get_dashboard_dependency_error = lambda: ImportError("no dashboard is wanted")
+    _drop_idle_services()
     ray.init(
         address="local",
         log_to_driver=False,
@@ -27,3 +22,13 @@ def start_slim_node(cores: int, store_bytes: int, folder: Path) -> None:
         _temp_dir=str(folder),
         **private_resources(cores),
     )
+
+
+def _drop_idle_services() -> None:
+    from ray._private import node, utils
+
+    # The autoscaler, the relay of logs to the driver, and the server of usage statistics.
+    for service in ("start_monitor", "start_log_monitor", "start_api_server"):
+        setattr(node.Node, service, lambda *_, **__: None)
+    # A node cannot do without its agent, but this one then serves no metrics.
+    utils.get_dashboard_dependency_error = lambda: ImportError("no dashboard is wanted")
