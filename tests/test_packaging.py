@@ -1,4 +1,5 @@
 import tomllib
+from collections import Counter
 
 import pytest
 from packaging.requirements import Requirement
@@ -22,3 +23,10 @@ def test_ray_is_asked_for_only_where_it_has_a_wheel(python, system, machine, has
     [ray] = [one for one in map(Requirement, listed) if one.name == "ray"]
     where = {"python_version": python, "sys_platform": system, "platform_machine": machine}
     assert ray.marker.evaluate(where) == has_wheel
+
+
+@pytest.mark.parametrize("package", ["slotwise", "islands", "strategies", "kinematics"])
+def test_no_folder_has_more_than_14_modules(package):
+    counts = Counter(file.parent for file in (ROOT / package).rglob("*.py"))
+    folder, most = counts.most_common(1)[0]
+    assert most <= 14, folder

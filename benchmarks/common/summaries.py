@@ -1,17 +1,14 @@
-"""The benchmarks' way to a run's summary, whose keys they read as attributes."""
+"""The benchmarks' way to a run's summary."""
 
-import json
-from types import SimpleNamespace
-from typing import Any
-
-Summary = SimpleNamespace
+from slotwise import Result
+from slotwise.summary.run import Summary
 
 
 def parse_summary(text: str) -> Summary:
     """The summary in what `--json` prints, or in summary.json."""
-    return Summary(**json.loads(text))
+    return Summary.model_validate_json(text)
 
 
-def summary_of(result: Any) -> Summary:
+def summary_of(result: Result) -> Summary:
     """The summary of what `slotwise.optimize` returns."""
-    return Summary(**result.summary)
+    return Summary.model_validate(result.summary)
