@@ -11,6 +11,7 @@ import numpy as np
 
 import slotwise
 from benchmarks.common.report import print_table, skippable
+from benchmarks.common.summaries import summary_of
 from benchmarks.common.warehouses import public_file
 from islands.pools.on_ray.gateway_pool import GatewayPool
 from slotwise.inputs.warehouse.checked import read_warehouse
@@ -70,11 +71,11 @@ def _synthetic_logs() -> None:
                 slotwise.optimize(warehouse, forecast=f, address="inline") for f in ("off", "auto")
             )
             later = saving_percent(result.layout)
-            expected = result.summary["expected"]
+            expected = summary_of(result).expected
             gains.append(later - saving_percent(counted.layout))
-            errors.append(expected["saving_percent"] - later)
-            widths.append(expected["high_percent"] - expected["low_percent"])
-            held += expected["low_percent"] <= later <= expected["high_percent"]
+            errors.append(expected.saving_percent - later)
+            widths.append(expected.high_percent - expected.low_percent)
+            held += expected.low_percent <= later <= expected.high_percent
         figures = np.mean(gains), min(gains), np.abs(errors).mean(), max(errors), np.mean(widths)
         rows.append((drift, *(f"{value:.1f}" for value in figures), f"{held} of {len(sizes)}"))
     headers = ("drift", "mean gain", "least gain", "mean error", "most too high", "range, width")

@@ -82,7 +82,7 @@ def finish_run(
         move_plan=plan,
         resumable=search.resumable(),
         metrics=generate_latest(metrics.registry),
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(dict.fromkeys([*warehouse.warnings, *warnings])),
     )
 
 

@@ -174,7 +174,9 @@ def _checked(request: RunRequest) -> RunRequest:
         raise bad_input(warehouse.source, "rack", cause)
     if given.objective == "busiest" and warehouse.cranes is None:
         raise bad_input(
-            warehouse.source, "--objective busiest", "needs cranes, and [times] describes none"
+            warehouse.source,
+            "--objective busiest",
+            "needs cranes, and this warehouse's times describe none",
         )
     chooses_copies = given.copies == "paper" or (given.copies == "optimize" and request.stock)
     if warehouse.rotating and chooses_copies:

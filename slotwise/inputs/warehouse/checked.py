@@ -13,7 +13,7 @@ from kinematics.equipment.grid import SlotGrid
 from kinematics.orders import OrderLog
 from kinematics.problem import Problem, build_problem
 from kinematics.rules import Rules
-from slotwise.errors import bad_input
+from slotwise.errors import bad_input, collecting_warnings
 from slotwise.inputs.demand.records import find_files, read_records
 from slotwise.inputs.demand.usage import Usage
 from slotwise.inputs.items.items_table import ItemFacts, ItemsTable, read_items
@@ -59,6 +59,7 @@ class CheckedWarehouse:
     item_tables: Sequence[ItemsTable]
     places: Slots
     plant: Plant
+    reading_warnings: tuple[str, ...] = ()  # what was skipped or guessed in its files
     before_stock: "CheckedWarehouse | None" = None  # if a stock list has changed its items or rules
 
     @property
@@ -115,15 +116,23 @@ class CheckedWarehouse:
             )
 
         sizes = self.description.slots.sizes if self.description.slots else []
-        return RuleBook(
-            section=self.description.rules,
-            facts=self.facts,
-            slots=self.places,
-            sizes=sizes,
-            items=self.items,
-            source=self.source,
-            place_of=place_of_item,
-        )
+        with collecting_warnings() as warnings:
+            book = RuleBook(
+                section=self.description.rules,
+                facts=self.facts,
+                slots=self.places,
+                sizes=sizes,
+                items=self.items,
+                source=self.source,
+                place_of=place_of_item,
+            )
+        book.warnings = tuple(warnings)
+        return book
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All that was skipped or guessed in reading it, and in applying its rules."""
+        return self.reading_warnings + self.rule_book.warnings
 
     @functools.cached_property
     def paper_copies(self) -> Ints:
@@ -155,7 +164,8 @@ class CheckedWarehouse:
 def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> CheckedWarehouse:
     """Reads a warehouse file and all its tables. `where` adds conditions on the rows of demand."""
     file = place_of(path)
-    description = read_description(file)
+    with collecting_warnings() as warnings:
+        description = read_description(file)
     demand = description.demand
     if demand is None or not demand.file:
         raise bad_input(file, "demand.file", 'is missing; add [demand] with file = "usage.csv"')
@@ -169,7 +179,8 @@ def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> Checke
             update={"current": file.parent.inside(current).spelling}
         )
         description = description.model_copy(update={"search": search})
-    return check_warehouse(description, file, _find_tables(file, description, demand))
+    warehouse = check_warehouse(description, file, _find_tables(file, description, demand))
+    return replace(warehouse, reading_warnings=(*warnings, *warehouse.reading_warnings))
 
 
 def _find_tables(
@@ -208,7 +219,15 @@ def check_warehouse(
     `source` is the warehouse file, or the name of a warehouse that was built in memory. A `plant`
     takes the place of the equipment that the description would give.
     """
-    plant = plant or read_plant(description, next(iter(tables.times), None))
+    with collecting_warnings() as warnings:
+        plant = plant or read_plant(description, next(iter(tables.times), None))
+        warehouse = _with_tables_read(description, source, tables, plant)
+    return replace(warehouse, reading_warnings=tuple(warnings))
+
+
+def _with_tables_read(
+    description: WarehouseDescription, source: Place | str, tables: InputTables, plant: Plant
+) -> CheckedWarehouse:
     stations = plant.stations
     places = read_slots(
         section=description.slots or SlotsSection(),

@@ -19,6 +19,8 @@ from strategies.feasibility.placement import Room
 class RuleBook:
     """Holds the `rules` as arrays, and words their breaches. Refuses rules that cannot all hold."""
 
+    warnings: tuple[str, ...] = ()  # those that its making raised
+
     def __init__(
         self,
         section: RulesSection,

@@ -8,6 +8,7 @@ import pytest
 import slotwise
 from kinematics.equipment.grid import SlotGrid
 from slotwise import InputError, InputWarning
+from slotwise.inputs.settings.description import ADDRESS
 from slotwise.inputs.slots.codes import CodePattern
 from slotwise.inputs.slots.slot_names import SlotNames
 from tests import support
@@ -39,7 +40,7 @@ def rows_of(path):
     ],
 )
 def test_a_code_is_written_and_read(pattern, labels, code):
-    names = SlotNames(RACK, CodePattern(pattern, RACK, labels, "file"), labels)
+    names = SlotNames(RACK, ADDRESS, CodePattern(pattern, RACK, labels, "file"), labels)
     slot = int(RACK.slot_at(2, 2, 11, 7))
     assert names.name(slot) == code
     assert names.slot_of(code) == names.slot_of(code.lower().lstrip("0")) == slot
