@@ -15,8 +15,6 @@ from strategies.districts.division import Division
 from strategies.memetic.merging import merged_with_gain
 from strategies.population import Evolved, Population, add_wins
 
-# The operators that a divided rack has.
-OPERATORS = frozenset({"rounding", "annealing", "merging"})
 # The columns fit once their infeasibility is below this.
 _CLOSE_FIT = 0.004
 # Till then a rounding is soon outdone, and so is made only once in so many epochs.
