@@ -39,10 +39,10 @@ def command(*words: object) -> list[str]:
     return [sys.executable, "-P", "-m", "slotwise", *map(str, words)]
 
 
-def seconds_of(command_line: list[str]) -> float:
+def seconds_of(command_line: list[str], env: Mapping[str, str] | None = None) -> float:
     """Runs a command, which must succeed, and returns its wall time."""
     started = time.perf_counter()
-    finished = subprocess.run(command_line, capture_output=True, text=True)
+    finished = subprocess.run(command_line, capture_output=True, text=True, env=env)
     seconds = time.perf_counter() - started
     _check(command_line, finished.returncode, finished.stderr)
     return seconds

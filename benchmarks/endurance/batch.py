@@ -13,6 +13,10 @@ from slotwise.studies.example import ExampleSize, write_example
 WAREHOUSES = 20
 
 
+def write_warehouses(folder: Path) -> list[Path]:
+    return [_write_warehouse(n, folder / str(n)) for n in range(WAREHOUSES)]
+
+
 def _write_warehouse(number: int, folder: Path) -> Path:
     size = ExampleSize(aisles=1 + number % 3, sides=2, columns=42 + number, orders=100_000)
     write_example(folder, size, number, False)
@@ -27,7 +31,7 @@ def _search_seconds(file: Path) -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        files = [_write_warehouse(n, Path(scratch, str(n))) for n in range(WAREHOUSES)]
+        files = write_warehouses(Path(scratch))
         # This search is not counted: it loads the kernels.
         _search_seconds(files[0])
         searches = sum(map(_search_seconds, files))

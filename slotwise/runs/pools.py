@@ -17,8 +17,8 @@ from strategies.forecast.models import MODELS
 
 # With less time left than this, an embedded Ray would only take cores from the search.
 _RAY_START_SECONDS = 4.0
-# With no address given, only work that lasts longer is worth the start of Ray.
-_SMALL_JOB_SECONDS = 30.0
+# With no address given, only a batch that lasts longer is worth the start of Ray.
+_SMALL_BATCH_SECONDS = 30.0
 
 
 @contextlib.contextmanager
@@ -52,10 +52,11 @@ def pool_for(
     table_bytes: int,
     observer: Observer,
     seconds_left: float | None = None,
+    is_batch: bool = False,
 ) -> Pool:
     """A pool for work that comes `calls` at a time."""
     workers = min(calls, options.workers or calls)
-    delay = _ray_delay(options, seconds_left)
+    delay = _ray_delay(options, seconds_left, is_batch)
     try:
         return open_pool(
             options.address, workers, options.worker_timeout, table_bytes, delay, observer.note
@@ -64,11 +65,11 @@ def pool_for(
         raise RunError(str(error)) from error
 
 
-def _ray_delay(options: SearchOptions, seconds_left: float | None) -> float | None:
+def _ray_delay(options: SearchOptions, seconds_left: float | None, is_batch: bool) -> float | None:
     """When an embedded Ray is to start, beside work in this process. None if the work waits for it."""
     if "address" not in options.model_fields_set:
-        is_short = seconds_left is not None and seconds_left < 2 * _SMALL_JOB_SECONDS
-        return math.inf if is_short else _SMALL_JOB_SECONDS
+        # One search is quicker on threads. A batch's many searches are quicker in processes.
+        return _SMALL_BATCH_SECONDS if is_batch else math.inf
     if seconds_left is None:
         return None
     return math.inf if seconds_left < _RAY_START_SECONDS else 0.0

@@ -84,7 +84,7 @@ def run_batch(
         batch = _Batch(entries, flags, output, force, context)
         with monitoring.serving(batch.metrics, shared, context.observer):
             calls = min(_MOST_WORKERS, 4 * len(entries))
-            with pool_for(shared, calls, _TABLE_BYTES, context.observer) as pool:
+            with pool_for(shared, calls, _TABLE_BYTES, context.observer, is_batch=True) as pool:
                 batch.run(pool, spare=shared.address != "inline")
         monitoring.push(batch.metrics, {"batch": str(output)}, shared, context.observer)
         return batch.rows

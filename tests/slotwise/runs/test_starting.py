@@ -17,7 +17,7 @@ def test_a_small_job_does_not_wait_for_ray_and_gets_the_same_layout(plant, tmp_p
     assert (tmp_path / "a/layout.csv").read_bytes() == (tmp_path / "b/layout.csv").read_bytes()
 
 
-def test_a_long_job_moves_to_ray_with_what_it_has_shared():
+def test_a_long_batch_moves_to_ray_with_what_it_has_shared():
     with (
         HeadStart(1, lambda: GatewayPool("local", 1, 200), 0.5, print) as pool,
         pool.sharing([1, 2]) as key,
