@@ -114,7 +114,7 @@ class SearchOptions(Section):
 
     address: str = _option(
         "local",
-        "local (an embedded Ray), inline (one core), auto or HOST:PORT. Default: all cores, and local for long batches.",
+        "local (an embedded Ray), inline (one core), auto or HOST:PORT. Default: all cores; local for a long batch.",
     )
     workers: int | None = _option(
         None,
