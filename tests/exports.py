@@ -40,6 +40,7 @@ def messy_export(lots, folder):
             )
             if status == "Done" and not undated:
                 counts[item] += 1
+            if not undated:
                 days.append(day)
     date = lots.choice(["Date", "Posting Date", "Fecha", "出库时间", "Created On", "col7"])
     header = [

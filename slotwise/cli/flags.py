@@ -14,8 +14,10 @@ from pydantic.fields import FieldInfo
 
 from slotwise.errors import bad_input
 from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.tables.hints import TableHints
 from slotwise.validation import Model, flag, validate
 
+Hints = TypeVar("Hints", bound=TableHints)
 Command = TypeVar("Command", bound=Callable[..., None])
 
 WarehouseFile = Annotated[
@@ -27,7 +29,7 @@ Where = Annotated[
     list[str] | None,
     typer.Option(
         metavar="COLUMN=A,B",
-        help="Keep only these rows of the demand; != leaves them out. May be repeated.",
+        help="Keep only these rows of the demand; also with !=, <, <=, > or >=. May be repeated.",
     ),
 ]
 TableFile = Annotated[
@@ -89,6 +91,11 @@ def section_from(model: type[Model], flags: Mapping[str, Any]) -> Model:
     """Fills `model` from the flags that were given. A fault is reported under its flag's name."""
     given = {name: value for name, value in flags.items() if value is not None}
     return validate(model, given, "command line", flag)
+
+
+def hints_from(model: type[Hints], flags: Mapping[str, Any]) -> Hints:
+    """How to read a table, from all the flags that a command has for that. Advice will name them."""
+    return section_from(model, flags).with_flags(flags)
 
 
 def given_flags(flags: Mapping[str, Any]) -> dict[str, Any]:

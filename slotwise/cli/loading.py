@@ -7,7 +7,7 @@ from slotwise.report.readings import describe_warehouse
 
 def load_aloud(file: str, where: list[str] | None = None) -> CheckedWarehouse:
     """Reads a warehouse file, and tells on standard error how each of its tables was read."""
-    warehouse = read_warehouse(file, where)
+    warehouse = read_warehouse(file, where or ())
     for line in describe_warehouse(warehouse):
         warn(line)
     return warehouse

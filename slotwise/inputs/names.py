@@ -13,12 +13,12 @@ from slotwise.tables.table import Table
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+(1\d|2\d)")
 
 
-def without_junk(table: Table, key: str, known: Collection[str] = ()) -> int:
-    """Drops the rows whose name in column `key` is NULL, #N/A or the like, and returns how many."""
+def without_junk(table: Table, key: str, known: Collection[str] = ()) -> None:
+    """Leaves out the rows whose name in column `key` is NULL, #N/A or the like."""
     names = table.names(key)
     if rounded := [name for name in names.values if _ROUNDED.fullmatch(name)]:
-        warn(
-            f"{table.label}: {some_of(rounded)} may each be many codes that Excel has rounded; export the {key} as text"
+        table.warn(
+            f"{some_of(rounded)} may each be many codes that Excel has rounded; export the {key} as text"
         )
     junk = {
         name
@@ -26,14 +26,14 @@ def without_junk(table: Table, key: str, known: Collection[str] = ()) -> int:
         if (is_error(name) or name in ("NULL", "null", "\\N")) and name not in known
     }
     if not junk:
-        return 0
+        return
     rows = names.each(junk.__contains__, bool)
     first = table.place(int(rows.argmax()))
-    warn(
-        f"{table.label}: skipped {rows.sum():,} rows whose {key} is {some_of(sorted(junk))}, "
+    table.warn(
+        f"skipped {rows.sum():,} rows whose {key} is {some_of(sorted(junk))}, "
         f"which is no name, the first on {first}"
     )
-    return table.drop(rows)
+    table.leave_out(rows, f"no {key}")
 
 
 def as_known(source: object, what: str, names: Column, known: Collection[str]) -> Column:
@@ -101,10 +101,3 @@ def _renamed(source: object, what: str, names: Column, meant: dict[str, str]) ->
             f"{source}: {len(meant):,} {what} differ only in leading zeros, and are taken as one: {pairs}"
         )
     return Column(names.codes, [meant.get(name, name) for name in names.values])
-
-
-def folded_code(code: str) -> str:
-    """A code without its case or, if all digits, its leading zeros, which often get lost."""
-    if code.isdecimal():
-        return code.lstrip("0") or "0"
-    return code.casefold()

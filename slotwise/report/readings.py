@@ -1,50 +1,55 @@
 """What was read, in plain words: which column took which role, and what was left out."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from slotwise.errors import some_of
+from slotwise.summary.reading import TableReading
 
 if TYPE_CHECKING:
+    from slotwise.inputs.demand.usage import Usage
     from slotwise.inputs.warehouse.checked import CheckedWarehouse
 
 
 def describe_warehouse(warehouse: "CheckedWarehouse") -> list[str]:
     """A line for each table that the warehouse was read from, the demand first."""
-    return [describe_demand(warehouse.usage.reading), *describe_all_but_demand(warehouse)]
+    return [*describe_demand(warehouse.usage), *describe_all_but_demand(warehouse)]
 
 
 def describe_all_but_demand(warehouse: "CheckedWarehouse") -> list[str]:
-    readings = [
-        *(table.reading for table in warehouse.item_tables),
-        warehouse.places.reading,
-        warehouse.plant.reading,
-    ]
-    return [describe_table(read) for read in readings if read]
+    return [describe_table(one) for one in warehouse.accounts if one.table != "demand"]
 
 
-def describe_demand(read: Mapping[str, Any]) -> str:
-    """One line on the record of how the demand was read: files, period, counts and columns."""
-    files = read["files"][0] if len(read["files"]) == 1 else f"{len(read['files'])} files"
+def describe_demand(usage: "Usage") -> list[str]:
+    """The demand's period and totals, and the account of each of its files."""
+    read = usage.reading
     period = "no dates, so one month"
     if read["first_day"]:
         period = f"{read['first_day']} to {read['last_day']}, {read['months']:.2f} months"
-    skipped = ", ".join(f"{count:,} ({cause})" for cause, count in read["skipped"].items())
-    text = (
-        f"Read {files} ({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
+    totals = (
+        f"({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
         f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
     )
-    if skipped:
-        text += f" Rows skipped: {skipped}."
-    return f"{text} {_columns(read)}"
+    if len(usage.accounts) == 1:
+        return [f"Read {usage.accounts[0].label} {totals} {describe_details(usage.accounts[0])}"]
+    return [f"Read {len(usage.accounts)} files {totals}", *map(describe_table, usage.accounts)]
 
 
-def describe_table(read: Mapping[str, Any]) -> str:
-    """One line on the record of how a table was read: its file and its columns."""
-    return f"Read {read['file']}. {_columns(read)}"
+def describe_table(account: TableReading) -> str:
+    """One line on how a table was read. Its guesses have been warned of already."""
+    return f"Read {account.label}: {account.rows:,} rows. {describe_details(account)}"
 
 
-def _columns(read: Mapping[str, Any]) -> str:
-    roles = ", ".join(f"{role} = {header!r}" for role, header in read["columns"].items())
-    ignored = f" Ignored: {some_of(read['ignored'], 40)}." if read["ignored"] else ""
-    return f"Columns: {roles}.{ignored}"
+def describe_details(account: TableReading) -> str:
+    """The rows that were left out, and the columns that were used and ignored."""
+    sentences = []
+    if account.left_out:
+        causes = (f"{one.rows:,} ({one.cause}; from {one.places[0]})" for one in account.left_out)
+        sentences.append(f"Rows skipped: {', '.join(causes)}.")
+    roles = (
+        f"{role} = {header!r}" + (f" (in {account.units[role]})" if role in account.units else "")
+        for role, header in account.columns.items()
+    )
+    sentences.append(f"Columns: {', '.join(roles)}.")
+    if account.ignored:
+        sentences.append(f"Ignored: {some_of(account.ignored, 40)}.")
+    return " ".join(sentences)

@@ -32,6 +32,11 @@ def parquet_bytes(table: pa.Table, **options: bool) -> bytes:
     return bytes(sink.getvalue())
 
 
+def is_ours(schema: pa.Schema) -> bool:
+    """Whether Slotwise wrote the Parquet file that has this schema."""
+    return _VERSION_KEY in (schema.metadata or {})
+
+
 def check_version(schema: pa.Schema, source: object) -> None:
     """Refuses a Parquet file that a newer Slotwise wrote."""
     version = (schema.metadata or {}).get(_VERSION_KEY, b"0").decode(errors="replace")

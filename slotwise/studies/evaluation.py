@@ -55,7 +55,7 @@ def evaluate(
             warn(breach)
     else:
         listed = read_stock_list(warehouse, layout, hints)
-        say(describe_table(listed.table.reading()))
+        say(describe_table(listed.table.account()))
         slots = checked_layout(warehouse, listed)
     options = with_forecast_keys(
         warehouse, warehouse.description.search.overridden({"forecast": forecast})

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from slotwise.summary.reading import TableReading
 from slotwise.summary.record import Record, optional, required
 from slotwise.summary.saving import CraneSeconds, Expected, ForecastAccount, Saving
 
@@ -78,6 +79,8 @@ class Summary(Record):
     proven_saving_share_percent: float | None = optional(
         "The plan has at least this share of the best saving within that limit."
     )
+
+    inputs: list[TableReading] = optional("How each table was read.", [])
 
     @property
     def has_move_plan(self) -> bool:

@@ -49,6 +49,13 @@ def text_of(cell: Any) -> str:
     return str(cell)
 
 
+def folded_code(code: str) -> str:
+    """A code without its case or, if all digits, its leading zeros, which often get lost."""
+    if code.isdecimal():
+        return code.lstrip("0") or "0"
+    return code.casefold()
+
+
 def columns_of_rows(
     rows: Iterable[Sequence[Any]], wanted: Sequence[int], by_day: int | None
 ) -> list[Column]:

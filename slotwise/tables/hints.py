@@ -1,16 +1,54 @@
-"""What users can say about a table."""
+"""What users can say about a table, and how a message tells them to say it."""
 
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, PrivateAttr
 
-from slotwise.validation import Section
+from slotwise.validation import Section, flag
+
+
+def listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+# A list of texts, of which a single one may be given bare.
+Texts = Annotated[list[str], BeforeValidator(listed)]
 
 
 class TableHints(Section):
     """How to read a table, where it does not speak for itself."""
 
+    table: ClassVar[str]  # its name in the warehouse file
+    _flags: Mapping[str, str] = PrivateAttr({})
+
     item_column: str | None = Field(default=None, description="The header of the items' column.")
     sheet: str | None = Field(default=None, description="Default: the first sheet that fits.")
     encoding: str | None = Field(default=None, description="Such as gb18030 or cp1252.")
     decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
+    date_order: Literal["dmy", "mdy", "ymd", "ym"] | None = Field(
+        default=None, description="For 01/02/03."
+    )
+    where: Texts = Field(
+        default=[],
+        description="Keep only these rows: COLUMN=A,B, or with !=, <, <=, > or >=. May be repeated.",
+    )
+
+    def with_flags(self, keys: Iterable[str] = (), **spelt_otherwise: str) -> Self:
+        """A copy that knows which of its keys the running command has flags for."""
+        other = self.model_copy()
+        flags = {key: flag((key,)) for key in keys} | spelt_otherwise
+        other._flags = {**self._flags, **flags}  # noqa: SLF001
+        return other
+
+    def overridden(self, given: "TableHints") -> Self:
+        """These hints under those that are `given`, with the flags of both. Conditions add up."""
+        values = given.model_dump(exclude_unset=True, exclude_none=True)
+        values["where"] = list(dict.fromkeys([*self.where, *given.where]))
+        return self.model_copy(update=values).with_flags(**given._flags)  # noqa: SLF001
+
+    def option(self, key: str) -> str:
+        """A key as advice names it: by its flag if the command has one, else by its place in the file."""
+        if key in self._flags:
+            return f"{self._flags[key]} (`{key}`)"
+        return f"`{key}` under [{self.table}]"

@@ -17,6 +17,11 @@ _PATTERNS = {
     for mark, group in (".,", ",.")
 }
 _NOTHING = ("", "-", "–", "—")
+# A number with perhaps a unit. SAP puts its minus last, and accountants use brackets.
+_AMOUNT = re.compile(
+    r"(?P<before>[-−+(]?)\s*(?P<digits>[\d.,][\d.,'’\s]*(?:[eE][+-]?\d+)?)(?P<after>[-−)]?)"
+    r"\s*(?P<unit>[^\W\d_][^\d]{0,11})?"
+)
 
 
 def is_nothing(cell: Any) -> bool:
@@ -37,3 +42,28 @@ def number_of(cell: Any, mark: str) -> float:
         except ValueError:
             return math.nan
     return number if math.isfinite(number) else math.nan
+
+
+def amount_of(cell: Any, mark: str) -> float:
+    """As `number_of`, but it also reads `5 pcs`, `5-` and `(5)`."""
+    number = number_of(cell, mark)
+    if math.isnan(number) and (amount := _AMOUNT.fullmatch(text_of(cell))):
+        number = number_of(amount["digits"], mark)
+        return -number if _is_negative(amount) else number
+    return number
+
+
+def sign_of(text: str) -> int | None:
+    """-1, 0 or 1 for an amount, whatever its decimal mark. None for any other text."""
+    if text.isdecimal():
+        return int(bool(text.strip("0")))
+    amount = _AMOUNT.fullmatch(text)
+    if not amount:
+        return None
+    if not re.search("[1-9]", amount["digits"]):
+        return 0
+    return -1 if _is_negative(amount) else 1
+
+
+def _is_negative(amount: re.Match[str]) -> bool:
+    return amount["before"] in ("-", "−", "(") or amount["after"] in ("-", "−")

@@ -9,7 +9,7 @@ import shutil
 import tempfile
 import weakref
 import zipfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -17,9 +17,9 @@ from typing import IO, Any
 import pyarrow as pa
 import pyarrow.parquet
 
-from slotwise.errors import bad_input, refusing_damage, some_of, warn
+from slotwise.errors import bad_input, collecting_warnings, refusing_damage, some_of, warn
 from slotwise.limits import MOST_FILE_BYTES, MOST_ROWS, MOST_UNPACKED_WORKBOOK_BYTES, check_size
-from slotwise.storage.formats import check_version
+from slotwise.storage.formats import check_version, is_ours
 from slotwise.storage.places import Place, place_of
 from slotwise.tables import headers
 from slotwise.tables.forms.markup import is_markup, markup_sheets
@@ -28,7 +28,7 @@ from slotwise.tables.forms.text_sheet import TextSheet
 from slotwise.tables.forms.workbooks import is_workbook, workbook_sheets
 from slotwise.tables.header_row import HAS_KEY, Merit
 from slotwise.tables.hints import TableHints
-from slotwise.tables.table import Table, option
+from slotwise.tables.table import Table
 
 _BATCH_ROWS = 2**17
 # A sheet whose header has the key column and one more role is taken at once.
@@ -40,18 +40,28 @@ _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7
 
 
 def open_table(
-    source: Any, hints: TableHints, label: str, expected: Collection[str] = (), key: str = "item"
+    source: Any, hints: TableHints, expected: Collection[str] = (), key: str = "item"
 ) -> Table:
     """Opens a path, a URI, an Arrow table or a data frame, at the sheet with the best header.
 
-    `label` is what messages call a table in memory. `expected` are names that it may hold, which
-    help to find its encoding and its header. `key` is the role of the column that it should have.
+    `expected` are names that it may hold, which help to find its encoding and its header. `key` is
+    the role of the column that it should have.
     """
     expected = set(expected)
-    if isinstance(source, str | os.PathLike | Place):
-        sheets = _sheets(place_of(source), hints, expected)
-    else:
-        sheets = iter([_in_memory(source, label)])
+    file = place_of(source) if isinstance(source, str | os.PathLike | Place) else None
+    with collecting_warnings() as warnings:
+        sheets = _sheets(file, hints, expected) if file else iter([_in_memory(source, hints.table)])
+        table = _best_table(sheets, source, hints, expected, key)
+    if file:
+        table.file = table.label.replace(str(file), file.name.name, 1)
+        warnings = [text.replace(str(file), file.name.name) for text in warnings]
+    table.keep_warnings([text.removeprefix(f"{table.file}: ") for text in warnings])
+    return table
+
+
+def _best_table(
+    sheets: Iterator[Sheet], source: Any, hints: TableHints, expected: set[str], key: str
+) -> Table:
     unseen = (Table(sheet, hints, expected, key) for sheet in sheets)
     seen = []
     for table in unseen:
@@ -65,7 +75,7 @@ def open_table(
     if hidden := getattr(best.sheet, "hidden_rows", 0):
         warn(
             f"{best.label}: {hidden:,} rows are hidden, as by a filter, and count all the same; "
-            f"{option('where')} chooses rows"
+            f"{hints.option('where')} chooses rows"
         )
     return best
 
@@ -75,7 +85,7 @@ def _warn_of_twins(best: Table, tables: Iterable[Table]) -> None:
         if table is not best and any(table.headers) and table.headers == best.headers:
             warn(
                 f"{table.label} has the same columns, but only {best.label} is read; "
-                f"see {option('sheet')}"
+                f"see {best.option('sheet')}"
             )
 
 
@@ -86,8 +96,17 @@ def _in_memory(source: Any, label: str) -> Sheet:
         raise bad_input(label, None, f"should be an Arrow table or a data frame: {error}") from None
     table = _with_index_first(table)
     return ArrowSheet(
-        label, table.column_names, lambda names: table.select(names).to_batches(_BATCH_ROWS)
+        label,
+        table.column_names,
+        lambda names: table.select(names).to_batches(_BATCH_ROWS),
+        lambda names: _some(table.select(names).to_batches(_BATCH_ROWS)),
     )
+
+
+def _some(parts: Sequence[Any]) -> list[Any]:
+    """The first part, the last, and a few between."""
+    chosen = {round(share * (len(parts) - 1)) for share in (0, 0.25, 0.5, 0.75, 1)}
+    return [part for number, part in enumerate(parts) if number in chosen]
 
 
 def _with_index_first(table: pa.Table) -> pa.Table:
@@ -112,7 +131,7 @@ def _sheets(file: Place, hints: TableHints, expected: set[str]) -> Iterator[Shee
     with file.open() as opened, file.reading():
         check_size(file, opened.size(), MOST_FILE_BYTES, "bytes")
         start = opened.read(4096)
-        inner = None if isinstance(file, _Unpacked) else _unpacked(file, opened, start, hints.sheet)
+        inner = None if isinstance(file, _Unpacked) else _unpacked(file, opened, start, hints)
         if inner:
             if inner.was_chosen:
                 hints = hints.model_copy(update={"sheet": None})
@@ -129,7 +148,7 @@ def _sheets(file: Place, hints: TableHints, expected: set[str]) -> Iterator[Shee
     if start.startswith(b"PAR1") and (file.name.suffix.lower() == ".parquet" or start[4:5] < b" "):
         yield _parquet_sheet(file)
     else:
-        yield TextSheet(file, hints.encoding, [*headers.WORDS, *expected])
+        yield TextSheet(file, hints, [*headers.WORDS, *expected])
 
 
 def _parquet_sheet(file: Place) -> Sheet:
@@ -139,9 +158,22 @@ def _parquet_sheet(file: Place) -> Sheet:
         names = schema.names
     check_version(schema, file)
     check_size(file, parquet.metadata.num_rows, MOST_ROWS, "rows")
-    return ArrowSheet(
-        str(file), names, lambda names: parquet.iter_batches(_BATCH_ROWS, columns=names)
+
+    def scattered_batches(names: list[str]) -> Iterator[pa.RecordBatch]:
+        """A group of rows can be read only from its start, so only the last is read to its end."""
+        for group in _some(range(parquet.num_row_groups)):
+            batches = parquet.iter_batches(_BATCH_ROWS, row_groups=[group], columns=names)
+            is_last = group == parquet.num_row_groups - 1
+            yield from batches if is_last else itertools.islice(batches, 1)
+
+    sheet = ArrowSheet(
+        str(file),
+        names,
+        lambda names: parquet.iter_batches(_BATCH_ROWS, columns=names),
+        scattered_batches,
     )
+    sheet.is_ours = is_ours(schema)
+    return sheet
 
 
 @dataclass(frozen=True)
@@ -156,9 +188,10 @@ class _Unpacked(Place):
 
 
 def _unpacked(
-    file: Place, opened: pa.NativeFile, start: bytes, chosen: str | None
+    file: Place, opened: pa.NativeFile, start: bytes, hints: TableHints
 ) -> _Unpacked | None:
     """A copy of the table within a compressed file or a zip. None for any other file."""
+    chosen = hints.sheet
     opened.seek(0)
     with refusing_damage(file):
         for magic, open_stream in _STREAMS.items():
@@ -176,7 +209,9 @@ def _unpacked(
         ]
         if chosen not in names and len(names) != 1:
             raise bad_input(
-                file, None, f"holds {some_of(names) or 'no file'}; name one with {option('sheet')}"
+                file,
+                None,
+                f"holds {some_of(names) or 'no file'}; name one with {hints.option('sheet')}",
             )
         name = chosen if chosen in names else names[0]
         return _copied(archive.open(name), f"{file}, {name}", was_chosen=name == chosen)

@@ -1,208 +1,104 @@
-"""Finds a table's columns, and reads names and numbers with errors that say where.
+"""A table's columns once they are read: names and numbers, errors that say where, and the account."""
 
-A column's role is what it means, such as item or trips. Its place is its number, from 0.
-"""
-
-import functools
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from kinematics.arrays import Flags, Floats, Ints
-from slotwise.errors import InputError, bad_input, bad_inputs, some_of
+from slotwise.errors import InputError, bad_input, bad_inputs, collecting_warnings, warn
 from slotwise.storage.formats import unguard
-from slotwise.tables import contents, headers
+from slotwise.summary.reading import LeftOut, TableReading
+from slotwise.tables import contents
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.forms.sheets import Sheet
-from slotwise.tables.header_row import find_header
 from slotwise.tables.hints import TableHints
 from slotwise.tables.numbers import is_nothing, number_of
+from slotwise.tables.roles import HeadedSheet
 
-NO_COLUMN = "none"  # named as a role's column, it says that there is none
+EMPTY_ROWS = "empty or a repeated header"
+TOTAL_ROWS = "totals"
 _MOST_FAULTS = 100
+# The account gives the places of so many rows for each cause.
+_MOST_PLACES = 50
+# Finding a row's line means reading the file up to it, so later rows go by their count.
+_MOST_ROWS_TO_PLACE = 20_000
 
 
-def option(key: str) -> str:
-    """A setting as the command line and the warehouse file spell it."""
-    return f"--{key.replace('_', '-')} (`{key}`)"
-
-
-class Table:
-    """A sheet with its header. `find` gives the place of a role, and `read` fills `columns`."""
+class Table(HeadedSheet):
+    """`read` fills `columns`. Rows leave only through `leave_out`, and doubts go through `warn`."""
 
     def __init__(
         self, sheet: Sheet, hints: TableHints, expected: Collection[str], key: str = "item"
     ) -> None:
-        """`expected` and `key` help to find the header, as in `find_header`."""
-        self.sheet = sheet
-        self.label = sheet.label
-        self._hints = hints
-        self._named: Mapping[str, str] = {
-            key.removesuffix("_column"): value
-            for key, value in hints.model_dump(exclude_none=True).items()
-            if key.endswith("_column")
-        }
-        self._header, self.headers, self.merit = find_header(sheet, self._named, expected, key)
+        super().__init__(sheet, hints, expected, key)
+        self.file = sheet.label  # for the account; a file's has no folder
         self.places: dict[Any, int] = {}
         self.columns: dict[Any, Column] = {}
+        self.deciding: set[int] = set()  # the places of the columns that choose rows
+        self.units: dict[str, str] = {}  # by role: what its numbers were converted from
+        self.left_out: Counter[str] = Counter()  # rows, by cause
+        self._first_left_out: dict[str, list[int]] = {}
+        self._guesses: list[str] = []
         self._rows: Ints | None = None  # each row's number among those read, once some are dropped
 
-    def sample(self, place: int) -> list[Any]:
-        """A column's first cells."""
-        return [row[place] if place < len(row) else "" for row in self._sampled_rows]
+    def warn(self, text: str) -> None:
+        """Warns of a guess or a doubt about this table, and keeps it for the account."""
+        self._guesses.append(text)
+        warn(f"{self.label}: {text}")
 
-    @functools.cached_property
-    def _sampled_rows(self) -> list[Any]:
-        """The first rows below the header, less empty ones and repeats of the header.
+    def keep_warnings(self, warnings: Sequence[str]) -> None:
+        """Adds to the account what was warned of in whole messages."""
+        self._guesses += [text.removeprefix(f"{self.label}: ") for text in warnings]
 
-        Every column gets the same rows, so that they can be compared.
-        """
-
-        def repeats_header(row: Any) -> bool:
-            pairs = zip(self.headers, map(text_of, row), strict=False)
-            return not self.sheet.typed and any(header == text for header, text in pairs if header)
-
-        rows = self.sheet.top[self._header + 1 :]
-        return [row for row in rows if any(map(text_of, row)) and not repeats_header(row)]
-
-    def is_named(self, role: str) -> bool:
-        """Whether the user has named the column for this role."""
-        return role in self._named
-
-    def headed(self, name: str) -> list[int]:
-        """The places of the columns with just this header, or else with its letters and digits."""
-        if exact := [n for n, header in enumerate(self.headers) if header == name.strip()]:
-            return exact
-        plain = headers.plain(name)
-        return [
-            n for n, header in enumerate(self.headers) if header and headers.plain(header) == plain
-        ]
-
-    def unclaimed(self) -> list[int]:
-        """The places of the columns that the user has named for no role."""
-        claimed = {place for name in self._named.values() for place in self.headed(name)}
-        return [place for place in range(len(self.headers)) if place not in claimed]
-
-    def reading(self) -> dict[str, Any]:
-        """A record of how the table was read: its file, and what was `understood`."""
-        return {"file": self.label} | self.understood()
-
-    def understood(self) -> dict[str, Any]:
-        """Which column took which role, and which were ignored."""
+    def account(self) -> TableReading:
+        """How the table has been read so far."""
         roles = {key: place for key, place in self.places.items() if isinstance(key, str)}
-        return {
-            "columns": {
-                key: self.headers[place] for key, place in roles.items() if not key.endswith(":")
-            },
-            "ignored": [
-                name
-                for place, name in enumerate(self.headers)
-                if name and place not in roles.values()
+        used = {*roles.values(), *self.deciding}
+        rows = {row for own in self._first_left_out.values() for row in own}
+        # The last comes first, so that one pass over a file finds them all.
+        places = {row: self._place_for_account(row) for row in sorted(rows, reverse=True)}
+        return TableReading(
+            table=self.hints.table,
+            file=self.file,
+            label=self.label,
+            rows=len(self),
+            # A key that ends in a colon is that of a matrix's column, and no role.
+            columns={key: self.headers[n] for key, n in roles.items() if not key.endswith(":")},
+            units=self.units,
+            where=self.hints.where,
+            ignored=[name for n, name in enumerate(self.headers) if name and n not in used],
+            left_out=[
+                LeftOut(cause=cause, rows=self.left_out[cause], places=[places[row] for row in own])
+                for cause, own in self._first_left_out.items()
             ],
-        }
-
-    def find(self, role: str) -> int | None:
-        """The place of the column that was named for a role, or else whose header gives it."""
-        if role in self._named:
-            name = self._named[role]
-            found = self.headed(name)
-            if not found and name.casefold() != NO_COLUMN:
-                raise self.header_error(
-                    f"has no column {name!r}, which {option(role + '_column')} names"
-                )
-            return self.only(role, found)
-        found = [n for n in self.unclaimed() if headers.has_role(self.headers[n], role)]
-        if role == "item":
-            found = self._without_line_numbers(found)
-        return self.only(role, self._best_headed(role, found))
-
-    def _best_headed(self, role: str, found: list[int]) -> list[int]:
-        """Narrows down the places of several columns that each have the role."""
-        bare = {n: headers.plain(headers.split_unit(self.headers[n])[0]) for n in found}
-        found = [n for n in found if bare[n] == headers.plain(role)] or found
-        found = [n for n in found if bare[n] in headers.PREFERRED.get(role, ())] or found
-        # Of a code and a name, the code identifies.
-        endings = ("name", "名称", "type")
-        codes = [n for n in found if not headers.plain(self.headers[n]).endswith(endings)]
-        return codes or found
-
-    def _without_line_numbers(self, found: list[int]) -> list[int]:
-        """`found`, less any column such as an ERP's Item, which numbers a document's lines."""
-        suspects = [n for n in found if contents.may_be_line_numbers(self.sample(n))]
-        if not suspects:
-            return found
-        samples = [self.sample(place) for place in range(len(self.headers))]
-        distinct = {n: len(set(map(text_of, samples[n]))) for n in found}
-        for place in suspects:
-            rivals = [
-                n
-                for n in found
-                if n != place and not contents.name_the_same(samples[place], samples[n])
-            ]
-            counts_lines = any(
-                contents.count_lines_of(samples[place], cells)
-                for n, cells in enumerate(samples)
-                if n != place and headers.role_of(self.headers[n]) != "station"
-            )
-            if counts_lines and not rivals:
-                raise self.header_error(
-                    f"{self.headers[place]!r} seems to number the lines of a document; name the "
-                    f"item with {option('item_column')}"
-                )
-            if rivals and not counts_lines and distinct[place] >= min(distinct[n] for n in rivals):
-                self.only("item", [place, *rivals])
-            found = rivals or found
-        return found
-
-    def only(self, role: str, found: Sequence[int]) -> int | None:
-        """The one place in `found`, or None. Refuses several."""
-        if len(found) > 1:
-            rivals = some_of(self.headers[place] for place in found)
-            raise self.header_error(f"{rivals} could each be the {role}; {self._remedy(role)}")
-        return found[0] if found else None
-
-    def require(self, role: str) -> int:
-        """As `find`, but refuses a table that lacks the column."""
-        place = self.find(role)
-        if place is None:
-            raise self.missing(role)
-        return place
-
-    def missing(self, role: str) -> InputError:
-        """The error for a table that has no column in this role."""
-        return self.header_error(f"has no {role} column; {self._remedy(role)}")
-
-    def _remedy(self, role: str) -> str:
-        if f"{role}_column" in type(self._hints).model_fields:
-            return f"name it with {option(role + '_column')}"
-        return f"head one column {role!r}"
-
-    def header_error(self, cause: str) -> InputError:
-        """An error at the header's row, which lists the columns."""
-        if not any(self.headers):
-            return bad_input(self.label, None, "is empty")
-        found = some_of(filter(None, self.headers), 60)
-        return bad_input(
-            self.label, self.sheet.place(self._header), f"{cause}. The columns are {found}"
+            guesses=[text.replace(self.label, self.file) for text in dict.fromkeys(self._guesses)],
         )
 
-    def read(self, places: Mapping[Any, int | None], by_day: int | None = None) -> int:
+    def _place_for_account(self, as_read: int) -> str:
+        if as_read < _MOST_ROWS_TO_PLACE:
+            return self.sheet.place(self._header + 1 + as_read)
+        return f"row {as_read + 1:,} below the header"
+
+    def read(self, places: Mapping[Any, int | None], by_day: int | None = None) -> None:
         """Reads the columns at `places` into `columns`, under the same keys.
 
         A key that is no string is for a column with no role. Column `by_day` may lose its times
-        of day. Returns how many rows were dropped as empty, or as repeats of the header.
+        of day. Empty rows and repeats of the header are left out.
         """
         wanted = {key: place for key, place in places.items() if place is not None}
         distinct = sorted(set(wanted.values()))
-        read = dict(zip(distinct, self.sheet.read(self._header, distinct, by_day), strict=True))
+        with collecting_warnings() as warnings:
+            read = dict(zip(distinct, self.sheet.read(self._header, distinct, by_day), strict=True))
+        self.keep_warnings(warnings)
         self.columns = {key: read[place] for key, place in wanted.items()}
         self.places = wanted
         roles = [key for key in wanted if isinstance(key, str)]
         if not self.sheet.typed:
             self._refuse_uncalculated(roles)
-        return self.drop(self._empty_or_header(roles))
+        self.leave_out(self._empty_or_header(roles), EMPTY_ROWS)
 
     def _refuse_uncalculated(self, roles: list[str]) -> None:
         for role in roles:
@@ -232,18 +128,28 @@ class Table:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())).codes)
 
-    def drop(self, rows: Flags) -> int:
-        """Drops the flagged rows from every column, and returns how many they were."""
+    def leave_out(self, rows: Flags, cause: str) -> int:
+        """Drops the flagged rows from every column, notes why, and returns how many they were."""
         if count := int(rows.sum()):
+            self.left_out[cause] += count
+            first = self._as_read(np.flatnonzero(rows)[:_MOST_PLACES]).tolist()
+            earlier = self._first_left_out.get(cause, [])
+            self._first_left_out[cause] = sorted(earlier + first)[:_MOST_PLACES]
             kept = np.flatnonzero(~rows)
-            self._rows = kept if self._rows is None else self._rows[kept]
+            self._rows = self._as_read(kept)
             self.columns = {key: column.take(kept) for key, column in self.columns.items()}
         return count
 
+    def sheet_rows(self) -> Ints:
+        """By row: its number in the sheet, from 0 at the top."""
+        return self._header + 1 + self._as_read(np.arange(len(self)))
+
     def place(self, row: int) -> str:
         """Where a user finds a row, such as `line 7`, whatever rows were dropped before it."""
-        as_read = row if self._rows is None else self._rows[row]
-        return self.sheet.place(self._header + 1 + int(as_read))
+        return self.sheet.place(self._header + 1 + int(self._as_read(row)))
+
+    def _as_read(self, rows: Any) -> Any:
+        return rows if self._rows is None else self._rows[rows]
 
     def errors(self, faults: Sequence[tuple[int | None, str]]) -> InputError:
         """One error for many faults, each a row (or None) and a cause, in the order of the rows."""
@@ -269,7 +175,7 @@ class Table:
 
     def numbers(self, *keys: Any) -> list[Floats]:
         """Each of these columns as numbers, with NaN for an empty cell. They share a decimal mark."""
-        marks = [self._hints.decimal] if self._hints.decimal else [".", ","]
+        marks = [self.hints.decimal] if self.hints.decimal else [".", ","]
         columns = [self.columns[key] for key in keys]
         # These go by column and then by distinct value, and the last two by mark first.
         filled = [np.array([not is_nothing(v) for v in column.values], bool) for column in columns]
@@ -299,9 +205,7 @@ class Table:
         has_semicolons = self.sheet.delimiter == ";"
         for key, as_point, as_comma in zip(keys, point, comma, strict=True):
             doubtful = abs(as_point - as_comma) > 0 if has_semicolons else as_point > as_comma
-            cause = (
-                f"can be read two ways; give the decimal mark, '.' or ',', with {option('decimal')}"
-            )
+            cause = f"can be read two ways; give the decimal mark, '.' or ',', with {self.option('decimal')}"
             self.refuse(doubtful[self.columns[key].codes], key, cause)
 
     def whole_numbers(self, key: str, least: int, most: float = math.inf) -> Floats:

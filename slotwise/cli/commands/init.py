@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from pydantic import Field
 
-from slotwise.cli.flags import AsJson, Force, model_flags, section_from
+from slotwise.cli.flags import AsJson, Force, hints_from, model_flags, section_from
 from slotwise.inputs.settings.description import (
     READING_KEYS,
     Count,
@@ -97,8 +97,9 @@ def init(
     file = folder / "warehouse.toml"
     check_new_file(file, force)
     files = find_files(orders, Place("."), "command line", "--orders")
-    surveyed = survey_orders(files, section_from(DemandSection, flags))
-    warn(describe_demand(surveyed.usage.reading))
+    surveyed = survey_orders(files, hints_from(DemandSection, flags))
+    for line in describe_demand(surveyed.usage):
+        warn(line)
     places = station_places(station or [], surveyed.usage.stations)
     draft = Draft(folder, facts.model_dump(), _ask)
     draft.demand(files, surveyed)

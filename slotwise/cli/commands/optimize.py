@@ -11,10 +11,10 @@ from slotwise.cli.flags import (
     WarehouseFile,
     Where,
     given_flags,
+    hints_from,
     model_flags,
     options_from,
     search_flags,
-    section_from,
 )
 from slotwise.console.process import Signals
 from slotwise.inputs.settings.description import LayoutHints
@@ -68,7 +68,7 @@ def batch(
     from slotwise.storage.places import place_of
     from slotwise.studies.batch import entry_for, run_batch
 
-    entries = [entry_for(file, where) for file in warehouse_files]
+    entries = [entry_for(file, where or ()) for file in warehouse_files]
     given = given_flags(flags)
     with run_context(signals) as context:
         rows = run_batch(entries, given, out, force, context)
@@ -80,7 +80,7 @@ def batch(
     raise typer.Exit(signals.exit_status() or int(failed))
 
 
-@model_flags(LayoutHints)
+@model_flags(LayoutHints, LayoutHints.model_fields.keys() - {"where"})
 def evaluate(
     warehouse_file: WarehouseFile,
     layout: Annotated[str, typer.Argument(metavar="LAYOUT", help="A stored copy a row.")],
@@ -89,6 +89,10 @@ def evaluate(
         typer.Option(help="Score on a forecast, or on past orders. Default: the file's, or off."),
     ] = None,
     where: Where = None,
+    layout_where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=A,B", help="Likewise, for the rows of the layout."),
+    ] = None,
     as_is: Annotated[
         bool,
         typer.Option(
@@ -105,7 +109,9 @@ def evaluate(
     from slotwise.studies import evaluation
 
     warehouse = load_aloud(warehouse_file, where)
-    hints = section_from(LayoutHints, flags)
+    hints = hints_from(LayoutHints, flags | {"where": layout_where}).with_flags(
+        where="--layout-where"
+    )
     found = evaluation.evaluate(warehouse, layout, hints, forecast=forecast, as_is=as_is, say=warn)
     if as_json:
         print_json({"name": warehouse.name, **asdict(found)})

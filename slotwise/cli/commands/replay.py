@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from slotwise.cli.flags import AsJson, WarehouseFile, model_flags, section_from
+from slotwise.cli.flags import AsJson, WarehouseFile, hints_from, model_flags
 from slotwise.errors import bad_input
 from slotwise.inputs.settings.description import READING_KEYS, DemandSection
 
@@ -37,15 +37,15 @@ def replay(
         if not 0 <= seconds <= 1e9:
             raise bad_input("command line", flag, f"should be from 0 to 1e9 seconds, not {seconds}")
     warehouse = read_warehouse(warehouse_file)
-    section = section_from(DemandSection, flags)
+    section = hints_from(DemandSection, flags)
     files = find_files(orders, Place("."), "command line", None)
     own_files = warehouse.demand_tables
     own_section = warehouse.demand_section
     # The warehouse file says how to read its own log.
     if {file.identity for file in files} <= {file.identity for file in own_files}:
-        section = own_section.model_copy(update=section.model_dump(exclude_unset=True))
+        section = own_section.overridden(section)
     records = timed_records(warehouse, files, section)
-    for line in (describe_demand(records.usage().reading), *describe_all_but_demand(warehouse)):
+    for line in (*describe_demand(records.usage()), *describe_all_but_demand(warehouse)):
         warn(line)
     played = replay_orders(warehouse, layout, records, fork_s=fork_s, hold_s=hold_s, say=warn)
     if as_json:

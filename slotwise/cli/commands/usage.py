@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from slotwise.cli.flags import AsJson, Force, model_flags, section_from
+from slotwise.cli.flags import AsJson, Force, hints_from, model_flags
 from slotwise.inputs.settings.description import READING_KEYS, DemandSection
 
 
@@ -24,12 +24,14 @@ def usage(
     from slotwise.storage.places import Place
     from slotwise.storage.table_file import check_table_file, write_table
 
-    section = section_from(DemandSection, flags)
+    section = hints_from(DemandSection, flags)
     found = find_files(files, Place("."), "command line", None)
     check_table_file(out, found, force)
     read = read_records(found, section, None).usage()
     write_table(out, read.table())
     if as_json:
-        print_json(read.reading | {"out": str(out)})
+        print_json(
+            read.reading | {"out": str(out), "inputs": [one.as_json() for one in read.accounts]}
+        )
     else:
-        say(describe_demand(read.reading), f"The usage table is in {out}.")
+        say(*describe_demand(read), f"The usage table is in {out}.")

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
-from slotwise.errors import some_of, warn
+from slotwise.errors import some_of
 from slotwise.tables import contents, headers
 from slotwise.tables.cells import text_of
-from slotwise.tables.table import Table, option
+from slotwise.tables.table import Table
 
 _NOT_OF_THE_TRIP = re.compile(
     r"\b(last|first|latest|updated|modified|changed|expiry|expiration|best before|valid)\b|mhd|最后"
@@ -33,9 +33,9 @@ def _without_other_events(table: Table, found: list[int]) -> list[int]:
     """`found`, less the dates of something other than the trip, such as an expiry."""
     kept = [n for n in found if not _NOT_OF_THE_TRIP.search(headers.words_of(table.headers[n]))]
     if found and not kept:
-        warn(
-            f"{table.label}: {table.headers[found[0]]!r} is not taken for the trips' date; "
-            f"if it is, set {option('time_column')}"
+        table.warn(
+            f"{table.headers[found[0]]!r} is not taken for the trips' date; "
+            f"if it is, set {table.option('time_column')}"
         )
     return kept
 
@@ -43,9 +43,9 @@ def _without_other_events(table: Table, found: list[int]) -> list[int]:
 def _warn_of_short_dates(table: Table, places: Collection[int]) -> None:
     for place in places:
         if contents.may_be_short_dates(table.sample(place)):
-            warn(
-                f"{table.label}: {table.headers[place]!r} is not taken for the trips' date; "
-                f"if its six digits are dates, set {option('time_column')}"
+            table.warn(
+                f"{table.headers[place]!r} is not taken for the trips' date; "
+                f"if its six digits are dates, set {table.option('time_column')}"
             )
 
 
@@ -56,9 +56,9 @@ def _best_headed(table: Table, found: list[int]) -> list[int]:
         known = [place for place in known if headers.plain(table.headers[place]) in best] or known
     if len(known) == 1 and len(found) > 1:
         others = some_of(table.headers[place] for place in found if place != known[0])
-        warn(
-            f"{table.label}: the date is {table.headers[known[0]]!r}, not {others}; "
-            f"{option('time_column')} chooses another"
+        table.warn(
+            f"the date is {table.headers[known[0]]!r}, not {others}; "
+            f"{table.option('time_column')} chooses another"
         )
     return known or found
 
@@ -88,11 +88,11 @@ def trips_column(table: Table, dated: bool) -> int | None:
     if place is None or table.is_named("trips"):
         return place
     header = table.headers[place]
-    remedy = f"set {option('trips_column')} to it, or to none"
+    remedy = f"set {table.option('trips_column')} to it, or to none"
     if dated and re.search(r"month|monat|月", header.casefold()):
         raise table.header_error(
-            f"{header!r} is a rate, but the rows have dates; set {option('time_column')} to "
-            f"none, or {option('trips_column')}"
+            f"{header!r} is a rate, but the rows have dates; set {table.option('time_column')} to "
+            f"none, or {table.option('trips_column')}"
         )
     # A count on an order's line is as likely to be pieces.
     all_ones = set(map(text_of, table.sample(place))) == {"1"}
@@ -100,7 +100,7 @@ def trips_column(table: Table, dated: bool) -> int | None:
         if any(map(headers.is_of_an_order_line, table.headers)):
             raise table.header_error(f"{header!r} may count pieces or trips; {remedy}")
         if dated:
-            warn(f"{table.label}: {header!r} is taken for trips, not pieces; {remedy}")
+            table.warn(f"{header!r} is taken for trips, not pieces; {remedy}")
     return place
 
 

@@ -4,40 +4,45 @@ import datetime
 import re
 from typing import Any
 
-from slotwise.errors import some_of, warn
+from slotwise.errors import some_of
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.dates import is_placeholder, moment_of
-from slotwise.tables.table import Table, option
+from slotwise.tables.table import Table
 
 _SLASHED = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-]\d\d")
 
 
-def repair_dates(table: Table, order: str | None) -> int:
-    """Mends the table's time column, and returns how many rows it dropped for having no date.
+def repair_dates(table: Table, other_dates: list[Any]) -> list[Any]:
+    """Mends the table's time column. Returns `other_dates`, of rows that were left out, mended alike."""
+    _drop_placeholders(table)
+    codes, own = table.columns["time"]
+    others = [cell for cell in other_dates if text_of(cell) and not is_placeholder(cell)]
+    if own and all(map(_has_six_digits, own)):
+        texts = [text_of(cell) for cell in own + others if _has_six_digits(cell)]
+        values = _of_six_digits(table, texts, table.hints.date_order)
+    else:
+        values = own + others
+    values = _unswapped(table, values)
+    table.columns["time"] = Column(codes, values[: len(own)])
+    return values[len(own) :]
 
-    `order` is the user's `date_order`, if any.
-    """
-    dropped = _drop_placeholders(table)
-    codes, values = table.columns["time"]
-    if values and all(re.fullmatch(r"\d{6}", text_of(value)) for value in values):
-        values = _of_six_digits(table, list(map(text_of, values)), order)
-    table.columns["time"] = Column(codes, _unswapped(table, values))
-    return dropped
+
+def _has_six_digits(cell: Any) -> bool:
+    return bool(re.fullmatch(r"\d{6}", text_of(cell)))
 
 
-def _drop_placeholders(table: Table) -> int:
+def _drop_placeholders(table: Table) -> None:
     column = table.columns["time"]
     marks = [value for value in column.values if is_placeholder(value)]
     if not marks:
-        return 0
+        return
     rows = column.each(is_placeholder, bool)
     shown = some_of(sorted({text_of(mark)[:10] for mark in marks}))
     first = table.place(int(rows.argmax()))
-    warn(
-        f"{table.label}: skipped {rows.sum():,} rows dated {shown}, which stands for no date, "
-        f"the first on {first}"
+    table.warn(
+        f"skipped {rows.sum():,} rows dated {shown}, which stands for no date, the first on {first}"
     )
-    return table.drop(rows)
+    table.leave_out(rows, "no time")
 
 
 def _of_six_digits(table: Table, texts: list[str], order: str | None) -> list[Any]:
@@ -69,13 +74,11 @@ def _likeliest_order(
     spans = {order: max(own) - min(own) for order, own in days.items()}
     best, second, *_ = sorted(spans, key=lambda order: (spans[order], order))
     if "ym" in days or given or 10 * spans[best] >= spans[second]:
-        cause = (
-            f"date {example!r} can be read as {' or as '.join(days)}; set {option('date_order')}"
-        )
+        cause = f"date {example!r} can be read as {' or as '.join(days)}; set {table.option('date_order')}"
         raise table.error(0, cause)
-    warn(
-        f"{table.label}: dates such as {example!r} are read as {best}; if that is wrong, "
-        f"set {option('date_order')}"
+    table.warn(
+        f"dates such as {example!r} are read as {best}; if that is wrong, "
+        f"set {table.option('date_order')}"
     )
     return best
 
@@ -93,18 +96,18 @@ def _unswapped(table: Table, values: list[Any]) -> list[Any]:
     texts = [match for value in values if (match := _SLASHED.match(text_of(value)))]
     if len(texts) == len(values):
         return values
-    mixed = f"{table.label}: some dates are text, such as {texts[0].string!r}, and others are not"
+    mixed = f"some dates are text, such as {texts[0].string!r}, and others are not"
     if (
         converted
         and all(date.day <= 12 for date in converted)
         and all(max(int(m[1]), int(m[2])) > 12 for m in texts)
     ):
-        warn(
+        table.warn(
             f"{mixed}. Excel has half converted the column, so the others' day and month are swapped back"
         )
         return [
             v.replace(month=v.day, day=v.month) if isinstance(v, datetime.date) else v
             for v in values
         ]
-    warn(f"{mixed}; check that Excel has not swapped their day and month")
+    table.warn(f"{mixed}; check that Excel has not swapped their day and month")
     return values

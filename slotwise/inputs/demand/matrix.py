@@ -1,15 +1,12 @@
 """Demand with an item a row and a station a column."""
 
-from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
 
 from kinematics.arrays import Floats
-from slotwise.errors import InputError, some_of, suggestion, warn
+from slotwise.errors import InputError, some_of, suggestion
 from slotwise.inputs.demand.rows import (
-    EMPTY_ROWS,
-    TOTAL_ROWS,
     Rows,
     checked_trips,
     skip_rows_without,
@@ -19,33 +16,38 @@ from slotwise.limits import MOST_CELLS, MOST_STATIONS, check_size
 from slotwise.tables import headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.numbers import is_nothing
-from slotwise.tables.table import Table
+from slotwise.tables.steps.reading import ReadingSteps
+from slotwise.tables.table import EMPTY_ROWS, TOTAL_ROWS, Table
 
 
-def read_matrix(table: Table, stations: Collection[str] | None, skipped: Counter[str]) -> Rows:
+def read_matrix(table: Table, stations: Collection[str] | None) -> Rows:
     """A matrix as rows of item, station and trips. Refuses a table that seems to be no matrix.
 
-    `stations` are the warehouse's, if there is one. Dropped rows are counted in `skipped`.
+    `stations` are the warehouse's, if there is one.
     """
     item = _item_column(table)
-    places = _station_columns(table, item, stations or ())
+    steps = ReadingSteps(table)
+    deciding = {condition.place for condition in steps.conditions}
+    places = [
+        place
+        for place in _station_columns(table, item, stations or ())
+        if place not in deciding or table.headers[place] in (stations or ())
+    ]
     named = [table.headers[place] for place in places if table.headers[place]]
     _check_stations(table, named, stations)
     # By place: the key that the column is read under, which is also what messages call it.
     keys = {place: f"column {place + 1} ({table.headers[place]}):" for place in places}
-    skipped[EMPTY_ROWS] += table.read({"item": item} | {key: n for n, key in keys.items()})
+    steps.read_columns({"item": item} | {key: n for n, key in keys.items()})
     check_size(table.label, len(table) * len(named), MOST_CELLS, "cells")
-    _drop_rows_of_no_item(table, keys.values(), skipped)
+    _drop_rows_of_no_item(table, keys.values())
+    steps.choose_rows()
     if stations is None and _looks_like_a_log(table, keys.values()):
         raise _no_matrix(table)
     keys = _without_nameless(table, keys)
     names = [table.headers[place] for place in keys]
     trips = np.nan_to_num(np.column_stack(checked_trips(table, *keys.values())))
     if stations is None and len(names) > 1 and _are_one_measure(trips):
-        warn(
-            f"{table.label}: {some_of(names)} are taken for stations, though "
-            "one is a multiple of another"
-        )
+        table.warn(f"{some_of(names)} are taken for stations, though one is a multiple of another")
     # Each item keeps one cell, so that one without demand still gets its slot.
     row, column = np.nonzero((trips > 0) | (np.arange(len(names)) == 0))
     items = table.names("item")
@@ -108,13 +110,13 @@ def _no_matrix(table: Table) -> InputError:
     return table.missing("item" if table.find("item") is None else "station")
 
 
-def _drop_rows_of_no_item(table: Table, keys: Collection[str], skipped: Counter[str]) -> None:
+def _drop_rows_of_no_item(table: Table, keys: Collection[str]) -> None:
     no_trips = np.all([table.columns[key].each(is_nothing, bool) for key in keys], axis=0)
     is_heading = table.names("item").each(lambda name: headers.role_of(name) == "item", bool)
-    skipped[EMPTY_ROWS] += table.drop(no_trips & is_heading)
-    skipped[TOTAL_ROWS] += table.drop(table.names("item").each(headers.is_total, bool))
-    skip_rows_without(table, "item", skipped)
-    skipped["no item"] += without_junk(table, "item")
+    table.leave_out(no_trips & is_heading, EMPTY_ROWS)
+    table.leave_out(table.names("item").each(headers.is_total, bool), TOTAL_ROWS)
+    skip_rows_without(table, "item")
+    without_junk(table, "item")
 
 
 def _looks_like_a_log(table: Table, keys: Collection[str]) -> bool:
@@ -137,7 +139,7 @@ def _without_nameless(table: Table, keys: dict[int, str]) -> dict[int, str]:
         if place not in named and not all(map(is_nothing, table.columns[key].values))
     ]
     if lost:
-        warn(f"{table.label}: skipped {some_of(lost)}, with no station's name")
+        table.warn(f"skipped {some_of(lost)}, with no station's name")
     if not named:
         raise table.missing("station")
     return named

@@ -9,11 +9,13 @@ import numpy as np
 
 from kinematics.arrays import Flags, Floats, Ints
 from kinematics.orders import DAYS_A_MONTH
-from slotwise.errors import bad_input, warn
+from slotwise.errors import bad_input
+from slotwise.inputs.demand.coverage import covered_days
+from slotwise.inputs.demand.rows import Rows
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.tables.cells import text_of
 from slotwise.tables.dates import ORDERS, Moment, moment_of
-from slotwise.tables.table import Table, option
+from slotwise.tables.table import Table
 
 _LEAST_OUTLYING_DAYS = 180  # a gap between dates must be longer to make an outlier
 # The dates under one order of day and month: by table, and then by distinct value.
@@ -40,12 +42,19 @@ class Period(NamedTuple):
     def days(self) -> int:
         return (self.last - self.first).days + 1
 
+    def extended(self, first: datetime.date, last: datetime.date) -> "Period":
+        """The same dates, in a period that starts no later and ends no sooner."""
+        shift = (self.first - first).days
+        seconds = [own + 86400 * shift for own in self.seconds]
+        return Period(first, last, self.within, seconds, [own + shift for own in self.day])
 
-def find_period(tables: Sequence[Table], section: DemandSection, sequence_matters: bool) -> Period:
-    """The period of the tables' dates. Refuses dates whose order of day and month is in doubt.
+
+def find_period(parts: Sequence[Rows], section: DemandSection, sequence_matters: bool) -> Period:
+    """The period that the parts cover. Refuses dates whose order of day and month is in doubt.
 
     Doubt counts only if it changes the result, as any does where the rows' `sequence_matters`.
     """
+    tables = [part.table for part in parts]
     values = [table.columns["time"].values for table in tables]
     readings = {
         order: [[moment_of(value, order) for value in own] for own in values]
@@ -62,11 +71,17 @@ def find_period(tables: Sequence[Table], section: DemandSection, sequence_matter
     for order, rival in periods.items():
         if _differs(chosen, rival, order, sequence_matters) and not _is_ruled_out(values, order):
             table, row = _first_doubt(tables, readings[best], readings[order])
-            cause = f"can be read as {best} or as {order}, which changes the result; set {option('date_order')}"
+            cause = f"can be read as {best} or as {order}, which changes the result; set {table.option('date_order')}"
             raise table.error(row, f"date {text_of(table.columns['time'].at(row))!r} {cause}")
     if chosen is None:
-        raise bad_input(tables[0].label, None, "has no rows between --since and --until")
-    return chosen
+        raise bad_input(
+            tables[0].label,
+            None,
+            f"has no rows between {section.option('since')} and {section.option('until')}",
+        )
+    others = [moment_of(date, best) for part in parts for date in part.other_dates]
+    first, last = covered_days(parts, readings[best], others, (chosen.first, chosen.last), section)
+    return chosen.extended(first, last)
 
 
 def _orders_to_try(values: list[list[object]], given: str | None) -> Sequence[str]:
@@ -83,11 +98,11 @@ def _refuse_unread(tables: Sequence[Table], reading: _Reading, hint: str) -> Non
             unread[table.columns["time"].codes],
             "time",
             f"is not a date{hint}; it is in {table.headers[table.places['time']]!r}, and "
-            f"{option('time_column')} names another column",
+            f"{table.option('time_column')} names another column",
         )
 
 
-def warn_of_outliers(source: object, day: Ints, first_day: str) -> None:
+def warn_of_outliers(table: Table, day: Ints, first_day: str) -> None:
     """Warns of a few rows far from the rest, which stretch the period and thin out every figure.
 
     `day` has each row's day, counted from the ISO date `first_day`.
@@ -114,8 +129,8 @@ def warn_of_outliers(source: object, day: Ints, first_day: str) -> None:
         outliers["until"] = days[late[0] + 1]
     for key, outlier in outliers.items():
         date = datetime.date.fromisoformat(first_day) + datetime.timedelta(int(outlier))
-        warn(
-            f"{source}: {date} is far from most dates, and stretches the period; {option(key)} leaves such rows out"
+        table.warn(
+            f"{date} is far from most dates, and stretches the period; {table.option(key)} leaves such rows out"
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinematics.arrays import Floats, Ints, starts_of
-from slotwise.errors import bad_input, warn
+from slotwise.errors import bad_input, collecting_warnings
 from slotwise.inputs.demand.period import Period, find_period, warn_of_outliers
 from slotwise.inputs.demand.rows import Rows
 from slotwise.inputs.demand.shapes import read_rows
@@ -61,13 +61,14 @@ def read_records(
 
     `stations` are the warehouse's, if there is one. With `clock`, `seconds` is filled in.
     """
-    skipped: Counter[str] = Counter()
     known = None if stations is None else dict.fromkeys(name.strip() for name in stations)
-    parts = _read_parts(sources, section, known, clock, skipped)
-    parts, dates = _within_period(parts, section, clock, skipped)
+    parts = _read_parts(sources, section, known, clock)
+    parts, dates = _within_period(parts, section, clock)
     tables = [part.table for part in parts]
     label = tables[0].label
-    items, seen = _checked_names(label, parts)
+    with collecting_warnings() as warnings:
+        parts = _spelt_alike(label, parts)
+        items, seen = _checked_names(label, parts)
     item = _indices([part.item for part in parts], items)
     station = _indices([part.station for part in parts], list(known or seen))
     trips = _joined_trips(parts)
@@ -75,9 +76,11 @@ def read_records(
         pair = item.astype(np.int64) * MOST_STATIONS + station
         _warn_of_repeats(parts, pair, dates.day, trips)
     if dates.day is not None and dates.first_day:
-        warn_of_outliers(label, dates.day, dates.first_day)
+        warn_of_outliers(tables[0], dates.day, dates.first_day)
+    tables[0].keep_warnings(warnings)
+    accounts = [table.account() for table in tables]
     reading = {
-        "rows": sum(map(len, tables)) - skipped["outside the period"],
+        "rows": sum(map(len, tables)),
         "first_day": dates.first_day,
         "last_day": dates.last_day,
         "files": [table.label for table in tables],
@@ -85,8 +88,9 @@ def read_records(
         "items": len(items),
         "stations": len(seen),
         "months": dates.months,
-        "skipped": dict(+skipped),
-        **tables[0].understood(),
+        "skipped": dict(_left_out(parts)),
+        "columns": accounts[0].columns,
+        "ignored": accounts[0].ignored,
     }
     return Records(
         items=items,
@@ -98,6 +102,7 @@ def read_records(
         day=dates.day,
         months=dates.months,
         reading=reading,
+        accounts=accounts,
     )
 
 
@@ -106,18 +111,26 @@ def _read_parts(
     section: DemandSection,
     stations: Collection[str] | None,
     clock: bool,
-    skipped: Counter[str],
 ) -> list[Rows]:
-    """The rows of each source, with each name spelt alike in all. Refuses to find no rows."""
+    """The rows of each source. Refuses to find no rows."""
     parts = []
     for source in sources:
-        table = open_table(source, section, "demand", stations or ())
-        parts.append(read_rows(table, section, stations, clock, skipped))
+        table = open_table(source, section, stations or ())
+        parts.append(read_rows(table, section, stations, clock))
     label = parts[0].table.label
     if not any(len(part.table) for part in parts):
-        causes = ", ".join(f"{count:,} ({cause})" for cause, count in (+skipped).items())
+        causes = ", ".join(f"{count:,} ({cause})" for cause, count in _left_out(parts).items())
         remark = f"; skipped: {causes}" if causes else ""
         raise bad_input(label, None, f"has no rows of demand{remark}")
+    return parts
+
+
+def _left_out(parts: list[Rows]) -> Counter[str]:
+    return sum((part.table.left_out for part in parts), Counter())
+
+
+def _spelt_alike(label: str, parts: list[Rows]) -> list[Rows]:
+    """The parts, with each name spelt alike in all."""
     item_columns = as_one(label, "items", [part.item for part in parts])
     station_columns = as_one(label, "stations", [part.station for part in parts])
     return [
@@ -127,7 +140,7 @@ def _read_parts(
 
 
 def _within_period(
-    parts: list[Rows], section: DemandSection, clock: bool, skipped: Counter[str]
+    parts: list[Rows], section: DemandSection, clock: bool
 ) -> tuple[list[Rows], _Dates]:
     """The parts less their rows before `since` or after `until`, and the dates of the rest."""
     tables = [part.table for part in parts]
@@ -136,7 +149,7 @@ def _within_period(
         if len(undated) < len(tables) or section.since or section.until:
             raise undated[0].missing("time")
         return parts, _Dates()
-    period = find_period(tables, section, clock)
+    period = find_period(parts, section, clock)
     kept_parts = []
     days = []
     times = []
@@ -150,7 +163,7 @@ def _within_period(
         if within.all():
             kept_parts.append(part)
         else:
-            skipped["outside the period"] += int((~kept).sum())
+            part.table.leave_out(~kept, "outside the period")
             kept_parts.append(part.take(kept))
     return kept_parts, _Dates(
         months=period.months,
@@ -232,7 +245,6 @@ def _warn_of_repeats(parts: list[Rows], pair: Ints, day: Ints | None, trips: Flo
         )
         repeated = int(np.minimum(our_counts[ours], their_counts[theirs]).sum())
         if repeated and repeated >= 0.9 * min(our_counts.sum(), their_counts.sum()):
-            warn(
-                f"{parts[one].table.label} and {parts[other].table.label} overlap: "
-                f"{repeated:,} rows are in both, and count twice"
+            parts[other].table.warn(
+                f"it and {parts[one].table.file} overlap: {repeated:,} rows are in both, and count twice"
             )

@@ -1,18 +1,13 @@
 """What every shape of demand is read into, and the checks that they share."""
 
-from collections import Counter
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from kinematics.arrays import Flags, Floats
-from slotwise.errors import warn
 from slotwise.limits import MOST_TRIPS
 from slotwise.tables import headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.table import Table
-
-# Causes under which skipped rows are counted.
-EMPTY_ROWS = "empty or a repeated header"
-TOTAL_ROWS = "totals"
 
 
 class Rows(NamedTuple):
@@ -23,6 +18,9 @@ class Rows(NamedTuple):
     item: Column
     station: Column
     trips: Floats | None  # None where each row is one trip
+    other_dates: Sequence[
+        Any
+    ] = ()  # of rows that `where` left out; they still show what the export covers
 
     def take(self, rows: Flags) -> "Rows":
         """Just the flagged rows. `table` stays whole."""
@@ -32,7 +30,7 @@ class Rows(NamedTuple):
         )
 
 
-def skip_rows_without(table: Table, key: str, skipped: Counter[str]) -> None:
+def skip_rows_without(table: Table, key: str) -> None:
     """Drops the rows that are blank in column `key`, and refuses a table with many.
 
     Rows without trips only get a warning, as they count as 0.
@@ -53,12 +51,12 @@ def skip_rows_without(table: Table, key: str, skipped: Counter[str]) -> None:
             first, f"{count:,} of {len(table):,} rows have no {key}, too many to skip{advice}"
         )
     if key == "trips":
-        warn(
-            f"{table.label}: {count:,} rows have no trips and count as 0, the first on {table.place(first)}"
+        table.warn(
+            f"{count:,} rows have no trips and count as 0, the first on {table.place(first)}"
         )
         return
-    warn(f"{table.label}: skipped {count:,} rows with no {key}, the first on {table.place(first)}")
-    skipped[f"no {key}"] += table.drop(rows)
+    table.warn(f"skipped {count:,} rows with no {key}, the first on {table.place(first)}")
+    table.leave_out(rows, f"no {key}")
 
 
 def checked_trips(table: Table, *keys: str) -> list[Floats]:

@@ -4,34 +4,36 @@ An order log has a row for each trip, a usage table has a column that counts tri
 has an item a row and a station a column.
 """
 
-from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from kinematics.arrays import Flags
-from kinematics.demand import sum_by
-from slotwise.errors import some_of, suggestion, warn
-from slotwise.inputs.demand.choosing_rows import RowChoice
+from slotwise.errors import some_of, suggestion
 from slotwise.inputs.demand.columns import date_columns, parent_column, trips_column
 from slotwise.inputs.demand.date_repairs import repair_dates
 from slotwise.inputs.demand.matrix import read_matrix
+from slotwise.inputs.demand.no_lines import leave_out_what_is_no_line, warn_of_totals
+from slotwise.inputs.demand.reversals import leave_out_reversed
 from slotwise.inputs.demand.rows import (
-    EMPTY_ROWS,
-    TOTAL_ROWS,
     Rows,
     checked_trips,
     skip_rows_without,
 )
+from slotwise.inputs.demand.suspicions import SUSPICIONS
 from slotwise.inputs.names import as_known, without_junk
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.tables import contents, headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.dates import ORDERS, moment_of, seconds_of_clock
-from slotwise.tables.table import Table, option
+from slotwise.tables.steps.choosing import Condition, parse_condition
+from slotwise.tables.steps.reading import ReadingSteps
+from slotwise.tables.table import Table
 
 ONLY_STATION = "station"  # its name, where neither the table nor a warehouse gives one
+# The key of a column with an order's own field. It is no text, as the column has no role.
+_PARENT = ("parent",)
 
 
 def read_rows(
@@ -39,9 +41,8 @@ def read_rows(
     section: DemandSection,
     stations: Collection[str] | None,
     clock: bool,
-    skipped: Counter[str],
 ) -> Rows:
-    """Reads a table of any shape, and counts the rows that it drops in `skipped`, by cause.
+    """Reads a table of any shape.
 
     `stations` are the warehouse's, if there is one. With `clock`, times of day are kept.
     """
@@ -51,33 +52,43 @@ def read_rows(
     is_pivoted = headers.role_of(corner) == "station" and table.find("item") is None
     only = _only_station(table, stations) if station is None else None
     if (station is None and only is None) or is_pivoted:
-        if section.where or section.reversals:
-            raise table.header_error(
-                "has no station column, and a matrix has no rows to choose among"
-            )
-        return read_matrix(table, stations, skipped)
-    rivals, choice = _read_columns(table, section, station, stations or (), clock, skipped)
-    _drop_incomplete_rows(table, stations or (), skipped)
-    choice.settle(skipped)
+        if section.reversals:
+            raise table.header_error("has no station column, and a matrix has no reversals")
+        return read_matrix(table, stations)
+    steps = ReadingSteps(table, SUSPICIONS)
+    reversals = (
+        parse_condition(table, section.reversals, "reversals") if section.reversals else None
+    )
+    rivals = _read_columns(table, steps, reversals, station, clock)
+    leave_out_what_is_no_line(table, stations or ())
+    _fill_from_first_lines(table)
+    other_dates = _choose_rows(table, steps, reversals)
+    _drop_incomplete_rows(table, stations or ())
+    if reversals:
+        leave_out_reversed(table, reversals)
+    steps.judge_unused()
     if "time" in table.columns:
-        skipped["no time"] += repair_dates(table, section.date_order)
+        other_dates = repair_dates(table, other_dates)
         _check_rivals_agree(table, rivals, section)
     if "clock" in table.columns and None in map(seconds_of_clock, table.columns["clock"].values):
         del table.columns["clock"]
     trips = np.nan_to_num(checked_trips(table, "trips")[0]) if "trips" in table.columns else None
     names = _one_station(table, only) if only else _known_stations(table, stations)
     if trips is None and "time" not in table.columns:
-        _warn_of_totals(table, names)
+        warn_of_totals(table, names)
     shape = "order log" if trips is None else "usage table"
-    return Rows(shape, table, item=table.names("item"), station=names, trips=trips)
+    return Rows(
+        shape, table, item=table.names("item"), station=names, trips=trips, other_dates=other_dates
+    )
 
 
-def _drop_incomplete_rows(table: Table, stations: Collection[str], skipped: Counter[str]) -> None:
+def _drop_incomplete_rows(table: Table, stations: Collection[str]) -> None:
     for key in ("item", "station", "time", "trips"):
         if key in table.columns:
-            skip_rows_without(table, key, skipped)
-    for key in table.columns.keys() & {"item", "station"}:
-        skipped[f"no {key}"] += without_junk(table, key, stations)
+            skip_rows_without(table, key)
+    for key in ("item", "station"):
+        if key in table.columns:
+            without_junk(table, key, stations)
 
 
 def _only_station(table: Table, stations: Collection[str] | None) -> str | None:
@@ -94,18 +105,10 @@ def _only_station(table: Table, stations: Collection[str] | None) -> str | None:
 
 
 def _read_columns(
-    table: Table,
-    section: DemandSection,
-    station: int | None,
-    stations: Collection[str],
-    clock: bool,
-    skipped: Counter[str],
-) -> tuple[list[int], RowChoice]:
-    """Reads the columns of a log or a usage table, and drops totals and rows that fail `where`.
-
-    Returns the places of other columns that could be the date, and the choice of rows.
-    """
-    places = {"item": table.require("item"), "station": station}
+    table: Table, steps: ReadingSteps, reversals: Condition | None, station: int | None, clock: bool
+) -> list[int]:
+    """Reads the columns of a log or a usage table. Returns the places of rivals for the date."""
+    places: dict[Any, int | None] = {"item": table.require("item"), "station": station}
     dates = date_columns(table, [*places.values(), table.find("trips")])
     time = next(iter(dates), None)
     rivals = dates[1:]
@@ -115,22 +118,37 @@ def _read_columns(
         places["clock"] = next(
             (n for n in free if contents.are_times_of_day(table.sample(n))), None
         )
-    choice = RowChoice(table, section, places.values())
     children = [place for place in (time, station) if place is not None]
-    parent = parent_column(table, children, places.values())
-    beside = {place: place for place in [*rivals, parent] if place is not None}
-    wanted = dict[Any, int | None](places) | choice.places | beside
-    skipped[EMPTY_ROWS] += table.read(wanted, by_day=None if clock else time)
-    if "station" in table.columns:
-        skipped[TOTAL_ROWS] += table.drop(_total_rows(table, stations))
-    else:
-        skipped[TOTAL_ROWS] += table.drop(table.names("item").each(headers.is_total, bool))
-    _fill_from_first_lines(table, parent)
-    choice.filter(skipped)
-    return rivals, choice
+    places[_PARENT] = parent_column(table, children, places.values())
+    places |= {place: place for place in rivals}
+    if reversals:
+        places[reversals.place] = reversals.place
+        table.deciding.add(reversals.place)
+    steps.read_columns(places, by_day=None if clock else time)
+    return rivals
 
 
-def _fill_from_first_lines(table: Table, parent: int | None) -> None:
+def _choose_rows(table: Table, steps: ReadingSteps, reversals: Condition | None) -> list[Any]:
+    """Applies `where`, and spares the reversals. Returns the dates that only rows left out had.
+
+    A condition on the date itself shortens the period. No other does, so those come last.
+    """
+    time = table.places.get("time")
+    covered: list[Any] | None = None
+    for condition in sorted(steps.conditions, key=lambda one: one.place != time):
+        if covered is None and time not in (None, condition.place):
+            covered = table.columns["time"].values
+        kept = condition.holds(table)
+        if reversals and reversals.place == condition.place:
+            kept |= reversals.holds(table)
+        steps.keep(condition, kept)
+    if covered is None:
+        return []
+    own = set(table.columns["time"].values)
+    return [date for date in covered if date not in own]
+
+
+def _fill_from_first_lines(table: Table) -> None:
     """Copies an order's own fields down, where an export gives them on its first line alone."""
 
     def blank(key: Any) -> Flags:
@@ -138,9 +156,10 @@ def _fill_from_first_lines(table: Table, parent: int | None) -> None:
 
     own = [key for key in ("time", "station") if key in table.columns]
     has_blanks = any("" in map(text_of, table.columns[key].values) for key in own)
-    if not has_blanks or (parent is None and len(own) < 2):
+    has_parent = _PARENT in table.columns
+    if not has_blanks or (not has_parent and len(own) < 2):
         return
-    lacks_order = blank("time") & blank("station") if parent is None else blank(parent)
+    lacks_order = blank(_PARENT) if has_parent else blank("time") & blank("station")
     follows = lacks_order & ~blank("item")
     first = np.maximum.accumulate(np.where(follows, 0, np.arange(len(table))))
     filled = [
@@ -149,10 +168,8 @@ def _fill_from_first_lines(table: Table, parent: int | None) -> None:
         if key not in ("item", "trips") and follows.any() and blank(key)[follows].all()
     ]
     if set(filled) & set(own):
-        names = some_of(table.headers[table.places[key]] for key in filled)
-        warn(
-            f"{table.label}: {follows.sum():,} rows take their {names} from the first line of their order"
-        )
+        names = some_of(dict.fromkeys(table.headers[table.places[key]] for key in filled))
+        table.warn(f"{follows.sum():,} rows take their {names} from the first line of their order")
         table.columns |= {key: table.columns[key].take(first) for key in filled}
 
 
@@ -184,44 +201,3 @@ def _known_stations(table: Table, stations: Collection[str] | None) -> Column:
         row = int(names.each(name.__eq__, bool).argmax())
         raise table.error(row, f"station {name!r} is not in [stations]{suggestion(name, stations)}")
     return names
-
-
-def _warn_of_totals(table: Table, stations: Column) -> None:
-    """Warns of a column that may count trips, in a table whose rows are taken for one trip each."""
-    if table.is_named("trips"):
-        return
-    ignored = [
-        n
-        for n, header in enumerate(table.headers)
-        if n not in table.places.values()
-        and header
-        and not headers.is_of_an_order_line(header)
-        and not headers.has_role(header, "item")
-    ]
-    figures = [table.headers[n] for n in ignored if contents.numbers_in(table.sample(n))]
-    amounts = [table.headers[n] for n in ignored if headers.is_quantity(table.headers[n])]
-    if figures and not amounts:
-        pairs = table.columns["item"].codes.astype(np.int64) * len(stations.values) + stations.codes
-        amounts = figures if len(np.unique(pairs)) == len(pairs) else []
-    if amounts:
-        warn(
-            f"{table.label}: a row is one trip; if {amounts[-1]!r} counts trips, set {option('trips_column')}"
-        )
-
-
-def _total_rows(table: Table, stations: Collection[str]) -> Flags:
-    """By row: whether it is a total or a subtotal."""
-    item = table.names("item")
-    station = table.names("station")
-    if not any(map(headers.is_subtotal, item.values + station.values)):
-        return np.zeros(len(table), bool)
-    rows = station.each(lambda name: name not in stations and headers.is_subtotal(name), bool)
-    rows &= station.each(headers.is_total, bool) | item.each(headers.is_blank, bool)
-    rows |= item.each(headers.is_subtotal, bool) & station.each(headers.is_blank, bool)
-    suspects = item.each(headers.is_total, bool) & ~rows
-    if suspects.any() and "trips" in table.columns and not table.sheet.typed:
-        # At a real station, `Total` may be an item's name. It is a total if it adds up as one.
-        trips = np.nan_to_num(table.numbers("trips")[0])
-        sums = sum_by(station.codes, trips * ~(suspects | rows), len(station.values))
-        rows |= suspects & np.isclose(trips, sums[station.codes], rtol=1e-3)
-    return rows

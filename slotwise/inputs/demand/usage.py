@@ -1,6 +1,6 @@
 """Demand as it was read, row by row, and as trips a month."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import pyarrow as pa
 from kinematics.arrays import Floats, Ints, frozen, starts_of
 from kinematics.demand import Demand, sparse_demand
 from kinematics.orders import DAYS_A_MONTH, OrderLog, order_log
+from slotwise.summary.reading import TableReading
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,14 +25,15 @@ class Records:
     seconds: Floats | None  # since the first day began; only if asked for
     day: Ints | None  # from 0; None without dates
     months: float
-    reading: dict[str, Any]  # what was read, for people
+    reading: dict[str, Any]  # the totals over all files, as `usage --json` prints them
+    accounts: Sequence[TableReading]  # by file
 
     def usage(self) -> "Usage":
         """The rows summed up as trips a month."""
         demand = sparse_demand(self.item, self.station, self.trips, len(self.items), self.months)
         totals = {"pairs": len(demand.trips), "trips_a_month": float(demand.trips.sum())}
         dated = None if self.day is None else self
-        return Usage(self.items, self.stations, demand, self.reading | totals, dated)
+        return Usage(self.items, self.stations, demand, self.reading | totals, self.accounts, dated)
 
     def rows(self, rows: Any) -> "Records":
         """The records of just these rows, given as a slice, flags or indices."""
@@ -57,6 +59,7 @@ class Usage:
     stations: list[str]
     demand: Demand
     reading: dict[str, Any]
+    accounts: Sequence[TableReading]
     dated: Records | None = None  # the rows behind `demand`, if they have dates
 
     def log(self, listed: Iterable[str]) -> OrderLog | None:

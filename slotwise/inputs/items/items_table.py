@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from slotwise.errors import some_of, suggestion, warn
+from slotwise.errors import some_of, suggestion
 from slotwise.inputs.names import as_known, without_junk
 from slotwise.inputs.settings.description import ItemsSection
 from slotwise.inputs.weights import kilograms, unit_column
+from slotwise.summary.reading import TableReading
 from slotwise.tables import headers
 from slotwise.tables.contents import is_error
 from slotwise.tables.opening import open_table
@@ -32,7 +33,7 @@ class ItemFacts(NamedTuple):
 class ItemsTable(NamedTuple):
     facts: dict[str, ItemFacts]
     place_of: Callable[[str], str]  # where an item stands in it
-    reading: dict[str, Any]
+    reading: TableReading
 
 
 def read_items(
@@ -46,7 +47,7 @@ def read_items(
 
     Of the roles copies and size, only the `optional` ones are looked for.
     """
-    table = open_table(source, section, "items", [*zones, *expected])
+    table = open_table(source, section, [*zones, *expected])
     roles = ["min_copies", "max_copies", "weight", "zone", "min_aisles", *optional]
     places = {"item": table.require("item")} | {role: table.find(role) for role in roles}
     places["weight_unit"] = unit_column(table, places["weight"])
@@ -67,7 +68,7 @@ def read_items(
         row = int(names.each(item.__eq__, bool).argmax())
         return f"{table.label}, {table.place(row)}"
 
-    return ItemsTable(items, place_of, table.reading())
+    return ItemsTable(items, place_of, table.account())
 
 
 def _warn_of_ignored_columns(table: Table, used: Collection[int | None], roles: list[str]) -> None:
@@ -81,7 +82,7 @@ def _warn_of_ignored_columns(table: Table, used: Collection[int | None], roles: 
     text = f"ignored {some_of(ignored)}; the columns that count are {some_of(['item', *roles])}"
     if {"min", "max"} & set(map(headers.plain, ignored)):
         text += "; Min and Max are taken for reorder levels, unless min_copies_column names one"
-    warn(f"{table.label}: {text}")
+    table.warn(f"{text}")
 
 
 def _drop_rows_of_no_item(table: Table, expected: Collection[str]) -> None:
@@ -89,9 +90,10 @@ def _drop_rows_of_no_item(table: Table, expected: Collection[str]) -> None:
     nameless = names.each(headers.is_blank, bool)
     if nameless.any():
         first = table.place(int(nameless.argmax()))
-        warn(f"{table.label}: skipped {nameless.sum():,} rows with no item, the first on {first}")
+        table.warn(f"skipped {nameless.sum():,} rows with no item, the first on {first}")
     totals = names.each(lambda name: headers.is_total(name) and name not in expected, bool)
-    table.drop(nameless | totals)
+    table.leave_out(nameless, "no item")
+    table.leave_out(totals[~nameless], "totals")
     without_junk(table, "item")
 
 

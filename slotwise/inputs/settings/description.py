@@ -1,7 +1,7 @@
 """The warehouse file's keys, and the checks on their values."""
 
 import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -9,7 +9,7 @@ from slotwise.errors import bad_input, bad_inputs
 from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS
 from slotwise.storage.version import FORMAT_VERSION
-from slotwise.tables.hints import TableHints
+from slotwise.tables.hints import TableHints, Texts, listed
 from slotwise.validation import MISSING, Section
 
 # A length, speed or acceleration: any warehouse's fits, and no travel time overflows.
@@ -19,10 +19,6 @@ Count = Annotated[int, Field(ge=1)]
 
 # The parts of a slot's address in a rack.
 ADDRESS = ("aisle", "side", "level", "column")
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
 
 
 def _span(value: Any) -> Any:
@@ -49,6 +45,8 @@ def _column(what: str) -> Any:
 
 
 class ItemsSection(TableHints):
+    table: ClassVar[str] = "items"
+
     file: str = ""
     min_copies_column: str | None = None
     max_copies_column: str | None = None
@@ -71,16 +69,20 @@ class AddressHints(TableHints):
 
 
 class LayoutHints(AddressHints):
+    table: ClassVar[str] = "layout"
+
     quantity_column: str | None = _column("quantities; 0 is an empty slot")
     load_column: str | None = _column("pallet or tote numbers")
 
 
 class SlotsSection(AddressHints):
+    table: ClassVar[str] = "slots"
+
     file: str = ""
     pattern: str | None = None
     labels: dict[Literal["aisle", "side", "bank", "level", "column"], list[str]] = {}
     sizes: list[str] = []  # smallest first
-    parking: Annotated[list[str], BeforeValidator(_listed)] = []  # by aisle
+    parking: Texts = []  # by aisle
     size_column: str | None = None
     max_kg_column: str | None = None
     zone_column: str | None = None
@@ -88,6 +90,8 @@ class SlotsSection(AddressHints):
 
 
 class TimesSection(TableHints):
+    table: ClassVar[str] = "times"
+
     file: str = ""
     slot_column: str | None = None
     station_column: str | None = None
@@ -99,7 +103,9 @@ class StockSection(Section):
 
 
 class DemandSection(TableHints):
-    file: Annotated[list[str], BeforeValidator(_listed)] = []
+    table: ClassVar[str] = "demand"
+
+    file: Texts = []
     station_column: str | None = Field(
         default=None, description="The header of the stations' column."
     )
@@ -107,20 +113,14 @@ class DemandSection(TableHints):
     trips_column: str | None = Field(
         default=None, description="The header of a column that counts trips."
     )
-    date_order: Literal["dmy", "mdy", "ymd", "ym"] | None = Field(
-        default=None, description="For 01/02/03."
-    )
     since: Day | None = Field(default=None, description="The first day to count, as 2026-01-31.")
     until: Day | None = Field(default=None, description="The last day to count.")
-    where: Annotated[list[str], BeforeValidator(_listed)] = Field(
-        default=[], description="Keep only these rows: COLUMN=A,B or COLUMN!=A,B. May be repeated."
-    )
     reversals: str | None = Field(
         default=None, description="COLUMN=A,B: rows that each take back an earlier trip."
     )
     forecast: Literal["off", "auto"] | None = None
     horizon_days: int | None = Field(default=None, gt=0, le=36_500)
-    forecast_from: Annotated[list[str], BeforeValidator(_listed)] = []  # if `file` is a forecast
+    forecast_from: Texts = []  # if `file` is a forecast
 
 
 # The keys that say how to read a table of demand, which `usage` and `replay` take as flags.
@@ -139,7 +139,7 @@ class SlotRange(Section):
     side: Span | None = None
     level: Span | None = None
     column: Span | None = None
-    slot: Annotated[list[str], BeforeValidator(_listed)] | None = None  # codes
+    slot: Texts | None = None  # codes
 
 
 class Pin(SlotRange):
@@ -157,7 +157,7 @@ class RulesSection(Section):
     blocked: list[SlotRange] = []
     pinned: list[Pin] = []
     weight_limits: list[WeightLimit] = []
-    zones: dict[str, Annotated[list[SlotRange], BeforeValidator(_listed)]] = {}
+    zones: dict[str, Annotated[list[SlotRange], BeforeValidator(listed)]] = {}
     min_copies: Copies = 1
     max_copies: Copies | None = None
     max_total_copies: Copies | None = None

@@ -9,8 +9,7 @@ import numpy as np
 
 from kinematics.arrays import Ints
 from kinematics.equipment.grid import SlotGrid
-from slotwise.errors import some_of, warn
-from slotwise.inputs.names import folded_code
+from slotwise.errors import some_of
 from slotwise.inputs.settings.description import ADDRESS
 from slotwise.inputs.slots.codes import (
     PARTS,
@@ -20,7 +19,7 @@ from slotwise.inputs.slots.codes import (
     first_of,
     number_of_part,
 )
-from slotwise.tables.cells import Column
+from slotwise.tables.cells import Column, folded_code
 from slotwise.tables.numbers import number_of
 from slotwise.tables.table import Table
 
@@ -210,8 +209,8 @@ class SlotNames:
         texts = table.names(part)
         letters = [text for text in texts.values if text.isalpha()]
         if letters and part not in self.labels:
-            warn(
-                f"{table.label}: {part} {letters[0]!r} is taken for "
+            table.warn(
+                f"{part} {letters[0]!r} is taken for "
                 f"{number_of_part(self.grid, {}, part, letters[0])}; [slots.labels] can say "
                 "otherwise"
             )

@@ -13,6 +13,7 @@ from slotwise.inputs.settings.description import ADDRESS, SlotsSection
 from slotwise.inputs.slots.codes import CodePattern, count_of
 from slotwise.inputs.slots.slot_names import NOWHERE, Faults, SlotNames
 from slotwise.inputs.weights import kilograms
+from slotwise.summary.reading import TableReading
 from slotwise.tables.cells import Column
 from slotwise.tables.opening import open_table
 from slotwise.tables.table import Table
@@ -31,7 +32,7 @@ class Slots:
     max_kg: Floats
     zone: Column  # "" for none
     size: Column
-    reading: dict[str, Any] | None = None
+    reading: TableReading | None = None
 
     @property
     def is_listed(self) -> bool:
@@ -71,7 +72,7 @@ def read_slots(
     )
     if table is None:
         return plain
-    return _listed(plain, open_table(table, section, "slots", key="slot"))
+    return _listed(plain, open_table(table, section, key="slot"))
 
 
 def _slot_names(
@@ -134,7 +135,7 @@ def _listed(plain: Slots, table: Table) -> Slots:
         max_kg=max_kg,
         zone=_by_slot(table, "zone", slots, plain.zone),
         size=_by_slot(table, "size", slots, plain.size),
-        reading=table.reading(),
+        reading=table.account(),
     )
 
 

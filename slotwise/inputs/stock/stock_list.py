@@ -127,9 +127,7 @@ def read_stock_list(
     holdings = _holdings(table, names.locate(table, faults).tolist(), warehouse.items)
     lots = len(table) - len(holdings)
     if lots and not faults:
-        warn(
-            f"{table.label}: {lots:,} rows repeat an item in its slot, and count as lots of one copy"
-        )
+        table.warn(f"{lots:,} rows repeat an item in its slot, and count as lots of one copy")
     return StockList(table, holdings, faults)
 
 
@@ -174,12 +172,11 @@ def _open(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None) -
 
     The file's hints are for the plant's stock list, so a layout that we wrote goes without them.
     """
-    given = hints.model_dump(exclude_none=True) if hints else {}
+    given = hints or LayoutHints()
     in_file = warehouse.description.layout
-    merged = in_file.model_dump() | given if in_file else given
-    table = open_table(source, LayoutHints(**merged), "layout", warehouse.items)
+    table = open_table(source, in_file.overridden(given) if in_file else given, warehouse.items)
     if in_file and {"item", "trips"} <= set(table.headers):
-        return open_table(source, LayoutHints(**given), "layout", warehouse.items)
+        return open_table(source, given, warehouse.items)
     return table
 
 
@@ -192,15 +189,15 @@ def _drop_empty_rows(table: Table, known: set[str]) -> None:
         for part in table.columns.keys() & {"slot", "level", "column"}
     ]
     nameless = table.names("item").each(lambda name: is_blank(name) or is_total(name), bool)
-    table.drop(np.all(unplaced, axis=0) & nameless)
+    table.leave_out(np.all(unplaced, axis=0) & nameless, "totals")
     marks = [name for name in table.names("item").values if name and is_empty(name)]
-    if empty := table.drop(table.names("item").each(is_empty, bool)):
+    if empty := table.leave_out(table.names("item").each(is_empty, bool), "an empty slot"):
         or_marks = f", or {some_of(marks)}" if marks else ""
-        warn(f"{table.label}: {empty:,} rows have no item{or_marks}, and count as empty slots")
+        table.warn(f"{empty:,} rows have no item{or_marks}, and count as empty slots")
     if "quantity" in table.columns:
-        empty = table.drop(table.columns["quantity"].each(_is_zero, bool))
+        empty = table.leave_out(table.columns["quantity"].each(_is_zero, bool), "a quantity of 0")
         if empty:
-            warn(f"{table.label}: {empty:,} rows have a quantity of 0, and count as empty slots")
+            table.warn(f"{empty:,} rows have a quantity of 0, and count as empty slots")
 
 
 def _is_zero(cell: Any) -> bool:
@@ -227,7 +224,7 @@ def _item_names(table: Table, known: list[str]) -> list[str]:
                 meant[name] = fits[0]
     if meant:
         pairs = ", ".join(f"{name!r} for {meant[name]!r}" for name in sorted(meant)[:3])
-        warn(
-            f"{table.label}: {len(meant):,} items are written as a spreadsheet would, and are taken as known: {pairs}"
+        table.warn(
+            f"{len(meant):,} items are written as a spreadsheet would, and are taken as known: {pairs}"
         )
     return list(names.each(lambda name: meant.get(name, name), object))

@@ -19,6 +19,7 @@ from slotwise.inputs.stock.stock_list import (
     with_codes_as_written,
 )
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.summary.reading import TableReading
 
 
 class TodaysStock(NamedTuple):
@@ -26,7 +27,7 @@ class TodaysStock(NamedTuple):
     loads: dict[int, str]  # by slot
     shared: list[Holding]  # in slots with several items, which stay as they are
     notes: dict[str, list[str]]  # the items that were added or left out, by cause
-    reading: dict[str, Any]
+    reading: TableReading
 
 
 def read_stock(
@@ -64,7 +65,7 @@ def read_stock(
     layout = np.full(warehouse.grid.slot_count, EMPTY, np.int32)
     layout[[holding.slot for holding in own]] = [number[holding.item] for holding in own]
     loads = {holding.slot: holding.load for holding in own if holding.load}
-    return warehouse, TodaysStock(layout, loads, shared, notes, table.reading())
+    return warehouse, TodaysStock(layout, loads, shared, notes, table.account())
 
 
 def _check_slots(warehouse: CheckedWarehouse, listed: StockList) -> None:

@@ -9,6 +9,7 @@ from kinematics.arrays import Floats, Ints
 from slotwise.errors import bad_input
 from slotwise.inputs.settings.description import TimesSection
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS, check_size
+from slotwise.summary.reading import TableReading
 from slotwise.tables.opening import open_table
 from slotwise.tables.table import Table
 
@@ -25,12 +26,12 @@ class TimesTable(NamedTuple):
     codes: list[str]
     stations: list[str]
     seconds: Floats  # one way, slot x station
-    reading: dict[str, Any]
+    reading: TableReading
 
 
 def read_times(source: Any, section: TimesSection) -> TimesTable:
     """Reads a table that has a row for each slot and station, or a matrix with a slot a row."""
-    table = open_table(source, section, "times", key="slot")
+    table = open_table(source, section, key="slot")
     is_long = table.find("station") is not None and table.find("seconds") is not None
     codes, stations, seconds = _long(table) if is_long else _matrix(table)
     by_code = np.argsort(codes, kind="stable")
@@ -41,7 +42,7 @@ def read_times(source: Any, section: TimesSection) -> TimesTable:
         codes=[codes[n] for n in by_code[order]],
         stations=[stations[n] for n in by_name],
         seconds=seconds[order],
-        reading=table.reading(),
+        reading=table.account(),
     )
 
 

@@ -29,6 +29,7 @@ from slotwise.inputs.slots.slots_table import Slots, read_slots
 from slotwise.inputs.warehouse.plant import Plant, read_plant
 from slotwise.inputs.warehouse.rule_book import RuleBook
 from slotwise.storage.places import PathLike, Place, is_uri, place_of
+from slotwise.summary.reading import TableReading
 from strategies.paper.copy_rule import paper_copies
 
 
@@ -130,6 +131,16 @@ class CheckedWarehouse:
         return book
 
     @property
+    def accounts(self) -> list[TableReading]:
+        """How each of its tables was read."""
+        others = [
+            *(table.reading for table in self.item_tables),
+            self.places.reading,
+            self.plant.reading,
+        ]
+        return [*self.usage.accounts, *filter(None, others)]
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """All that was skipped or guessed in reading it, and in applying its rules."""
         return self.reading_warnings + self.rule_book.warnings
@@ -162,15 +173,18 @@ class CheckedWarehouse:
 
 
 def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> CheckedWarehouse:
-    """Reads a warehouse file and all its tables. `where` adds conditions on the rows of demand."""
+    """Reads a warehouse file and all its tables.
+
+    `where` adds conditions on the rows of demand. It is None unless the command has that flag.
+    """
     file = place_of(path)
     with collecting_warnings() as warnings:
         description = read_description(file)
     demand = description.demand
     if demand is None or not demand.file:
         raise bad_input(file, "demand.file", 'is missing; add [demand] with file = "usage.csv"')
-    if where:
-        demand = demand.model_copy(update={"where": [*demand.where, *where]})
+    if where is not None:
+        demand = demand.overridden(DemandSection(where=list(where)).with_flags(["where"]))
         description = description.model_copy(update={"demand": demand})
     current = description.search.current
     if current and not is_uri(current):

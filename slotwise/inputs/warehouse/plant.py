@@ -14,13 +14,14 @@ from kinematics.equipment.grid import Points, SlotGrid
 from kinematics.equipment.interface import Equipment
 from slotwise.inputs.settings.description import DriveSection, WarehouseDescription
 from slotwise.inputs.times.times_table import read_times
+from slotwise.summary.reading import TableReading
 
 
 class Plant(NamedTuple):
     equipment: Equipment
     stations: list[str]  # their names, in the equipment's order
     slot_codes: list[str] | None = None  # likewise; None where slots have addresses in a rack
-    reading: dict[str, Any] | None = None  # how its table was read, if it has one
+    reading: TableReading | None = None  # how its table was read, if it has one
 
     def all_seconds(self) -> Floats:
         """The seconds one way between every slot and every station, as slot x station."""

@@ -12,7 +12,6 @@ from slotwise.inputs.demand.records import read_records
 from slotwise.inputs.demand.usage import Records
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
-from slotwise.tables.table import option
 
 _DAY = 86_400  # seconds
 
@@ -23,7 +22,9 @@ def timed_records(
     """The rows of an order log with their seconds, earliest first. Refuses a log without dates."""
     records = read_records(sources, section, warehouse.stations, clock=True)
     if records.seconds is None:
-        cause = f"is not an order log with dates; if it has them, name their column with {option('time_column')}"
+        cause = (
+            f"is not an order log with dates; if it has them, set {section.option('time_column')}"
+        )
         raise bad_input(records.reading["files"][0], None, cause)
     return records.rows(np.argsort(records.seconds, kind="stable"))
 

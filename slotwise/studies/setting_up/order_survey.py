@@ -25,7 +25,7 @@ class OrderSurvey(NamedTuple):
 
 def survey_orders(files: list[Place], section: DemandSection) -> OrderSurvey:
     """Reads the orders, and completes `section` with their columns and with guesses at the rest."""
-    table = open_table(files[0], section, "demand")
+    table = open_table(files[0], section)
     guesses = dict[str, Any]()
     sorting = [n for n, header in enumerate(table.headers) if headers.sorts_rows(header)]
     if sorting and not section.where:

@@ -23,7 +23,7 @@ class RackSurvey:
 
 def survey_rack(source: Any, hints: LayoutHints, pattern: str | None) -> RackSurvey:
     """What a stock list's addresses, or else its codes, show. Without a `pattern`, one is guessed."""
-    table = open_table(source, hints, "layout")
+    table = open_table(source, hints)
     places = {part: table.find(part) for part in PARTS}
     if pattern is None and places["level"] is not None and places["column"] is not None:
         table.read(places)

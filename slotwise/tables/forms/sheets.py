@@ -1,10 +1,12 @@
 """What the reader needs of a file, and the kinds that hold Arrow data or plain rows."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol
 
+import numpy as np
 import pyarrow as pa
 
 from slotwise.errors import refusing_damage
@@ -12,6 +14,8 @@ from slotwise.limits import MOST_ROWS, check_size
 from slotwise.tables.cells import Column, column_of_batches, columns_of_rows, encoded
 
 TOP_ROWS = 60  # the rows that are searched for the header, and sampled
+SCATTERED_ROWS = 2000  # of a larger sheet, about so many are sampled to judge its unused columns
+_ROWS_OF_A_BATCH = 500
 Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, as row and column
 
 
@@ -22,9 +26,13 @@ class Sheet(Protocol):
     top: list[list[Any]]  # the first rows, among which is the header
     typed: bool  # Arrow data: its first row is the header, and its text is exact
     delimiter: str
+    is_ours: bool  # whether it is known that Slotwise wrote it, so that nothing needs a guess
 
     def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
         """The `wanted` columns below row `header`. Of column `by_day`, the time of day may go."""
+
+    def scattered_rows(self, header: int, wanted: Sequence[int]) -> list[list[Any]]:
+        """Rows from all over the sheet, below row `header`. Only the `wanted` cells need be filled."""
 
     def place(self, row: int) -> str:
         """Where a user finds a row. Rows count from the top, as in `top`."""
@@ -63,25 +71,37 @@ def _is_plain(kind: pa.DataType) -> bool:
     )
 
 
-def _top_cells(column: pa.Array) -> list[Any]:
+def _plain_cells(column: pa.Array, rows: Any) -> list[Any]:
     if not _is_plain(column.type):
-        return [None] * min(len(column), TOP_ROWS)
-    cells: list[Any] = encoded(column.slice(0, TOP_ROWS), by_day=False).to_pylist()
+        return [None] * len(rows)
+    if pa.types.is_string_view(column.type):
+        column = column.cast(pa.string())
+    cells: list[Any] = encoded(column.take(rows), by_day=False).to_pylist()
     return cells
 
 
 class ArrowSheet:
-    """A sheet of Arrow data. `batches` gives the record batches of the columns that it is asked for."""
+    """A sheet of Arrow data.
+
+    `batches` gives the record batches of the columns that it is asked for, and `scattered_batches`
+    a few of them, from all over the data.
+    """
 
     typed = True
+    is_ours = False
     delimiter = ""
 
     def __init__(
-        self, label: str, names: list[str], batches: Callable[[list[str]], Iterable[Any]]
+        self,
+        label: str,
+        names: list[str],
+        batches: Callable[[list[str]], Iterable[Any]],
+        scattered_batches: Callable[[list[str]], Iterable[Any]],
     ) -> None:
         self.label = label
         self._names = names
         self._batches = batches
+        self._scattered_batches = scattered_batches
         self.top: list[list[Any]] = [list(names)]
         with refusing_damage(label):
             distinct = list(dict.fromkeys(names))
@@ -89,13 +109,28 @@ class ArrowSheet:
             # Columns are asked for by name, so those that share one cannot be sampled.
             first = next(unread, None) if len(distinct) == len(names) else None
             if first is not None:
-                self.top += map(list, zip(*map(_top_cells, first.columns), strict=True))
+                top = np.arange(min(len(first), TOP_ROWS))
+                columns = (_plain_cells(column, top) for column in first.columns)
+                self.top += map(list, zip(*columns, strict=True))
 
     def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
         names = [self._names[place] for place in wanted]
         with refusing_damage(self.label):
             arrays = ([batch[name] for name in names] for batch in self._batches(names))
             return columns_of_batches(arrays, wanted, by_day, self.label)
+
+    def scattered_rows(self, header: int, wanted: Sequence[int]) -> list[list[Any]]:
+        names = [self._names[place] for place in wanted]
+        rows: list[list[Any]] = []
+        with refusing_damage(self.label):
+            for batch in self._scattered_batches(names):
+                some = np.arange(0, len(batch), max(1, len(batch) // _ROWS_OF_A_BATCH))
+                columns = [
+                    _plain_cells(batch[name], some) if name in names else [None] * len(some)
+                    for name in self._names
+                ]
+                rows += map(list, zip(*columns, strict=True))
+        return rows
 
     def place(self, row: int) -> str:
         return f"row {row}" if row else "header"
@@ -105,6 +140,7 @@ class RowsSheet:
     """A sheet that is all in memory."""
 
     typed = False
+    is_ours = False
     delimiter = ""
 
     def __init__(
@@ -114,6 +150,7 @@ class RowsSheet:
         self._rows = rows
         self.hidden_rows = hidden_rows
         self.merged_numbers: set[int] = set()  # the columns in which a number was filled down
+        self._filled_down: dict[int, set[int]] = defaultdict(set)  # by column: the rows
         for (first, column), (last, last_column) in merged:
             if column == last_column:
                 self._fill_down(column, first, last)
@@ -121,6 +158,7 @@ class RowsSheet:
 
     def _fill_down(self, column: int, first: int, last: int) -> None:
         """Gives the value of cells merged downwards to each of their rows."""
+        self._filled_down[column].update(range(first + 1, min(last + 1, len(self._rows))))
         for row in self._rows[first + 1 : last + 1]:
             if column < len(self._rows[first]):
                 row += [""] * (column + 1 - len(row))
@@ -130,6 +168,23 @@ class RowsSheet:
 
     def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
         return columns_of_rows(itertools.islice(self._rows, header + 1, None), wanted, by_day)
+
+    def scattered_rows(self, header: int, wanted: Sequence[int]) -> list[list[Any]]:
+        return self._rows[header + 1 :: max(1, len(self._rows) // SCATTERED_ROWS)]
+
+    def continuing_rows(self, places: Collection[int]) -> dict[int, list[Any]]:
+        """The rows whose cells in all these columns are merged with those above.
+
+        By each row's number, its cells: with a blank for each that is merged.
+        """
+        rows = set.intersection(*(self._filled_down[place] for place in places))
+        return {
+            row: [
+                "" if row in self._filled_down[n] else cell
+                for n, cell in enumerate(self._rows[row])
+            ]
+            for row in rows
+        }
 
     def place(self, row: int) -> str:
         return f"row {row + 1}"

@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+from array import array
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
@@ -17,13 +18,16 @@ from slotwise.limits import MOST_ROWS, check_size
 from slotwise.storage.places import Place
 from slotwise.tables.cells import Column, columns_of_rows
 from slotwise.tables.forms.encodings import checked_encoding, guess_encoding, marked_encoding
-from slotwise.tables.forms.sheets import TOP_ROWS, columns_of_batches
+from slotwise.tables.forms.sheets import SCATTERED_ROWS, TOP_ROWS, columns_of_batches
 from slotwise.tables.headers import role_of
+from slotwise.tables.hints import TableHints
 
 ARROW_FROM_BYTES = 2**21
 _LONGEST_LINE = 2**21  # characters
 _SAMPLE_BYTES = 2**18  # of lines that are not ASCII, to guess the encoding from
 _CHUNK_BYTES = 2**22
+_SAMPLED_RUNS = 32
+_RUN_BYTES = 2**12
 
 
 def _count(chunk: bytes, character: str) -> int:
@@ -35,8 +39,12 @@ class TextSheet:
     """A text file as a sheet. It finds its delimiter and, unless one is given, its encoding."""
 
     typed = False
+    is_ours = False
 
-    def __init__(self, file: Place, encoding: str | None, expected: Collection[str]) -> None:
+    def __init__(self, file: Place, hints: TableHints, expected: Collection[str]) -> None:
+        encoding = hints.encoding
+        self._encoding_option = hints.option("encoding")
+        self._line_numbers = array("q")  # of the rows from the top, as far as they were asked for
         self.label = str(file)
         self._file = file
         self._warned = False
@@ -60,7 +68,7 @@ class TextSheet:
         reads = f", which gives {sample[0]!r}" if sample else ""
         warn(
             f"{self._file}: read as {self._encoding}{reads}; if that is wrong, "
-            "set --encoding (`encoding`)"
+            f"set {self._encoding_option}"
         )
 
     def _survey(self) -> tuple[bytes, bytes]:
@@ -93,7 +101,7 @@ class TextSheet:
                     if not line.isascii():
                         line.encode()
                 except UnicodeError:
-                    cause = f"is not valid {self._encoding}; the file is damaged, or needs --encoding (`encoding`)"
+                    cause = f"is not valid {self._encoding}; the file is damaged, or needs {self._encoding_option}"
                     raise bad_input(self._file, f"line {number}", cause) from None
                 if len(line) == _LONGEST_LINE or "\0" in line:
                     raise bad_input(self._file, f"line {number}", "is not a line of a table")
@@ -223,6 +231,28 @@ class TextSheet:
             raise pa.ArrowInvalid("not for Arrow")
         return columns
 
+    def scattered_rows(self, header: int, wanted: Sequence[int]) -> list[list[Any]]:
+        """Of a large file, runs of lines at even distances, so that it need not be read twice."""
+        is_seekable = "\n".encode(self._encoding.removesuffix("-sig")) == b"\n"
+        if self._size < _SAMPLED_RUNS * _RUN_BYTES or not is_seekable:
+            rows = itertools.islice(self._rows(), header + 1, header + 1 + 5 * SCATTERED_ROWS)
+            return [row for _, row in rows]
+        lines = []
+        with self._file.open() as source, self._file.reading():
+            for start in (
+                np.linspace(0, self._size - _RUN_BYTES, _SAMPLED_RUNS).astype(int).tolist()
+            ):
+                source.seek(start)
+                text = source.read(_RUN_BYTES).decode(self._encoding, "replace")
+                # A run may start and end within a line.
+                lines += text.splitlines()[1 if start else self._line_of(header) : -1]
+        width = len(self.top[header])
+        found: list[list[str]] = []
+        for line in lines:
+            with contextlib.suppress(csv.Error):
+                found += csv.reader([line], delimiter=self.delimiter, skipinitialspace=True)
+        return [row for row in found if len(row) == width]
+
     def place(self, row: int) -> str:
         with contextlib.suppress(InputError):
             if number := self._line_of(row):
@@ -231,5 +261,7 @@ class TextSheet:
 
     def _line_of(self, row: int) -> int | None:
         """The number of a row's first line, or None if the file ends before it."""
-        numbers = (number for number, _ in self._rows())
-        return next(itertools.islice(numbers, row, None), None)
+        if row >= len(self._line_numbers):
+            numbers = (number for number, _ in self._rows())
+            self._line_numbers = array("q", itertools.islice(numbers, row + 1))
+        return self._line_numbers[row] if row < len(self._line_numbers) else None

@@ -26,7 +26,9 @@ from tests.support import WAREHOUSE, write_warehouse
 def read(*sources, stations=None, **keys):
     """Trips in all by item, the days that they span, and the warnings."""
     with warnings.catch_warnings(record=True, action="always") as caught:
-        usage = read_records(sources, DemandSection(**keys), stations).usage()
+        usage = read_records(
+            sources, DemandSection(**keys).with_flags(DemandSection.model_fields), stations
+        ).usage()
     months = usage.reading["months"]
     trips = usage.demand.trips_by_item()
     counts = {item: round(own * months, 6) for item, own in zip(usage.items, trips, strict=True)}

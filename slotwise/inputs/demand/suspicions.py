@@ -1,0 +1,128 @@
+"""Signs, in the unused columns of an export, that some of its rows are not trips out of the rack."""
+
+from slotwise.errors import some_of
+from slotwise.tables import headers
+from slotwise.tables.steps.choosing import condition_text
+from slotwise.tables.steps.unused import (
+    Suspicion,
+    Tally,
+    follows,
+    has_both_signs,
+    splits_rows,
+    tally_of,
+    words_on_splitting,
+)
+from slotwise.tables.table import Table
+
+# SAP's movement types. Goods go to a cost centre, project, order, network, any account, or delivery.
+SAP_ISSUES = frozenset({"201", "221", "261", "281", "291", "601"})
+# They come from a purchase or production order, without one, as a by-product, as first stock, or back.
+SAP_RECEIPTS = frozenset({"101", "103", "105", "131", "501", "521", "531", "561", "651"})
+_RECEIPT_WORDS = (
+    "in inbound incoming receipt receipts receive received goodsreceipt gr putaway purchase eingang "
+    "wareneingang zugang einlagerung entrada entrée réception 入库 收货 上架 入庫"
+)
+_ISSUE_WORDS = (
+    "out outbound outgoing issue issues issued goodsissue gi pick picking retrieval shipment sale "
+    "ausgang warenausgang abgang auslagerung entnahme salida saída sortie 出库 发货 拣货 出庫"
+)
+_RECEIPTS = SAP_RECEIPTS.union(_RECEIPT_WORDS.split())
+_ISSUES = SAP_ISSUES.union(_ISSUE_WORDS.split())
+# The most values of a column that says what kind of movement a row is, or where it comes from.
+_MOST_KINDS = 60
+# So many items to each of a column's codes show that a code belongs to its item, and is no chance.
+_ITEMS_A_CODE = 3
+
+
+def _among(tally: Tally, known: frozenset[str]) -> list[str]:
+    return [text for text in tally if headers.plain(text) in known]
+
+
+def _has_receipts(header: str, tally: Tally) -> bool:
+    """Whether the column marks receipts: beside issues, or on every row."""
+    if len(tally) > _MOST_KINDS or headers.is_quantity(header) or headers.is_descriptive(header):
+        return False
+    receipts = _among(tally, _RECEIPTS)
+    if receipts and _among(tally, _ISSUES):
+        return True
+    return len(receipts) == len(tally) and not headers.has_role(header, "slot")
+
+
+def _words_on_receipts(table: Table, places: list[int]) -> str:
+    header = table.headers[places[0]]
+    tally = tally_of(table, places[0])
+    receipts = _among(tally, _RECEIPTS)
+    if not (issues := _among(tally, _ISSUES)):
+        return (
+            f"every row looks like a receipt, as its {header!r} is {some_of(receipts)}. Trips are the "
+            f"loads that leave the rack, so export the issues; or confirm these with "
+            f'{table.option("where")}, as "{header}={",".join(receipts)}"'
+        )
+    return (
+        f"all rows count, whatever their {header!r} ({some_of(sorted(filter(None, tally)))}), though "
+        f"{sum(tally[text] for text in receipts):,} look like receipts; choose with "
+        f'{table.option("where")}, such as "{header}={",".join(sorted(issues))}"'
+    )
+
+
+def _words_on_signs(table: Table, places: list[int]) -> str:
+    named = [table.headers[place] for place in places]
+    return (
+        f"{some_of(named)} {'has' if len(named) == 1 else 'have'} both signs, so receipts or reversals "
+        f'may count as trips; choose with {table.option("where")}, such as "{named[0]}<0" or '
+        f'"{named[0]}>0", and with {table.option("reversals")}'
+    )
+
+
+def _may_be_sources(_: str, tally: Tally) -> bool:
+    return 1 < len(tally) <= _MOST_KINDS and not all(text.isdecimal() for text in tally if text)
+
+
+def _words_on_sources(table: Table, places: list[int]) -> str | None:
+    """A place that rows both leave and reach is the rack, and a move into it is no trip."""
+    if "station" not in table.columns:
+        return None
+    stations = set(table.names("station").values)
+    for place in places:
+        tally = tally_of(table, place)
+        both = stations & tally.keys()
+        if both and not _only_describes(table, place):
+            header = table.headers[place]
+            rack = max(sorted(both), key=tally.__getitem__)
+            return (
+                f"{rack!r} is both a station and one of several values of {header!r}, so moves into the "
+                f"rack may count as trips; choose with {table.option('where')}, such as "
+                f'"{condition_text(header, rack)}"'
+            )
+    return None
+
+
+def _only_describes(table: Table, place: int) -> bool:
+    """Whether the column only repeats the station, or tells something of each item."""
+    codes = len(table.columns[place].values)
+    if "station" in table.columns:
+        stations = table.names("station")
+        if follows(table, place, "station") and codes == len(stations.values):
+            own = table.names(place)
+            # Two stations that are each other's source also match one to one.
+            return own.at(0) == stations.at(0) or set(own.values).isdisjoint(stations.values)
+    items = len(table.columns["item"].values)
+    is_borne_out = codes == items or (items >= _ITEMS_A_CODE * codes and len(table) >= 2 * items)
+    return is_borne_out and follows(table, place, "item")
+
+
+def _words_on_codes(table: Table, places: list[int]) -> str | None:
+    telling = [
+        place
+        for place in places
+        if headers.sorts_rows(table.headers[place]) or not _only_describes(table, place)
+    ]
+    return words_on_splitting(table, telling)
+
+
+SUSPICIONS = (
+    Suspicion(_has_receipts, _words_on_receipts),
+    Suspicion(has_both_signs, _words_on_signs),
+    Suspicion(_may_be_sources, _words_on_sources),
+    Suspicion(splits_rows, _words_on_codes),
+)

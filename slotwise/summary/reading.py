@@ -1,0 +1,29 @@
+"""The account of how one table was read."""
+
+from pydantic import Field
+
+from slotwise.summary.record import Record, required
+
+
+class LeftOut(Record):
+    """The rows that were left out for one cause."""
+
+    cause: str = required("Why.")
+    rows: int = required("How many.")
+    places: list[str] = required("Where the first 50 of them stand.")
+
+
+class TableReading(Record):
+    """How one file, or one table in memory, was read."""
+
+    table: str = required("demand, layout, slots, items or times.")
+    file: str = required("The file's name, without its folder, and any sheet.")
+    rows: int = required("The rows that were used.")
+    columns: dict[str, str] = required("By role: the header of the column that has it.")
+    units: dict[str, str] = required("By role: the unit that its numbers were converted from.")
+    where: list[str] = required("The conditions that chose the rows.")
+    ignored: list[str] = required("The headers of the columns that were not used.")
+    left_out: list[LeftOut] = required("The rows that were not used.")
+    guesses: list[str] = required("Each guess and doubt, as it was warned of.")
+    # Messages give the whole path. A run folder keeps none, so that it can move.
+    label: str = Field(default="", exclude=True, description="Not stored.")

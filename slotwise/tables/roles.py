@@ -1,0 +1,169 @@
+"""Finds which column of a sheet has which role.
+
+A column's role is what it means, such as item or trips. Its place is its number, from 0.
+"""
+
+import functools
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from slotwise.errors import InputError, bad_input, some_of
+from slotwise.tables import contents, headers
+from slotwise.tables.cells import text_of
+from slotwise.tables.forms.sheets import Sheet
+from slotwise.tables.header_row import find_header
+from slotwise.tables.hints import TableHints
+
+NO_COLUMN = "none"  # named as a role's column, it says that there is none
+
+
+class HeadedSheet:
+    """A sheet with its header. `find` gives the place of a role."""
+
+    def __init__(
+        self, sheet: Sheet, hints: TableHints, expected: Collection[str], key: str = "item"
+    ) -> None:
+        """`expected` and `key` help to find the header, as in `find_header`."""
+        self.sheet = sheet
+        self.label = sheet.label
+        self.hints = hints
+        self._named: Mapping[str, str] = {
+            key.removesuffix("_column"): value
+            for key, value in hints.model_dump(exclude_none=True).items()
+            if key.endswith("_column")
+        }
+        self._header, self.headers, self.merit = find_header(sheet, self._named, expected, key)
+
+    def sample(self, place: int) -> list[Any]:
+        """A column's first cells."""
+        return [row[place] if place < len(row) else "" for row in self._sampled_rows]
+
+    def scattered(self, places: Sequence[int]) -> list[list[Any]]:
+        """These columns' cells in rows from all over the sheet, or in all rows if it is small."""
+        if not places:
+            return []
+        rows = self.sheet.scattered_rows(self._header, places)
+        if not self.sheet.typed:
+            rows = self._without_headers(rows)
+        return [[row[place] if place < len(row) else "" for row in rows] for place in places]
+
+    @functools.cached_property
+    def _sampled_rows(self) -> list[Any]:
+        """The first rows below the header. Every column gets the same, so that they can be compared."""
+        return self._without_headers(self.sheet.top[self._header + 1 :])
+
+    def _without_headers(self, rows: list[Any]) -> list[Any]:
+        """The rows, less empty ones and repeats of the header."""
+
+        def repeats_header(row: Any) -> bool:
+            pairs = zip(self.headers, map(text_of, row), strict=False)
+            return not self.sheet.typed and any(header == text for header, text in pairs if header)
+
+        return [row for row in rows if any(map(text_of, row)) and not repeats_header(row)]
+
+    def is_named(self, role: str) -> bool:
+        """Whether the user has named the column for this role."""
+        return role in self._named
+
+    def headed(self, name: str) -> list[int]:
+        """The places of the columns with just this header, or else with its letters and digits."""
+        if exact := [n for n, header in enumerate(self.headers) if header == name.strip()]:
+            return exact
+        plain = headers.plain(name)
+        return [
+            n for n, header in enumerate(self.headers) if header and headers.plain(header) == plain
+        ]
+
+    def unclaimed(self) -> list[int]:
+        """The places of the columns that the user has named for no role."""
+        claimed = {place for name in self._named.values() for place in self.headed(name)}
+        return [place for place in range(len(self.headers)) if place not in claimed]
+
+    def option(self, key: str) -> str:
+        """One of this table's settings, as advice names it."""
+        return self.hints.option(key)
+
+    def find(self, role: str) -> int | None:
+        """The place of the column that was named for a role, or else whose header gives it."""
+        if role in self._named:
+            name = self._named[role]
+            found = self.headed(name)
+            if not found and name.casefold() != NO_COLUMN:
+                raise self.header_error(
+                    f"has no column {name!r}, which {self.option(role + '_column')} names"
+                )
+            return self.only(role, found)
+        found = [n for n in self.unclaimed() if headers.has_role(self.headers[n], role)]
+        if role == "item":
+            found = self._without_line_numbers(found)
+        return self.only(role, self._best_headed(role, found))
+
+    def _best_headed(self, role: str, found: list[int]) -> list[int]:
+        """Narrows down the places of several columns that each have the role."""
+        bare = {n: headers.plain(headers.split_unit(self.headers[n])[0]) for n in found}
+        found = [n for n in found if bare[n] == headers.plain(role)] or found
+        found = [n for n in found if bare[n] in headers.PREFERRED.get(role, ())] or found
+        # Of a code and a name, the code identifies.
+        endings = ("name", "名称", "type")
+        codes = [n for n in found if not headers.plain(self.headers[n]).endswith(endings)]
+        return codes or found
+
+    def _without_line_numbers(self, found: list[int]) -> list[int]:
+        """`found`, less any column such as an ERP's Item, which numbers a document's lines."""
+        suspects = [n for n in found if contents.may_be_line_numbers(self.sample(n))]
+        if not suspects:
+            return found
+        samples = [self.sample(place) for place in range(len(self.headers))]
+        distinct = {n: len(set(map(text_of, samples[n]))) for n in found}
+        for place in suspects:
+            rivals = [
+                n
+                for n in found
+                if n != place and not contents.name_the_same(samples[place], samples[n])
+            ]
+            counts_lines = any(
+                contents.count_lines_of(samples[place], cells)
+                for n, cells in enumerate(samples)
+                if n != place and headers.role_of(self.headers[n]) != "station"
+            )
+            if counts_lines and not rivals:
+                raise self.header_error(
+                    f"{self.headers[place]!r} seems to number the lines of a document; name the "
+                    f"item with {self.option('item_column')}"
+                )
+            if rivals and not counts_lines and distinct[place] >= min(distinct[n] for n in rivals):
+                self.only("item", [place, *rivals])
+            found = rivals or found
+        return found
+
+    def only(self, role: str, found: Sequence[int]) -> int | None:
+        """The one place in `found`, or None. Refuses several."""
+        if len(found) > 1:
+            rivals = some_of(self.headers[place] for place in found)
+            raise self.header_error(f"{rivals} could each be the {role}; {self._remedy(role)}")
+        return found[0] if found else None
+
+    def require(self, role: str) -> int:
+        """As `find`, but refuses a table that lacks the column."""
+        place = self.find(role)
+        if place is None:
+            raise self.missing(role)
+        return place
+
+    def missing(self, role: str) -> InputError:
+        """The error for a table that has no column in this role."""
+        return self.header_error(f"has no {role} column; {self._remedy(role)}")
+
+    def _remedy(self, role: str) -> str:
+        if f"{role}_column" in type(self.hints).model_fields:
+            return f"name it with {self.option(role + '_column')}"
+        return f"head one column {role!r}"
+
+    def header_error(self, cause: str) -> InputError:
+        """An error at the header's row, which lists the columns."""
+        if not any(self.headers):
+            return bad_input(self.label, None, "is empty")
+        found = some_of(filter(None, self.headers), 60)
+        return bad_input(
+            self.label, self.sheet.place(self._header), f"{cause}. The columns are {found}"
+        )

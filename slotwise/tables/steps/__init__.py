@@ -1,0 +1,1 @@
+"""The steps that every table gets. Start at `reading.py`."""

@@ -1,0 +1,82 @@
+"""The one way to read a table, whatever it holds.
+
+1. `read_columns` reads the columns that were named for a role, and any that the next steps need.
+2. `choose_rows` applies `where`.
+3. The table's own reader checks its values, and converts their units.
+4. `judge_unused` warns of columns without a role that look as if they matter.
+5. `Table.account` records each column's role, each row that was left out, and each guess.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from kinematics.arrays import Flags
+from slotwise.tables import headers
+from slotwise.tables.cells import text_of
+from slotwise.tables.steps.choosing import Condition, parse_condition
+from slotwise.tables.steps.unused import Suspicion, tally_of
+from slotwise.tables.table import Table
+
+
+class ReadingSteps:
+    def __init__(self, table: Table, suspicions: Sequence[Suspicion] = ()) -> None:
+        """An unused column is named under the first of the `suspicions` that it shows."""
+        self._table = table
+        self._suspicions = suspicions
+        self._suspects: list[int] = []
+        self.conditions = [parse_condition(table, text) for text in table.hints.where]
+
+    def read_columns(self, places: Mapping[Any, int | None], by_day: int | None = None) -> None:
+        """As `Table.read`. The conditions' columns and the suspects are read under their places."""
+        chosen = [condition.place for condition in self.conditions]
+        self._suspects = self._find_suspects(used={*places.values(), *chosen})
+        if any(one.place == by_day and one.needs_clock for one in self.conditions):
+            by_day = None
+        self._table.read({**places, **{n: n for n in chosen + self._suspects}}, by_day)
+        self._table.deciding.update(chosen)
+        for condition in self.conditions:
+            condition.warn_of_absent_value(self._table)
+
+    def choose_rows(self) -> None:
+        """Leaves out the rows that fail a condition."""
+        for condition in self.conditions:
+            self.keep(condition, condition.holds(self._table))
+
+    def keep(self, condition: Condition, rows: Flags) -> None:
+        """Leaves out all other rows, in the condition's name."""
+        self._table.leave_out(~rows, f"not {condition.text}")
+
+    def judge_unused(self) -> None:
+        """Judges on the rows that are left, so a doubt that `where` has settled draws no warning."""
+        table = self._table
+        unjudged = {place: tally_of(table, place) for place in self._suspects}
+        for shows, words in self._suspicions:
+            places = [
+                n for n, tally in unjudged.items() if tally and shows(table.headers[n], tally)
+            ]
+            if places and (warning := words(table, places)):
+                table.warn(warning)
+                unjudged = {n: tally for n, tally in unjudged.items() if n not in places}
+
+    def _find_suspects(self, used: set[int | None]) -> list[int]:
+        """The unused columns that are worth reading whole, by their headers or by a sample."""
+        table = self._table
+        unused = [n for n in range(len(table.headers)) if n not in used]
+        if not (unused and self._suspicions):
+            return []
+        # Arrow is asked for columns by name, so it cannot give those that share one.
+        if table.sheet.typed:
+            unused = [n for n in unused if table.headers.count(table.headers[n]) == 1]
+        suspects = [n for n in unused if _is_telling(table.headers[n])]
+        others = [n for n in unused if n not in suspects]
+        for place, cells in zip(others, table.scattered(others), strict=True):
+            tally = Counter(map(text_of, cells))
+            if tally and any(shows(table.headers[place], tally) for shows, _ in self._suspicions):
+                suspects.append(place)
+        return sorted(suspects)
+
+
+def _is_telling(header: str) -> bool:
+    """Whether a single odd row in such a column would matter."""
+    return headers.sorts_rows(header) or headers.is_quantity(header)

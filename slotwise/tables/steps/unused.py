@@ -1,0 +1,113 @@
+"""Judges the columns that were given no role, by what they hold as well as by their headers.
+
+No list of headers knows every language. But a column with both signs, or with a few codes that split
+the rows, looks as if it matters in any.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from slotwise.errors import some_of
+from slotwise.tables import contents, headers
+from slotwise.tables.numbers import sign_of
+from slotwise.tables.steps.choosing import condition_text
+from slotwise.tables.table import Table
+
+# How many rows hold each text.
+Tally = Mapping[str, int]
+
+# A column of codes has at most so many, none longer than this, and at least so many rows to each.
+_MOST_CODES = 6
+_LONGEST_CODE = 24
+_LEAST_ROWS_A_CODE = 2
+# Columns that often have a few values, and say nothing of whether a row belongs.
+_HARMLESS = re.compile(
+    r"\b(user|operator|picker|employee|created by|shift|priority|customer|client|vendor|supplier"
+    r"|manufacturer|currency|uom|me|bun|category|class|abc|group|family|brand|colou?r|size|year|quarter"
+    r"|month|week|weekday|day|hour|lot|batch|carrier|country|name|text)\b"
+    r"|benutzer|schicht|kunde|lieferant|währung|einheit|gruppe|charge|bezeichnung|班次|客户|操作员|批次"
+)
+
+
+class Suspicion(NamedTuple):
+    """One way in which an unused column may matter."""
+
+    # Whether a column with this header and these texts shows it.
+    shows: Callable[[str, Tally], bool]
+    # The warning about the columns at these places, with the setting that settles it. Or None, if
+    # the rest of the table clears them.
+    words: Callable[[Table, list[int]], str | None]
+
+
+def tally_of(table: Table, place: int) -> Tally:
+    """The texts of a column that was read under its place."""
+    codes, texts = table.names(place)
+    tally: dict[str, int] = {}
+    for text, count in zip(texts, np.bincount(codes, minlength=len(texts)).tolist(), strict=True):
+        tally[text] = tally.get(text, 0) + count
+    return tally
+
+
+def has_both_signs(header: str, tally: Tally) -> bool:
+    """Whether the column has numbers above and below zero, and is no price or coordinate."""
+    if re.search(r"\b(lat|lon|lng|latitude|longitude|temp\w*|x|y|z)\b", headers.words_of(header)):
+        return False
+    signs = {sign_of(text) for text in tally if text}
+    return {-1, 1} <= signs and (None not in signs or headers.is_quantity(header))
+
+
+def splits_rows(header: str, tally: Tally) -> bool:
+    """Whether the column is a status or the like with several values, or holds a few codes."""
+    if len(tally) < 2:
+        return False
+    if headers.sorts_rows(header):
+        return True
+    if len(tally) > _MOST_CODES or sum(tally.values()) < _LEAST_ROWS_A_CODE * len(tally):
+        return False
+    if headers.is_descriptive(header) or headers.mentions(header, _HARMLESS):
+        return False
+    texts = [text for text in tally if text]
+    if max(map(len, texts)) > _LONGEST_CODE or contents.are_times_of_day(texts):
+        return False
+    if contents.days_a_date(texts, numbers_too=False):
+        return False
+    if any(sign_of(text) is None for text in texts):
+        return True
+    return _are_numbered_codes(header, texts)
+
+
+def _are_numbered_codes(header: str, numbers: list[str]) -> bool:
+    """Whether the numbers are flags, or codes of three or four digits, and no amounts."""
+    if headers.is_quantity(header) or headers.is_measure(header):
+        return False
+    if headers.is_of_an_order_line(header) or not all(map(str.isdecimal, numbers)):
+        return False
+    return set(numbers) <= {"0", "1"} or set(map(len, numbers)) in ({3}, {4})
+
+
+def follows(table: Table, place: int, role: str) -> bool:
+    """Whether rows that agree in the column `role` also agree in the column at `place`."""
+    leader = table.columns[role]
+    codes = table.columns[place].codes
+    last_seen = np.zeros(len(leader.values), codes.dtype)
+    last_seen[leader.codes] = codes
+    return bool((last_seen[leader.codes] == codes).all())
+
+
+def words_on_splitting(table: Table, places: list[int]) -> str | None:
+    """Says that all rows count whatever these columns hold, and shows how to choose among them."""
+    if not places:
+        return None
+    tallies = {table.headers[place]: tally_of(table, place) for place in places}
+    listed = ", ".join(
+        f"{header!r} ({some_of(sorted(filter(None, tally)))})" for header, tally in tallies.items()
+    )
+    header, tally = next(iter(tallies.items()))
+    example = condition_text(header, max(tally, key=tally.__getitem__))
+    return (
+        f"all rows count, whatever their {listed}; "
+        f'choose with {table.option("where")}, such as "{example}"'
+    )
