@@ -6,6 +6,7 @@ from typing import Any
 from slotwise.console.terminal import print_table, say
 from slotwise.errors import some_of
 from slotwise.report import wording
+from slotwise.report.verdict import outlook, verdict
 from slotwise.report.wording import STOPS, STRATEGY_NAMES, comparisons, findings, hours, rounded_up
 from slotwise.studies.evaluation import Evaluation
 from slotwise.summary.batch import BatchRow
@@ -16,11 +17,12 @@ def print_run(summary: Summary, folder: str) -> None:
     """Prints a run's warnings, saving, proof and baselines, and says that it is in `folder`."""
     for caution in summary.warnings:
         say(f"Warning: {caution}")
+    if sentences := verdict(summary):
+        say(f"{summary.name}: {' '.join(sentences)}", "")
     # A cluster that runs the first release sends no `saving`.
     if summary.saving:
-        if summary.searched:
-            say(f"{summary.name}: this layout {wording.headline(summary.saving)}.")
-        say(*wording.caveats(summary))
+        for caveat in wording.caveats(summary):
+            say(caveat)
     say(wording.travel_line(summary), *findings(summary))
     print_table(wording.comparison_headers(summary), comparisons(summary))
     say(
@@ -138,7 +140,7 @@ def print_comparison(
         if prefix:
             say(f"On the {counts['later_orders']:,} later orders, which no strategy has seen:")
         elif summary.forecast:
-            say(f"On the forecast, from which our layout was made. {wording.outlook(summary)}")
+            say(f"On the forecast, from which our layout was made. {outlook(summary)}")
         elif counts:
             say(
                 f"On the {counts['earlier_orders']:,} earlier orders, from which the layouts were made:"

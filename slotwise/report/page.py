@@ -23,6 +23,8 @@ from kinematics.problem import Problem
 from kinematics.rules import BLOCKED
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report import charts, wording
+from slotwise.report.readings import describe_details
+from slotwise.report.verdict import verdict
 from slotwise.summary.batch import BatchRow
 from slotwise.summary.run import Summary
 from slotwise.summary.saving import Expected
@@ -84,6 +86,8 @@ def report_page(run: ReportData) -> bytes:
     return _render(
         "report.html.jinja",
         summary=summary,
+        describe_details=describe_details,
+        verdict=verdict(summary),
         data=data,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -4,7 +4,6 @@ import math
 
 from slotwise.summary.batch import BatchRow
 from slotwise.summary.run import Summary
-from slotwise.summary.saving import Saving
 
 STRATEGY_NAMES = {
     "current": "today",
@@ -24,8 +23,8 @@ STOPS = {
     "failed": "by a failure",
 }
 NO_CRANES = "A table of times describes no crane, so crane time, the time of moves and the rack's picture are left out."
-_ORDERS = {"past": "on past orders", "forecast": "on the forecast", "later": "on later orders"}
-_AGAINST = {"current": "under today's layout", "random": "under random storage"}
+ORDERS = {"past": "on past orders", "forecast": "on the forecast", "later": "on later orders"}
+AGAINST = {"current": "under today's layout", "random": "under random storage"}
 _AMONG = {
     "optimize": "",
     "paper": " with the paper's numbers of copies",
@@ -51,59 +50,24 @@ def saving_percent(travel: float, baseline: float) -> float:
     return 100 * (1 - travel / baseline) if baseline else 0.0
 
 
-def headline(saving: Saving) -> str:
-    """The end of a sentence that begins "This layout": what it saves, against what, on which orders."""
-    if saving.crane_s is None:
-        seconds = saving.travel_s or 0.0
-        share = saving.travel_percent or 0.0
-        unit = "hours of travel"
-        whole = "the travel"
-    else:
-        seconds = saving.crane_s
-        share = saving.working_percent or 0.0
-        unit = "crane hours"
-        whole = "the cranes' working time"
-    verb = "cost" if seconds < 0 else "save"
-    verb = f"should {verb}" if saving.orders == "later" else f"{verb}s"
-    return (
-        f"{verb} {hours(abs(seconds))} {unit} a month {_ORDERS[saving.orders]}, "
-        f"{abs(share):.1f}% of {whole} {_AGAINST[saving.against]}"
-    )
-
-
 def caveats(summary: Summary) -> list[str]:
-    """Sentences on what the headline rests on, and on what it leaves out."""
-    lines = [outlook(summary)]
+    """What the figures leave out."""
+    lines = []
     if not summary.crane_time:
         lines.append(NO_CRANES)
     elif summary.saving and not summary.saving.forks_counted:
         lines.append(
             "Fork time is left out, as fork_s under [crane] is 0; with it the share would be lower."
         )
+    if expected := summary.expected:
+        lines.append(
+            f"In the back-tests, {expected.new_item_trips_percent:.1f}% of later trips went to new items."
+        )
     return lines
 
 
-def outlook(summary: Summary) -> str:
-    """What to expect on later orders, or why that is not known."""
-    expected = summary.expected
-    if expected and summary.forecast:
-        return (
-            f"Over the next {expected.horizon_days:,} days, expect {expected.saving_percent:.1f}% less travel "
-            f"(from {expected.low_percent:.1f}% to {expected.high_percent:.1f}%), "
-            f"by {len(summary.forecast.folds)} back-tests. "
-            f"In those, {expected.new_item_trips_percent:.1f}% of later trips went to new items."
-        )
-    if summary.forecast:
-        return f"No expected saving can be given: {summary.forecast.untested}."
-    if not summary.is_on_past_orders:
-        return "This forecast was not back-tested here; --forecast auto gives the saving to expect."
-    return (
-        "Later orders usually save less than past ones; --forecast auto gives the saving to expect."
-    )
-
-
 def travel_line(summary: Summary) -> str:
-    orders = _ORDERS["past" if summary.is_on_past_orders else "forecast"]
+    orders = ORDERS["past" if summary.is_on_past_orders else "forecast"]
     return f"Travel {orders}: {hours(summary.travel_s)} hours a month ({summary.travel_s:,.0f} s)."
 
 
@@ -146,7 +110,7 @@ def batch_saving(row: BatchRow) -> tuple[str, str, str]:
     """
     if row.saving_orders is None or row.saving_against is None:
         return "", "", ""
-    basis = f"{_ORDERS[row.saving_orders]}, {_AGAINST[row.saving_against]}"
+    basis = f"{ORDERS[row.saving_orders]}, {AGAINST[row.saving_against]}"
     if row.saving_crane_s is not None and row.saving_working_percent is not None:
         forks = "" if row.saving_forks_counted else ", forks left out"
         return hours(row.saving_crane_s), f"{row.saving_working_percent:.1f}%", basis + forks
@@ -157,7 +121,7 @@ def batch_saving(row: BatchRow) -> tuple[str, str, str]:
 
 
 def findings(summary: Summary) -> list[str]:
-    """Sentences on the proof, the stock and the moves."""
+    """Sentences on the proof and the stock."""
     lines = []
     if summary.searched and (proof := _proof(summary)):
         lines.append(proof)
@@ -166,19 +130,6 @@ def findings(summary: Summary) -> list[str]:
         f"The layout needs {summary.stored_copies:,} copies{today} of {summary.items:,} items, "
         f"in {summary.slots:,} slots."
     )
-    if summary.mending_moves:
-        lines.append(f"The first {summary.mending_moves:,} moves mend what breaks the rules today.")
-    if summary.moves and summary.move_time_s is not None:
-        days = summary.payback_days
-        payback = "they do not pay back" if days is None else f"pay back in {days:,.1f} days"
-        minutes = summary.move_time_s / 60
-        lines.append(
-            f"The {summary.moves:,} moves take {minutes:,.0f} crane minutes, and {payback}."
-        )
-    elif summary.moves:
-        lines.append(f"The plan has {summary.moves:,} moves.")
-    elif summary.has_move_plan and summary.searched:
-        lines.append("No move was found that gains anything.")
     return lines
 
 
@@ -205,10 +156,10 @@ def _proof(summary: Summary) -> str | None:
         return (
             f"Proven: this plan has at least {math.floor(share)}% of the saving that any "
             f"{summary.max_moves:,} moves could bring. "
-            f"With any number, no layout{among} {beats} {hours(bound)} hours."
+            f"Even with unlimited moves, no layout{among} {beats} {hours(bound)} hours."
         )
     return (
-        f"{lead}With any number of moves, no layout{among} {beats} {hours(bound)} hours; "
-        f"this one is {rounded_up(summary.gap_percent)}% above that. "
-        f"That gap does not bound the best plan of {summary.max_moves:,} moves."
+        f"{lead}Even with unlimited moves, no layout{among} {beats} {hours(bound)} hours, and this one is "
+        f"{rounded_up(summary.gap_percent)}% above that. How near it is to the best that "
+        f"{summary.max_moves:,} moves can do is not known."
     )
