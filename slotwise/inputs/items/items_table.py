@@ -14,6 +14,7 @@ from slotwise.summary.reading import TableReading
 from slotwise.tables import headers
 from slotwise.tables.contents import is_error
 from slotwise.tables.opening import open_table
+from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.table import Table
 
 _ALWAYS_WRITTEN = ("min_copies", "max_copies", "weight_kg", "zone")
@@ -51,8 +52,10 @@ def read_items(
     roles = ["min_copies", "max_copies", "weight", "zone", "min_aisles", *optional]
     places = {"item": table.require("item")} | {role: table.find(role) for role in roles}
     places["weight_unit"] = unit_column(table, places["weight"])
-    _warn_of_ignored_columns(table, places.values(), roles)
-    table.read(places)
+    steps = ReadingSteps(table)
+    steps.read_columns(places)
+    _warn_of_ignored_columns(table, {*places.values(), *table.deciding}, roles)
+    steps.choose_rows()
     _drop_rows_of_no_item(table, expected)
     facts = _facts_by_row(table, section.weight_unit)
     names = as_known(table.label, "items", table.names("item"), expected)

@@ -16,6 +16,7 @@ from slotwise.inputs.weights import kilograms
 from slotwise.summary.reading import TableReading
 from slotwise.tables.cells import Column
 from slotwise.tables.opening import open_table
+from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.table import Table
 
 _YES = {"1", "x", "y", "yes", "true", "ja", "blocked", "locked", "是"}
@@ -110,7 +111,11 @@ def _listed(plain: Slots, table: Table) -> Slots:
             "has no addresses; give it level and column, or give [slots] a pattern"
         )
     places = names.columns_in(table) | {"slot": table.find("slot")}
-    table.read(places | {role: table.find(role) for role in ("size", "max_kg", "zone", "blocked")})
+    steps = ReadingSteps(table)
+    steps.read_columns(
+        places | {role: table.find(role) for role in ("size", "max_kg", "zone", "blocked")}
+    )
+    steps.choose_rows()
     slots, codes = _checked_rows(names, table)
     exists = np.zeros_like(plain.exists)
     blocked = plain.blocked.copy()

@@ -20,6 +20,7 @@ from slotwise.tables.contents import is_error
 from slotwise.tables.headers import is_blank, is_total, plain
 from slotwise.tables.numbers import is_nothing, number_of
 from slotwise.tables.opening import open_table
+from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.table import Table
 
 # What stock lists write in place of an item, in a slot that is empty.
@@ -120,7 +121,9 @@ def read_stock_list(
     faults = Faults()
     table = _open(warehouse, source, hints)
     places = {"item": table.require("item")} | names.columns_in(table)
-    table.read(places | {role: table.find(role) for role in ("quantity", "load")})
+    steps = ReadingSteps(table)
+    steps.read_columns(places | {role: table.find(role) for role in ("quantity", "load")})
+    steps.choose_rows()
     for key in table.columns.keys() & {"item", "quantity"}:
         table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")
     _drop_empty_rows(table, set(warehouse.items))

@@ -11,6 +11,7 @@ from slotwise.inputs.settings.description import TimesSection
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS, check_size
 from slotwise.summary.reading import TableReading
 from slotwise.tables.opening import open_table
+from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.table import Table
 
 _MOST_SECONDS = 1e12
@@ -48,7 +49,9 @@ def read_times(source: Any, section: TimesSection) -> TimesTable:
 
 def _long(table: Table) -> tuple[list[str], list[str], Floats]:
     """The slots' codes, the stations, and seconds (slot x station), from a row for each pair."""
-    table.read({role: table.require(role) for role in ("slot", "station", "seconds")})
+    steps = ReadingSteps(table)
+    steps.read_columns({role: table.require(role) for role in ("slot", "station", "seconds")})
+    steps.choose_rows()
     codes, slot = _distinct(table, "slot")
     stations, station = _distinct(table, "station")
     _check_sizes(table, len(codes), len(stations))
@@ -74,15 +77,18 @@ def _long(table: Table) -> tuple[list[str], list[str], Floats]:
 def _matrix(table: Table) -> tuple[list[str], list[str], Floats]:
     """As `_long`, from a row for each slot and a column for each station."""
     corner = table.find("slot") or 0
+    steps = ReadingSteps(table)
+    others = {corner, *(condition.place for condition in steps.conditions)}
     places = {
-        f"time to {name!r}:": n for n, name in enumerate(table.headers) if name and n != corner
+        f"time to {name!r}:": n for n, name in enumerate(table.headers) if name and n not in others
     }
-    stations = [name for n, name in enumerate(table.headers) if name and n != corner]
+    stations = [name for n, name in enumerate(table.headers) if name and n not in others]
     if not stations or len(places) < len(stations) or table.find("station") not in (None, corner):
         raise table.header_error(
             "should have slot, station and seconds, or else a column for each station"
         )
-    table.read({"slot": corner} | places)
+    steps.read_columns({"slot": corner} | places)
+    steps.choose_rows()
     codes, slot = _distinct(table, "slot")
     _check_sizes(table, len(codes), len(stations))
     if len(codes) < len(slot):
