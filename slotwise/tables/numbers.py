@@ -35,6 +35,8 @@ def number_of(cell: Any, mark: str) -> float:
         number = float(cell)
     else:
         text = unicodedata.normalize("NFKC", text_of(cell)).replace("−", "-")
+        if text.endswith("-"):  # as SAP writes it
+            text = "-" + text[:-1]
         if not _PATTERNS[mark].fullmatch(text):
             return math.nan
         try:
@@ -45,7 +47,7 @@ def number_of(cell: Any, mark: str) -> float:
 
 
 def amount_of(cell: Any, mark: str) -> float:
-    """As `number_of`, but it also reads `5 pcs`, `5-` and `(5)`."""
+    """As `number_of`, but it also reads `5 pcs`, `5- pcs` and `(5)`."""
     number = number_of(cell, mark)
     if math.isnan(number) and (amount := _AMOUNT.fullmatch(text_of(cell))):
         number = number_of(amount["digits"], mark)

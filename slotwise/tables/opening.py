@@ -22,6 +22,7 @@ from slotwise.limits import MOST_FILE_BYTES, MOST_ROWS, MOST_UNPACKED_WORKBOOK_B
 from slotwise.storage.formats import check_version, is_ours
 from slotwise.storage.places import Place, place_of
 from slotwise.tables import headers
+from slotwise.tables.forms.bordered import BorderedSheet
 from slotwise.tables.forms.markup import is_markup, markup_sheets
 from slotwise.tables.forms.sheets import ArrowSheet, Sheet
 from slotwise.tables.forms.text_sheet import TextSheet
@@ -148,7 +149,10 @@ def _sheets(file: Place, hints: TableHints, expected: set[str]) -> Iterator[Shee
     if start.startswith(b"PAR1") and (file.name.suffix.lower() == ".parquet" or start[4:5] < b" "):
         yield _parquet_sheet(file)
     else:
-        yield TextSheet(file, hints, [*headers.WORDS, *expected])
+        text = TextSheet(file, hints, [*headers.WORDS, *expected])
+        yield (
+            BorderedSheet(text.label, text.lines(), text.first_lines) if text.is_bordered else text
+        )
 
 
 def _parquet_sheet(file: Place) -> Sheet:

@@ -13,7 +13,7 @@ from slotwise.storage.formats import unguard
 from slotwise.summary.reading import LeftOut, TableReading
 from slotwise.tables import contents
 from slotwise.tables.cells import Column, text_of
-from slotwise.tables.forms.sheets import Sheet
+from slotwise.tables.forms.sheets import Sheet, may_have_decimal_commas
 from slotwise.tables.hints import TableHints
 from slotwise.tables.numbers import is_nothing, number_of
 from slotwise.tables.roles import HeadedSheet
@@ -98,6 +98,8 @@ class Table(HeadedSheet):
         roles = [key for key in wanted if isinstance(key, str)]
         if not self.sheet.typed:
             self._refuse_uncalculated(roles)
+        if marked := getattr(self.sheet, "total_rows", None):
+            self.leave_out(np.isin(self.sheet_rows(), marked), TOTAL_ROWS)
         self.leave_out(self._empty_or_header(roles), EMPTY_ROWS)
 
     def _refuse_uncalculated(self, roles: list[str]) -> None:
@@ -200,11 +202,11 @@ class Table(HeadedSheet):
     ) -> None:
         """Refuses a number such as 1,234, whose value depends on the decimal mark.
 
-        1.234 is taken as written, except among semicolons, which go with decimal commas.
+        1.234 is taken as written, except in a form that goes with decimal commas.
         """
-        has_semicolons = self.sheet.delimiter == ";"
+        doubts_points = may_have_decimal_commas(self.sheet)
         for key, as_point, as_comma in zip(keys, point, comma, strict=True):
-            doubtful = abs(as_point - as_comma) > 0 if has_semicolons else as_point > as_comma
+            doubtful = abs(as_point - as_comma) > 0 if doubts_points else as_point > as_comma
             cause = f"can be read two ways; give the decimal mark, '.' or ',', with {self.option('decimal')}"
             self.refuse(doubtful[self.columns[key].codes], key, cause)
 

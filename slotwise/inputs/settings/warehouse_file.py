@@ -1,6 +1,8 @@
 """Reads the warehouse file itself, without the tables that it names."""
 
 import contextlib
+import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,9 +17,31 @@ from slotwise.storage.version import FORMAT_VERSION
 from slotwise.tables.forms.encodings import guess_encoding, marked_encoding
 from slotwise.validation import validate
 
+# The keys that hold paths, each with its table.
+_PATH_KEYS = (
+    ("demand", "file"), ("demand", "forecast_from"), ("items", "file"), ("slots", "file"),
+    ("times", "file"), ("search", "current"),
+)  # fmt: skip
+_QUOTED = r'"[^"\n]*"'
+_PATHS = re.compile(
+    rf"\b(file|forecast_from|current)\s*=\s*({_QUOTED}|\[(\s|,|{_QUOTED}|'[^'\n]*')*\])"
+)
+_MEANT_ESCAPE = re.compile(r'\\(\\|"|u[0-9A-Fa-f]{4})')
+# What a line that is no TOML may show, and the advice for it.
+_SLIPS = (
+    (r"=\s*[+-]?\d+,\d", "write a decimal point, as in 1.5, and no comma within a number"),
+    (r'"[^"]*\\', "write / for the backslash in a path, or put the text in 'single quotes'"),
+    (r"[“”„‘’]", 'write straight quotes, "like these"'),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "write true or false in lower case"),
+    (r"=\s*[\d.]+ ?[^\W\d_]", "write a number without its unit, and a text in quotes"),
+    (r"=\s*([^\W\d]|\.)", "put a text in quotes"),
+)
+
 
 def read_description(file: Place) -> WarehouseDescription:
-    return check_description({"name": _default_name(file)} | _read_toml(file), file)
+    tables = _read_toml(file)
+    _mend_windows_paths(tables, file)
+    return check_description({"name": _default_name(file)} | tables, file)
 
 
 def check_description(tables: Mapping[str, Any], source: object) -> WarehouseDescription:
@@ -59,8 +83,42 @@ def _read_toml(path: Place) -> dict[str, Any]:
         warn(f"{path}: read as {encoding}; save it as UTF-8 if its names come out wrong")
     try:
         text = content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-        return tomllib.loads(text.removesuffix("\x1a"))
     except UnicodeDecodeError as error:
         raise bad_input(path, f"byte {error.start}", f"is not valid {encoding}") from None
+    text = _PATHS.sub(lambda paths: re.sub(_QUOTED, _as_typed, paths[0]), text.removesuffix("\x1a"))
+    try:
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise bad_input(path, None, f"is not valid TOML: {error}") from None
+        raise bad_input(path, None, f"is not valid TOML: {error}{_advice(text, error)}") from None
+
+
+def _as_typed(quoted: re.Match[str]) -> str:
+    """A quoted path with its lone backslashes doubled. TOML would read a tab into `data\\today.csv`."""
+    has_lone = "\\" in _MEANT_ESCAPE.sub("", quoted[0])
+    return quoted[0].replace("\\", "\\\\") if has_lone else quoted[0]
+
+
+def _advice(text: str, error: Exception) -> str:
+    """The end of the message about a TOML error, if its line shows a common slip."""
+    at = re.search(r"at line (\d+)", str(error))
+    if "overwrite" in str(error) or not (at or "end of document" in str(error)):
+        return ""
+    line = text.split("\n")[int(at[1]) - 1 if at else -1].partition("#")[0]
+    return next((f"; {advice}" for slip, advice in _SLIPS if re.search(slip, line[:500])), "")
+
+
+def _mend_windows_paths(tables: dict[str, Any], file: Place) -> None:
+    """Turns the backslashes of paths into slashes, unless a file has just that name."""
+
+    def mended(path: Any) -> Any:
+        if not isinstance(path, str) or "\\" not in path or is_uri(path):
+            return path
+        if file.local and os.path.exists(file.local.parent / path):  # noqa: PTH110
+            return path
+        return path.replace("\\", "/")
+
+    for name, key in _PATH_KEYS:
+        table = tables.get(name)
+        if isinstance(table, dict) and key in table:
+            paths = table[key]
+            table[key] = list(map(mended, paths)) if isinstance(paths, list) else mended(paths)

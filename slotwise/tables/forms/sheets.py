@@ -16,6 +16,7 @@ from slotwise.tables.cells import Column, column_of_batches, columns_of_rows, en
 TOP_ROWS = 60  # the rows that are searched for the header, and sampled
 SCATTERED_ROWS = 2000  # of a larger sheet, about so many are sampled to judge its unused columns
 _ROWS_OF_A_BATCH = 500
+BORDERS = "| |"  # the delimiter of a list with borders
 Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, as row and column
 
 
@@ -36,6 +37,11 @@ class Sheet(Protocol):
 
     def place(self, row: int) -> str:
         """Where a user finds a row. Rows count from the top, as in `top`."""
+
+
+def may_have_decimal_commas(sheet: Sheet) -> bool:
+    """Whether the form is common where 1.234 is over a thousand: semicolons, or SAP's borders."""
+    return sheet.delimiter in (";", BORDERS)
 
 
 def columns_of_batches(

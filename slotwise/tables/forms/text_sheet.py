@@ -17,6 +17,7 @@ from slotwise.errors import InputError, bad_input, warn
 from slotwise.limits import MOST_ROWS, check_size
 from slotwise.storage.places import Place
 from slotwise.tables.cells import Column, columns_of_rows
+from slotwise.tables.forms.bordered import is_bordered
 from slotwise.tables.forms.encodings import checked_encoding, guess_encoding, marked_encoding
 from slotwise.tables.forms.sheets import SCATTERED_ROWS, TOP_ROWS, columns_of_batches
 from slotwise.tables.headers import role_of
@@ -28,6 +29,7 @@ _SAMPLE_BYTES = 2**18  # of lines that are not ASCII, to guess the encoding from
 _CHUNK_BYTES = 2**22
 _SAMPLED_RUNS = 32
 _RUN_BYTES = 2**12
+_MOST_STRAY_NULS = 3  # with more at its start, a file is no text at all
 
 
 def _count(chunk: bytes, character: str) -> int:
@@ -53,14 +55,18 @@ class TextSheet:
             self._encoding = marked
         elif encoding:
             self._encoding = checked_encoding(encoding, file)
-        elif b"\0" in start:
+        elif start.count(0) > _MOST_STRAY_NULS or b"\0" in start.partition(b"\n")[0]:
             raise bad_input(file, None, "is not CSV, Excel or Parquet, nor a zip or gz of one")
         else:
             self._encoding, certain = guess_encoding(foreign, expected)
             if not certain:
                 self._warn_of_guess(foreign)
+        self.first_lines = list(itertools.islice(self.lines(), TOP_ROWS))
         self.delimiter = self._find_delimiter()
-        self.top: list[list[Any]] = [row for _, row in itertools.islice(self._rows(), TOP_ROWS)]
+        # Between borders a quote is text, so such a list is never parsed as CSV.
+        self.is_bordered = is_bordered(self.first_lines)
+        rows = () if self.is_bordered else itertools.islice(self._rows(), TOP_ROWS)
+        self.top: list[list[Any]] = [row for _, row in rows]
 
     def _warn_of_guess(self, foreign: bytes) -> None:
         text = foreign.decode(self._encoding, "replace")
@@ -93,7 +99,8 @@ class TextSheet:
                 chunk = source.read(_CHUNK_BYTES)
         return start[:4096], foreign
 
-    def _lines(self) -> Iterator[str]:
+    def lines(self) -> Iterator[str]:
+        """The decoded lines, with their ends. Refuses one that is damaged."""
         with io.TextIOWrapper(self._file.stream(), self._encoding, "surrogateescape", "") as text:
             for number in itertools.count(1):
                 try:
@@ -103,7 +110,10 @@ class TextSheet:
                 except UnicodeError:
                     cause = f"is not valid {self._encoding}; the file is damaged, or needs {self._encoding_option}"
                     raise bad_input(self._file, f"line {number}", cause) from None
-                if len(line) == _LONGEST_LINE or "\0" in line:
+                if "\0" in line:
+                    cause = "has a NUL character, so it is not a line of a table"
+                    raise bad_input(self._file, f"line {number}", cause)
+                if len(line) == _LONGEST_LINE:
                     raise bad_input(self._file, f"line {number}", "is not a line of a table")
                 if not line or line == "\x1a":
                     return
@@ -111,7 +121,7 @@ class TextSheet:
 
     def _find_delimiter(self) -> str:
         """The delimiter under which most headers are known, and then most rows are equally long."""
-        lines = list(itertools.islice(self._lines(), TOP_ROWS))
+        lines = self.first_lines
         declared = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE) if lines else None
         if declared and declared[1] in ",;\t|: ":
             return declared[1]
@@ -134,7 +144,7 @@ class TextSheet:
         own: list[str] = []  # the lines of the row in hand
 
         def remembered() -> Iterator[str]:
-            for line in self._lines():
+            for line in self.lines():
                 own.append(line)
                 yield line
             own.append("")
@@ -203,7 +213,7 @@ class TextSheet:
     ) -> list[Column]:
         """As `read`. Raises an Arrow error for a file that the csv module must read."""
         first_line = self._line_of(header + 1)
-        lines = list(itertools.islice(self._lines(), 1000))
+        lines = list(itertools.islice(self.lines(), 1000))
         if first_line is None or f'{self.delimiter} "' in "".join(lines):
             raise pa.ArrowInvalid("not for Arrow")
         # Many programs quote the header alone, and rows without quotes are read much sooner.

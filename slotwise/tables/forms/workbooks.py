@@ -20,6 +20,8 @@ _FORMULA = rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)"
 _ERROR = re.compile(rb'c ([^<>]*\bt="e"[^<>]*)>(?:' + _FORMULA + rb")?<(?:\w+:)?v>([^<]*)")
 _UNCALCULATED = re.compile(rb"c ([^<>]*)>" + _FORMULA + rb"(?:<(?:\w+:)?v ?/>|<v></v>)?</")
 _HIDDEN = re.compile(rb'row (?=[^<>]*hidden="(?:1|true)")(?:[^<>]*? )?r="(\d+)"')
+_ROW_ZERO = re.compile(rb'(<(?:\w+:)?row\b[^<>]*?) r="0?"')
+_REFERENCE = re.compile(rb'(<(?:\w+:)?(?:row|c|mergeCell|dimension)\b[^<>]*? r(?:ef)?=")([^"]*)')
 
 
 @dataclass
@@ -28,6 +30,7 @@ class _Marks:
 
     cells: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column, from 0
     hidden: set[int] = field(default_factory=set)
+    has_row_zero: bool = False  # which calamine refuses
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -44,6 +47,9 @@ def workbook_sheets(content: bytes, label: str, chosen: str | None) -> Iterator[
     with refusing_damage(label):
         if content.startswith(b"PK"):
             marks = _marks_of_xlsx(zipfile.ZipFile(io.BytesIO(content)), label)
+            if any(own.has_row_zero for own in marks.values()):
+                content = _with_rows_from_one(content)
+                marks = _marks_of_xlsx(zipfile.ZipFile(io.BytesIO(content)), label)
         else:
             marks = _marks_of_xls(content)
         book = python_calamine.load_workbook(io.BytesIO(content))
@@ -64,6 +70,23 @@ def workbook_sheets(content: bytes, label: str, chosen: str | None) -> Iterator[
             sheet = book.get_sheet_by_name(name)
             read = _rows_sheet(sheet, marks.get(name, _Marks()), f"{label}, sheet {name!r}")
         yield read
+
+
+def _with_rows_from_one(content: bytes) -> bytes:
+    """The xlsx with no row numbered 0, which some programs write and Excel forgives."""
+
+    def one_down(reference: re.Match[bytes]) -> bytes:
+        return reference[1] + re.sub(rb"\d+", lambda row: b"%d" % (int(row[0]) + 1), reference[2])
+
+    mended = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(mended, "w") as target:
+        for part in source.infolist():
+            xml = source.read(part)
+            # Where the cells count from 0 as well, all move down. Else they say where they are.
+            if _ROW_ZERO.search(xml) and re.search(rb' r="[A-Z]+0"', xml):
+                xml = _REFERENCE.sub(one_down, xml)
+            target.writestr(part.filename, _ROW_ZERO.sub(rb"\1", xml))
+    return mended.getvalue()
 
 
 def _rows_sheet(sheet: Any, marks: _Marks, label: str) -> Sheet:
@@ -118,6 +141,8 @@ def _scan(archive: zipfile.ZipFile, part: zipfile.ZipInfo, label: str) -> _Marks
                 rows = max(rows, *map(int, numbers))
                 columns = max(columns, *map(_column_number, letters))
             marks.cells |= _cells_without_value(text)
+            if b' r="0"' in text or b' r=""' in text:
+                marks.has_row_zero |= bool(_ROW_ZERO.search(text))
             if b"hidden=" in text:
                 marks.hidden |= {int(row) - 1 for row in _HIDDEN.findall(text)}
     check_size(

@@ -11,6 +11,7 @@ from kinematics.arrays import Flags
 from slotwise.errors import bad_input, suggestion
 from slotwise.tables.cells import folded_code, text_of
 from slotwise.tables.dates import ORDERS, is_placeholder, moment_of
+from slotwise.tables.forms.sheets import may_have_decimal_commas
 from slotwise.tables.numbers import amount_of, is_nothing, number_of
 from slotwise.tables.table import Table
 
@@ -141,7 +142,7 @@ def _compared(table: Table, condition: Condition) -> Flags:
     refuse(min(faults, key=np.sum), f"is not a {what}, and {condition.text!r} compares it")
     whole = [reading for reading, fault in zip(readings, faults, strict=True) if not fault.any()]
     # A point is the decimal mark unless a comma says otherwise, as in `Table.numbers`.
-    has_comma = table.sheet.delimiter == ";" or any("," in text_of(cell) for cell in cells)
+    has_comma = may_have_decimal_commas(table.sheet) or any("," in text_of(cell) for cell in cells)
     if what == "number" and not has_comma:
         whole = whole[:1]
     chosen, *rivals = (_COMPARISONS[condition.sign](one, limit) & ~is_empty for one in whole)
