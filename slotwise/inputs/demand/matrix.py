@@ -13,11 +13,15 @@ from slotwise.inputs.demand.rows import (
 )
 from slotwise.inputs.names import without_junk
 from slotwise.limits import MOST_CELLS, MOST_STATIONS, check_size
-from slotwise.tables import headers
+from slotwise.tables import contents, headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.numbers import is_nothing
 from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.table import EMPTY_ROWS, TOTAL_ROWS, Table
+
+
+class NoStationError(InputError):
+    """The table has items, but neither a column of stations nor a column for each."""
 
 
 def read_matrix(table: Table, stations: Collection[str] | None) -> Rows:
@@ -42,7 +46,7 @@ def read_matrix(table: Table, stations: Collection[str] | None) -> Rows:
     _drop_rows_of_no_item(table, keys.values())
     steps.choose_rows()
     if stations is None and _looks_like_a_log(table, keys.values()):
-        raise _no_matrix(table)
+        raise _no_matrix(table, stations)
     keys = _without_nameless(table, keys)
     names = [table.headers[place] for place in keys]
     trips = np.nan_to_num(np.column_stack(checked_trips(table, *keys.values())))
@@ -95,19 +99,27 @@ def _check_stations(table: Table, named: list[str], stations: Collection[str] | 
     known = stations or ()
     strangers = [name for name in named if name not in known and not headers.is_blank(name)]
     if not named or any(map(means_something_else, strangers)):
-        raise _no_matrix(table)
+        raise _no_matrix(table, stations)
     if stations is not None and strangers:
         if len(strangers) == len(named):
-            raise _no_matrix(table)
+            raise _no_matrix(table, stations)
         raise table.header_error(
             f"station {strangers[0]!r} is not in [stations]{suggestion(strangers[0], known)}"
         )
     check_size(table.label, len(named), MOST_STATIONS, "stations")
 
 
-def _no_matrix(table: Table) -> InputError:
+def _no_matrix(table: Table, stations: Collection[str] | None) -> InputError:
     """The error for a table that is no matrix: it names the column that a log would need."""
-    return table.missing("item" if table.find("item") is None else "station")
+    if table.find("item") is None:
+        return table.missing("item")
+    if stations is not None:
+        return table.missing("station")
+    cause = (
+        f"has no station column; name it with {table.option('station_column')}, or send all trips "
+        "to one station with --station-column none"
+    )
+    return NoStationError(str(table.header_error(cause)))
 
 
 def _drop_rows_of_no_item(table: Table, keys: Collection[str]) -> None:
@@ -120,10 +132,12 @@ def _drop_rows_of_no_item(table: Table, keys: Collection[str]) -> None:
 
 
 def _looks_like_a_log(table: Table, keys: Collection[str]) -> bool:
-    """Whether a column holds words and no numbers, or items have over two rows each."""
+    """Whether a column holds dates, or words and no numbers, or items have over two rows each."""
 
     def is_wordy(column: Column) -> bool:
         has_numbers = any(text_of(value).lstrip("+-.,")[:1].isdigit() for value in column.values)
+        if contents.days_a_date(column.values[:20], numbers_too=False) == 1:
+            return True
         return not has_numbers and not all(map(is_nothing, column.values))
 
     items_repeat = 2 * len(table.columns["item"].values) < len(table)
