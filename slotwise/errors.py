@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import functools
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
@@ -50,6 +51,13 @@ def collecting_warnings(show: Callable[[str], None] | None = None) -> Iterator[l
         yield collected
     finally:
         _listener.reset(token)
+
+
+@contextlib.contextmanager
+def warning_once() -> Iterator[None]:
+    """Within the block, a warning that was given before is not passed on again."""
+    with collecting_warnings(functools.cache(_listener.get())):
+        yield
 
 
 def bad_input(source: object, place: str | None, cause: str) -> InputError:

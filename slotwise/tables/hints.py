@@ -45,7 +45,12 @@ class TableHints(Section):
         """These hints under those that are `given`, with the flags of both. Conditions add up."""
         values = given.model_dump(exclude_unset=True, exclude_none=True)
         values["where"] = list(dict.fromkeys([*self.where, *given.where]))
-        return self.model_copy(update=values).with_flags(**given._flags)  # noqa: SLF001
+        return self.model_copy(update=values).with_flags(**given.flags)
+
+    @property
+    def flags(self) -> Mapping[str, str]:
+        """By key: the flag that the running command has for it."""
+        return self._flags
 
     def option(self, key: str) -> str:
         """A key as advice names it: by its flag if the command has one, else by its place in the file."""

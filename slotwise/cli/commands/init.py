@@ -8,6 +8,7 @@ import typer
 from pydantic import Field
 
 from slotwise.cli.flags import AsJson, Force, hints_from, model_flags, section_from
+from slotwise.errors import bad_input, suggestion, warning_once
 from slotwise.inputs.settings.description import (
     READING_KEYS,
     Count,
@@ -15,7 +16,10 @@ from slotwise.inputs.settings.description import (
     LayoutHints,
     Measure,
 )
-from slotwise.validation import Section
+from slotwise.validation import Section, flag, validate
+
+# The keys of [layout] that have a flag of their own, such as --layout-sheet.
+_LAYOUT_KEYS = ("where", "sheet", "encoding", "decimal", "date_order")
 
 
 def _asked(text: str, **limits: Any) -> Any:
@@ -44,6 +48,37 @@ class PlantFacts(Section):
     columns: Count | None = _asked("Likewise.")
 
 
+class LayoutFlags(Section):
+    """The flags of `init` that say how the stock list reads."""
+
+    layout_column: list[str] | None = _asked(
+        "ROLE=HEADER: names a column of the stock list, such as slot=Fach. May be repeated."
+    )
+    layout_where: list[str] | None = _asked("As --where, for the stock list.")
+    layout_sheet: str | None = _asked("As --sheet, for the stock list.")
+    layout_encoding: str | None = _asked("Likewise.")
+    layout_decimal: str | None = _asked("Likewise.")
+    layout_date_order: str | None = _asked("Likewise.")
+
+
+def _layout_hints(flags: dict[str, Any]) -> LayoutHints:
+    """How to read the stock list. Advice will name the flags of `init`."""
+    roles = [key.removesuffix("_column") for key in LayoutHints.model_fields if "_column" in key]
+    given = {key: flags[f"layout_{key}"] for key in _LAYOUT_KEYS if flags[f"layout_{key}"]}
+    for text in flags["layout_column"] or ():
+        role, _, header = text.partition("=")
+        if role not in roles or not header:
+            advice = "" if role in roles else suggestion(role, roles)
+            cause = f"{text!r} should read ROLE=HEADER{advice}"
+            raise bad_input("command line", "--layout-column", cause)
+        given[f"{role}_column"] = header
+    hints = validate(LayoutHints, given, "command line", lambda at: flag((f"layout_{at[0]}",)))
+    return hints.with_flags(
+        **{key: flag((f"layout_{key}",)) for key in _LAYOUT_KEYS},
+        **{f"{role}_column": f"--layout-column {role}=HEADER" for role in roles},
+    )
+
+
 def _ask(question: str) -> str | None:
     """The user's answer to a question. None if it is skipped, or there is no terminal."""
     from slotwise.console.terminal import harmless
@@ -55,6 +90,7 @@ def _ask(question: str) -> str | None:
 
 
 @model_flags(PlantFacts)
+@model_flags(LayoutFlags)
 @model_flags(DemandSection, READING_KEYS)
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write warehouse.toml.")],
@@ -68,12 +104,6 @@ def init(
             metavar="NAME=[AISLE,]COLUMN", help="Where a station stands. May be repeated."
         ),
     ] = None,
-    layout_column: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="ROLE=HEADER", help="Names a column of the stock list, such as slot=Fach."
-        ),
-    ] = None,
     force: Force = False,
     as_json: AsJson = False,
     **flags: Any,
@@ -81,32 +111,43 @@ def init(
     """Write a warehouse file for your own exports. On a terminal, it asks for what they do not show."""
     from slotwise.console.terminal import command_line, print_json, say, warn
     from slotwise.inputs.demand.records import find_files
-    from slotwise.report.readings import describe_demand
+    from slotwise.report.readings import describe_demand, describe_table
     from slotwise.storage.atomic import check_new_file, write_file
     from slotwise.storage.places import Place, place_of
     from slotwise.studies.setting_up.draft import Draft, station_places
     from slotwise.studies.setting_up.order_survey import survey_orders
-    from slotwise.studies.setting_up.rack_survey import RackSurvey, survey_rack
+    from slotwise.studies.setting_up.stock_survey import survey_stock
+    from slotwise.studies.setting_up.trial import try_out
 
     facts = section_from(PlantFacts, {key: flags.pop(key) for key in PlantFacts.model_fields})
-    named = {}
-    for text in layout_column or ():
-        role, _, header = text.partition("=")
-        named[f"{role}_column"] = header
-    hints = section_from(LayoutHints, named)
+    given = facts.model_dump()
+    layout_flags = {key: flags.pop(key) for key in LayoutFlags.model_fields}
+    hints = _layout_hints(layout_flags)
+    if not layout and (idle := [key for key, value in layout_flags.items() if value]):
+        raise bad_input("command line", flag((idle[0],)), "has no use without --layout")
     file = folder / "warehouse.toml"
     check_new_file(file, force)
     files = find_files(orders, Place("."), "command line", "--orders")
-    surveyed = survey_orders(files, hints_from(DemandSection, flags))
-    for line in describe_demand(surveyed.usage):
-        warn(line)
-    places = station_places(station or [], surveyed.usage.stations)
-    draft = Draft(folder, facts.model_dump(), _ask)
-    draft.demand(files, surveyed)
-    draft.rack(survey_rack(layout, hints, facts.pattern) if layout else RackSurvey(), named)
-    draft.cranes()
-    draft.stations(surveyed.usage.stations, places)
-    draft.search(place_of(layout) if layout else None)
+    stock_file = place_of(layout) if layout else None
+    draft = Draft(folder, given, _ask)
+    # A file may be read several times, each with more guesses.
+    with warning_once():
+        surveyed = survey_orders(files, hints_from(DemandSection, flags))
+        usage = surveyed.usage
+        for line in describe_demand(usage):
+            warn(line)
+        places = station_places(station or [], usage.stations)
+        stock = survey_stock(stock_file, hints, usage.items, given, _ask) if layout else None
+        current = stock_file if stock and stock.has_items else None
+        draft.demand(files, surveyed)
+        draft.rack(stock, stock_file, places.values())
+        draft.cranes()
+        draft.stations(usage.stations, places)
+        draft.search(current)
+        if "slots.pattern" not in draft.missing:
+            account = try_out(draft.text(), usage, stock_file, stock.hints if stock else hints)
+            if account:
+                warn(describe_table(account))
     write_file(file, draft.text().encode())
     if as_json:
         print_json({"warehouse": str(file), "missing": draft.missing, "guesses": draft.guesses})
@@ -116,6 +157,10 @@ def init(
         say(
             f"Fill in what is marked MISSING there, or optimize will refuse it: {', '.join(draft.missing)}."
         )
-    moves = ["--max-moves", "40"] if layout else []
+    if "slots.pattern" in draft.missing:
+        say(
+            "Or run init again with --pattern and --force, and it reads the rack's size off the codes."
+        )
+    moves = ["--max-moves", "40"] if current else []
     command = ["slotwise", "optimize", str(file), *moves, "--out", str(folder / "run")]
     say(f"Then: {command_line(command)}")

@@ -41,18 +41,22 @@ def number_of_part(grid: SlotGrid, labels: Labels, part: str, text: str) -> int 
     if part == "side" and text.upper() in ("L", "R", "LEFT", "RIGHT"):
         return 1 + text.upper().startswith("R")
     if re.fullmatch(r"[A-Za-z]{1,3}", text):
-        return sum(
-            (ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(text.upper()))
-        )
+        return number_of_letters(text)
     return int(text) if re.fullmatch(r"[0-9]{1,12}", text) else None
 
 
-def _letters(number: int) -> str:
+def number_of_letters(text: str) -> int:
+    """1 for A, 26 for Z, 27 for AA, and so on."""
+    letters = reversed(text.upper())
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters))
+
+
+def letters_of(number: int) -> str:
     """A for 1, Z for 26, AA for 27, and so on."""
     if not number:
         return ""
     before, last = divmod(number - 1, 26)
-    return _letters(before) + string.ascii_uppercase[last]
+    return letters_of(before) + string.ascii_uppercase[last]
 
 
 class CodePattern:
@@ -164,7 +168,7 @@ class CodePattern:
             return self._labels[part][number - first_of(self._grid, part)]
         form = self._forms[part]
         if form == "A":
-            return _letters(number)
+            return letters_of(number)
         if form == "LR":
             return form[number - 1]
         return str(number).zfill(int(form or 0))

@@ -1,20 +1,25 @@
 """Writes the warehouse file. What nobody has told us is left out, and marked."""
 
 import os
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
 from slotwise.errors import bad_input, suggestion
+from slotwise.inputs.settings.description import SlotsSection
 from slotwise.storage.places import Place
 from slotwise.storage.version import FORMAT_VERSION
 from slotwise.studies.setting_up.order_survey import OrderSurvey
-from slotwise.studies.setting_up.rack_survey import RackSurvey
+from slotwise.studies.setting_up.rack_survey import RackSurvey, survey_rack
+from slotwise.studies.setting_up.stock_survey import StockSurvey
 
 # Asks a question, and returns the answer or None.
 Ask = Callable[[str], str | None]
+_SIZES = ("aisles", "sides", "levels", "first_storage_level", "columns")
+_LONGEST_SHOWN = 200  # characters of a guess; the file has all
 
 
 def station_places(texts: list[str], known: list[str]) -> dict[str, str]:
@@ -43,10 +48,15 @@ class Draft:
             "# Written by `slotwise init`. Check each line marked GUESS, and fill in each marked MISSING."
         ]
         self._table = ""
-        self.aisles = 1
+        self._sizes: dict[str, int] = {}  # the keys of [rack] that are known
+        self._labels: dict[str, list[str]] = {}
         self.missing: list[str] = []
         self.guesses: list[str] = []
         self._put("format_version", FORMAT_VERSION)
+
+    @property
+    def aisles(self) -> int:
+        return self._sizes.get("aisles", 1)
 
     def text(self) -> str:
         return "\n".join(self._lines) + "\n"
@@ -58,48 +68,72 @@ class Draft:
         notes = {
             "where": "only these rows are trips",
             "reversals": "each of these takes back an earlier trip",
-            "station_column": "all trips go to one station",
+            "station_column": "all trips go to one station; --station-column names a column of several",
         }
         for key, value in orders.section.model_dump(exclude_defaults=True).items():
             self._put(key, value, guess=notes[key] if key in orders.guessed else None)
         self._put("forecast", "auto", "lay out for the orders to come, and back-test the saving")
 
-    def rack(self, survey: RackSurvey, hints: Mapping[str, Any]) -> None:
-        """Writes [rack], and [slots] and [layout] if needed. `hints` say how the stock list reads."""
+    def rack(self, stock: StockSurvey | None, layout: Place | None, places: Iterable[str]) -> None:
+        """Writes [rack], and [slots] and [layout] if needed. `places` are those of the stations."""
+        given = {key: self._given[key] for key in _SIZES if self._given.get(key)}
+        survey = survey_rack(stock.values if stock else {}, given)
+        self._labels = survey.labels
+        self._sizes = survey.sizes | given
+        for place in places:
+            if column := (self._point(place) or {}).get("column"):
+                survey.reach(column)
         self._open("rack")
         self._rack_sizes(survey)
         self._asked("level_height_m", "level_height_m", "metres from one level to the next")
         self._asked("column_width_m", "column_width_m", "metres from one column to the next")
-        if survey.sample or survey.labels:
-            self._slots(survey)
-        if hints:
+        if not (stock and layout):
+            if pattern := self._given.get("pattern"):
+                self._open("slots")
+                self._put("pattern", pattern)
+            return
+        if stock.pattern or stock.doubt or survey.labels or not stock.has_items:
+            self._open("slots")
+            self._codes(stock)
+        reading = stock.hints.model_dump(exclude_defaults=True)
+        if not stock.has_items:
+            self._put("file", self._path(layout), guess="it has no items, so it lists the slots")
+            reading = {k: v for k, v in reading.items() if k in SlotsSection.model_fields}
+        elif reading:
             self._open("layout")
-            for key, value in hints.items():
-                self._put(key, value)
+        for key, value in reading.items():
+            self._put(key, value, guess=stock.guesses.get(key))
 
     def _rack_sizes(self, survey: RackSurvey) -> None:
-        seen = {"aisles": 1, "sides": 1} | survey.sizes if survey.sizes else {}
-        for key in ("aisles", "sides", "levels", "first_storage_level", "columns"):
-            value = seen.get(key)
+        for key in _SIZES:
+            value = survey.sizes.get(key)
             if self._given.get(key) is None and value:
-                self._put(key, value, "as far as the stock list shows")
+                self._put(key, value, "as far as the stock list shows", survey.notes.get(key))
+            elif key == "first_storage_level" and self._sizes.get("levels") == 1:
+                self._put(key, self._given.get(key) or 1)
             else:
                 needed = key in ("levels", "columns")
                 value = self._asked(key, key, key.replace("_", " "), int, needed)
-            if key == "aisles":
-                self.aisles = value or 1
+            if value:
+                self._sizes[key] = value
 
-    def _slots(self, survey: RackSurvey) -> None:
-        self._open("slots")
-        if survey.pattern and self._given.get("pattern"):
-            self._put("pattern", survey.pattern)
-        elif survey.pattern:
-            self._put("pattern", survey.pattern, guess=f"reads codes such as {survey.sample!r}")
-        elif survey.sample:
-            what = f"how {survey.sample!r} reads, such as {{aisle}}-{{column}}-{{level}}"
-            self._asked("pattern", "pattern", what, str)
-        for part, labels in survey.labels.items():
-            self._put(f"labels.{part}", labels, "in order; add any that hold no stock today")
+    def _codes(self, stock: StockSurvey) -> None:
+        if stock.pattern and stock.sample:
+            pattern = re.sub(r"\{(\w+):0(\d)\}", self._wide_enough, stock.pattern)
+            self._put("pattern", pattern, guess=f"reads codes such as {stock.sample!r}")
+        elif stock.pattern:
+            self._put("pattern", stock.pattern)
+        elif stock.doubt:
+            self.missing.append("slots.pattern")
+            self._lines.append(f"# pattern = ?  # MISSING: {stock.doubt}")
+        for part, labels in self._labels.items():
+            self._put(f"labels.{part}", labels, guess="in order, and with none between them")
+
+    def _wide_enough(self, field: re.Match[str]) -> str:
+        """A pattern's field, without its width if the rack's last number is wider than the stock's."""
+        part, width = field.groups()
+        is_narrow = part not in self._labels and self._sizes.get(f"{part}s", 0) >= 10 ** int(width)
+        return f"{{{part}}}" if is_narrow else field[0]
 
     def cranes(self) -> None:
         self._open("crane")
@@ -128,23 +162,58 @@ class Draft:
     def stations(self, names: list[str], places: Mapping[str, str]) -> None:
         """Writes [stations], and asks where each stands that `places` lacks."""
         self._open("stations", "column 0 is the aisle's I/O point")
-        needed = ["aisle", "column"] if self.aisles > 1 else ["column"]
-        keys = [*needed, "level"]
-        form = f"{','.join(needed).upper()}[,LEVEL]"
+        form = f"{','.join(self._station_parts).upper()}[,LEVEL]"
         for name in names:
-            answer = places.get(name) or self._ask(f"Where station {name!r} stands, as {form}")
-            key = tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
-            numbers = [part.strip() for part in (answer or "").split(",")]
-            if answer is None:
-                self.missing.append(f"stations.{name}")
-                blanks = ", ".join(f"{part} = ?" for part in needed)
-                self._lines.append(f"{key} = {{}}  # MISSING: {{ {blanks} }}")
-            elif len(numbers) in (len(needed), len(keys)) and all(map(str.isdecimal, numbers)):
-                given = zip(keys, numbers, strict=False)
-                point = ", ".join(f"{part} = {int(number)}" for part, number in given)
-                self._lines.append(f"{key} = {{ {point} }}")
+            if name in places:
+                point = self._point(places[name])
+                if point is None:
+                    cause = f"{name}={places[name]} should give {form}"
+                    raise bad_input("command line", "--station", cause)
             else:
-                raise bad_input("command line", "--station", f"{name}={answer} should give {form}")
+                point = self._asked_point(f"Where station {name!r} stands, as {form}")
+            key = tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
+            if point is None:
+                self.missing.append(f"stations.{name}")
+                blanks = ", ".join(f"{part} = ?" for part in self._station_parts)
+                self._lines.append(f"{key} = {{}}  # MISSING: {{ {blanks} }}")
+            else:
+                numbers = ", ".join(f"{part} = {number}" for part, number in point.items())
+                self._lines.append(f"{key} = {{ {numbers} }}")
+
+    @property
+    def _station_parts(self) -> list[str]:
+        return ["aisle", "column"] if self.aisles > 1 else ["column"]
+
+    def _asked_point(self, question: str) -> dict[str, int] | None:
+        """Asks until the answer is a place within the rack, or is skipped."""
+        remark = ""
+        while answer := self._ask(question + remark):
+            point = self._point(answer) or {}
+            if point and all(n <= self._sizes.get(f"{part}s", n) for part, n in point.items()):
+                return point
+            remark = ", within the rack"
+        return None
+
+    def _point(self, place: str) -> dict[str, int] | None:
+        """A station's place by part, from a text such as `2,14`. None if it has another form.
+
+        A label, such as aisle B, stands for its number, unless it is such a number itself.
+        """
+        texts = [text.strip().upper() for text in place.split(",")]
+        if len(texts) - len(self._station_parts) not in (0, 1):
+            return None
+        point = {}
+        for part, text in zip([*self._station_parts, "level"], texts, strict=False):
+            labels = [label.lstrip("0") for label in self._labels.get(part, ())]
+            is_number = text.isdecimal() and len(text) < 10
+            if text.lstrip("0") in labels and not (is_number and int(text) <= len(labels)):
+                first = self._sizes.get("first_storage_level", 1) if part == "level" else 1
+                point[part] = first + labels.index(text.lstrip("0"))
+            elif is_number:
+                point[part] = int(text)
+            else:
+                return None
+        return point
 
     def search(self, layout: Place | None) -> None:
         if layout or self.aisles > 1:
@@ -171,7 +240,8 @@ class Draft:
 
         text = f"[{', '.join(map(written, value))}]" if isinstance(value, list) else written(value)
         if guess:
-            self.guesses.append(f"{key} = {text} ({guess})")
+            shown = text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
+            self.guesses.append(f"{key} = {shown} ({guess})")
         comment = f"GUESS: {guess}" if guess else note
         self._lines.append(f"{key} = {text}" + (f"  # {comment}" if comment else ""))
 

@@ -1,136 +1,144 @@
-"""What a stock list shows of the rack: its size, and how its codes read."""
+"""The rack's size, from the values that each part of the address takes in a stock list.
 
+A stock list shows only where stock stands, so a gap between its values is taken for empty slots.
+"""
+
+import itertools
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
-from slotwise.errors import bad_input
-from slotwise.inputs.settings.description import LayoutHints
-from slotwise.inputs.slots.codes import PARTS
-from slotwise.tables.opening import open_table
+from slotwise.inputs.slots.codes import letters_of, number_of_letters
 
-_HIGHEST_START = 3  # numbers that start higher, or at 0, are taken for labels
+# By part: the highest number at which stock may start in a rack that counts from 1.
+_HIGHEST_START = {"aisle": 3, "side": 2, "bank": 6, "level": 9, "column": 9}
+# By part: a wider gap is a jump in the numbering, as from aisle 4 to aisle 90.
+_WIDEST_GAP = {"aisle": 10, "side": 1, "bank": 20, "level": 10, "column": 200}
+_WIDEST_GAP_IN_LETTERS = 3
+# So many evenly spaced numbers show that the numbering goes in steps, as 1, 3, 5, 7 does.
+_LEAST_STEPS = 4
+_ROUND_STEPS = (5, 10, 100)
 
 
 @dataclass
 class RackSurvey:
     sizes: dict[str, int] = field(default_factory=dict)  # by key of [rack]
+    notes: dict[str, str] = field(default_factory=dict)  # likewise: what a size rests on
     labels: dict[str, list[str]] = field(default_factory=dict)  # by part of the address
-    pattern: str | None = None
-    sample: str | None = None  # a code
+
+    def reach(self, column: int) -> None:
+        """Lengthens the rack up to a station that stands at this column."""
+        if column > self.sizes.get("columns", column) and "column" not in self.labels:
+            self.sizes["columns"] = column
+            self.notes["columns"] = "a station stands there, beyond the stock"
 
 
-def survey_rack(source: Any, hints: LayoutHints, pattern: str | None) -> RackSurvey:
-    """What a stock list's addresses, or else its codes, show. Without a `pattern`, one is guessed."""
-    table = open_table(source, hints)
-    places = {part: table.find(part) for part in PARTS}
-    if pattern is None and places["level"] is not None and places["column"] is not None:
-        table.read(places)
-        return _sized(
-            {part: sorted(filter(None, table.names(part).values)) for part in table.columns}
-        )
-    table.read({"slot": table.require("slot")})
-    codes = sorted(filter(None, set(table.names("slot").values)))
-    if not codes:
-        return RackSurvey()
-    pattern = pattern or _guessed_pattern(codes)
-    if not pattern:
-        return RackSurvey(sample=codes[0])
-    return _survey_codes(codes, pattern, table.label)
-
-
-def _survey_codes(codes: list[str], pattern: str, source: object) -> RackSurvey:
-    parts = re.findall(r"\{(\w+)(?::([^}]*))?\}", pattern)
-    groups = [_group(form) for _, form in parts]
-    literals = map(re.escape, re.split(r"\{[^}]*\}", pattern))
-    regex = re.compile(
-        "".join(literal + group for literal, group in zip(literals, [*groups, ""], strict=True))
-    )
-    matches = [match for code in codes if (match := regex.fullmatch(code))]
-    if not matches or not {part for part, _ in parts} <= set(PARTS):
-        raise bad_input(
-            source, "--pattern", f"{pattern!r} fits none of its codes, such as {codes[0]!r}"
-        )
-    survey = _sized({part: [match[n] for match in matches] for n, (part, _) in enumerate(parts, 1)})
-    survey.pattern = pattern
-    survey.sample = matches[len(matches) // 2][0]
-    return survey
-
-
-def _group(form: str) -> str:
-    """The regular expression for a part of a code, given what follows its colon in the pattern."""
-    if form.isdecimal():
-        return rf"(\d{{{int(form)}}})"
-    return "([A-Za-z]+)" if form else r"(\d+|[A-Za-z]+)"
-
-
-def _guessed_pattern(codes: Sequence[str]) -> str | None:
-    """A pattern for the commonest form among the codes, or None if none can be guessed."""
-    forms = [re.sub(r"\d+", "9", re.sub("[A-Za-z]+", "A", code)) for code in codes]
-    usual = max(set(forms), key=forms.count)
-    codes = [code for code, form in zip(codes, forms, strict=True) if form == usual]
-    is_compact = (
-        usual in ("9", "A9")
-        and len(set(map(len, codes))) == 1
-        and len(codes[0].lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")) % 2 == 0
-    )
-    split = [
-        re.findall(r"\d\d|[A-Za-z]+" if is_compact else r"\d+|[A-Za-z]+|[^\dA-Za-z]+", code)
-        for code in codes
-    ]
-    if len(set(map(len, split))) > 1 or "{" in usual or "}" in usual:
-        return None
-    tokens = [sorted(set(own)) for own in zip(*split, strict=True)]
-    names = _guessed_parts(tokens)
-    if names is None:
-        return None
-    return "".join(_field(names[n], own) if n in names else own[0] for n, own in enumerate(tokens))
-
-
-def _guessed_parts(tokens: list[list[str]]) -> dict[int, str] | None:
-    """Which part of the address each varying token is, given the values that each token takes.
-
-    The aisle comes first, a side has two values, and a rack has more columns than levels.
-    """
-    varying = [n for n, own in enumerate(tokens) if len(own) > 1]
-    names = {}
-    # A number that follows them all and never varies may be the rack's only level.
-    after = tokens[varying[-1] + 1 :] if varying else []
-    ends_in_number = any(own[0].isdecimal() for own in after)
-    if len(varying) > 2 or (len(varying) == 2 and ends_in_number):
-        names[varying.pop(0)] = "aisle"
-    sides = [n for n in varying if len(tokens[n]) == 2]
-    if len(varying) == 3 and sides:
-        names[sides[0]] = "side"
-    rest = sorted((n for n in varying if n not in names), key=lambda n: -len(tokens[n]))
-    if not 1 <= len(rest) <= 2:
-        return None
-    return names | dict(zip(rest, ("column", "level"), strict=False))
-
-
-def _field(part: str, texts: list[str]) -> str:
-    """A pattern's field, such as `{column:02}`, for a part that takes these values."""
-    if texts[0].isalpha():
-        return f"{{{part}:{'LR' if part == 'side' and texts == ['L', 'R'] else 'A'}}}"
-    widths = set(map(len, texts))
-    return f"{{{part}:0{widths.pop()}}}" if len(widths) == 1 else f"{{{part}}}"
-
-
-def _sized(texts: dict[str, list[str]]) -> RackSurvey:
-    """The rack's sizes and labels, from the texts that each part of the address takes."""
+def survey_rack(values: Mapping[str, Collection[str]], given: Mapping[str, int]) -> RackSurvey:
+    """The rack around these `values`, which go by part. `given` are the user's keys of [rack]."""
     survey = RackSurvey()
-    for part, own in texts.items():
-        distinct = sorted(set(own), key=lambda text: (len(text.lstrip("0")), text.lstrip("0")))
-        numbers = [int(text) for text in distinct if text.isdecimal()]
-        # Letters may skip I and O, and aisles may be numbered from 11.
-        if not numbers or len(numbers) < len(distinct) or not 1 <= numbers[0] <= _HIGHEST_START:
-            survey.labels[part] = distinct
-            numbers = [1, len(distinct)]
-        if part == "bank":
-            survey.sizes |= {"aisles": (numbers[-1] + 1) // 2, "sides": 2}
-        else:
-            survey.sizes[f"{part}s"] = numbers[-1]
-        if part == "level":
-            survey.sizes["first_storage_level"] = numbers[0]
+    if values:
+        survey.sizes = {"aisles": 1, "sides": 1, "levels": 1, "first_storage_level": 1}
+    for part, texts in values.items():
+        _add_part(survey, part, {text.upper() for text in texts}, given)
     return survey
+
+
+def _add_part(survey: RackSurvey, part: str, texts: set[str], given: Mapping[str, int]) -> None:
+    key = "aisles" if part == "bank" else f"{part}s"
+    most = given.get(f"{part}s")
+    first = 1
+    if part == "side" and texts == {"L", "R"}:
+        last = 2
+    elif _counts_from_one(part, texts, most):
+        numbers = set(map(int, texts))
+        first = min(numbers) if part == "level" else 1
+        last = max(numbers)
+        if empty := sorted(set(range(first, last)) - numbers):
+            survey.notes[key] = f"no stock is in {part} {_spans(empty)}, taken to be empty"
+    else:
+        if part == "level":
+            first = given.get("first_storage_level", 1)
+        labels = _labels(part, texts, None if most is None else most - first + 1)
+        survey.labels[part] = labels
+        last = first + len(labels) - 1
+    if part == "bank":
+        _add_banks(survey, last, given)
+    else:
+        survey.sizes[key] = last
+    if part == "level":
+        survey.sizes["first_storage_level"] = first
+
+
+def _add_banks(survey: RackSurvey, banks: int, given: Mapping[str, int]) -> None:
+    """Each aisle has two banks, unless their labels are odd in number."""
+    is_odd = "bank" in survey.labels and banks % 2
+    sides = given.get("sides", 1 if is_odd else 2)
+    survey.sizes["sides"] = sides
+    survey.sizes["aisles"] = max(survey.sizes["aisles"], math.ceil(banks / sides))
+
+
+def _counts_from_one(part: str, texts: set[str], most: int | None) -> bool:
+    """Whether the texts are the part's own numbers, and so need no labels."""
+    if not all(map(str.isdecimal, texts)):
+        return False
+    numbers = sorted(set(map(int, texts)))
+    if most is not None:
+        return numbers[0] >= 1 and numbers[-1] <= most
+    highest_start = max(_HIGHEST_START[part], numbers[-1] // 4 if part == "column" else 0)
+    widest_gap = max((high - low for low, high in itertools.pairwise(numbers)), default=0)
+    is_unbroken = widest_gap <= _WIDEST_GAP[part] and _step(numbers) == 1
+    return 1 <= numbers[0] <= highest_start and is_unbroken
+
+
+def _step(numbers: list[int]) -> int:
+    """The step of the numbering: 10 for 10, 20, 40."""
+    step = math.gcd(*(high - low for low, high in itertools.pairwise(numbers)))
+    is_round = step in _ROUND_STEPS and numbers[0] % step == 0
+    is_regular = len(numbers) >= _LEAST_STEPS and numbers[-1] - numbers[0] < 2 * step * len(numbers)
+    return step if is_round or is_regular else 1
+
+
+def _labels(part: str, texts: set[str], count: int | None) -> list[str]:
+    """The texts in order, with those between them. With a `count`, so many if that can be."""
+    if all(map(str.isdecimal, texts)):
+        numbers = sorted(set(map(int, texts)))
+        width = min(map(len, texts))
+        series = _series(numbers, _step(numbers), _WIDEST_GAP[part])
+        labels = [str(number).zfill(width) for number in series]
+        seen = [str(number).zfill(width) for number in numbers]
+        further = (str(n).zfill(width) for n in itertools.count(series[-1], _step(numbers)))
+    elif part != "side" and all(re.fullmatch("[A-Z]{1,2}", text) for text in texts):
+        numbers = sorted(map(number_of_letters, texts))
+        # Letters from the alphabet's middle may be initials, such as H, L and M for the levels.
+        widest = _WIDEST_GAP[part] if numbers[0] <= _HIGHEST_START[part] // 3 else 0
+        series = _series(numbers, 1, min(max(widest, _WIDEST_GAP_IN_LETTERS), 20))
+        # Plants skip I and O, which look like digits.
+        labels = [one for one in map(letters_of, series) if one in texts or one[-1] not in "IO"]
+        seen = list(map(letters_of, numbers))
+        further = (letters_of(number) for number in itertools.count(series[-1]))
+    else:
+        return sorted(texts, key=lambda text: (len(text) if part != "side" else 0, text))
+    if count is None:
+        return labels
+    if count < len(labels):
+        return seen
+    return labels + list(itertools.islice(further, 1, 1 + count - len(labels)))
+
+
+def _series(numbers: list[int], step: int, widest_gap: int) -> list[int]:
+    """The numbers, with the gaps between them filled that are at most so many steps wide."""
+    series: list[int] = []
+    for low, high in itertools.pairwise(numbers):
+        series += range(low, high, step) if high - low <= step * widest_gap else [low]
+    return [*series, numbers[-1]]
+
+
+def _spans(numbers: list[int]) -> str:
+    """Sorted numbers in short, such as `1 to 3, 7 to 37`."""
+    runs = [
+        [number for _, number in run]
+        for _, run in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    ]
+    texts = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ", ".join(texts[:4]) + (" and others" if len(texts) > 4 else "")

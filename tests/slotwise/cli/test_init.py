@@ -1,33 +1,69 @@
+import inspect
 import os
+import re
 import tomllib
 
 import pytest
 
-from slotwise.inputs.settings.description import LayoutHints
-from slotwise.studies.setting_up.rack_survey import survey_rack
+from slotwise.cli.commands.init import init
 from tests.support import slotwise, slotwise_json
+
+PLANT = (
+    *("--level-height-m", "1", "--column-width-m", "1"),
+    *("--horizontal-speed", "60", "--horizontal-acceleration", "1"),
+    *("--vertical-speed", "60", "--vertical-acceleration", "1"),
+)
+
+
+def test_a_stock_list_is_read_as_the_flags_say_and_the_file_optimizes(tmp_path):
+    (tmp_path / "o.csv").write_text(
+        "Date,Item,Bin\n2025-01-01,Öl,x\n2025-01-09,Öl,x\n2025-01-20,B,y\n"
+    )
+    stock = "Ding;Fach;Werk;Menge\nB;H-04-1;1;1.000\nÖl;H-09-3;1;2\nB;DOCK;1;5\nÖl;H-70-9;2;1\n"
+    (tmp_path / "s.csv").write_bytes(stock.encode("cp850"))
+    made = slotwise_json(
+        *("init", tmp_path, "--orders", tmp_path / "o.csv", "--layout", tmp_path / "s.csv", *PLANT),
+        *("--layout-where", "Werk=1", "--layout-encoding", "cp850", "--layout-decimal", ","),
+        *("--station", "station=12"),
+        input="",
+    )
+    tables = tomllib.loads((tmp_path / "warehouse.toml").read_text(encoding="utf-8"))
+    assert tables["layout"] == {
+        "item_column": "Ding",
+        "slot_column": "Fach",
+        "encoding": "cp850",
+        "decimal": ",",
+        "where": ["Werk=1", "Fach!=DOCK"],
+    }
+    assert (tables["rack"]["columns"], tables["rack"]["levels"]) == (12, 3)
+    assert (tables["demand"]["station_column"], made["missing"]) == ("none", [])
+    run = ("optimize", made["warehouse"], "--out", tmp_path / "run", "--address", "inline")
+    assert slotwise_json(*run, "--max-moves", "40")["items"] == 2
 
 
 @pytest.mark.parametrize(
-    ("form", "pattern"),
+    ("stock", "flags", "advice"),
     [
-        ("{a:02}-{c:02}-{l}", "{aisle:02}-{column:02}-{level:01}"),
-        ("HB/{A}{l:02}.{c:03}", "HB/{aisle:A}{level:02}.{column:03}"),
-        ("{a:02}{c:02}{l:02}", "{aisle:02}{column:02}{level:02}"),
+        ("item,Fach\nA,x\n", [], "--layout-column slot=HEADER"),
+        ("Ding,bin\nP,1-1\nQ,1-1\n", [], "--layout-column item=HEADER"),
+        ("item,bin\nA,A-01-1\nA,A-02-2\nA,A-03-1b\n", [], "--layout-where"),
+        ("item,bin\nA,1-1\n", ["--layout-where", "Werk=1"], "--layout-where"),
+        ("item,bin\nA,1-1\n", ["--layout-column", "slott=bin"], "did you mean 'slot'"),
+        ("item,bin\nA,1-1\n", ["--layout-decimal", "x"], "--layout-decimal"),
+        ("item,bin\nA,1-1\n", ["--pattern", "{column}-{levl}"], "--pattern: has the unknown"),
+        ("item,bin\nA,1-1\n", ["--pattern", "{column}-1", "--levels", "3"], "Nothing is written"),
+        ("item,level,column\nA,1,1\n", ["--sides", "2"], "--layout-column side=HEADER"),
     ],
 )
-def test_the_codes_pattern_and_the_racks_size_are_read_off_the_stock_list(form, pattern):
-    codes = [
-        form.format(a=a, A="ABC"[a - 1], c=c, l=level)
-        for a in (1, 2, 3)
-        for c in range(1, 13)
-        for level in (2, 3, 4)
-    ]
-    survey = survey_rack({"bin": codes, "item": codes}, LayoutHints(), None)
-    assert (survey.pattern, survey.sizes) == (
-        pattern,
-        {"aisles": 3, "columns": 12, "levels": 4, "first_storage_level": 2},
-    )
+def test_a_refusal_names_only_flags_of_init(tmp_path, stock, flags, advice):
+    (tmp_path / "o.csv").write_text("item,station\nA,M\n")
+    (tmp_path / "s.csv").write_text(stock)
+    files = ("--orders", tmp_path / "o.csv", "--layout", tmp_path / "s.csv")
+    refused = slotwise("init", tmp_path, *files, *flags, input="")
+    assert (refused.returncode, (tmp_path / "warehouse.toml").exists()) == (2, False)
+    assert advice in refused.stderr
+    known = {"--" + name.replace("_", "-") for name in inspect.signature(init).parameters}
+    assert set(re.findall(r"--[a-z][a-z-]+", refused.stderr)) <= known
 
 
 @pytest.mark.parametrize("header", ["BwA", "MovementType", "Bewegungsart"])

@@ -1,0 +1,58 @@
+"""Loads a drafted warehouse file as `optimize` would, so that `init` writes none that is refused."""
+
+import tomllib
+from typing import Any
+
+from slotwise.errors import InputError
+from slotwise.inputs.demand.usage import Usage
+from slotwise.inputs.settings.description import LayoutHints
+from slotwise.inputs.settings.warehouse_file import check_description
+from slotwise.inputs.stock.todays_stock import read_stock
+from slotwise.inputs.warehouse.checked import InputTables, check_warehouse
+from slotwise.summary.reading import TableReading
+
+_SOURCE = "the warehouse file"
+_DRIVE = {"speed_m_per_min": 1.0, "acceleration_m_per_s2": 1.0}
+
+
+def try_out(text: str, usage: Usage, layout: Any, hints: LayoutHints) -> TableReading | None:
+    """Refuses a draft that could not be loaded once its blanks are filled in.
+
+    `layout` is the stock list or the table of slots, if there is one, and `hints` know the command's
+    flags for it. Returns its account. The orders are not read again: `usage` stands for them.
+    """
+    tables = tomllib.loads(text)
+    if not {"levels", "columns"} <= tables["rack"].keys():
+        return None
+    _fill_in(tables)
+    has_slots = "file" in tables.get("slots", {})
+    try:
+        description = check_description(tables, _SOURCE)
+        if description.slots:
+            slots = description.slots.with_flags(**hints.flags)
+            description = description.model_copy(update={"slots": slots})
+        sources = InputTables(demand=[usage.table()], slots=[layout] if has_slots else [])
+        warehouse = check_warehouse(description, _SOURCE, sources)
+        account = warehouse.places.reading
+        if layout and not has_slots:
+            warehouse, stock = read_stock(warehouse, layout, hints)
+            account = stock.reading
+        warehouse.rule_book  # noqa: B018
+    except InputError as error:
+        raise InputError(
+            f"{error}\nNothing is written, as optimize would refuse it. Check --aisles, --sides, "
+            "--levels, --first-storage-level, --columns, --pattern and --station"
+        ) from None
+    return account
+
+
+def _fill_in(tables: dict[str, Any]) -> None:
+    """Puts stand-ins where a fact may be missing that has no bearing on how the tables read."""
+    del tables["demand"]
+    tables["rack"] = {"level_height_m": 1.0, "column_width_m": 1.0} | tables["rack"]
+    for axis in ("horizontal", "vertical"):
+        tables["crane"][axis] = _DRIVE | tables["crane"].get(axis, {})
+    if "conveyor" in tables:
+        stand_ins = {"aisle_pitch_m": 1.0, "speed_m_per_min": 1.0, "handover_s": 0.0}
+        tables["conveyor"] = stand_ins | tables["conveyor"]
+    tables["stations"] = {name: {"column": 0} | at for name, at in tables["stations"].items()}
