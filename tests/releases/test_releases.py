@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import slotwise
+from slotwise.summary.run import Summary
 from tests import support
 from tests.releases.surface import flags_by_command, keys_of, python_names
 
@@ -61,6 +62,12 @@ def columns_in(run):
     return columns
 
 
+def minimized(summary):
+    if summary.get("objective") == "busiest":
+        return Summary.model_validate(summary).crane_time.busiest
+    return summary["travel_s"]
+
+
 def assert_opens_whole(run):
     """Its layout keeps its travel, its report is written, and a resume loses nothing."""
     old = json.loads((run / "summary.json").read_text())
@@ -75,7 +82,7 @@ def assert_opens_whole(run):
         run / "warehouse.toml", out=run, resume=True, generations=2 * old["generations"], **INLINE
     )
     assert resumed.summary["generations"] > old["generations"]
-    assert resumed.travel_s <= old["travel_s"]
+    assert minimized(resumed.summary) <= minimized(old)
     assert (resumed.lower_bound_s or 0) >= (old["lower_bound_s"] or 0)
     assert keys_of(old) <= keys_of(resumed.summary)
     assert series <= series_in(run)

@@ -105,7 +105,7 @@ def test_interrupted_back_tests_go_on_where_they_were(dated, unbroken, tmp_path)
     context.observer.backtest = lambda done, _: seen.append(done)
     options = warehouse.description.search.overridden({"address": "inline"})
     stopped = optimize(warehouse, options, context, tmp_path).summary
-    assert (stopped["stop_reason"], stopped["expected"]) == ("interrupted", None)
+    assert (stopped.stop_reason, stopped.expected) == ("interrupted", None)
     done = support.slotwise("optimize", dated, "--out", tmp_path, "--resume", "--address", "inline")
     assert f"back-test {seen[-1]} of 15" in done.stderr
     assert "back-test 0 of" not in done.stderr
