@@ -219,5 +219,9 @@ def with_forecast_keys(warehouse: CheckedWarehouse, given: SearchOptions) -> Sea
         {key: value for key, value in in_file.items() if getattr(given, key) is None}
     )
     if given.horizon_days is not None and given.forecast is None:
+        in_search = warehouse.description.search.horizon_days
+        if given.horizon_days in (in_file["horizon_days"], in_search):
+            cause = 'has no effect without forecast = "auto"'
+            raise bad_input(warehouse.source, "horizon_days", cause)
         raise bad_input(warehouse.source, "--horizon-days", "has no effect without --forecast auto")
     return given

@@ -10,7 +10,7 @@ from islands.methods.warmup import ensure_compiled
 from islands.pools.pool import PoolError
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
-from slotwise.errors import RunError
+from slotwise.errors import RunError, bad_input
 from slotwise.inputs.settings.search_options import PAPER_GENERATIONS, SearchOptions
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report.wording import saving_percent
@@ -42,12 +42,8 @@ def compare(
         unstocked = set(later.items) - set(stocked.items)
         later = stocked.with_usage(later.usage.without_items(unstocked))
     layouts = {} if ours.request.today is None else {"current": ours.request.today}
-    if rule := beyond_the_paper(stocked):
-        context.observer.note(f"The paper's GA is left out, as it cannot obey {rule}.")
-    elif is_too_large_for_the_paper(stocked):
-        context.observer.note(
-            "The paper's GA is left out, as its table of times would be too large."
-        )
+    if why_not := _why_not_the_papers_ga(stocked):
+        context.observer.note(f"The paper's GA is left out, as {why_not}.")
     else:
         context.observer.note("Running the paper's GA as published.")
         layouts["paper_ga"] = optimize(
@@ -73,6 +69,15 @@ def compare(
     return rows, ours.summary
 
 
+def _why_not_the_papers_ga(warehouse: CheckedWarehouse) -> str | None:
+    """Why the paper's GA cannot search this warehouse, or None if it can."""
+    if rule := beyond_the_paper(warehouse):
+        return f"it cannot obey {rule}"
+    if is_too_large_for_the_paper(warehouse):
+        return "its table of times would be too large"
+    return None
+
+
 def _as_published(options: SearchOptions) -> SearchOptions:
     """The options of the paper's own run: one population, with the GA's settings as given."""
     kept = {*GA_OPTIONS, "seed", "abc_shares"}
@@ -94,6 +99,9 @@ def tune(
 
     Each row is a cell of the grid of GA settings, with its travel over `seeds` runs.
     """
+    if why_not := _why_not_the_papers_ga(warehouse):
+        cause = f"tune is for the paper's GA, and {why_not}; optimize needs no tuning"
+        raise bad_input(warehouse.source, None, cause)
     options = options.model_copy(update={"method": "paper", "copies": "paper"}).with_defaults()
     request = read_request(
         warehouse,
