@@ -42,6 +42,8 @@ def describe_table(account: TableReading) -> str:
 def describe_details(account: TableReading) -> str:
     """The rows that were left out, and the columns that were used and ignored."""
     sentences = []
+    if account.where:
+        sentences.append(f"Rows chosen by {some_of(account.where, 40)}.")
     if account.left_out:
         causes = (f"{one.rows:,} ({one.cause}; from {one.places[0]})" for one in account.left_out)
         sentences.append(f"Rows skipped: {', '.join(causes)}.")

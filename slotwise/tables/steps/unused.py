@@ -30,6 +30,8 @@ _HARMLESS = re.compile(
     r"|month|week|weekday|day|hour|lot|batch|carrier|country|name|text)\b"
     r"|benutzer|schicht|kunde|lieferant|währung|einheit|gruppe|charge|bezeichnung|班次|客户|操作员|批次"
 )
+# Values that nobody would want to keep, and so are no example of a choice.
+_VOID = re.compile(r"cancel|void|draft|delet|reject|storn|annul|anul|取消|作废", re.IGNORECASE)
 
 
 class Suspicion(NamedTuple):
@@ -106,7 +108,8 @@ def words_on_splitting(table: Table, places: list[int]) -> str | None:
         f"{header!r} ({some_of(sorted(filter(None, tally)))})" for header, tally in tallies.items()
     )
     header, tally = next(iter(tallies.items()))
-    example = condition_text(header, max(tally, key=tally.__getitem__))
+    likeliest = max(tally, key=lambda text: (bool(text), not _VOID.search(text), tally[text]))
+    example = condition_text(header, likeliest)
     return (
         f"all rows count, whatever their {listed}; "
         f'choose with {table.option("where")}, such as "{example}"'
