@@ -100,7 +100,7 @@ def _costs(summary: Summary) -> list[str]:
         )
     if summary.move_time_s is not None:
         days = summary.payback_days
-        payback = "are never won back" if days is None else f"pay back in {days:,.1f} days"
+        payback = "are never won back" if days is None else f"are won back in {days:,.1f} days"
         sentences.append(f"Moving takes {_crane_time(summary.move_time_s)}, which {payback}.")
     if (extra := summary.stored_copies - (summary.current_copies or 0)) > 0:
         sentences.append(f"It also takes {extra:,} more stored loads than today.")

@@ -48,7 +48,7 @@ def test_a_run_that_did_not_search_does_not_say_that_no_move_gains(plant, tmp_pa
         "optimize", plant, "--current", today, "--generations", 0, "--out", tmp_path
     ).stdout
     assert "did not search" in said
-    assert "No move" not in said + (tmp_path / "report.html").read_text()
+    assert "Change nothing" not in said + (tmp_path / "report.html").read_text()
 
 
 def test_no_thread_goes_on_after_optimize_returns(plant):
