@@ -55,15 +55,24 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
     from slotwise.report.readings import describe_warehouse
     from slotwise.runs.optimization import optimize
     from slotwise.studies.batch import Entry, entry_for, run_batch
+    from slotwise.summary.reading import TableReading
 
-    def entry(given: dict[str, str]) -> Entry:
+    def entry(given: dict[str, Any]) -> Entry:
         def refuse() -> NoReturn:
             raise InputError(given["error"])
 
         if "error" in given:
             return Entry(given["file"], given["name"], SearchOptions.model_validate({}), refuse)
         found = entry_for(given["path"], given.get("where"))
-        return replace(found, file=given["file"], staged=True) if "file" in given else found
+        if "file" not in given:
+            return found
+        accounts = tuple(map(TableReading.model_validate, given.get("accounts", ())))
+        return replace(
+            found,
+            file=given["file"],
+            load=lambda: replace(found.load(), submitted_accounts=accounts),
+            staged=True,
+        )
 
     entries = [entry(given) for given in order["inputs"]]
     failed = False

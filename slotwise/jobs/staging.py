@@ -73,7 +73,7 @@ def stage(
 
 def _staged(
     file: str, flags: Mapping[str, Any], where: Sequence[str], folder: Path, out: str
-) -> dict[str, str]:
+) -> dict[str, Any]:
     """Checks a local warehouse and writes it into `folder`. Returns its entry in the order."""
     warehouse = read_warehouse(file, where)
     for line in describe_warehouse(warehouse):
@@ -89,7 +89,8 @@ def _staged(
     folder.mkdir()
     for part, content in input_files(request, keep_local=True).items():
         (folder / part).write_bytes(content)
-    return {"file": file, "path": f"{folder.name}/{WAREHOUSE}"}
+    accounts = [account.as_json() for account in request.accounts]
+    return {"file": file, "path": f"{folder.name}/{WAREHOUSE}", "accounts": accounts}
 
 
 def _check_inputs_stay(request: RunRequest, out: Path) -> None:

@@ -71,8 +71,7 @@ def finish_run(
         summary = _with_moves(summary, request, plan)
     if summary.max_moves is not None:
         summary = _with_proof_within_moves(summary, ended.bound_within_moves)
-    stock_list = [request.stock.reading] if request.stock else []
-    summary = summary.with_fields(inputs=[*warehouse.accounts, *stock_list])
+    summary = summary.with_fields(inputs=request.accounts)
     metrics.note(warehouse.name, figures_of(summary))
     shared = request.stock.shared if request.stock else ()
     return FinishedRun(

@@ -1,5 +1,6 @@
 """What a run is asked to do: a warehouse, the options, and any layout to start from."""
 
+from slotwise.summary.reading import TableReading
 import functools
 from dataclasses import dataclass
 from typing import Any
@@ -105,6 +106,12 @@ class RunRequest:
         # Left free, the search makes one long cycle, and a shift could not stop before its end.
         cycle = options.max_cycle or max(20, options.max_moves // 8)
         return Budget(options.max_moves - self.mending_moves, cycle)
+
+    @property
+    def accounts(self) -> list[TableReading]:
+        """How each of the user's tables was read, the stock list last."""
+        stock_list = [self.stock.reading] if self.stock else []
+        return list(self.warehouse.submitted_accounts) or [*self.warehouse.accounts, *stock_list]
 
     @functools.cached_property
     def plan(self) -> SearchPlan:

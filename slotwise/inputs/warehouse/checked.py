@@ -62,6 +62,8 @@ class CheckedWarehouse:
     plant: Plant
     reading_warnings: tuple[str, ...] = ()  # what was skipped or guessed in its files
     before_stock: "CheckedWarehouse | None" = None  # if a stock list has changed its items or rules
+    # In a job, whose tables are copies: how `submit` read the user's own files.
+    submitted_accounts: tuple[TableReading, ...] = ()
 
     @property
     def name(self) -> str:

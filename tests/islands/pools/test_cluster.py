@@ -119,6 +119,7 @@ def test_a_job_back_tests_on_the_order_log_that_it_was_sent(cluster, tmp_path):
     summary = support.slotwise_json("submit", *words)
     assert summary["expected"] == slotwise.optimize(file, address="inline").summary["expected"]
     assert summary["expected"]["saving_percent"] > 0
+    assert summary["inputs"][0]["file"].startswith("orders.")
 
 
 def test_a_stopped_batch_job_leaves_its_best_layout(cluster, plant, tmp_path):
