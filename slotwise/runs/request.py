@@ -1,6 +1,5 @@
 """What a run is asked to do: a warehouse, the options, and any layout to start from."""
 
-from slotwise.summary.reading import TableReading
 import functools
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +16,7 @@ from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.limits import MOST_SLOT_STATION_PAIRS
 from slotwise.runs.planning import search_settings
 from slotwise.storage.places import Place, is_uri, place_of, without_secrets
+from slotwise.summary.reading import TableReading
 from strategies.paper.baselines import Baselines
 from strategies.reslotting.budgeted import Budget
 from strategies.reslotting.mending import mend
