@@ -29,7 +29,9 @@ def print_run(summary: Summary, folder: str) -> None:
         f"Stopped {STOPS[summary.stop_reason]}, after {summary.generations:,} generations "
         f"and {summary.elapsed_s:.1f} s."
     )
-    moves = ", moves.csv" if summary.has_move_plan else ""
+    moves = (
+        f", moves.csv, {wording.WMS_MOVES} for a WMS to import," if summary.has_move_plan else ""
+    )
     say(f"In {folder}: report.html, layout.csv{moves} and the rest of the run.")
 
 

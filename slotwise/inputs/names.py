@@ -1,16 +1,113 @@
 """Names that a spreadsheet or a database has spoilt."""
 
+import itertools
+import math
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+import numpy as np
 
 from slotwise.errors import some_of, warn
-from slotwise.tables.cells import Column
+from slotwise.tables.cells import Column, folded_code
 from slotwise.tables.contents import is_error
+from slotwise.tables.numbers import number_of
 from slotwise.tables.table import Table
 
 # A long code as Excel shows it, such as 4.01E+12.
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+(1\d|2\d)")
+_SCIENTIFIC = re.compile(r"\d([.,]\d+)?[Ee][+-]\d\d+")
+_BY_CODE = "match by a code in brackets"
+_BRACKETED = re.compile(r"\[([^\]]+)\](\s.*)?", re.DOTALL)
+
+
+def is_scientific(name: str) -> bool:
+    """Whether the name is a number as a spreadsheet writes it, such as 1.00E+02."""
+    return bool(_SCIENTIFIC.fullmatch(name))
+
+
+def code_in(name: str) -> str:
+    """The CODE of a name that reads `[CODE] Name`, or else the whole name."""
+    found = _BRACKETED.fullmatch(name)
+    return found[1].strip() if found else name
+
+
+def known_spellings(table: Table, key: str, known: Collection[str]) -> dict[str, str]:
+    """By name in column `key`: the `known` name that it stands for, where that is spelt otherwise.
+
+    A spreadsheet turns 007 into 7 and 1E5 into 1.00E+05, and some systems write `[CODE] Name`.
+    """
+    present = set(table.names(key).values)
+    unknown = sorted(present.difference(known))
+    if not unknown:
+        return {}
+    by_value = defaultdict(list)
+    for name in known:
+        if not math.isnan(value := number_of(name, ".")):
+            by_value[value].append(name)
+    spoilt = {}
+    for name in unknown:
+        fits = by_value.get(number_of(name, ".")) or by_value.get(number_of(name, ","), [])
+        if len(fits) == 1 and fits[0] not in present:
+            spoilt[name] = fits[0]
+    coded = _by_code(unknown, known)
+    for meant, how in ((spoilt, "are written as a spreadsheet would"), (coded, _BY_CODE)):
+        if meant:
+            table.warn(f"{len(meant):,} {key}s {how}, and are taken as known: {some_pairs(meant)}")
+    return spoilt | coded
+
+
+def some_pairs(meant: Mapping[str, str]) -> str:
+    return ", ".join(f"{name!r} for {meant[name]!r}" for name in itertools.islice(meant, 3))
+
+
+def _by_code(names: Iterable[str], known: Collection[str]) -> dict[str, str]:
+    """By name: the one `known` name with the same code, where either has its code in brackets."""
+    names = list(names)
+    if not any(name.startswith("[") for name in itertools.chain(names, known)):
+        return {}
+
+    def code_of(name: str) -> str:
+        code = code_in(name)
+        return folded_code(code) if code.isdecimal() else code
+
+    owners = defaultdict(list)
+    for name in known:
+        owners[code_of(name)].append(name)
+    fits = {name: owners.get(code_of(name), []) for name in names}
+    return {
+        name: own[0]
+        for name, own in fits.items()
+        if len(own) == 1 and name != own[0] and "[" in (name[:1], own[0][:1])
+    }
+
+
+def squeezed(name: str) -> str:
+    """A zone or a size without its case and spaces."""
+    return "".join(name.casefold().split())
+
+
+def in_one_spelling(table: Table, key: str, known: Collection[str]) -> Column:
+    """A column of zones or sizes, in which those that differ only in case or spaces are one.
+
+    They take a `known` spelling, or else the commonest. A table that we wrote is settled already.
+    """
+    names = table.names(key)
+    fold = str.strip if table.sheet.is_ours else squeezed
+    rows = Counter(dict(zip(names.values, np.bincount(names.codes).tolist(), strict=False)))
+    spelling: dict[str, str] = {}
+    for name in [*known, *(name for name, _ in rows.most_common())]:
+        spelling.setdefault(fold(name), name)
+    meant = {
+        name: spelling[fold(name)]
+        for name in names.values
+        if name not in known and spelling[fold(name)] != name
+    }
+    if meant and not table.sheet.is_ours:
+        table.warn(
+            f"{key}s that differ only in case or spaces are taken as one: {some_pairs(meant)}"
+        )
+    return Column(names.codes, [meant.get(name, name) for name in names.values])
 
 
 def without_junk(table: Table, key: str, known: Collection[str] = ()) -> None:
@@ -39,7 +136,8 @@ def without_junk(table: Table, key: str, known: Collection[str] = ()) -> None:
 def as_known(source: object, what: str, names: Column, known: Collection[str]) -> Column:
     """`names`, spelt as the `known` ones from which they differ only in leading zeros.
 
-    417 is the known 000417, and the other way round, unless either side has both.
+    417 is the known 000417, and the other way round, unless either side has both. Likewise
+    `[417] Bolt` is 417.
     """
     ours = _by_number(names.values)
     theirs = _by_number(known)
@@ -48,7 +146,9 @@ def as_known(source: object, what: str, names: Column, known: Collection[str]) -
         for number, own in ours.items()
         if len(own) == 1 == len(theirs.get(number, ())) and own != theirs[number]
     }
-    return _renamed(source, what, names, meant)
+    names = _renamed(source, what, names, meant)
+    coded = _by_code(sorted(set(names.values).difference(known)), known)
+    return _renamed(source, what, names, coded, _BY_CODE)
 
 
 def as_one(source: object, what: str, columns: Sequence[Column]) -> list[Column]:
@@ -94,10 +194,13 @@ def _by_number(names: Iterable[str]) -> dict[str, list[str]]:
     return spellings
 
 
-def _renamed(source: object, what: str, names: Column, meant: dict[str, str]) -> Column:
+def _renamed(
+    source: object,
+    what: str,
+    names: Column,
+    meant: dict[str, str],
+    how: str = "differ only in leading zeros",
+) -> Column:
     if meant:
-        pairs = ", ".join(f"{name!r} for {meant[name]!r}" for name in list(meant)[:3])
-        warn(
-            f"{source}: {len(meant):,} {what} differ only in leading zeros, and are taken as one: {pairs}"
-        )
+        warn(f"{source}: {len(meant):,} {what} {how}, and are taken as one: {some_pairs(meant)}")
     return Column(names.codes, [meant.get(name, name) for name in names.values])

@@ -48,6 +48,7 @@ class ReportData:
     layouts: Mapping[str, Ints]  # by strategy, ours first
     moves: pa.Table | None
     cycles: pa.Table | None
+    has_wms_moves: bool = True  # an earlier release wrote no such file
 
 
 def report_page(run: ReportData) -> bytes:
@@ -100,6 +101,7 @@ def report_page(run: ReportData) -> bytes:
         fading=summary.expected and _fading(summary.expected),
         month=_SECONDS_A_MONTH,
         curve=None if run.cycles is None else _curve(run.cycles),
+        wms_moves=run.has_wms_moves and wording.WMS_MOVES,
         moves=[] if run.moves is None else run.moves.slice(0, _MOST_MOVES).to_pylist(),
     )
 

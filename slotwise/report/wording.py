@@ -5,6 +5,7 @@ import math
 from slotwise.summary.batch import BatchRow
 from slotwise.summary.run import Summary
 
+WMS_MOVES = "moves-wms.txt"
 STRATEGY_NAMES = {
     "current": "today",
     "random": "random",

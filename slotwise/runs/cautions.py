@@ -3,6 +3,7 @@
 import numpy as np
 
 from kinematics.arrays import Ints, copy_counts
+from slotwise.report.wms_moves import formula_caution
 from slotwise.report.wording import hours
 from slotwise.runs.move_plan import MovePlan
 from slotwise.runs.request import RunRequest
@@ -25,6 +26,7 @@ def cautions(
         _busier_crane(request, summary),
         _idle_copies(request, layout),
         _long_cycle(request, plan),
+        formula_caution(plan.moves, request.stock) if plan and request.stock else None,
     ]
     return [line for line in lines if line]
 

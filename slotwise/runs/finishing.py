@@ -150,7 +150,7 @@ def _with_moves(summary: Summary, request: RunRequest, plan: MovePlan) -> Summar
     if saved > 0 and plan.moves.num_rows and plan.crane_seconds is not None:
         payback = plan.crane_seconds / saved * DAYS_A_MONTH
     counts = {cause: len(items) for cause, items in stock.notes.items()}
-    counts["shared_slots"] = len({holding.slot for holding in stock.shared})
+    counts["shared_slots"] = len({holding.slot for holding in stock.shared if not holding.closed})
     return summary.with_fields(
         current_travel_s=travel_of(request.warehouse.problem, stock.layout),
         current_copies=int((stock.layout != EMPTY).sum()),

@@ -5,6 +5,7 @@ import io
 import json
 import re
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import pyarrow as pa
@@ -24,10 +25,15 @@ _FRAGILE = re.compile(
 _RECOVERABLE = re.compile(r"[0-9]{1,11}|[0-9]{1,3}[eE][0-9]")
 
 
-def parquet_bytes(table: pa.Table, **options: bool) -> bytes:
-    """The table as Parquet, marked with the format's version. `options` go to Arrow's writer."""
+def parquet_bytes(
+    table: pa.Table, notes: Mapping[bytes, str] | None = None, **options: bool
+) -> bytes:
+    """The table as Parquet, marked with the format's version.
+
+    `notes` are further metadata, and `options` go to Arrow's writer.
+    """
     sink = pa.BufferOutputStream()
-    versioned = table.replace_schema_metadata({_VERSION_KEY: str(FORMAT_VERSION)})
+    versioned = table.replace_schema_metadata({_VERSION_KEY: str(FORMAT_VERSION), **(notes or {})})
     pyarrow.parquet.write_table(versioned, sink, **options)
     return bytes(sink.getvalue())
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 from kinematics.arrays import EMPTY
 from slotwise.errors import bad_input, refusing_damage
 from slotwise.inputs.settings.description import ADDRESS
+from slotwise.inputs.stock.spellings import as_listed
 from slotwise.inputs.stock.stock_list import layout_table
 from slotwise.runs.folder.run_files import MOVES, NAMES
 from slotwise.runs.move_plan import carried_loads
@@ -36,7 +37,9 @@ def advance(folder: str, done: int | None, out: Path, force: bool) -> dict[str, 
     made = cycles[:done]
     layout = carry_out(stock.layout, made)
     _, loads = carried_loads(made, stock.loads)
-    write_table(out, layout_table(request.warehouse, layout, loads, stock.shared))
+    # It is the next plan's stock list, so it keeps the codes that the WMS knows.
+    codes = {role: own for role, own in stock.spellings.items() if role not in ADDRESS}
+    write_table(out, as_listed(layout_table(request.warehouse, layout, loads, stock.shared), codes))
     moves = sum(len(cycle.moves) for cycle in made)
     return {"layout": str(out), "cycles": len(made), "planned_cycles": len(cycles), "moves": moves}
 

@@ -7,6 +7,7 @@ import pyarrow.parquet
 
 from slotwise.errors import refusing_damage
 from slotwise.report.page import INDEX, REPORT, index_page
+from slotwise.report.wording import WMS_MOVES
 from slotwise.runs.folder.run_files import CYCLES, MOVES, SUMMARY, read_summary, report_of
 from slotwise.runs.savings import baseline_figures, with_savings
 from slotwise.storage.atomic import write_file
@@ -46,5 +47,5 @@ def _rewrite_run(run: Path) -> None:
         if summary.saving is None:  # as format 1 has it
             summary = with_savings(summary, request, layout, baseline_figures(request), None)
         plan = (own_csv(run / MOVES), own_csv(run / CYCLES)) if request.stock else None
-        page = report_of(request, layout, summary, history, plan)
+        page = report_of(request, layout, summary, history, plan, (run / WMS_MOVES).exists())
     write_file(run / REPORT, page)

@@ -40,11 +40,20 @@ _SPECIAL_NAMES = {
     "load": "load|pallet|tote|lpn|sscc|hu|handling unit|storage unit|container|license plate|palette"
     "|lagereinheit|托盘|料箱|容器",
     "quantity": "on hand|on hand qty|qty on hand|on hand quantity|quantity on hand|quantity|qty|stock"
-    "|total stock|stock qty|stock quantity|units|bestand|gesamtbestand|menge|库存|库存数量|数量",
-    "seconds": "seconds|time|time s|travel time|travel s|secs|sekunden|秒",
+    "|total stock|stock qty|stock quantity|units|bestand|gesamtbestand|menge|库存|库存数量|数量"
+    "|balance qty|balance quantity|actual qty|stock on hand|qty in stock|current stock|physical inventory"
+    "|lagerbestand|cantidad|existencias|quantité|quantidade|ilość|结存数量|在庫数",
+    "seconds": "seconds|time|time s|travel time|travel s|secs|sekunden|秒"
+    "|travel|duration|minutes|hours|milliseconds|minuten|zeit|fahrzeit|dauer|durée|temps|tiempo|时间|分钟",
     "size": "size|size class|slot size|bin size|bin type|größe|groesse|尺寸",
-    "max_kg": "max kg|max weight|max weight kg|maximum weight|capacity kg|load limit|traglast|承重",
-    "blocked": "blocked|locked|gesperrt|禁用|冻结",
+    "max_kg": "max kg|max weight|max weight kg|maximum weight|capacity kg|load limit|traglast|承重"
+    "|max load|maximum load|weight limit|weight capacity|load capacity|max gewicht|maximalgewicht|fachlast"
+    "|tragfähigkeit|poids max|charge max|peso máximo|carga máxima|最大重量|最大承重|限重",
+    "blocked": "blocked|locked|gesperrt|禁用|冻结|is blocked|is locked|hold|on hold|is on hold|held"
+    "|putaway block|putaway blocked|block putaway|input blocked|inactive|disabled|out of service|damaged"
+    "|do not use|sperre|einlagerungssperre|einlagersperre|bloqué|bloqueado|bloqueada|bloccato|锁定|停用",
+    "usable": "usable|active|is active|enabled|is enabled|in service|aktiv|actif|activo|activa|ativo|启用",
+    "time_unit": "time unit|unit of time|zeiteinheit|时间单位",
     "weight_unit": "weight unit|unit of weight|weight uom|wun|gewichtseinheit|gewei|重量单位",
     "copies": "copies|pallets|份数",
     "min_aisles": "min aisles|least aisles|minimum aisles",
@@ -67,6 +76,18 @@ KILOGRAMS = {
     **dict.fromkeys(("lb", "lbs", "lbr", "pound", "pounds"), 0.45359237),
     **dict.fromkeys(("oz", "ounce", "ounces"), 0.45359237 / 16),
 }
+# By unit of time: the seconds in one. A bare m may be metres.
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "秒"), 1.0),
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "minutos", "分", "分钟"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden", "小时"), 3600.0),
+    **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds", "毫秒"), 1e-3),
+    "us": 1e-6,
+}
+_SITE = re.compile(
+    "warehouse|whse?|wh|plant|site|facility|company|branch|dc|depot|dépôt|werks?|lager|lagernummer|lgnum"
+    "|standort|entrepôt|usine|almac[eé]n|centro|planta|armazém|magazzino|magazijn|magazyn|склад|仓库|工厂|倉庫"
+)
 _BLANKS = {"(blank)", "(空白)", "(leer)"}
 _DESCRIPTIVE = re.compile("desc|unit|note|comment|remark|描述|名称|单位|备注")
 _SORTING = re.compile(
@@ -124,6 +145,13 @@ def has_role(header: Any, role: str) -> bool:
     forms = {plain(header), bare}
     if role in ("slot", "load") and not bare.endswith("type"):
         forms.add(_SUFFIX.sub("", bare))
+    if role in ("seconds", "max_kg"):
+        *words, unit = words_of(header).split() or [""]
+        name = "".join(word for word in words if word != "in")
+        if role == "seconds" and unit in SECONDS:
+            forms.add(name)
+        if role == "max_kg" and unit in KILOGRAMS:
+            forms |= {name, f"{name}kg"}
     return not forms.isdisjoint(map(plain, _SPECIAL_NAMES[role].split("|")))
 
 
@@ -169,6 +197,11 @@ def mentions(header: Any, words: re.Pattern[str]) -> bool:
 def sorts_rows(header: Any) -> bool:
     """Whether the column is a status, a movement type or the like, which may rule rows out."""
     return mentions(header, _SORTING)
+
+
+def tells_sites_apart(header: Any) -> bool:
+    """Whether the column names a warehouse or plant, each of which has slots of its own."""
+    return bool(_SITE.fullmatch(_SUFFIX.sub("", plain(header))))
 
 
 def is_measure(header: Any) -> bool:

@@ -1,20 +1,29 @@
 """The items table: what the rack's rules need to know about each item."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from slotwise.errors import some_of, suggestion
-from slotwise.inputs.names import as_known, without_junk
+from slotwise.errors import collecting_warnings, some_of, suggestion
+from slotwise.inputs.names import (
+    as_known,
+    in_one_spelling,
+    is_scientific,
+    known_spellings,
+    without_junk,
+)
 from slotwise.inputs.settings.description import ItemsSection
-from slotwise.inputs.weights import kilograms, unit_column
+from slotwise.inputs.suspicions import OF_ITEMS, ignored_headers, steps_for
+from slotwise.limits import MOST_SLOTS, check_size
 from slotwise.summary.reading import TableReading
 from slotwise.tables import headers
+from slotwise.tables.cells import Column
 from slotwise.tables.contents import is_error
 from slotwise.tables.opening import open_table
-from slotwise.tables.steps.reading import ReadingSteps
+from slotwise.tables.steps.units import WEIGHT, kilograms, unit_column
 from slotwise.tables.table import Table
 
 _ALWAYS_WRITTEN = ("min_copies", "max_copies", "weight_kg", "zone")
@@ -43,22 +52,26 @@ def read_items(
     zones: Collection[str],
     expected: Collection[str],
     optional: Collection[str] = (),
+    sizes: Collection[str] = (),
 ) -> ItemsTable:
-    """Reads a table of items. `expected` are the demand's items, and `zones` those that exist.
+    """Reads a table of items. `expected` are the demand's items, and `zones` and `sizes` those that exist.
 
     Of the roles copies and size, only the `optional` ones are looked for.
     """
     table = open_table(source, section, [*zones, *expected])
     roles = ["min_copies", "max_copies", "weight", "zone", "min_aisles", *optional]
     places = {"item": table.require("item")} | {role: table.find(role) for role in roles}
-    places["weight_unit"] = unit_column(table, places["weight"])
-    steps = ReadingSteps(table)
+    places["weight_unit"] = unit_column(table, WEIGHT, places["weight"])
+    steps = steps_for(table, *OF_ITEMS)
     steps.read_columns(places)
-    _warn_of_ignored_columns(table, {*places.values(), *table.deciding}, roles)
     steps.choose_rows()
     _drop_rows_of_no_item(table, expected)
-    facts = _facts_by_row(table, section.weight_unit)
-    names = as_known(table.label, "items", table.names("item"), expected)
+    check_size(table.label, len(set(table.names("item").values)), MOST_SLOTS, "items")
+    facts = _facts_by_row(table, section.weight_unit, {"zone": zones, "size": sizes})
+    with collecting_warnings() as doubts:
+        steps.judge_unused()
+    _warn_of_ignored_columns(table, {*places.values(), *table.deciding}, roles, " ".join(doubts))
+    names = _item_names(table, expected)
     items: dict[str, ItemFacts] = {}
     for row, (name, own) in enumerate(zip(names.each(str, object), facts, strict=True)):
         if own.zone is not None and own.zone not in zones:
@@ -74,18 +87,37 @@ def read_items(
     return ItemsTable(items, place_of, table.account())
 
 
-def _warn_of_ignored_columns(table: Table, used: Collection[int | None], roles: list[str]) -> None:
+def _item_names(table: Table, expected: Collection[str]) -> Column:
+    """The items, spelt as the demand has them."""
+    with collecting_warnings() as guesses:
+        names = as_known(table.label, "items", table.names("item"), expected)
+    table.keep_warnings(guesses)
+    if not any("+" in name and is_scientific(name) for name in names.values):
+        return names
+    meant = known_spellings(table, "item", set(expected).difference(names.values))
+    return Column(names.codes, [meant.get(name, name) for name in names.values])
+
+
+def _warn_of_ignored_columns(
+    table: Table, used: Collection[int | None], roles: list[str], said: str
+) -> None:
+    """Any column here may be meant as a rule. `said` has the warnings that named some already."""
+    silenced = ignored_headers(table)
+    unused = [header for place, header in enumerate(table.headers) if header and place not in used]
     ignored = [
         header
-        for place, header in enumerate(table.headers)
-        if header and place not in used and not headers.is_descriptive(header)
+        for header in unused
+        if not (headers.is_descriptive(header) or header in silenced or repr(header) in said)
     ]
     if not ignored:
         return
     text = f"ignored {some_of(ignored)}; the columns that count are {some_of(['item', *roles])}"
     if {"min", "max"} & set(map(headers.plain, ignored)):
-        text += "; Min and Max are taken for reorder levels, unless min_copies_column names one"
-    table.warn(f"{text}")
+        text += f"; Min and Max are taken for reorder levels, unless {table.option('min_copies_column')} names one"
+    table.warn(
+        f"{text}. Name one with a key such as {table.option('zone_column')}, or list it in "
+        f"{table.option('ignored_columns')}"
+    )
 
 
 def _drop_rows_of_no_item(table: Table, expected: Collection[str]) -> None:
@@ -95,12 +127,19 @@ def _drop_rows_of_no_item(table: Table, expected: Collection[str]) -> None:
         first = table.place(int(nameless.argmax()))
         table.warn(f"skipped {nameless.sum():,} rows with no item, the first on {first}")
     totals = names.each(lambda name: headers.is_total(name) and name not in expected, bool)
+    last = names.at(-1) if len(table) else ""
+    # Such as `Total: 25`. An item may start with that word too, but then no figure follows.
+    if re.fullmatch(r"\w+:?\s*\(?\d+( \w+)?\)?", last) and last not in expected:
+        totals[-1] |= headers.is_total(re.split(r"[\s:(]", last)[0])
     table.leave_out(nameless, "no item")
     table.leave_out(totals[~nameless], "totals")
     without_junk(table, "item")
 
 
-def _facts_by_row(table: Table, weight_unit: str | None) -> list[ItemFacts]:
+def _facts_by_row(
+    table: Table, weight_unit: str | None, known: Mapping[str, Collection[str]]
+) -> list[ItemFacts]:
+    """`known` has the zones and the sizes that exist, by role."""
     columns: dict[str, list[Any]] = {key: [None] * len(table) for key in ItemFacts._fields}
     for key in table.columns.keys() & {"min_copies", "max_copies", "copies", "min_aisles"}:
         columns[key] = [None if np.isnan(n) else int(n) for n in table.whole_numbers(key, 1, 10**9)]
@@ -113,7 +152,9 @@ def _facts_by_row(table: Table, weight_unit: str | None) -> list[ItemFacts]:
         columns["weight_kg"] = [None if np.isnan(weight) else float(weight) for weight in weights]
     for key in table.columns.keys() & {"zone", "size"}:
         table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")
-        columns[key] = table.names(key).each(lambda name: name or None, object).tolist()
+        columns[key] = (
+            in_one_spelling(table, key, known[key]).each(lambda name: name or None, object).tolist()
+        )
     return [ItemFacts._make(row) for row in zip(*columns.values(), strict=True)]
 
 

@@ -44,7 +44,16 @@ def _column(what: str) -> Any:
     return Field(default=None, description=f"The header of the column of {what}.")
 
 
-class ItemsSection(TableHints):
+WeightUnit = Literal["kg", "g", "t", "lb", "oz"]
+
+
+class JudgedHints(TableHints):
+    ignored_columns: Texts = Field(
+        default=[], description="An unused column that needs no warning. May be repeated."
+    )
+
+
+class ItemsSection(JudgedHints):
     table: ClassVar[str] = "items"
 
     file: str = ""
@@ -54,18 +63,22 @@ class ItemsSection(TableHints):
     min_aisles_column: str | None = None
     weight_column: str | None = None
     weight_unit_column: str | None = None
-    weight_unit: Literal["kg", "g", "t", "lb", "oz"] | None = None
+    weight_unit: WeightUnit | None = None
     zone_column: str | None = None
     size_column: str | None = None
 
 
-class AddressHints(TableHints):
+class AddressHints(JudgedHints):
     slot_column: str | None = _column("the slots' codes")
     aisle_column: str | None = _column("aisles")
     side_column: str | None = _column("sides")
     bank_column: str | None = _column("banks, each an aisle's side")
     level_column: str | None = _column("levels")
     column_column: str | None = _column("the rack's columns")
+    blocked_column: str | None = _column("marks beside blocked slots")
+    unknown_slots: Literal["skip", "refuse"] | None = Field(
+        default=None, description="What to do with rows in places that the rack lacks."
+    )
 
 
 class LayoutHints(AddressHints):
@@ -73,6 +86,9 @@ class LayoutHints(AddressHints):
 
     quantity_column: str | None = _column("quantities; 0 is an empty slot")
     load_column: str | None = _column("pallet or tote numbers")
+    doubtful_slots: Literal["closed", "free"] | None = Field(
+        default=None, description="Slots whose stock is negative, or left out by a condition."
+    )
 
 
 class SlotsSection(AddressHints):
@@ -85,17 +101,23 @@ class SlotsSection(AddressHints):
     parking: Texts = []  # by aisle
     size_column: str | None = None
     max_kg_column: str | None = None
+    weight_unit_column: str | None = None
+    weight_unit: WeightUnit | None = None
     zone_column: str | None = None
-    blocked_column: str | None = None
+    usable_column: str | None = None
 
 
-class TimesSection(TableHints):
+class TimesSection(JudgedHints):
     table: ClassVar[str] = "times"
 
     file: str = ""
     slot_column: str | None = None
     station_column: str | None = None
     seconds_column: str | None = None
+    time_unit_column: str | None = None
+    time_unit: Literal["s", "min", "h", "ms"] | None = None
+    zero_means: Literal["unreachable", "no-time"] | None = None
+    stations_are_slots: bool | None = None
 
 
 class StockSection(Section):

@@ -1,6 +1,9 @@
 """What slots are called, and which slot each row of a table means."""
 
+import decimal
 import functools
+import itertools
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +13,7 @@ import numpy as np
 from kinematics.arrays import Ints
 from kinematics.equipment.grid import SlotGrid
 from slotwise.errors import some_of
+from slotwise.inputs.names import code_in, some_pairs
 from slotwise.inputs.settings.description import ADDRESS
 from slotwise.inputs.slots.codes import (
     PARTS,
@@ -17,9 +21,11 @@ from slotwise.inputs.slots.codes import (
     Labels,
     count_of,
     first_of,
+    letters_of,
     number_of_part,
 )
 from slotwise.tables.cells import Column, folded_code
+from slotwise.tables.headers import is_total
 from slotwise.tables.numbers import number_of
 from slotwise.tables.table import Table
 
@@ -76,7 +82,46 @@ class SlotNames:
 
     def slot_of(self, code: str) -> int | str:
         """The slot with this code, or else a text that says why there is none."""
-        slot = self._by_code.get(code, self._by_code.get(folded_code(code)))
+        found = self._slot_as_written(code)
+        guess = self._guessed_slot(code) if isinstance(found, str) else None
+        return found if guess is None else guess
+
+    def part_spellings(self, part: str, texts: Sequence[str]) -> dict[str, str]:
+        """By number: how a table with these texts writes a part of the address, if not just so."""
+        found = {self._number(part, text, self.labels): text for text in texts}
+        seen = {number: text for number, text in found.items() if isinstance(number, int)}
+        width = max((len(text) for text in seen.values() if text.startswith("0")), default=0)
+        has_letters = bool(seen) and part != "side" and all(map(str.isalpha, seen.values()))
+        spellings = {}
+        for place in range(count_of(self.grid, part)):
+            number = first_of(self.grid, part) + place
+            usual = letters_of(number) if has_letters else str(number).zfill(width)
+            if part in self.labels:
+                usual = self.labels[part][place]
+            spellings[str(number)] = seen.get(number, usual)
+        return {number: text for number, text in spellings.items() if number != text}
+
+    def _guessed_slot(self, code: str) -> int | None:
+        """The one slot that `[CODE] Name`, its bare CODE, or a spreadsheet's 1.00E+02 for 1E2 means."""
+        bare = code_in(code)
+        spellings = [bare] if bare != code else _as_powers_of_ten(code)
+        found = {self._slot_as_written(spelling) for spelling in spellings}
+        found |= self._by_bracketed_code.get(folded_code(bare), set())
+        slots = [slot for slot in found if isinstance(slot, int)]
+        return slots[0] if len(slots) == 1 else None
+
+    @functools.cached_property
+    def _by_bracketed_code(self) -> dict[str, set[int]]:
+        slots: dict[str, set[int]] = {}
+        for slot, code in (self.listed or {}).items():
+            if code.startswith("["):
+                slots.setdefault(folded_code(code_in(code)), set()).add(slot)
+        return slots
+
+    def _slot_as_written(self, code: str) -> int | str:
+        slot = self._by_code.get(code)
+        if slot is None and self._by_code:
+            slot = self._by_code.get(folded_code(code))
         if slot is not None:
             return slot
         if self.pattern and (parts := self.pattern.parts_of(code)):
@@ -120,11 +165,27 @@ class SlotNames:
         """
         if "column" not in table.columns:
             codes = table.names("slot")
-            return _by_row([self.slot_of(code) for code in codes.values], codes, NOWHERE, faults)
+            return _by_row(self._slots_of(table, codes.values), codes, NOWHERE, faults)
         slots = self._by_address(table, faults)
         if codes_too and "slot" in table.columns:
             faults += self._codes_at_odds(table.names("slot"), slots)
         return slots
+
+    def _slots_of(self, table: Table, codes: list[str]) -> list[int | str]:
+        """As `slot_of` for each code, with a warning of those that were guessed."""
+        found = [self._slot_as_written(code) for code in codes]
+        meant = {}
+        for place in [place for place, one in enumerate(found) if isinstance(one, str)]:
+            slot = self._guessed_slot(codes[place])
+            if slot is not None:
+                found[place] = slot
+                meant[codes[place]] = slot
+        if meant:
+            shown = {code: self.name(slot) for code, slot in itertools.islice(meant.items(), 3)}
+            table.warn(
+                f"{len(meant):,} slots are spelt otherwise, and are taken as known: {some_pairs(shown)}"
+            )
+        return found
 
     def _codes_at_odds(self, codes: Column, slots: Ints) -> Faults:
         found = [self.slot_of(code) if code else NOWHERE for code in codes.values]
@@ -207,7 +268,11 @@ class SlotNames:
     def _numbers_by_row(self, table: Table, part: str, labels: Labels, faults: Faults) -> Ints:
         """One part of each row's address, or 0 and an entry in `faults`."""
         texts = table.names(part)
-        letters = [text for text in texts.values if text.isalpha()]
+        letters = [
+            text
+            for text in texts.values
+            if text.isalpha() and number_of_part(self.grid, {}, part, text) and not is_total(text)
+        ]
         if letters and part not in self.labels:
             table.warn(
                 f"{part} {letters[0]!r} is taken for "
@@ -216,6 +281,19 @@ class SlotNames:
             )
         found = [self._number(part, text, labels) for text in texts.values]
         return _by_row(found, texts, 0, faults)
+
+
+def _as_powers_of_ten(code: str) -> list[str]:
+    """The codes such as 1E2, 01E02 and 10E1 that a spreadsheet would turn into this number."""
+    if not re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d\d|[1-9]\d*0", code):
+        return []
+    number = int(decimal.Decimal(code.replace(",", ".")))
+    return [
+        f"{number // 10**power:0{left}}E{power:0{right}}"
+        for power in range(len(str(number)))
+        if number % 10**power == 0 and number < 10 ** (power + 4)
+        for left, right in itertools.product((1, 2, 3), repeat=2)
+    ]
 
 
 def _by_row(found: list[int | str], column: Column, failed: int, faults: Faults) -> Ints:

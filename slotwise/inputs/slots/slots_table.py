@@ -1,5 +1,6 @@
 """The slots that exist, what they are called, and what each can take."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,19 +9,19 @@ import pyarrow as pa
 
 from kinematics.arrays import Flags, Floats, Ints
 from kinematics.equipment.grid import SlotGrid
-from slotwise.errors import bad_input
+from slotwise.errors import bad_input, some_of
+from slotwise.inputs.marks import held_rows, mark_columns
+from slotwise.inputs.names import in_one_spelling, is_scientific
 from slotwise.inputs.settings.description import ADDRESS, SlotsSection
 from slotwise.inputs.slots.codes import CodePattern, count_of
-from slotwise.inputs.slots.slot_names import NOWHERE, Faults, SlotNames
-from slotwise.inputs.weights import kilograms
+from slotwise.inputs.slots.located_rows import LocatedRows, refusal
+from slotwise.inputs.slots.slot_names import Faults, SlotNames
+from slotwise.inputs.suspicions import OF_SLOTS, steps_for
 from slotwise.summary.reading import TableReading
 from slotwise.tables.cells import Column
 from slotwise.tables.opening import open_table
-from slotwise.tables.steps.reading import ReadingSteps
+from slotwise.tables.steps.units import WEIGHT, kilograms, unit_column
 from slotwise.tables.table import Table
-
-_YES = {"1", "x", "y", "yes", "true", "ja", "blocked", "locked", "是"}
-_NO = {"", "0", "-", "n", "no", "false", "nein", "否"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +57,17 @@ class Slots:
 
 
 def read_slots(
-    section: SlotsSection, grid: SlotGrid, codes: list[str] | None, table: Any, source: object
+    section: SlotsSection,
+    grid: SlotGrid,
+    codes: list[str] | None,
+    table: Any,
+    source: object,
+    zones: Collection[str] = (),
 ) -> Slots:
     """The slots of a rack: all of them, or those that `table` lists if it is not None.
 
-    `codes` are those of a table of times, if there is one. `source` is the warehouse file.
+    `codes` are those of a table of times, if there is one. `source` is the warehouse file, and
+    `zones` are those that it names.
     """
     nothing = Column(np.zeros(grid.slot_count, np.int32), [""])
     plain = Slots(
@@ -73,7 +80,7 @@ def read_slots(
     )
     if table is None:
         return plain
-    return _listed(plain, open_table(table, section, key="slot"))
+    return _listed(plain, open_table(table, section, key="slot"), section, zones)
 
 
 def _slot_names(
@@ -103,7 +110,7 @@ def _slot_names(
     )
 
 
-def _listed(plain: Slots, table: Table) -> Slots:
+def _listed(plain: Slots, table: Table, section: SlotsSection, zones: Collection[str]) -> Slots:
     """The `plain` slots, cut down to those that the table lists, with what it says of them."""
     names = plain.names
     if not names.has_codes and table.find("column") is None:
@@ -111,68 +118,95 @@ def _listed(plain: Slots, table: Table) -> Slots:
             "has no addresses; give it level and column, or give [slots] a pattern"
         )
     places = names.columns_in(table) | {"slot": table.find("slot")}
-    steps = ReadingSteps(table)
-    steps.read_columns(
-        places | {role: table.find(role) for role in ("size", "max_kg", "zone", "blocked")}
-    )
+    places |= {role: table.find(role) for role in ("size", "max_kg", "zone")}
+    places |= mark_columns(table, "blocked", "usable")
+    places[WEIGHT.key] = unit_column(table, WEIGHT, places["max_kg"])
+    steps = steps_for(table, *OF_SLOTS)
+    steps.read_columns(places)
     steps.choose_rows()
-    slots, codes = _checked_rows(names, table)
+    slots, codes = _checked_rows(names, table, section)
     exists = np.zeros_like(plain.exists)
     blocked = plain.blocked.copy()
     max_kg = plain.max_kg.copy()
     exists[slots] = True
-    if "blocked" in table.columns:
-        marks = table.names("blocked")
-        table.refuse(
-            marks.each(lambda mark: mark.casefold() not in _YES | _NO, bool),
-            "blocked",
-            "should be yes or no",
-        )
-        blocked[slots] = marks.each(lambda mark: mark.casefold() in _YES, bool)
+    # Of two rows of one slot, the stricter counts.
+    blocked[slots[held_rows(table)]] = True
     if "max_kg" in table.columns:
-        limits = kilograms(table, "max_kg", None)
-        max_kg[slots] = np.where(np.isnan(limits), np.inf, limits)
+        np.fmin.at(max_kg, slots, kilograms(table, "max_kg", section.weight_unit))
+    zone = _by_slot(table, "zone", slots, plain.zone, zones)
+    size = _by_slot(table, "size", slots, plain.size, section.sizes)
+    steps.judge_unused()
+    if names.pattern:
+        codes = ["" if "+" in code and is_scientific(code) else code for code in codes]
     listed = names.listed or dict(zip(slots.tolist(), codes, strict=True))
     return Slots(
         names=replace(names, listed=listed),
         exists=exists,
         blocked=blocked,
         max_kg=max_kg,
-        zone=_by_slot(table, "zone", slots, plain.zone),
-        size=_by_slot(table, "size", slots, plain.size),
+        zone=zone,
+        size=size,
         reading=table.account(),
     )
 
 
-def _checked_rows(names: SlotNames, table: Table) -> tuple[Ints, list[str]]:
-    """Each row's slot, and its code or "". Refuses rows that name no slot, or repeat one."""
-    faults = Faults()
-    slots = names.locate(table, faults, codes_too=False)
-    has_codes = "slot" in table.columns
-    codes = table.names("slot").each(str, object).tolist() if has_codes else [""] * len(table)
-    for keys in (slots.tolist(), codes):
-        first: dict[object, int] = {}
-        for row, key in enumerate(keys):
-            if key not in (NOWHERE, "") and first.setdefault(key, row) != row and len(faults) < 100:
-                name = repr(codes[row]) if codes[row] else names.name(slots[row])
-                cause = f"slot {name} is repeated: it is also on {table.place(first[key])}"
-                faults.append((row, cause))
-    if has_codes:
-        faults += [(row, "has no slot code") for row, code in enumerate(codes) if not code]
-    if faults:
-        raise table.errors(list(dict.fromkeys(faults)))
+def _checked_rows(names: SlotNames, table: Table, section: SlotsSection) -> tuple[Ints, list[str]]:
+    """Each row's slot, and its code or "". Refuses rows that name no slot."""
+    located = LocatedRows(table, names, codes_too=False)
+    located.drop_totals()
+    located.drop_outside(section.unknown_slots)
+    if faults := located.faults():
+        raise refusal(table, faults)
     if not len(table):
         raise table.errors([(None, "lists no slot")])
+    slots = located.slots
+    has_codes = "slot" in table.columns
+    codes = table.names("slot").each(str, object).tolist() if has_codes else [""] * len(table)
+    if has_codes and "" in codes:
+        raise table.errors(
+            [(row, "has no slot code") for row, code in enumerate(codes) if not code]
+        )
+    if np.bincount(slots).max() > 1 or (has_codes and len(set(codes)) < len(codes)):
+        _check_repeats(names, table, slots.tolist(), codes)
     return slots, codes
 
 
-def _by_slot(table: Table, role: str, slots: Ints, nothing: Column) -> Column:
-    """A column of names, by slot instead of by row. A slot that has no row gets ""."""
+def _check_repeats(names: SlotNames, table: Table, slots: list[int], codes: list[str]) -> None:
+    """Refuses one slot under two codes, or one code at two addresses. Warns of mere repeats."""
+    faults = Faults()
+    repeated = {}
+    for keys in (slots, codes):
+        first_row: dict[object, int] = {}
+        for row, key in enumerate(keys):
+            first = first_row.setdefault(key, row)
+            if key == "" or first == row:
+                continue
+            name = codes[row] or names.name(slots[row])
+            if (slots[row], codes[row]) == (slots[first], codes[first]):
+                repeated[name] = row
+            elif len(faults) < 100:
+                faults.append(
+                    (row, f"slot {name!r} is repeated: it is also on {table.place(first)}")
+                )
+    if faults:
+        raise table.errors(list(dict.fromkeys(faults)))
+    table.warn(
+        f"{len(repeated):,} slots have several rows, of which the strictest counts: "
+        f"{some_of(repeated)}; {table.option('where')} chooses rows"
+    )
+
+
+def _by_slot(
+    table: Table, role: str, slots: Ints, nothing: Column, known: Collection[str]
+) -> Column:
+    """A column of zones or sizes, by slot instead of by row. A slot that has none gets ""."""
     if role not in table.columns:
         return nothing
-    values, value_of_row = np.unique(
-        np.append("", table.names(role).each(str, object)), return_inverse=True
-    )
+    names = in_one_spelling(table, role, known)
+    values, renumbered = np.unique(np.array(["", *names.values], object), return_inverse=True)
+    by_row = renumbered[1:][names.codes]
     codes = nothing.codes.copy()
-    codes[slots] = value_of_row[1:]
+    np.maximum.at(codes, slots, by_row.astype(codes.dtype))
+    cause = f"is not that of the slot's other row; choose rows with {table.option('where')}"
+    table.refuse((codes[slots] != by_row) & (by_row > 0), role, cause)
     return Column(codes, values.tolist())

@@ -1,8 +1,6 @@
 """Layouts as tables: a stored copy a row."""
 
-import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,43 +9,21 @@ import pyarrow as pa
 
 from kinematics.arrays import EMPTY, Ints
 from kinematics.evaluator import trips_by_slot
-from slotwise.errors import some_of, suggestion, warn
-from slotwise.inputs.settings.description import LayoutHints
+from slotwise.errors import some_of, suggestion
+from slotwise.inputs.marks import mark_columns
+from slotwise.inputs.settings.description import ADDRESS, LayoutHints
 from slotwise.inputs.slots.codes import CodePattern
-from slotwise.inputs.slots.slot_names import NOWHERE, Faults
+from slotwise.inputs.slots.located_rows import refusal
+from slotwise.inputs.slots.slot_names import NOWHERE, Faults, SlotNames
+from slotwise.inputs.stock.spellings import Spellings, spellings_of, stored_spellings
+from slotwise.inputs.stock.stock_rows import Holding, StockRows
+from slotwise.inputs.suspicions import OF_LIMITS_IN_STOCK, OF_STOCK, steps_for
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
-from slotwise.tables.contents import is_error
-from slotwise.tables.headers import is_blank, is_total, plain
-from slotwise.tables.numbers import is_nothing, number_of
+from slotwise.storage.formats import unguard
+from slotwise.tables.cells import text_of
+from slotwise.tables.headers import tells_sites_apart
 from slotwise.tables.opening import open_table
-from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.table import Table
-
-# What stock lists write in place of an item, in a slot that is empty.
-_EMPTY_MARKS = {
-    "",
-    "empty",
-    "vacant",
-    "free",
-    "none",
-    "null",
-    "na",
-    "leer",
-    "frei",
-    "vide",
-    "libre",
-    "空",
-    "空位",
-}
-
-
-class Holding(NamedTuple):
-    """One item in one slot, in any number of lots."""
-
-    slot: int
-    item: str
-    load: str  # the numbers of its pallets or totes, joined by " + "
-    row: int  # its first in the table
 
 
 class StockList(NamedTuple):
@@ -56,6 +32,7 @@ class StockList(NamedTuple):
     table: Table
     holdings: list[Holding]
     faults: Faults
+    spellings: Callable[[SlotNames], Spellings]  # slow on a large rack, and only a plan needs them
 
 
 def layout_table(
@@ -67,6 +44,7 @@ def layout_table(
     """A layout as a table with a row for each copy: its slot, item and trips a month.
 
     `loads` go by slot. The `shared` holdings are outside the model, and keep their rows.
+    Those of closed slots are marked as `blocked`, so that they stay closed when this is read back.
     """
     stored = np.flatnonzero(layout != EMPTY)
     names = warehouse.places.names
@@ -82,17 +60,21 @@ def layout_table(
     if loads or any(holding.load for holding in shared):
         own = [(loads or {}).get(slot, "") for slot in stored.tolist()]
         columns["load"] = own + [holding.load for holding in shared]
+    if any(holding.closed for holding in shared):
+        columns["blocked"] = [False] * len(stored) + [holding.closed for holding in shared]
     return pa.table(columns)
 
 
 def checked_layout(warehouse: CheckedWarehouse, listed: StockList) -> Ints:
     """The stock list as a layout. Refuses one that lacks an item or breaks a rule."""
-    table, holdings, faults = listed
+    table = listed.table
+    holdings = [holding for holding in listed.holdings if holding.item]
+    faults = list(listed.faults)
     warehouse = with_codes_as_written(warehouse, listed)
     number = {item: place for place, item in enumerate(warehouse.items)}
     layout = np.full(warehouse.grid.slot_count, EMPTY, np.int32)
     rows = dict[int, int]()
-    for slot, item, _, row in holdings:
+    for slot, item, _, row, _ in holdings:
         if item not in number:
             advice = suggestion(item, warehouse.items) if len(faults) < 5 else ""
             faults.append((row, f"item {item!r} is not in the demand or the items table{advice}"))
@@ -109,7 +91,7 @@ def checked_layout(warehouse: CheckedWarehouse, listed: StockList) -> Ints:
         for slot, cause in warehouse.rule_book.breaches(layout)
     ]
     if faults:
-        raise table.errors(faults)
+        raise refusal(table, faults) if listed.faults else table.errors(faults)
     return layout
 
 
@@ -118,33 +100,44 @@ def read_stock_list(
 ) -> StockList:
     """Reads which item is in which slot, from a file, an Arrow table or a data frame."""
     names = warehouse.places.names
-    faults = Faults()
     table = _open(warehouse, source, hints)
+    is_ours = _is_a_layout_of_ours(table)
     places = {"item": table.require("item")} | names.columns_in(table)
-    steps = ReadingSteps(table)
-    steps.read_columns(places | {role: table.find(role) for role in ("quantity", "load")})
-    steps.choose_rows()
-    for key in table.columns.keys() & {"item", "quantity"}:
-        table.refuse(table.names(key).each(is_error, bool), key, "is an error of the spreadsheet")
-    _drop_empty_rows(table, set(warehouse.items))
-    holdings = _holdings(table, names.locate(table, faults).tolist(), warehouse.items)
-    lots = len(table) - len(holdings)
+    places |= {role: table.find(role) for role in ("quantity", "load")}
+    suspicions = [] if is_ours else list(OF_STOCK)
+    has_limits = (
+        warehouse.description.rules.weight_limits or np.isfinite(warehouse.places.max_kg).any()
+    )
+    if not (is_ours or has_limits):
+        suspicions.insert(0, OF_LIMITS_IN_STOCK)
+    steps = steps_for(table, *suspicions)
+    steps.read_columns(places | mark_columns(table, "blocked"))
+    # Another site's rows say nothing of our slots, though their codes may be the same.
+    for condition in list(steps.conditions):
+        if tells_sites_apart(table.headers[condition.place]):
+            steps.keep(condition, condition.holds(table))
+            steps.conditions.remove(condition)
+    columns = {role: table.columns[role] for role in table.columns.keys() & {"slot", *ADDRESS}}
+    rows = StockRows(table, steps, warehouse.places, warehouse.items, is_ours)
+    holdings = rows.holdings()
+    faults = rows.faults()
+    lots = len(table) - sum(1 for holding in holdings if holding.item)
     if lots and not faults:
         table.warn(f"{lots:,} rows repeat an item in its slot, and count as lots of one copy")
-    return StockList(table, holdings, faults)
+    steps.judge_unused()
+    stored = stored_spellings(source) if table.sheet.is_ours else None
 
+    def spellings(names: SlotNames) -> Spellings:
+        if stored is not None:
+            return stored
+        texts = {
+            role: [unguard(text_of(cell)) for cell in column.values]
+            for role, column in columns.items()
+            if role == "slot" or not is_ours
+        }
+        return spellings_of(names, rows.item_names, texts)
 
-def _holdings(table: Table, slots: list[int], known_items: list[str]) -> list[Holding]:
-    """One holding for all the rows with the same slot and item. `slots` go by row."""
-    items = _item_names(table, known_items)
-    has_loads = "load" in table.columns
-    loads = table.names("load").each(str, object).tolist() if has_loads else [""] * len(table)
-    holdings: dict[tuple[int, str], Holding] = {}
-    for row, (slot, item, load) in enumerate(zip(slots, items, loads, strict=True)):
-        known = holdings.setdefault((slot, item), Holding(slot, item, load, row))
-        if load and f" + {load} + " not in f" + {known.load} + ":
-            holdings[slot, item] = known._replace(load=f"{known.load} + {load}".removeprefix(" + "))
-    return list(holdings.values())
+    return StockList(table, holdings, faults, spellings)
 
 
 def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> CheckedWarehouse:
@@ -156,8 +149,8 @@ def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> Che
     text = names.pattern.as_written(listed.table.names("slot").values)
     if text == names.pattern.text:
         return warehouse
-    warn(
-        f"{listed.table.label}: its codes read as {text!r}, and ours are written so too; put "
+    listed.table.warn(
+        f"its codes read as {text!r}, and ours are written so too; put "
         "that in slots.pattern if it is right"
     )
     pattern = CodePattern(text, names.grid, names.labels, warehouse.source)
@@ -178,56 +171,10 @@ def _open(warehouse: CheckedWarehouse, source: Any, hints: LayoutHints | None) -
     given = hints or LayoutHints()
     in_file = warehouse.description.layout
     table = open_table(source, in_file.overridden(given) if in_file else given, warehouse.items)
-    if in_file and {"item", "trips"} <= set(table.headers):
+    if in_file and _is_a_layout_of_ours(table):
         return open_table(source, given, warehouse.items)
     return table
 
 
-def _drop_empty_rows(table: Table, known: set[str]) -> None:
-    def is_empty(name: str) -> bool:
-        return name not in known and (is_blank(name) or plain(name) in _EMPTY_MARKS)
-
-    unplaced = [
-        table.columns[part].each(lambda value: is_nothing(value) or is_total(str(value)), bool)
-        for part in table.columns.keys() & {"slot", "level", "column"}
-    ]
-    nameless = table.names("item").each(lambda name: is_blank(name) or is_total(name), bool)
-    table.leave_out(np.all(unplaced, axis=0) & nameless, "totals")
-    marks = [name for name in table.names("item").values if name and is_empty(name)]
-    if empty := table.leave_out(table.names("item").each(is_empty, bool), "an empty slot"):
-        or_marks = f", or {some_of(marks)}" if marks else ""
-        table.warn(f"{empty:,} rows have no item{or_marks}, and count as empty slots")
-    if "quantity" in table.columns:
-        empty = table.leave_out(table.columns["quantity"].each(_is_zero, bool), "a quantity of 0")
-        if empty:
-            table.warn(f"{empty:,} rows have a quantity of 0, and count as empty slots")
-
-
-def _is_zero(cell: Any) -> bool:
-    return 0 in (number_of(cell, "."), number_of(cell, ","))
-
-
-def _item_names(table: Table, known: list[str]) -> list[str]:
-    """Each row's item, with the names mended that a spreadsheet has taken for numbers.
-
-    It turns 007 into 7 and 1E5 into 1.00E+05. Where only one `known` item fits, it is that.
-    """
-    names = table.names("item")
-    meant = dict[str, str]()
-    present = set(names.values)
-    if unknown := present - set(known):
-        by_value = defaultdict(list)
-        for name in known:
-            value = number_of(name, ".")
-            if not math.isnan(value):
-                by_value[value].append(name)
-        for name in unknown:
-            fits = by_value.get(number_of(name, ".")) or by_value.get(number_of(name, ","), [])
-            if len(fits) == 1 and fits[0] not in present:
-                meant[name] = fits[0]
-    if meant:
-        pairs = ", ".join(f"{name!r} for {meant[name]!r}" for name in sorted(meant)[:3])
-        table.warn(
-            f"{len(meant):,} items are written as a spreadsheet would, and are taken as known: {pairs}"
-        )
-    return list(names.each(lambda name: meant.get(name, name), object))
+def _is_a_layout_of_ours(table: Table) -> bool:
+    return {"item", "trips"} <= set(table.headers)

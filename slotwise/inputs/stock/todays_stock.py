@@ -1,33 +1,43 @@
 """Today's stock as it is: with dead stock, sold-out items, shared slots and broken rules."""
 
+import functools
 from collections import Counter
-from collections.abc import Collection
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from kinematics.arrays import EMPTY, Ints
-from slotwise.errors import bad_input, some_of, warn
+from slotwise.errors import bad_input, some_of
 from slotwise.inputs.settings.description import LayoutHints, RulesSection, SlotRange
+from slotwise.inputs.slots.located_rows import refusal
 from slotwise.inputs.slots.slot_limits import SlotLimits
+from slotwise.inputs.stock.spellings import Spellings
 from slotwise.inputs.stock.stock_list import (
-    Holding,
     StockList,
     read_stock_list,
     with_codes_as_written,
 )
+from slotwise.inputs.stock.stock_rows import Holding
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.summary.reading import TableReading
+from slotwise.tables.table import Table
 
 
-class TodaysStock(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class TodaysStock:
     layout: Ints  # it may break the rules
     loads: dict[int, str]  # by slot
-    shared: list[Holding]  # in slots with several items, which stay as they are
+    shared: list[Holding]  # in slots that have several items or are closed, which stay as they are
     notes: dict[str, list[str]]  # the items that were added or left out, by cause
     reading: TableReading
+    find_spellings: Callable[[], Spellings]
+
+    @functools.cached_property
+    def spellings(self) -> Spellings:
+        return self.find_spellings()
 
 
 def read_stock(
@@ -45,8 +55,8 @@ def read_stock(
     table = listed.table
     holdings = listed.holdings
     tenants = Counter(holding.slot for holding in holdings)
-    own = [holding for holding in holdings if tenants[holding.slot] == 1]
-    shared = [holding for holding in holdings if tenants[holding.slot] > 1]
+    own = [holding for holding in holdings if tenants[holding.slot] == 1 and not holding.closed]
+    shared = [holding for holding in holdings if tenants[holding.slot] > 1 or holding.closed]
     stocked = {holding.item for holding in own}
     known = set(warehouse.items)
     if not stocked & known:
@@ -57,7 +67,7 @@ def read_stock(
         "sold_out": sorted(known - {holding.item for holding in holdings}),
         "only_in_shared_slots": sorted(known & {holding.item for holding in shared} - stocked),
     }
-    _warn_of_notes(warehouse, table.label, notes, sorted({holding.slot for holding in shared}))
+    _warn_of_notes(warehouse, table, notes, sorted({one.slot for one in shared if not one.closed}))
     reserved = len(notes["sold_out"]) if restocking else 0
     warehouse = _with_stock(warehouse, stocked, shared, reserved, copies=len(own))
     warehouse = with_codes_as_written(warehouse, listed)
@@ -65,7 +75,8 @@ def read_stock(
     layout = np.full(warehouse.grid.slot_count, EMPTY, np.int32)
     layout[[holding.slot for holding in own]] = [number[holding.item] for holding in own]
     loads = {holding.slot: holding.load for holding in own if holding.load}
-    return warehouse, TodaysStock(layout, loads, shared, notes, table.account())
+    spellings = functools.partial(listed.spellings, warehouse.places.names)
+    return warehouse, TodaysStock(layout, loads, shared, notes, table.account(), spellings)
 
 
 def _check_slots(warehouse: CheckedWarehouse, listed: StockList) -> None:
@@ -76,30 +87,28 @@ def _check_slots(warehouse: CheckedWarehouse, listed: StockList) -> None:
             name = warehouse.places.names.name(holding.slot)
             faults.append((holding.row, f"{name} is not in the table of slots"))
     if faults:
-        raise listed.table.errors(faults)
+        raise refusal(listed.table, faults)
 
 
 def _warn_of_notes(
-    warehouse: CheckedWarehouse, label: str, notes: dict[str, list[str]], shared: list[int]
+    warehouse: CheckedWarehouse, table: Table, notes: dict[str, list[str]], shared: list[int]
 ) -> None:
     trips = dict(zip(warehouse.items, warehouse.usage.demand.trips_by_item().tolist(), strict=True))
     if dead := notes["dead_stock"]:
-        warn(
-            f"{label}: {len(dead):,} items have no orders, and count as dead stock: {some_of(dead)}"
-        )
+        table.warn(f"{len(dead):,} items have no orders, and count as dead stock: {some_of(dead)}")
     if shared:
         names = some_of(map(warehouse.places.names.name, shared))
-        warn(
-            f"{label}: {len(shared):,} slots hold several items, and stay as they are, outside all figures: {names}"
+        table.warn(
+            f"{len(shared):,} slots hold several items, and stay as they are, outside all figures: {names}"
         )
     for cause, words in (
         ("sold_out", "are not in stock"),
-        ("only_in_shared_slots", "are only in such slots"),
+        ("only_in_shared_slots", "are only in slots that stay as they are"),
     ):
         if items := notes[cause]:
             share = 100 * sum(trips[item] for item in items) / (sum(trips.values()) or 1)
-            warn(
-                f"{label}: {len(items):,} items, with {share:.1f}% of the trips, {words}, and "
+            table.warn(
+                f"{len(items):,} items, with {share:.1f}% of the trips, {words}, and "
                 f"are left out: {some_of(items)}"
             )
 

@@ -1,6 +1,7 @@
 """A table of times from slots to stations, for any geometry."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +9,20 @@ import numpy as np
 from kinematics.arrays import Floats, Ints
 from slotwise.errors import bad_input
 from slotwise.inputs.settings.description import TimesSection
+from slotwise.inputs.suspicions import OF_TIMES, ignored_headers, steps_for
+from slotwise.inputs.times.non_slots import (
+    OrderedAt,
+    drop_stations,
+    drop_totals,
+    is_no_time,
+    is_summary,
+    reachable,
+)
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS, check_size
 from slotwise.summary.reading import TableReading
+from slotwise.tables import headers
 from slotwise.tables.opening import open_table
-from slotwise.tables.steps.reading import ReadingSteps
+from slotwise.tables.steps import units
 from slotwise.tables.table import Table
 
 _MOST_SECONDS = 1e12
@@ -30,11 +41,18 @@ class TimesTable(NamedTuple):
     reading: TableReading
 
 
-def read_times(source: Any, section: TimesSection) -> TimesTable:
+def read_times(
+    source: Any, section: TimesSection, ordered_at: OrderedAt | None = None
+) -> TimesTable:
     """Reads a table that has a row for each slot and station, or a matrix with a slot a row."""
     table = open_table(source, section, key="slot")
     is_long = table.find("station") is not None and table.find("seconds") is not None
-    codes, stations, seconds = _long(table) if is_long else _matrix(table)
+    read = _long if is_long else _matrix
+    codes, stations, seconds = read(table, section, ordered_at)
+    kept = reachable(table, section, codes, stations, seconds)
+    if not kept.all():
+        codes = [code for code, is_kept in zip(codes, kept, strict=True) if is_kept]
+        seconds = seconds[kept]
     by_code = np.argsort(codes, kind="stable")
     by_name = np.argsort(stations, kind="stable")
     seconds = seconds[np.ix_(by_code, by_name)]
@@ -47,21 +65,41 @@ def read_times(source: Any, section: TimesSection) -> TimesTable:
     )
 
 
-def _long(table: Table) -> tuple[list[str], list[str], Floats]:
+def _long(
+    table: Table, section: TimesSection, ordered_at: OrderedAt | None
+) -> tuple[list[str], list[str], Floats]:
     """The slots' codes, the stations, and seconds (slot x station), from a row for each pair."""
-    steps = ReadingSteps(table)
-    steps.read_columns({role: table.require(role) for role in ("slot", "station", "seconds")})
+    places: dict[str, int | None] = {
+        role: table.require(role) for role in ("slot", "station", "seconds")
+    }
+    places[units.TIME.key] = units.unit_column(table, units.TIME, places["seconds"])
+    steps = steps_for(table, *OF_TIMES)
+    steps.read_columns(places)
     steps.choose_rows()
+    drop_totals(table)
+    slot_names = table.names("slot")
+    station_names = table.names("station")
+
+    def is_apart(name: str) -> bool:
+        rows = slot_names.each(name.__eq__, bool) & station_names.each(name.__eq__, bool)
+        return not all(map(is_no_time, table.columns["seconds"].take(rows).values))
+
+    if slots := drop_stations(
+        table, section, sorted(set(station_names.values)), is_apart, ordered_at
+    ):
+        table.leave_out(table.names("station").each(slots.__contains__, bool), "between two slots")
     codes, slot = _distinct(table, "slot")
     stations, station = _distinct(table, "station")
     _check_sizes(table, len(codes), len(stations))
-    [values] = _seconds(table, "seconds")
+    [values] = _seconds(table, {"seconds": _unit_of_long(table, section)})
+    steps.judge_unused()
     cells = slot * len(stations) + station
     counts = np.bincount(cells, minlength=len(codes) * len(stations))
     if counts.max() > 1:
         first, second = np.flatnonzero(cells == counts.argmax())[:2].tolist()
         pair = f"slot {codes[slot[first]]!r} and station {stations[station[first]]!r}"
-        raise table.error(second, f"{pair} are repeated: they are also on {table.place(first)}")
+        cause = f"{pair} are repeated: they are also on {table.place(first)}"
+        raise table.error(second, f"{cause}; {table.option('where')} chooses rows")
     if not counts.all():
         lacking, to = divmod(int(counts.argmin()), len(stations))
         cause = (
@@ -74,21 +112,40 @@ def _long(table: Table) -> tuple[list[str], list[str], Floats]:
     return codes, stations, seconds.reshape(len(codes), -1)
 
 
-def _matrix(table: Table) -> tuple[list[str], list[str], Floats]:
+def _matrix(
+    table: Table, section: TimesSection, ordered_at: OrderedAt | None
+) -> tuple[list[str], list[str], Floats]:
     """As `_long`, from a row for each slot and a column for each station."""
     corner = table.find("slot") or 0
-    steps = ReadingSteps(table)
+    steps = steps_for(table)
     others = {corner, *(condition.place for condition in steps.conditions)}
-    places = {
-        f"time to {name!r}:": n for n, name in enumerate(table.headers) if name and n not in others
+    silenced = ignored_headers(table)
+    headed = {
+        place: header
+        for place, header in enumerate(table.headers)
+        if header and place not in others and header not in silenced and not is_summary(header)
     }
-    stations = [name for n, name in enumerate(table.headers) if name and n not in others]
-    if not stations or len(places) < len(stations) or table.find("station") not in (None, corner):
+    all_headers = list(headed.values())
+    named = {place: _station_and_unit(header, all_headers) for place, header in headed.items()}
+    own = dict(named.values())  # by station: the unit in its header
+    if not own or len(own) < len(named) or table.find("station") not in (None, corner):
         raise table.header_error(
-            "should have slot, station and seconds, or else a column for each station"
+            "should have slot, station and seconds, or else a column for each station; name them "
+            f"with keys such as {table.option('seconds_column')}"
         )
-    steps.read_columns({"slot": corner} | places)
+    keys = {name: f"time to {name!r}:" for name in own}
+    steps.read_columns({"slot": corner} | {keys[name]: place for place, (name, _) in named.items()})
     steps.choose_rows()
+    drop_totals(table)
+    row_of = {code: row for row, code in enumerate(table.names("slot").each(str, object))}
+
+    def is_apart(name: str) -> bool:
+        return not is_no_time(table.columns[keys[name]].at(row_of[name]))
+
+    slots = drop_stations(table, section, list(own), is_apart, ordered_at)
+    stations = [name for name in own if name not in slots]
+    for name in slots:
+        del table.places[keys[name]]
     codes, slot = _distinct(table, "slot")
     _check_sizes(table, len(codes), len(stations))
     if len(codes) < len(slot):
@@ -96,7 +153,30 @@ def _matrix(table: Table) -> tuple[list[str], list[str], Floats]:
         raise table.error(
             second, f"slot {codes[slot[first]]!r} is repeated: it is also on {table.place(first)}"
         )
-    return [codes[n] for n in slot], stations, np.column_stack(_seconds(table, *places))
+    unit = section.time_unit or units.unit_in(table.headers[corner], units.TIME)
+    unit_by_key = {keys[name]: section.time_unit or own[name] or unit for name in stations}
+    return [codes[n] for n in slot], stations, np.column_stack(_seconds(table, unit_by_key))
+
+
+def _station_and_unit(header: str, all_headers: list[str]) -> tuple[str, str]:
+    """`SAW (min)` gives SAW and min, if every station has a unit in brackets."""
+    name, unit = headers.split_unit(header)
+    if not units.TIME.knows(unit):
+        return header, ""
+    have_units = all(units.TIME.knows(headers.split_unit(other)[1]) for other in all_headers)
+    return (name.strip(), unit) if have_units else (header, "")
+
+
+def _unit_of_long(table: Table, section: TimesSection) -> str:
+    """The unit of the column of times, by the key or its header, or else ""."""
+    header = table.headers[table.places["seconds"]]
+    unit = section.time_unit or units.unit_in(header, units.TIME)
+    if not unit and headers.split_unit(header)[1] and units.TIME.key not in table.columns:
+        table.warn(
+            f"{header!r} names no unit that is known, so bare numbers are taken for seconds, one "
+            f"way; set {table.option(units.TIME.key)} to {units.TIME.choices}"
+        )
+    return unit
 
 
 def _distinct(table: Table, role: str) -> tuple[list[str], Ints]:
@@ -109,11 +189,10 @@ def _distinct(table: Table, role: str) -> tuple[list[str], Ints]:
     return names.tolist(), number[column.codes]
 
 
-def _seconds(table: Table, *keys: str) -> list[Floats]:
-    columns = table.numbers(*keys)
-    for key, seconds in zip(keys, columns, strict=True):
+def _seconds(table: Table, unit_by_key: Mapping[str, str]) -> list[Floats]:
+    columns = units.seconds(table, unit_by_key)
+    for key, seconds in zip(unit_by_key, columns, strict=True):
         table.refuse(np.isnan(seconds), key, "is missing")
-        table.refuse(seconds < 0, key, "is negative")
         table.refuse(seconds > _MOST_SECONDS, key, f"is over the limit of {_MOST_SECONDS:g}")
     return columns
 

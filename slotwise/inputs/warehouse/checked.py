@@ -2,9 +2,12 @@
 
 import functools
 import itertools
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from kinematics.arrays import Ints
 from kinematics.demand import Demand
@@ -13,11 +16,11 @@ from kinematics.equipment.grid import SlotGrid
 from kinematics.orders import OrderLog
 from kinematics.problem import Problem, build_problem
 from kinematics.rules import Rules
-from slotwise.errors import bad_input, collecting_warnings
+from slotwise.errors import bad_input, collecting_warnings, some_of, warn
 from slotwise.inputs.demand.records import find_files, read_records
 from slotwise.inputs.demand.usage import Usage
 from slotwise.inputs.items.items_table import ItemFacts, ItemsTable, read_items
-from slotwise.inputs.names import warn_of_case
+from slotwise.inputs.names import squeezed, warn_of_case
 from slotwise.inputs.settings.description import (
     DemandSection,
     ItemsSection,
@@ -235,10 +238,26 @@ def check_warehouse(
     `source` is the warehouse file, or the name of a warehouse that was built in memory. A `plant`
     takes the place of the equipment that the description would give.
     """
+
+    def ordered_at(stations: list[str]) -> set[str]:
+        with collecting_warnings(show=lambda _: None):
+            records = read_records(tables.demand, description.demand or DemandSection(), stations)
+        return {stations[station] for station in np.unique(records.station)}
+
     with collecting_warnings() as warnings:
-        plant = plant or read_plant(description, next(iter(tables.times), None))
+        plant = plant or read_plant(description, next(iter(tables.times), None), ordered_at)
+        _warn_of_twin_zones(source, description.rules.zones)
         warehouse = _with_tables_read(description, source, tables, plant)
     return replace(warehouse, reading_warnings=tuple(warnings))
+
+
+def _warn_of_twin_zones(source: Place | str, zones: Collection[str]) -> None:
+    counts = Counter(map(squeezed, zones))
+    if twins := [zone for zone in zones if counts[squeezed(zone)] > 1]:
+        warn(
+            f"{source}: the zones {some_of(twins)} differ only in case or spaces, and are kept "
+            "apart; list all ranges under one name if they are one"
+        )
 
 
 def _with_tables_read(
@@ -251,19 +270,23 @@ def _with_tables_read(
         codes=plant.slot_codes,
         table=next(iter(tables.slots), None),
         source=source,
+        zones=description.rules.zones,
     )
     usage = read_records(tables.demand, description.demand or DemandSection(), stations).usage()
     past = read_records(tables.past, DemandSection(), stations).usage() if tables.past else None
     if past and not set(past.items) <= set(usage.items):
         raise bad_input(source, "demand.forecast_from", "has items that the forecast lacks")
     zones = [*description.rules.zones, *filter(None, places.zone.values)]
+    sizes = [*(description.slots or SlotsSection()).sizes, *filter(None, places.size.values)]
     optional = []
     if places.has_sizes:
         optional.append("size")
     if description.stock.retrieval == "rotating":
         optional.append("copies")
     item_tables = [
-        read_items(table, description.items or ItemsSection(), zones, set(usage.items), optional)
+        read_items(
+            table, description.items or ItemsSection(), zones, set(usage.items), optional, sizes
+        )
         for table in tables.items
     ]
     facts = {item: own for table in item_tables for item, own in table.facts.items()}

@@ -13,6 +13,7 @@ from kinematics.equipment.given_times import GivenTimes
 from kinematics.equipment.grid import Points, SlotGrid
 from kinematics.equipment.interface import Equipment
 from slotwise.inputs.settings.description import DriveSection, WarehouseDescription
+from slotwise.inputs.times.non_slots import OrderedAt
 from slotwise.inputs.times.times_table import read_times
 from slotwise.summary.reading import TableReading
 
@@ -44,10 +45,12 @@ class Plant(NamedTuple):
         )
 
 
-def read_plant(description: WarehouseDescription, times_source: Any) -> Plant:
+def read_plant(
+    description: WarehouseDescription, times_source: Any, ordered_at: OrderedAt | None = None
+) -> Plant:
     """The kind of equipment that the warehouse file describes. `times_source` is its [times] table."""
     if description.times:
-        times = read_times(times_source, description.times)
+        times = read_times(times_source, description.times, ordered_at)
         return Plant(GivenTimes(times.seconds), times.stations, times.codes, times.reading)
     stations = description.stations or {}
     points = np.array([(at.aisle, at.level, at.column) for at in stations.values()])

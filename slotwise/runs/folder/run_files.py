@@ -8,8 +8,11 @@ import tomli_w
 
 from kinematics.arrays import Ints
 from slotwise.inputs.items.items_table import items_table
+from slotwise.inputs.stock.spellings import as_notes
 from slotwise.inputs.stock.stock_list import layout_table
 from slotwise.report.page import REPORT, ReportData, report_page
+from slotwise.report.wms_moves import wms_bytes
+from slotwise.report.wording import WMS_MOVES
 from slotwise.runs.finishing import FinishedRun
 from slotwise.runs.folder.checkpoints import CURRENT
 from slotwise.runs.monitoring import METRICS_FILE
@@ -41,6 +44,7 @@ NAMES = (
     ITEMS,
     CURRENT,
     MOVES,
+    WMS_MOVES,
     CYCLES,
     REPORT,
     METRICS_FILE,
@@ -62,6 +66,8 @@ def files_of(run: FinishedRun) -> dict[str, bytes]:
     }
     if plan:
         files |= {MOVES: csv_bytes(plan.moves), CYCLES: csv_bytes(plan.cycles)}
+    if plan and run.request.stock:
+        files[WMS_MOVES] = wms_bytes(plan.moves, run.request.stock)
     return files
 
 
@@ -76,6 +82,7 @@ def report_of(
     summary: Summary,
     history: pa.Table,
     plan: tuple[pa.Table, pa.Table] | None,
+    has_wms_moves: bool = True,
 ) -> bytes:
     """The content of report.html. `plan` has the tables of moves and of cycles, if there are any."""
     layouts = {"slotwise": layout}
@@ -90,6 +97,7 @@ def report_of(
             layouts=layouts | request.baselines.samples(request.options.abc_shares),
             moves=moves,
             cycles=cycles,
+            has_wms_moves=has_wms_moves,
         )
     )
 
@@ -143,4 +151,5 @@ def current_file(request: RunRequest) -> bytes | None:
     stock = request.stock
     if stock is None:
         return None
-    return parquet_bytes(layout_table(request.warehouse, stock.layout, stock.loads, stock.shared))
+    table = layout_table(request.warehouse, stock.layout, stock.loads, stock.shared)
+    return parquet_bytes(table, as_notes(stock.spellings))

@@ -64,7 +64,7 @@ def test_a_pattern_that_cannot_work_is_refused(pattern, cause):
 def test_a_stock_list_as_it_is(tmp_path):
     stock = (
         "Storage Bin,Material,Pallet,On Hand Qty\nA-04-03,A,p1,5\nA-04-03,A,p2,1\nA-01-02,OLD,p3,2\n"
-        "A-02-02,<<empty>>,,\nA-03-02,C,p4,0\nA-01-03,B,p5,1\nA-02-03,X,p6,1\nA-02-03,Y,p7,1\n"
+        "A-02-02,<<empty>>,,\nA-03-02,C,,0\nA-01-03,B,p5,1\nA-02-03,X,p6,1\nA-02-03,Y,p7,1\n"
     )
     rules = (
         '[slots]\npattern = "{aisle}-{column}-{level}"\nparking = "DOCK"\n[rules]\nblocked = '

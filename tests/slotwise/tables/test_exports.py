@@ -246,7 +246,7 @@ def test_weights_come_in_their_units(tmp_path, text, kilograms):
 
 
 def test_an_unknown_unit_is_refused_and_reorder_levels_are_no_limits(tmp_path):
-    with pytest.raises(InputError, match="set weight_unit"):
+    with pytest.raises(InputError, match="set `weight_unit`"):
         read_items(file(tmp_path, "item,Weight (st) / A,9"), ItemsSection(), (), ())
     toml = write_warehouse(tmp_path, WAREHOUSE + '[items]\nfile = "t.csv"')
     file(tmp_path, "SKU,Min,Max / C,5,20")

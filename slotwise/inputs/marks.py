@@ -1,0 +1,70 @@
+"""Marks beside a slot, such as On Hold = TRUE or Active = no, which say that it may not be used."""
+
+import numpy as np
+
+from kinematics.arrays import Flags
+from slotwise.errors import some_of
+from slotwise.tables import headers
+from slotwise.tables.numbers import sign_of
+from slotwise.tables.table import Table
+
+_YES = "1 -1 x y yes true t on ja j wahr oui vrai si sí sim verdadero tak да 是 ✓ ✔"
+_NO = "0 - n no false f off nein falsch non faux não nao falso nee nie нет 否 null none"
+YES = frozenset(_YES.split())
+NO = frozenset(_NO.split())
+
+
+def is_no(mark: str) -> bool:
+    return not mark or mark.casefold() in NO or sign_of(mark) == 0
+
+
+def mark_columns(table: Table, *roles: str) -> dict[str, int | None]:
+    """By key: the places of the columns in these roles, which are `blocked` and `usable`.
+
+    Any one mark closes a slot, so a role may have several columns: `blocked`, `blocked 2` and so on.
+    """
+    places: dict[str, int | None] = {}
+    for role in roles:
+        if table.is_named(role):
+            places[role] = table.find(role)
+            continue
+        found = [n for n in table.unclaimed() if headers.has_role(table.headers[n], role)]
+        places |= {f"{role} {n}" if n > 1 else role: place for n, place in enumerate(found, 1)}
+    return places
+
+
+def held_rows(table: Table, quietly: bool = False) -> Flags:
+    """By row: whether any of the `mark_columns` closes its slot.
+
+    `quietly` is for rows that are yet to be chosen, and passes over doubtful marks.
+    """
+    held = np.zeros(len(table), bool)
+    for key in table.columns:
+        role = str(key).partition(" ")[0]
+        # A column that is all empty says nothing.
+        if role in ("blocked", "usable") and any(table.names(key).values):
+            held |= _marked(table, key, role, quietly)
+    return held
+
+
+def _marked(table: Table, key: str, role: str, quietly: bool) -> Flags:
+    """A mark that is neither yes nor no closes its slot, if other rows show what an open one has."""
+    marks = table.names(key)
+    yes = {
+        mark
+        for mark in marks.values
+        if mark.casefold() in YES or headers.has_role(mark, role) or sign_of(mark) == 1
+    }
+    no = set(filter(is_no, marks.values))
+    opening = no if role == "blocked" else yes
+    unknown = set(marks.values) - yes - no
+    if unknown and not quietly:
+        setting = table.option(f"{role}_column")
+        if not opening:
+            cause = f'should be yes or no; set {setting} to another column, or to "none"'
+            table.refuse(marks.each(unknown.__contains__, bool), key, cause)
+        table.warn(
+            f"{table.headers[table.places[key]]!r} has {some_of(sorted(unknown))}, neither yes nor "
+            f'no, so those slots count as blocked; {setting} names another column, or "none"'
+        )
+    return ~marks.each(opening.__contains__, bool)

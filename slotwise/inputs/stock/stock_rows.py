@@ -1,0 +1,279 @@
+"""Sorts a stock list's rows into stock, empty slots, and slots that must stay closed.
+
+A *closed* slot takes no part in the plan: nothing is moved into it, and what it holds stays.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from kinematics.arrays import Flags, Ints
+from slotwise.errors import some_of
+from slotwise.inputs.marks import held_rows
+from slotwise.inputs.names import known_spellings
+from slotwise.inputs.settings.description import LayoutHints
+from slotwise.inputs.slots.located_rows import LocatedRows
+from slotwise.inputs.slots.slot_names import NOWHERE, Faults
+from slotwise.inputs.slots.slots_table import Slots
+from slotwise.tables import headers
+from slotwise.tables.cells import text_of
+from slotwise.tables.contents import is_error
+from slotwise.tables.numbers import number_of, sign_of
+from slotwise.tables.steps.reading import ReadingSteps
+from slotwise.tables.table import TOTAL_ROWS, Table
+
+BETWEEN_LOADS = " + "
+# What stock lists write in place of an item or a load, in a slot that is empty.
+_EMPTY_WORDS = "empty vacant free none null na leer frei vide libre 空 空位"
+_EMPTY_MARKS = {"", *_EMPTY_WORDS.split()}
+
+
+class Holding(NamedTuple):
+    """One item in one slot, in any number of lots. A closed slot may have one with no item."""
+
+    slot: int
+    item: str
+    load: str  # the numbers of its pallets or totes, joined by BETWEEN_LOADS
+    row: int  # its first in the table
+    closed: bool = False
+
+
+class StockRows:
+    """Leaves only rows of stock in the table, and notes the closed slots on the way."""
+
+    def __init__(
+        self,
+        table: Table,
+        steps: ReadingSteps,
+        places: Slots,
+        items: Collection[str],
+        is_ours: bool,
+    ) -> None:
+        """`items` are those that are known. `is_ours` says that Slotwise wrote the table."""
+        assert isinstance(table.hints, LayoutHints)
+        self._table = table
+        self._hints = table.hints
+        self._places = places
+        self._is_ours = is_ours
+        self._closed: dict[int, str] = {}  # by slot: any load that stands there with no item
+        self._no_items = _empty_marks(table, "item") - set(items)
+        self._no_loads = _empty_marks(table, "load") | {"0"}
+        self._drop_empty_slots(steps)
+        self._located = LocatedRows(table, places.names)
+        self._located.drop_totals()
+        self._choose(steps)
+        for key in table.columns.keys() & {"item", "quantity"}:
+            table.refuse(
+                table.names(key).each(is_error, bool), key, "is an error of the spreadsheet"
+            )
+        self._close_held()
+        self._close_without_stock()
+        self._located.drop_outside(self._hints.unknown_slots, places.exists)
+        self.item_names = known_spellings(
+            table, "item", items
+        )  # by name in the list, if it differs
+
+    def faults(self) -> Faults:
+        return self._located.faults()
+
+    def holdings(self) -> list[Holding]:
+        """One for all the rows with the same slot and item, and one for each other closed slot."""
+        table = self._table
+        items = table.names("item").each(lambda name: self.item_names.get(name, name), object)
+        slots = self._located.slots
+        loads = self._loads()
+        if not self._is_ours:
+            self._close_loads_in_two_slots(slots, loads)
+        by_key: dict[tuple[int, str], Holding] = {}
+        for row, (slot, item, load) in enumerate(zip(slots.tolist(), items, loads, strict=True)):
+            new = Holding(slot, item, load, row, slot in self._closed)
+            known = by_key.setdefault((slot, item), new)
+            if known is not new:
+                by_key[slot, item] = known._replace(load=_joined(known.load, load))
+        stocked = set(slots.tolist()) if self._closed else set()
+        bare = [
+            Holding(slot, "", load, 0, closed=True)
+            for slot, load in sorted(self._closed.items())
+            if load or slot not in stocked
+        ]
+        return [*by_key.values(), *bare]
+
+    def _loads(self) -> list[str]:
+        if "load" not in self._table.columns:
+            return [""] * len(self._table)
+        return list(self._table.names("load").each(str, object))
+
+    def _among(self, key: str, names: set[str]) -> Flags:
+        """By row: whether its cell is one of these. True where there is no such column."""
+        if key not in self._table.columns:
+            return np.ones(len(self._table), bool)
+        if not names:
+            return np.zeros(len(self._table), bool)
+        return self._table.names(key).each(names.__contains__, bool)
+
+    def _signs(self) -> Ints:
+        """By row: the sign of its quantity, or 2 if it gives none."""
+        if "quantity" not in self._table.columns:
+            return np.full(len(self._table), 2)
+        return self._table.columns["quantity"].each(_sign_of_quantity, np.int8)
+
+    def _empty_rows(self) -> Flags:
+        """By row: whether nothing in it shows its slot as occupied or held."""
+        signs = self._signs()
+        empty = (signs == 0) | (self._among("item", self._no_items) & (signs == 2))
+        if empty.any():
+            empty &= self._among("load", self._no_loads) & ~held_rows(self._table, quietly=True)
+        return empty
+
+    def _drop_empty_slots(self, steps: ReadingSteps) -> None:
+        """Rows that a condition drops go in its name, and draw no warning."""
+        table = self._table
+        for condition in steps.conditions:
+            steps.keep(condition, condition.holds(table) | ~self._empty_rows())
+        empty = self._empty_rows()
+        if not empty.any():
+            return
+        nameless = empty & self._among("item", self._no_items)
+        totals = np.zeros(len(table), bool)
+        for key in table.columns.keys() & {"slot", "aisle", "level", "column"}:
+            totals[empty] |= table.names(key).take(empty).each(headers.is_total, bool)
+        marks = [name for name in table.names("item").take(nameless).values if name]
+        table.leave_out(totals, TOTAL_ROWS)
+        if count := table.leave_out(nameless[~totals], "an empty slot"):
+            or_marks = f", or {some_of(marks)}" if marks else ""
+            table.warn(f"{count:,} rows have no item{or_marks}, and count as empty slots")
+        if count := table.leave_out(empty[~(totals | nameless)], "a quantity of 0"):
+            table.warn(f"{count:,} rows have a quantity of 0, and count as empty slots")
+
+    def _choose(self, steps: ReadingSteps) -> None:
+        """What `where` leaves out still stands in its slot, unless a row that is kept names that."""
+        if not steps.conditions:
+            return
+        before = self._located.slots
+        steps.choose_rows()
+        self._close_doubtful(
+            np.setdiff1d(before, self._located.slots), "only rows that are left out"
+        )
+
+    def _close_held(self) -> None:
+        held = self._close(self._located.slots[held_rows(self._table)])
+        if held and not self._is_ours:
+            self._table.warn(
+                f"{len(held):,} slots are marked as blocked, and stay as they are, outside all "
+                f"figures: {self._some_slots(held)}; {self._table.option('blocked_column')} names "
+                'another column, or "none"'
+            )
+
+    def _close_without_stock(self) -> None:
+        """Leaves out the rows that have no stock to fetch, though their slots may not be free."""
+        table = self._table
+        slots = self._located.slots
+        signs = self._signs()
+        negative = signs == -1
+        bare = ~negative & ((signs == 0) | self._among("item", self._no_items))
+        if not (negative.any() or bare.any()):
+            return
+        items = table.names("item").codes
+        loads = self._loads()
+        stock = np.flatnonzero(~negative & ~bare).tolist()
+        # A spent lot beside stock of the same item, or on the same pallet, is no second tenant.
+        stocked = {(slots[row], items[row]) for row in stock}
+        carried = {(slots[row], loads[row]) for row in stock}
+        doubtful = [
+            row for row in np.flatnonzero(negative) if (slots[row], items[row]) not in stocked
+        ]
+        occupied = []
+        for row in np.flatnonzero(bare).tolist():
+            load = "" if loads[row] in self._no_loads else loads[row]
+            stands_there = (slots[row], load) not in carried if load else signs[row] == 1
+            if stands_there and self._close(slots[row : row + 1]):
+                slot = int(slots[row])
+                self._closed[slot] = _joined(self._closed[slot], load)
+                occupied.append(slot)
+        if occupied and not self._is_ours:
+            table.warn(
+                f"{len(set(occupied)):,} slots hold a load with no item or no quantity, so no move ends "
+                f"there: {self._some_slots(occupied)}; if they are free, set "
+                f'{table.option("load_column")} to "none", or leave these rows out of the list'
+            )
+        if negative.any() and not self._hints.doubtful_slots:
+            row = int(negative.argmax())
+            table.warn(
+                f"{negative.sum():,} rows have a negative quantity, which is no stock to fetch, such "
+                f"as {text_of(table.columns['quantity'].at(row))} of {table.names('item').at(row)!r} "
+                f"on {table.place(row)}; see {table.option('doubtful_slots')}"
+            )
+        self._close_doubtful(slots[doubtful], "a negative quantity")
+        table.leave_out(negative, "a negative quantity")
+        table.leave_out(bare[~negative], "a closed slot with no stock")
+
+    def _close_doubtful(self, slots: Ints, cause: str) -> None:
+        setting = self._hints.doubtful_slots
+        closed = [] if setting == "free" else self._close(slots)
+        if closed and not setting:
+            self._table.warn(
+                f"{len(closed):,} slots have {cause} and may be occupied, so no move ends there: "
+                f'{self._some_slots(closed)}; set {self._table.option("doubtful_slots")} to "closed" or "free"'
+            )
+
+    def _close_loads_in_two_slots(self, slots: Ints, loads: list[str]) -> None:
+        """One of the rows is wrong, or the load fills both slots. Either way it cannot be moved."""
+        table = self._table
+        if "load" not in table.columns or len(table.columns["load"].values) == len(table):
+            return
+        slots_of = defaultdict(set)
+        for slot, load in zip(slots.tolist(), loads, strict=True):
+            if load not in self._no_loads and slot != NOWHERE:
+                slots_of[load].add(slot)
+        twice = {load: own for load, own in slots_of.items() if len(own) > 1}
+        if not twice:
+            return
+        remedy = f'if these are no numbers of loads, set {table.option("load_column")} to "none"'
+        said = f"{len(twice):,} loads stand in several slots: {some_of(twice)}"
+        # Where repeats are the rule, the column has kinds of pallet or the like.
+        if 2 * len(slots_of) <= sum(map(len, slots_of.values())):
+            table.warn(f"{said}; {remedy}")
+            return
+        closed = self._close(np.array([slot for own in twice.values() for slot in own]))
+        table.warn(
+            f"{said}. {self._some_slots(closed)} stay as they are, outside all figures; {remedy}"
+        )
+
+    def _close(self, slots: Ints) -> list[int]:
+        """Closes those of the slots that exist, and returns them."""
+        closed: list[int] = np.unique(
+            slots[(slots != NOWHERE) & self._places.exists[slots]]
+        ).tolist()
+        for slot in closed:
+            self._closed.setdefault(slot, "")
+        return closed
+
+    def _some_slots(self, slots: list[int]) -> str:
+        shown = sorted(set(slots))
+        names = list(map(self._places.names.name, shown[:8]))
+        return some_of(names + [""] * (len(shown) - len(names)))
+
+
+def _empty_marks(table: Table, key: str) -> set[str]:
+    """The texts in a column that stand for nothing."""
+    if key not in table.columns:
+        return set()
+    # A mark has no digit, and to see that is quick.
+    names = (name for name in table.names(key).values if not name[-1:].isdigit())
+    return {name for name in names if headers.is_blank(name) or headers.plain(name) in _EMPTY_MARKS}
+
+
+def _sign_of_quantity(cell: object) -> int:
+    text = text_of(cell)
+    if text in ("-", "–", "—") or number_of(cell, ".") == 0:
+        return 0
+    sign = sign_of(text)
+    return 2 if sign is None else sign
+
+
+def _joined(loads: str, load: str) -> str:
+    if not load or load in loads.split(BETWEEN_LOADS):
+        return loads
+    return f"{loads}{BETWEEN_LOADS}{load}" if loads else load

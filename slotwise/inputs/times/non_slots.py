@@ -1,0 +1,109 @@
+"""Rows of a table of times that are no slots: totals, stations, and slots that cannot be reached."""
+
+import re
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from kinematics.arrays import Flags, Floats
+from slotwise.errors import some_of
+from slotwise.inputs.settings.description import TimesSection
+from slotwise.tables import headers
+from slotwise.tables.cells import text_of
+from slotwise.tables.table import TOTAL_ROWS, Table
+
+# Given the names that may be stations, it returns those that the demand has.
+OrderedAt = Callable[[list[str]], Collection[str]]
+
+_MEANS = {"mean", "average", "avg", "mittelwert", "durchschnitt", "平均", "平均值"}
+# A trip that cannot be made counts as so many times the longest, which keeps the search from it.
+_UNREACHABLE_FACTOR = 10
+
+
+def is_summary(name: str) -> bool:
+    """Whether a row or column of this name sums up the others."""
+    return headers.is_total(name) or name.casefold() in _MEANS
+
+
+def is_no_time(cell: object) -> bool:
+    """Whether the cell is empty, or zero in any form."""
+    return not re.search("[1-9]", text_of(cell))
+
+
+def drop_totals(table: Table) -> None:
+    if table.sheet.is_ours or not len(table):
+        return
+    names = [table.names(role) for role in ("slot", "station") if role in table.columns]
+    totals = np.any([column.each(is_summary, bool) for column in names], axis=0)
+    last = [column.at(-1) for column in names]
+    totals[-1] |= any(headers.is_subtotal(name.replace(":", " ")) for name in last)
+    table.leave_out(totals, TOTAL_ROWS)
+
+
+def drop_stations(
+    table: Table,
+    section: TimesSection,
+    stations: list[str],
+    is_apart: Callable[[str], bool],
+    ordered_at: OrderedAt | None,
+) -> set[str]:
+    """Of a table from every place to every other, leaves out the rows of the demand's stations.
+
+    Returns those of `stations` that are really slots. `is_apart` says whether the slot and the
+    station of one name have a time between them, and so are two places.
+    """
+    slots = table.names("slot")
+    codes = set(slots.values)
+    both = codes.intersection(stations)
+    if not both or not ordered_at or section.stations_are_slots or table.sheet.is_ours:
+        return set()
+    if codes != set(stations):
+        both = {name for name in both if not is_apart(name)}
+    used = both.intersection(ordered_at(stations)) if both else set()
+    # Where every place has orders, stock can only stand at the stations.
+    if not used or used == codes:
+        return set()
+    table.leave_out(slots.each(used.__contains__, bool), "a station")
+    if section.stations_are_slots is None:
+        table.warn(
+            f"{some_of(sorted(used))} have rows of their own, but are stations of the demand, so "
+            f"nothing is stored there. All other rows count as slots; set "
+            f"{table.option('stations_are_slots')} to false or true"
+        )
+    return both - used
+
+
+def reachable(
+    table: Table, section: TimesSection, codes: list[str], stations: list[str], seconds: Floats
+) -> Flags:
+    """By slot: whether it reaches any station. In `seconds`, a 0 that means no way becomes a long time."""
+    zero = seconds == 0
+    is_meant = section.zero_means == "no-time" or table.sheet.is_ours
+    if is_meant or not zero.any() or zero.all():
+        return np.ones(len(codes), bool)
+    # A place is no time away from itself, also where its row and its column have different names.
+    row_of = {code: row for row, code in enumerate(codes)}
+    for column, station in enumerate(stations):
+        if station in row_of:
+            zero[row_of[station], column] = False
+    is_diagonal = (zero.sum(axis=0) == 1).all() and (zero.sum(axis=1) == 1).all()
+    if not zero.any() or (is_diagonal and not section.zero_means):
+        return np.ones(len(codes), bool)
+    penalty = _UNREACHABLE_FACTOR * seconds.max()
+    seconds[zero] = penalty
+    cut_off = zero.all(axis=1)
+    if not section.zero_means:
+        row, column = np.argwhere(zero)[0]
+        outcomes = []
+        if cut_off.any():
+            outcomes.append(f"{cut_off.sum():,} slots reach no station, and are left out")
+        if zero[~cut_off].any():
+            outcomes.append(f"such a trip counts as {penalty:,g} s in all figures")
+        table.warn(
+            f"{zero.sum():,} times are 0, as from {codes[row]!r} to {stations[column]!r}, which is "
+            f"taken to mean that there is no way: {'; '.join(outcomes)}. Set "
+            f'{table.option("zero_means")} to "unreachable" or "no-time"'
+        )
+    gone = {codes[row] for row in np.flatnonzero(cut_off)}
+    table.leave_out(table.names("slot").each(gone.__contains__, bool), "reaches no station")
+    return np.asarray(~cut_off)
