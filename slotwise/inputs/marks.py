@@ -5,6 +5,7 @@ import numpy as np
 from kinematics.arrays import Flags
 from slotwise.errors import some_of
 from slotwise.tables import headers
+from slotwise.tables.cells import text_of
 from slotwise.tables.numbers import sign_of
 from slotwise.tables.table import Table
 
@@ -22,6 +23,7 @@ def mark_columns(table: Table, *roles: str) -> dict[str, int | None]:
     """By key: the places of the columns in these roles, which are `blocked` and `usable`.
 
     Any one mark closes a slot, so a role may have several columns: `blocked`, `blocked 2` and so on.
+    A `status` counts too, if it has a word such as Blocked.
     """
     places: dict[str, int | None] = {}
     for role in roles:
@@ -30,7 +32,18 @@ def mark_columns(table: Table, *roles: str) -> dict[str, int | None]:
             continue
         found = [n for n in table.unclaimed() if headers.has_role(table.headers[n], role)]
         places |= {f"{role} {n}" if n > 1 else role: place for n, place in enumerate(found, 1)}
+    if not table.is_named("blocked"):
+        places["status"] = _status_column(table)
     return places
+
+
+def _status_column(table: Table) -> int | None:
+    """The place of a status that says in so many words, such as Blocked, that some slot is."""
+    statuses = [n for n in table.unclaimed() if headers.sorts_rows(table.headers[n])]
+    for place, cells in zip(statuses, table.scattered(statuses), strict=True):
+        if any(headers.has_role(text, "blocked") for text in set(map(text_of, cells))):
+            return place
+    return None
 
 
 def held_rows(table: Table, quietly: bool = False) -> Flags:
@@ -44,7 +57,22 @@ def held_rows(table: Table, quietly: bool = False) -> Flags:
         # A column that is all empty says nothing.
         if role in ("blocked", "usable") and any(table.names(key).values):
             held |= _marked(table, key, role, quietly)
+    if "status" in table.columns:
+        held |= _blocked_by_status(table, quietly)
     return held
+
+
+def _blocked_by_status(table: Table, quietly: bool) -> Flags:
+    statuses = table.names("status")
+    closing = {text for text in statuses.values if headers.has_role(text, "blocked")}
+    others = set(statuses.values) - closing - {""}
+    place = table.places["status"]
+    if closing and len(others) > 1 and place not in table.deciding and not quietly:
+        table.warn(
+            f"{table.headers[place]!r} blocks a slot only with {some_of(sorted(closing))}, and not with "
+            f"{some_of(sorted(others))}; choose rows with {table.option('where')}"
+        )
+    return statuses.each(closing.__contains__, bool)
 
 
 def _marked(table: Table, key: str, role: str, quietly: bool) -> Flags:

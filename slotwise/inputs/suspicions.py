@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from kinematics.arrays import Flags
 from slotwise.errors import some_of
 from slotwise.inputs.marks import YES, is_no
 from slotwise.inputs.settings.description import ADDRESS
@@ -10,7 +11,14 @@ from slotwise.tables import contents, headers
 from slotwise.tables.numbers import sign_of
 from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.steps.units import TIME, WEIGHT, Dimension, unit_in, unit_of_cell
-from slotwise.tables.steps.unused import Suspicion, Tally, follows, splits_rows, words_on_splitting
+from slotwise.tables.steps.unused import (
+    Suspicion,
+    Tally,
+    follows,
+    splits_rows,
+    tally_of,
+    words_on_splitting,
+)
 from slotwise.tables.table import Table
 
 # Numbers that are neither a quantity in stock nor a weight.
@@ -20,6 +28,7 @@ _OTHER_FIGURES = re.compile(
     r"|reserved|allocated|picked|incoming|outgoing)\b"
     r"|preis|wert|höhe|breite|tiefe|länge|charge|价|金额|高|宽|深|批次"
 )
+_EMPTINESS = re.compile(r"empty|vacant|free|leer|frei|vide|libre|空")
 # A rack has few different weight limits, and none below this in any likely unit.
 _MOST_LIMITS = 12
 _LEAST_LIMIT = 10
@@ -109,6 +118,23 @@ def _words_on_marks(table: Table, places: list[int]) -> str | None:
     if "usable_column" in type(table.hints).model_fields:
         remedy += f", or with {table.option('usable_column')} if it marks the good ones"
     return f"{_named(table, places)} marks some slots, which are used all the same; {remedy}"
+
+
+def warn_of_marks_on_empty(table: Table, empty: Flags) -> None:
+    """Judges the rows of empty slots before they are left out, as moves will end just there."""
+    ignored = ignored_headers(table)
+    places = [
+        place
+        for place in table.columns
+        if isinstance(place, int)
+        and place not in table.deciding
+        and table.headers[place] not in ignored
+        and not headers.mentions(table.headers[place], _EMPTINESS)
+        and _has_yes_and_no(table.headers[place], tally_of(table, place))
+        and not all(map(is_no, table.names(place).take(empty).values))
+    ]
+    if places and (text := _words_on_marks(table, places)):
+        table.warn(f"{text}. If it does not matter, see {table.option('ignored_columns')}")
 
 
 def _has_weights(header: str, tally: Tally) -> bool:

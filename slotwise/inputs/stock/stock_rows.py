@@ -17,6 +17,7 @@ from slotwise.inputs.settings.description import LayoutHints
 from slotwise.inputs.slots.located_rows import LocatedRows
 from slotwise.inputs.slots.slot_names import NOWHERE, Faults
 from slotwise.inputs.slots.slots_table import Slots
+from slotwise.inputs.suspicions import warn_of_marks_on_empty
 from slotwise.tables import headers
 from slotwise.tables.cells import text_of
 from slotwise.tables.contents import is_error
@@ -135,6 +136,7 @@ class StockRows:
         empty = self._empty_rows()
         if not empty.any():
             return
+        warn_of_marks_on_empty(table, empty)
         nameless = empty & self._among("item", self._no_items)
         totals = np.zeros(len(table), bool)
         for key in table.columns.keys() & {"slot", "aisle", "level", "column"}:

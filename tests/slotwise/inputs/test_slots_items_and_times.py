@@ -28,6 +28,7 @@ def bins_with(header, first, others, *rows):
     [
         ("On Hold", "TRUE", "FALSE", ""),
         ("Active", "FALSE", "TRUE", ""),
+        ("Status", "On hold", "Available", ""),
         ("Aktiv", "", "X", ""),
         ("Putaway block", "X", "", ""),
         ("Locked,Damaged", "0,1", "0,0", ""),

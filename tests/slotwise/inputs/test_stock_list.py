@@ -47,6 +47,8 @@ def stock_with(header, usual, *rows):
         ("Qty,Pallet", "5,p#", "R04-3,B,0,pA", "", False, ""),
         ("Qty,Pallet", "5,p#", "R01-2,<<empty>>,,-", "", False, "empty slots"),
         ("Putaway block", "", "R01-2,,X", "", True, "marked as blocked"),
+        ("Status", "ok", "R01-2,,Blocked", "", True, "marked as blocked"),
+        ("Lukittu", "", "R01-2,,X", "", False, "'Lukittu' marks some slots.*`blocked_column`"),
         ("On Hold", "no", "R01-2,A,yes", "", True, "marked as blocked"),
         ("Status", "ok", "R01-2,A,QC", 'where = "Status=ok"', True, "left out.*`doubtful_slots`"),
         ("Status", "ok", "R04-3,A,QC", 'where = "Status=ok"', False, ""),
