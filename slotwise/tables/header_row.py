@@ -1,5 +1,6 @@
 """Which row of a sheet is its header, and what that calls each column."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ class Merit(NamedTuple):
 
 
 HAS_KEY = 3  # the rank of a row with the key column and another
+# In a row of units: what stands for no unit, or for one that is not converted.
+_OTHER_UNIT = re.compile(r"[-–—%]?|pcs?|pieces|ea|stk?|units?|mm|cm|m|[(\[][^\d]*[)\]]|件|个")
 
 
 class Header(NamedTuple):
@@ -40,7 +43,9 @@ def find_header(
         return Header(0, [], Merit(0, 0, 0))
     row = merits.index(max(merits))
     header = Header(row, [unguard(text_of(cell)) for cell in sheet.top[row]], merits[row])
-    return header if sheet.typed else _with_neighbours(sheet, header)
+    if sheet.typed:
+        return header
+    return _with_units(sheet, header) or _with_neighbours(sheet, header)
 
 
 def _merit(
@@ -60,6 +65,31 @@ def _merit(
         known=int(stations > 1),
         filled=sum(map(bool, beside_corner)),
     )
+
+
+def _with_units(sheet: Sheet, header: Header) -> Header | None:
+    """The header with the row of units below it, as in `Weight (kg)`. None if there is no such row."""
+    if header.row + 1 >= len(sheet.top):
+        return None
+    row = sheet.top[header.row + 1]
+    cells = [text_of(cell) for cell in row] + [""] * (len(header.names) - len(row))
+    units = [cell.strip("()[] ") for cell in cells]
+    is_known = [unit.casefold() in headers.KILOGRAMS | headers.SECONDS for unit in units]
+    # The first column names a row of data, even if its name is G or (blank).
+    first = next((n for n, name in enumerate(header.names) if name), 0)
+    are_units = all(
+        _OTHER_UNIT.fullmatch(cell.casefold()) or is_known[n] for n, cell in enumerate(cells)
+    )
+    if not (any(cells) and are_units) or units[first].isalnum():
+        return None
+    names = list(header.names)
+    for n, name in enumerate(names):
+        is_measured = any(headers.has_role(name, role) for role in ("weight", "max_kg", "seconds"))
+        if name and (is_known[n] or (is_measured and units[n].isalpha())):
+            names[n] = f"{name} ({units[n]})"
+    # The header's last row tells a sheet how wide its rows are.
+    row += [""] * (len(names) - len(row))
+    return header._replace(row=header.row + 1, names=names)
 
 
 def _with_neighbours(sheet: Sheet, header: Header) -> Header:

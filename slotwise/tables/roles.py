@@ -70,9 +70,10 @@ class HeadedSheet:
         if exact := [n for n, header in enumerate(self.headers) if header == name.strip()]:
             return exact
         plain = headers.plain(name)
-        return [
-            n for n, header in enumerate(self.headers) if header and headers.plain(header) == plain
-        ]
+        named = {n: header for n, header in enumerate(self.headers) if header}
+        alike = [n for n, header in named.items() if headers.plain(header) == plain]
+        # A row of units adds to the headers that the user sees.
+        return alike or [n for n, header in named.items() if header.startswith(f"{name.strip()} (")]
 
     def unclaimed(self) -> list[int]:
         """The places of the columns that the user has named for no role."""

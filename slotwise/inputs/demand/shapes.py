@@ -4,6 +4,7 @@ An order log has a row for each trip, a usage table has a column that counts tri
 has an item a row and a station a column.
 """
 
+import unicodedata
 from collections.abc import Collection
 from typing import Any
 
@@ -192,10 +193,27 @@ def _one_station(table: Table, name: str) -> Column:
     return Column(np.zeros(len(table), np.int32), [name])
 
 
+def _typed_otherwise(table: Table, names: Column, stations: Collection[str]) -> Column:
+    """`names`, spelt as the one station from which each differs only in case, width or kind of space."""
+
+    def folded(name: str) -> str:
+        return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+    meant = {}
+    for name in (name for name in names.values if name not in stations):
+        fits = [station for station in stations if folded(station) == folded(name)]
+        if len(fits) != 1:
+            break
+        meant[name] = fits[0]
+        table.warn(f"station {name!r} is taken for {fits[0]!r}")
+    return Column(names.codes, [meant.get(name, name) for name in names.values])
+
+
 def _known_stations(table: Table, stations: Collection[str] | None) -> Column:
     if stations is None:
         return table.names("station")
     names = as_known(table.label, "stations", table.names("station"), stations)
+    names = _typed_otherwise(table, names, stations)
     name = next((name for name in names.values if name not in stations), None)
     if name is not None:
         row = int(names.each(name.__eq__, bool).argmax())

@@ -29,6 +29,7 @@ _SAMPLE_BYTES = 2**18  # of lines that are not ASCII, to guess the encoding from
 _CHUNK_BYTES = 2**22
 _SAMPLED_RUNS = 32
 _RUN_BYTES = 2**12
+_FENCE = re.compile(r"```\w*\s*")  # around a table that was copied from a chat or a wiki
 _MOST_STRAY_NULS = 3  # with more at its start, a file is no text at all
 
 
@@ -140,7 +141,7 @@ class TextSheet:
         return max("\t;,|", key=merit)
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row that is not an empty line, with the number of its first line."""
+        """Each row that is not an empty line or a fence, with the number of its first line."""
         own: list[str] = []  # the lines of the row in hand
 
         def remembered() -> Iterator[str]:
@@ -164,7 +165,7 @@ class TextSheet:
                 ):
                     self._warn_of_stray_quotes(number, len(own))
                     yield from enumerate(csv.reader(own, quoting=csv.QUOTE_NONE, **dialect), number)
-                elif row:
+                elif row and not (len(row) == 1 and _FENCE.fullmatch(row[0])):
                     width = max(width, len(row))
                     yield number, row
                 number += len(own)

@@ -6,7 +6,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from slotwise import InputError
+from slotwise import InputError, InputWarning
 from slotwise.inputs.demand.records import read_records
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.inputs.settings.warehouse_file import read_description
@@ -141,3 +141,29 @@ def test_a_slip_in_the_warehouse_file_gets_advice(tmp_path, line, advice):
     (tmp_path / "w.toml").write_text(f"[rack]\n{line}\n", encoding="utf-8")
     with pytest.raises(InputError, match=f"line 2.*{advice}"):
         read_description(place_of(tmp_path / "w.toml"))
+
+
+@pytest.mark.filterwarnings("ignore::slotwise.errors.InputWarning")
+def test_a_row_of_units_belongs_to_the_header(tmp_path):
+    (tmp_path / "usage").write_text("item,station,trips\n,,-\nG,M,5\n")
+    (tmp_path / "items").write_text("item,Load,min_copies\n,[g]\nG,1500,1\n")
+    (tmp_path / "times").write_text("slot,M\n,min\nS1,0.5\nS2,2\n")
+    toml = '[demand]\nfile = "usage"\n[times]\nfile = "times"\n[items]\nfile = "items"\n'
+    (tmp_path / "w.toml").write_text(toml + 'weight_column = "Load"\n')
+    warehouse = read_warehouse(tmp_path / "w.toml")
+    assert warehouse.facts["G"].weight_kg == 1.5
+    assert warehouse.plant.all_seconds().ravel().tolist() == [30, 120]
+
+
+def test_a_fence_around_a_table_is_no_row(tmp_path):
+    (tmp_path / "t.csv").write_text("```csv\nitem,station,trips\nA,M,5\n```\n")
+    assert trips(tmp_path / "t.csv")[0] == {"A": 5}
+
+
+def test_a_station_may_be_typed_in_another_case_or_with_another_space(tmp_path):
+    rows = "item,station\nA,Saw 1\nA,SAW 1\nA,Saw\u00a01\nA,\uff33aw 1\n"
+    (tmp_path / "t.csv").write_text(rows, encoding="utf-8")
+    with pytest.warns(InputWarning) as warned:
+        usage = read_records([tmp_path / "t.csv"], DemandSection(), ["Saw 1", "Press"]).usage()
+    assert usage.table().to_pylist() == [{"item": "A", "station": "Saw 1", "trips": 4}]
+    assert sum("is taken for 'Saw 1'" in str(one.message) for one in warned) == 3
