@@ -19,7 +19,10 @@ from slotwise.inputs.settings.description import (
 from slotwise.validation import Section, flag, validate
 
 # The keys of [layout] that have a flag of their own, such as --layout-sheet.
-_LAYOUT_KEYS = ("where", "sheet", "encoding", "decimal", "date_order")
+_LAYOUT_KEYS = [key for key in LayoutHints.model_fields if not key.endswith("_column")]
+_ROLES = [
+    key.removesuffix("_column") for key in LayoutHints.model_fields if key.endswith("_column")
+]
 
 
 def _asked(text: str, **limits: Any) -> Any:
@@ -59,23 +62,29 @@ class LayoutFlags(Section):
     layout_encoding: str | None = _asked("Likewise.")
     layout_decimal: str | None = _asked("Likewise.")
     layout_date_order: str | None = _asked("Likewise.")
+    layout_unknown_slots: str | None = _asked("skip or refuse rows in places that the rack lacks.")
+    layout_doubtful_slots: str | None = _asked(
+        "closed or free: slots whose stock is negative, or left out by a condition."
+    )
+    layout_ignored_columns: list[str] | None = _asked(
+        "An unused column that needs no warning. May be repeated."
+    )
 
 
 def _layout_hints(flags: dict[str, Any]) -> LayoutHints:
     """How to read the stock list. Advice will name the flags of `init`."""
-    roles = [key.removesuffix("_column") for key in LayoutHints.model_fields if "_column" in key]
     given = {key: flags[f"layout_{key}"] for key in _LAYOUT_KEYS if flags[f"layout_{key}"]}
     for text in flags["layout_column"] or ():
         role, _, header = text.partition("=")
-        if role not in roles or not header:
-            advice = "" if role in roles else suggestion(role, roles)
+        if role not in _ROLES or not header:
+            advice = "" if role in _ROLES else suggestion(role, _ROLES)
             cause = f"{text!r} should read ROLE=HEADER{advice}"
             raise bad_input("command line", "--layout-column", cause)
         given[f"{role}_column"] = header
     hints = validate(LayoutHints, given, "command line", lambda at: flag((f"layout_{at[0]}",)))
     return hints.with_flags(
         **{key: flag((f"layout_{key}",)) for key in _LAYOUT_KEYS},
-        **{f"{role}_column": f"--layout-column {role}=HEADER" for role in roles},
+        **{f"{role}_column": f"--layout-column {role}=HEADER" for role in _ROLES},
     )
 
 

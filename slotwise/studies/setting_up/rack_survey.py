@@ -41,7 +41,17 @@ def survey_rack(values: Mapping[str, Collection[str]], given: Mapping[str, int])
         survey.sizes = {"aisles": 1, "sides": 1, "levels": 1, "first_storage_level": 1}
     for part, texts in values.items():
         _add_part(survey, part, {text.upper() for text in texts}, given)
+        if part in survey.labels:
+            survey.labels[part] = _as_spelt(survey.labels[part], texts)
     return survey
+
+
+def _as_spelt(labels: list[str], texts: Collection[str]) -> list[str]:
+    """Labels in upper case, back in the case that the plant writes them in."""
+    if all(map(str.islower, texts)):
+        return [label.lower() for label in labels]
+    spelling = {text.upper(): text for text in sorted(texts, reverse=True)}
+    return [spelling.get(label, label) for label in labels]
 
 
 def _add_part(survey: RackSurvey, part: str, texts: set[str], given: Mapping[str, int]) -> None:

@@ -191,11 +191,13 @@ def _survey_codes(
         # The user's own pattern may well take words, as for the aisles NORTH and SOUTH.
         has_words = re.search("[A-Za-z]{3}", usual_codes(fitting)[0])
         outside = [code for code in outside if not (has_words and pattern.parts_of(code))]
-    if outside:
+    if outside and survey.hints.unknown_slots != "refuse":
         _leave_outside(table, "slot", outside, survey)
     for code in table.names("slot").values:
         for part, text in (pattern.parts_of(code) or {}).items():
             survey.values.setdefault(part, set()).add(text)
+    if survey.hints.unknown_slots == "skip":
+        return
     table.refuse(
         table.names("slot").each(lambda code: not pattern.parts_of(code), bool),
         "slot",

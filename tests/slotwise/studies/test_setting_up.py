@@ -95,6 +95,7 @@ def test_a_pattern_that_is_asked_for_gives_the_racks_size(tmp_path):
         ("level", "4 5 8", {}, 8, None),
         ("level", "10 20 40", {}, 4, "10 20 30 40"),
         ("level", "A B E", {}, 5, "A B C D E"),
+        ("level", "a c", {}, 3, "a b c"),
         ("aisle", "1 4", {}, 4, None),
         ("aisle", "11 12 14", {}, 4, "11 12 13 14"),
         ("aisle", "1 2 90", {}, 3, "1 2 90"),
