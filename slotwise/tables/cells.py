@@ -1,5 +1,6 @@
 """Columns as the reader holds them: each distinct value once, so that each is parsed once."""
 
+import itertools
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
@@ -30,7 +31,7 @@ class Column(NamedTuple):
         codes = self.codes[rows]
         used = np.zeros(len(self.values), bool)
         used[codes] = True
-        values = [value for value, kept in zip(self.values, used, strict=True) if kept]
+        values = list(itertools.compress(self.values, used.tolist()))
         return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], values)
 
 

@@ -118,6 +118,8 @@ class Table(HeadedSheet):
         empty = np.ones(len(self), bool)
         repeat = np.full(len(self), not self.sheet.typed)
         for role in roles:
+            if not (empty.any() or repeat.any()):
+                break
             column = self.columns[role]
             texts = np.array([text_of(value) for value in column.values], object)
             for rows, text in ((empty, ""), (repeat, self.headers[self.places[role]])):
@@ -173,7 +175,8 @@ class Table(HeadedSheet):
         """A column as text, less stray spaces and the apostrophe that guards a name in a CSV."""
         codes, values = self.columns[key]
         texts = [text_of(value) for value in values]
-        return Column(codes, texts if self.sheet.typed else [unguard(text) for text in texts])
+        is_guarded = not self.sheet.typed and "'" in "".join(texts)
+        return Column(codes, [unguard(text) for text in texts] if is_guarded else texts)
 
     def numbers(self, *keys: Any) -> list[Floats]:
         """Each of these columns as numbers, with NaN for an empty cell. They share a decimal mark."""

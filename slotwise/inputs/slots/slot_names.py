@@ -206,18 +206,33 @@ class SlotNames:
 
     def _slot_at(self, texts: Mapping[str, str]) -> int | str:
         """The slot whose address has these parts, or else why there is none."""
-        numbers = {part: first_of(self.grid, part) for part in ADDRESS}
+        numbers = {part: first for part, first, _ in self._axes}
         for part, text in texts.items():
-            number = self._number(part, text, self.labels)
+            number = self._number_in_code(part, text)
             if isinstance(number, str):
                 return number
             numbers[part] = number
         if "bank" in numbers:
             numbers["aisle"], numbers["side"] = self._aisle_and_side(numbers["bank"])
         slot = 0
-        for part in ADDRESS:
-            slot = slot * count_of(self.grid, part) + numbers[part] - first_of(self.grid, part)
+        for part, first, count in self._axes:
+            slot = slot * count + numbers[part] - first
         return slot
+
+    @functools.cached_property
+    def _axes(self) -> list[tuple[str, int, int]]:
+        """Each part of the address, with its first number and its count."""
+        return [(part, first_of(self.grid, part), count_of(self.grid, part)) for part in ADDRESS]
+
+    @functools.cached_property
+    def _numbers_seen(self) -> dict[tuple[str, str], int | str]:
+        return {}
+
+    def _number_in_code(self, part: str, text: str) -> int | str:
+        """As `_number`, but remembered: a million codes have only a few different parts."""
+        if (part, text) not in self._numbers_seen:
+            self._numbers_seen[part, text] = self._number(part, text, self.labels)
+        return self._numbers_seen[part, text]
 
     def _number(self, part: str, text: str, labels: Labels) -> int | str:
         """The number that a part's text stands for, or else why it is none within the rack."""

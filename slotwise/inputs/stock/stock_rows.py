@@ -104,12 +104,11 @@ class StockRows:
     def _loads(self) -> list[str]:
         if "load" not in self._table.columns:
             return [""] * len(self._table)
-        return list(self._table.names("load").each(str, object))
+        codes, texts = self._table.names("load")
+        return [texts[code] for code in codes.tolist()]
 
     def _among(self, key: str, names: set[str]) -> Flags:
-        """By row: whether its cell is one of these. True where there is no such column."""
-        if key not in self._table.columns:
-            return np.ones(len(self._table), bool)
+        """By row: whether its cell is one of these."""
         if not names:
             return np.zeros(len(self._table), bool)
         return self._table.names(key).each(names.__contains__, bool)
@@ -124,9 +123,10 @@ class StockRows:
         """By row: whether nothing in it shows its slot as occupied or held."""
         signs = self._signs()
         empty = (signs == 0) | (self._among("item", self._no_items) & (signs == 2))
-        if empty.any():
-            empty &= self._among("load", self._no_loads) & ~held_rows(self._table, quietly=True)
-        return empty
+        if "load" in self._table.columns:
+            loads = self._table.columns["load"].take(empty)
+            empty[empty] = loads.each(lambda load: text_of(load) in self._no_loads, bool)
+        return empty & ~held_rows(self._table, quietly=True)
 
     def _drop_empty_slots(self, steps: ReadingSteps) -> None:
         """Rows that a condition drops go in its name, and draw no warning."""
@@ -140,7 +140,8 @@ class StockRows:
         nameless = empty & self._among("item", self._no_items)
         totals = np.zeros(len(table), bool)
         for key in table.columns.keys() & {"slot", "aisle", "level", "column"}:
-            totals[empty] |= table.names(key).take(empty).each(headers.is_total, bool)
+            cells = table.columns[key].take(empty)
+            totals[empty] |= cells.each(lambda cell: headers.is_total(text_of(cell)), bool)
         marks = [name for name in table.names("item").take(nameless).values if name]
         table.leave_out(totals, TOTAL_ROWS)
         if count := table.leave_out(nameless[~totals], "an empty slot"):
@@ -263,7 +264,8 @@ def _empty_marks(table: Table, key: str) -> set[str]:
     if key not in table.columns:
         return set()
     # A mark has no digit, and to see that is quick.
-    names = (name for name in table.names(key).values if not name[-1:].isdigit())
+    cells = table.columns[key].values
+    names = (text_of(cell) for cell in cells if not (isinstance(cell, str) and cell[-1:].isdigit()))
     return {name for name in names if headers.is_blank(name) or headers.plain(name) in _EMPTY_MARKS}
 
 
