@@ -5,19 +5,17 @@
 
 import argparse
 import statistics
-import subprocess
 import sys
-import tempfile
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.common.processes import ROOT, Run, compile_bytecode, optimize
-from benchmarks.common.report import MissingData, print_table, run_benchmarks
+from benchmarks.common.report import print_table, run_benchmarks
+from benchmarks.common.revisions import LAST_RELEASE, source_tree
 from benchmarks.common.warehouses import instance
 
-REVISION = "4702181"
 SEEDS = 5
 
 
@@ -36,24 +34,6 @@ CASES = {
     "times": Case("floor", ("--generations", 8)),
     "moves": Case("harness", ("--max-moves", 39), from_today=True),
 }
-
-
-def _source_tree(revision: str) -> Path:
-    """The revision's files, unpacked under build/. They stay, as kernels are cached by their path."""
-    try:
-        lookup = ["git", "rev-parse", "--verify", "--quiet", f"{revision}^{{commit}}"]
-        commit = subprocess.check_output(lookup, cwd=ROOT, text=True).strip()
-    except (FileNotFoundError, subprocess.CalledProcessError):
-        raise MissingData(f"git, and a clone that has revision {revision}") from None
-    tree = ROOT / "build" / "releases" / commit
-    if not tree.exists():
-        tree.parent.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-        # Unpacked aside, so that an interruption cannot leave half a tree.
-        unpacked = Path(tempfile.mkdtemp(dir=tree.parent))
-        subprocess.run(["tar", "-x", "-C", unpacked], input=archive, check=True)
-        unpacked.rename(tree)
-    return tree
 
 
 def _run(case: Case, tree: Path, seed: int) -> Run:
@@ -102,8 +82,10 @@ def _row(name: str, other_tree: Path, seeds: int) -> tuple[str, ...]:
     )
 
 
-def main(revision: str = REVISION, cases: Sequence[str] = tuple(CASES), seeds: int = SEEDS) -> None:
-    other_tree = _source_tree(revision)
+def main(
+    revision: str = LAST_RELEASE, cases: Sequence[str] = tuple(CASES), seeds: int = SEEDS
+) -> None:
+    other_tree = source_tree(revision)
     compile_bytecode(ROOT)
     compile_bytecode(other_tree)
     print_table(
@@ -114,7 +96,7 @@ def main(revision: str = REVISION, cases: Sequence[str] = tuple(CASES), seeds: i
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Compares this tree with a git revision.")
-    parser.add_argument("revision", nargs="?", default=REVISION)
+    parser.add_argument("revision", nargs="?", default=LAST_RELEASE)
     parser.add_argument("--case", action="append", choices=CASES, help="may be repeated")
     parser.add_argument("--seeds", type=int, default=SEEDS)
     given = parser.parse_args()

@@ -124,7 +124,7 @@ def test_releases_names_the_seeds_whose_layouts_differ(tmp_path, monkeypatch, ca
         layout = "other" if tree == tmp_path and seed == 1 else "same"
         return fake_run({"layout.csv": layout, "moves.csv": "same"})
 
-    monkeypatch.setattr(releases, "_source_tree", lambda _: tmp_path)
+    monkeypatch.setattr(releases, "source_tree", lambda _: tmp_path)
     monkeypatch.setattr(releases, "_run", run)
     releases.main(cases=["moves"], seeds=3)
     assert "| moves | DIFFERENT for seed 1 | identical |" in capsys.readouterr().out
