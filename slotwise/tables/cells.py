@@ -84,6 +84,10 @@ def encoded(values: pa.Array, by_day: bool) -> pa.DictionaryArray:
         names = values.dictionary
         if pa.types.is_string_view(names.type):
             names = names.cast(pa.string())
+        if pa.types.is_string(names.type) and not by_day:
+            # Only the names that occur are kept, and numbers are quicker to tell apart than texts.
+            used = pc.dictionary_encode(values.indices, null_encoding="encode")
+            return pa.DictionaryArray.from_arrays(used.indices, names.take(used.dictionary))
         values = names.take(values.indices)
     if pa.types.is_null(values.type) or pa.types.is_string_view(values.type):
         values = values.cast(pa.string())
@@ -115,13 +119,12 @@ def column_of_batches(batches: Sequence[pa.DictionaryArray]) -> Column:
     if not batches:
         return Column(np.empty(0, np.int32), [])
     joined = pc.dictionary_encode(pa.concat_arrays([b.dictionary for b in batches]), "encode")
-    renumbered = joined.indices.to_numpy()
     offset = 0
     row = 0
     codes = np.empty(sum(map(len, batches)), np.int32)
     for batch in batches:
-        own = codes[row : row + len(batch)]
-        renumbered[offset:].take(batch.indices.to_numpy(), out=own, mode="clip")
+        renumbered = pc.take(joined.indices[offset:], batch.indices, boundscheck=False)
+        codes[row : row + len(batch)] = renumbered.to_numpy()
         offset += len(batch.dictionary)
         row += len(batch)
     return Column(codes, joined.dictionary.to_pylist())

@@ -32,6 +32,7 @@ from slotwise.tables.hints import TableHints
 from slotwise.tables.table import Table
 
 _BATCH_ROWS = 2**17
+_MOST_BYTES_A_CODE = 4
 # A sheet whose header has the key column and one more role is taken at once.
 _CONVINCING = Merit(HAS_KEY, known=2, filled=0)
 # How files of each form begin.
@@ -155,11 +156,28 @@ def _sheets(file: Place, hints: TableHints, expected: set[str]) -> Iterator[Shee
         )
 
 
+def _coded_texts(parquet: pyarrow.parquet.ParquetFile) -> list[str]:
+    """The columns of text that the file stores as short codes, which are quickest read as such."""
+    if not parquet.num_row_groups:
+        return []
+    texts = {field.name for field in parquet.schema_arrow if pa.types.is_string(field.type)}
+    group = parquet.metadata.row_group(0)
+    return [
+        column.path_in_schema
+        for column in map(group.column, range(group.num_columns))
+        if column.path_in_schema in texts
+        and column.total_uncompressed_size < _MOST_BYTES_A_CODE * column.num_values
+    ]
+
+
 def _parquet_sheet(file: Place) -> Sheet:
     with refusing_damage(file):
         parquet = pyarrow.parquet.ParquetFile(file.open())
         schema = parquet.schema_arrow
         names = schema.names
+        parquet = pyarrow.parquet.ParquetFile(
+            file.open(), metadata=parquet.metadata, read_dictionary=_coded_texts(parquet)
+        )
     check_version(schema, file)
     check_size(file, parquet.metadata.num_rows, MOST_ROWS, "rows")
 

@@ -22,7 +22,7 @@ from slotwise.inputs.demand.rows import (
     checked_trips,
     skip_rows_without,
 )
-from slotwise.inputs.demand.suspicions import SUSPICIONS
+from slotwise.inputs.demand.suspicions import suspicions_of
 from slotwise.inputs.names import as_known, without_junk
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.tables import contents, headers
@@ -56,7 +56,7 @@ def read_rows(
         if section.reversals:
             raise table.header_error("has no station column, and a matrix has no reversals")
         return read_matrix(table, stations)
-    steps = ReadingSteps(table, SUSPICIONS)
+    steps = ReadingSteps(table, suspicions_of(table, station))
     reversals = (
         parse_condition(table, section.reversals, "reversals") if section.reversals else None
     )

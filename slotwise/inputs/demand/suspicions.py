@@ -1,7 +1,11 @@
 """Signs, in the unused columns of an export, that some of its rows are not trips out of the rack."""
 
+import functools
+from collections.abc import Collection
+
 from slotwise.errors import some_of
 from slotwise.tables import headers
+from slotwise.tables.cells import text_of
 from slotwise.tables.steps.choosing import condition_text
 from slotwise.tables.steps.unused import (
     Suspicion,
@@ -74,8 +78,10 @@ def _words_on_signs(table: Table, places: list[int]) -> str:
     )
 
 
-def _may_be_sources(_: str, tally: Tally) -> bool:
-    return 1 < len(tally) <= _MOST_KINDS and not all(text.isdecimal() for text in tally if text)
+def _may_be_sources(stations: Collection[str], _: str, tally: Tally) -> bool:
+    if not 1 < len(tally) <= _MOST_KINDS or all(text.isdecimal() for text in tally if text):
+        return False
+    return any(text in stations for text in tally if text)
 
 
 def _words_on_sources(table: Table, places: list[int]) -> str | None:
@@ -120,9 +126,13 @@ def _words_on_codes(table: Table, places: list[int]) -> str | None:
     return words_on_splitting(table, telling)
 
 
-SUSPICIONS = (
-    Suspicion(_has_receipts, _words_on_receipts),
-    Suspicion(has_both_signs, _words_on_signs),
-    Suspicion(_may_be_sources, _words_on_sources),
-    Suspicion(splits_rows, _words_on_codes),
-)
+def suspicions_of(table: Table, station: int | None) -> list[Suspicion]:
+    """What to look for in a table whose stations are in the column at that place."""
+    sampled = [] if station is None else table.scattered([station])[0]
+    may_be_sources = functools.partial(_may_be_sources, set(map(text_of, sampled)))
+    return [
+        Suspicion(_has_receipts, _words_on_receipts),
+        Suspicion(has_both_signs, _words_on_signs),
+        Suspicion(may_be_sources, _words_on_sources),
+        Suspicion(splits_rows, _words_on_codes),
+    ]

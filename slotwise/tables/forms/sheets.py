@@ -66,7 +66,8 @@ def columns_of_batches(
             done.append(threads.submit(encode, arrays))
             # Reading must not run far ahead, or the whole file would pile up in memory.
             wait(done[-4:-3])
-    return [column_of_batches([batch.result()[n] for batch in done]) for n in range(len(wanted))]
+        by_column = [[batch.result()[n] for batch in done] for n in range(len(wanted))]
+        return list(threads.map(column_of_batches, by_column))
 
 
 def _is_plain(kind: pa.DataType) -> bool:

@@ -23,6 +23,7 @@ Tally = Mapping[str, int]
 _MOST_CODES = 6
 _LONGEST_CODE = 24
 _LEAST_ROWS_A_CODE = 2
+_FIRST_ROWS = 20_000
 # Columns that often have a few values, and say nothing of whether a row belongs.
 _HARMLESS = re.compile(
     r"\b(user|operator|picker|employee|created by|shift|priority|customer|client|vendor|supplier"
@@ -48,7 +49,12 @@ def tally_of(table: Table, place: int) -> Tally:
     """The texts of a column that was read under its place."""
     codes, texts = table.names(place)
     tally: dict[str, int] = {}
-    for text, count in zip(texts, np.bincount(codes, minlength=len(texts)).tolist(), strict=True):
+    if len(texts) <= _MOST_CODES:
+        # Several times quicker than bincount, which first copies the codes.
+        counts = [np.count_nonzero(codes == code) for code in range(len(texts))]
+    else:
+        counts = np.bincount(codes, minlength=len(texts)).tolist()
+    for text, count in zip(texts, map(int, counts), strict=True):
         tally[text] = tally.get(text, 0) + count
     return tally
 
@@ -95,8 +101,12 @@ def follows(table: Table, place: int, role: str) -> bool:
     leader = table.columns[role]
     codes = table.columns[place].codes
     last_seen = np.zeros(len(leader.values), codes.dtype)
-    last_seen[leader.codes] = codes
-    return bool((last_seen[leader.codes] == codes).all())
+    # Most columns fail within the first rows, which saves going through millions.
+    for rows in (slice(_FIRST_ROWS), slice(None)):
+        last_seen[leader.codes[rows]] = codes[rows]
+        if (last_seen[leader.codes[rows]] != codes[rows]).any():
+            return False
+    return True
 
 
 def words_on_splitting(table: Table, places: list[int]) -> str | None:
@@ -108,7 +118,7 @@ def words_on_splitting(table: Table, places: list[int]) -> str | None:
         f"{header!r} ({some_of(sorted(filter(None, tally)))})" for header, tally in tallies.items()
     )
     header, tally = next(iter(tallies.items()))
-    likeliest = max(tally, key=lambda text: (bool(text), not _VOID.search(text), tally[text]))
+    likeliest = max(tally, key=lambda text: (not _VOID.search(text), tally[text]))
     example = condition_text(header, likeliest)
     return (
         f"all rows count, whatever their {listed}; "

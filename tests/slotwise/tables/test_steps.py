@@ -59,8 +59,8 @@ def test_a_condition_keeps_its_rows(condition, items, tmp_path):
         (["1", "2"], "X>few", "should compare with a number, or a date"),
         (["1", "2"], "X", "should read COLUMN=A,B"),
         (["1", "2"], "Y<3", "has no columns 'Y'"),
-        (['"1,234"', "2"], "X>100", "can be read two ways; set `decimal` under"),
-        (["01/02/2025", "03/04/2025"], "X>2025-01-15", "can be read two ways; set `date_order`"),
+        (['"1,234"', "2"], "X>100", "can be read two ways; set --decimal"),
+        (["01/02/2025", "03/04/2025"], "X>2025-01-15", "can be read two ways; set --date-order"),
         (['"a,b"', "a", "b"], "X=a,b", "may name one value or 2"),
     ],
 )
