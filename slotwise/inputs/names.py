@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
@@ -84,7 +85,7 @@ def _by_code(names: Iterable[str], known: Collection[str]) -> dict[str, str]:
 
 def squeezed(name: str) -> str:
     """A zone or a size without its case and spaces."""
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def in_one_spelling(table: Table, key: str, known: Collection[str]) -> Column:

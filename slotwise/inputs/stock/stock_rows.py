@@ -87,19 +87,18 @@ class StockRows:
         loads = self._loads()
         if not self._is_ours:
             self._close_loads_in_two_slots(slots, loads)
-        by_key: dict[tuple[int, str], Holding] = {}
-        for row, (slot, item, load) in enumerate(zip(slots.tolist(), items, loads, strict=True)):
-            new = Holding(slot, item, load, row, slot in self._closed)
-            known = by_key.setdefault((slot, item), new)
-            if known is not new:
-                by_key[slot, item] = known._replace(load=_joined(known.load, load))
+        closed = np.isin(slots, list(self._closed)).tolist()
+        rows = zip(slots.tolist(), items.tolist(), loads, range(len(table)), closed, strict=True)
+        holdings = list(map(Holding._make, rows))
+        if np.bincount(slots - NOWHERE).max(initial=0) > 1:
+            holdings = _with_lots_joined(holdings)
         stocked = set(slots.tolist()) if self._closed else set()
         bare = [
             Holding(slot, "", load, 0, closed=True)
             for slot, load in sorted(self._closed.items())
             if load or slot not in stocked
         ]
-        return [*by_key.values(), *bare]
+        return holdings + bare
 
     def _loads(self) -> list[str]:
         if "load" not in self._table.columns:
@@ -257,6 +256,15 @@ class StockRows:
         shown = sorted(set(slots))
         names = list(map(self._places.names.name, shown[:8]))
         return some_of(names + [""] * (len(shown) - len(names)))
+
+
+def _with_lots_joined(rows: list[Holding]) -> list[Holding]:
+    by_key: dict[tuple[int, str], Holding] = {}
+    for row in rows:
+        first = by_key.setdefault((row.slot, row.item), row)
+        if first is not row:
+            by_key[row.slot, row.item] = first._replace(load=_joined(first.load, row.load))
+    return list(by_key.values())
 
 
 def _empty_marks(table: Table, key: str) -> set[str]:

@@ -64,7 +64,7 @@ def read_stock(
         raise bad_input(table.label, None, cause)
     notes = {
         "dead_stock": sorted(stocked - known),
-        "sold_out": sorted(known - {holding.item for holding in holdings}),
+        "sold_out": sorted(known - stocked - {holding.item for holding in shared}),
         "only_in_shared_slots": sorted(known & {holding.item for holding in shared} - stocked),
     }
     _warn_of_notes(warehouse, table, notes, sorted({one.slot for one in shared if not one.closed}))
@@ -82,10 +82,11 @@ def read_stock(
 def _check_slots(warehouse: CheckedWarehouse, listed: StockList) -> None:
     """Refuses a stock list with rows whose slot was not found, or does not exist."""
     faults = listed.faults
-    for holding in listed.holdings:
-        if holding.slot >= 0 and not warehouse.places.exists[holding.slot]:
-            name = warehouse.places.names.name(holding.slot)
-            faults.append((holding.row, f"{name} is not in the table of slots"))
+    slots = np.array([holding.slot for holding in listed.holdings], np.int64)
+    for place in np.flatnonzero((slots >= 0) & ~warehouse.places.exists[slots]):
+        holding = listed.holdings[place]
+        name = warehouse.places.names.name(holding.slot)
+        faults.append((holding.row, f"{name} is not in the table of slots"))
     if faults:
         raise refusal(listed.table, faults)
 
