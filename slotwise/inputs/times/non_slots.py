@@ -18,6 +18,11 @@ OrderedAt = Callable[[list[str]], Collection[str]]
 _MEANS = {"mean", "average", "avg", "mittelwert", "durchschnitt", "平均", "平均值"}
 # A trip that cannot be made counts as so many times the longest, which keeps the search from it.
 _UNREACHABLE_FACTOR = 10
+# Whether times of 0 are true is tested on so many of them, against at least so many other slots. Rounding
+# may put a time off by this share of the longest.
+_ZEROS_TO_TEST = 20
+_LEAST_WITNESSES = 4
+_SLACK = 0.02
 
 
 def is_summary(name: str) -> bool:
@@ -73,6 +78,25 @@ def drop_stations(
     return both - used
 
 
+def _stand_at_stations(seconds: Floats, zero: Flags) -> bool:
+    """Whether each slot with a 0 is as far from the other stations as that station itself is.
+
+    The time between two stations is at least the difference of any slot's times to them, and at most
+    their sum. A 0 that means no way seldom fits that.
+    """
+    if zero.all(axis=1).any():
+        return False
+    slack = _SLACK * seconds.max()
+    others = seconds[~zero.any(axis=1)]
+    for slot, station in np.argwhere(zero)[:_ZEROS_TO_TEST]:
+        to_station = others[:, [station]]
+        least = abs(others - to_station).max(axis=0, initial=0)
+        most = (others + to_station).min(axis=0, initial=np.inf)
+        if (seconds[slot] < least - slack).any() or (seconds[slot] > most + slack).any():
+            return False
+    return len(others) >= _LEAST_WITNESSES
+
+
 def reachable(
     table: Table, section: TimesSection, codes: list[str], stations: list[str], seconds: Floats
 ) -> Flags:
@@ -88,6 +112,13 @@ def reachable(
             zero[row_of[station], column] = False
     is_diagonal = (zero.sum(axis=0) == 1).all() and (zero.sum(axis=1) == 1).all()
     if not zero.any() or (is_diagonal and not section.zero_means):
+        return np.ones(len(codes), bool)
+    if not section.zero_means and _stand_at_stations(seconds, zero):
+        table.warn(
+            f"{zero.sum():,} times are 0, and the other times fit with those slots standing at their "
+            f'stations; if 0 means that there is no way, set {table.option("zero_means")} to "unreachable", '
+            'and else to "no-time"'
+        )
         return np.ones(len(codes), bool)
     penalty = _UNREACHABLE_FACTOR * seconds.max()
     seconds[zero] = penalty

@@ -191,12 +191,19 @@ def test_times_become_seconds_from_slots(tmp_path, times, keys, words):
     assert re.search(words, warned) if words else not warned
 
 
+# Four slots on a line, on which the stations are 50 s apart.
+ON_A_LINE = "slot,M1,M2 / a,10,40 / b,20,30 / c,40,10 / d,60,10"
+FROM_M1 = {"a": 10, "b": 20, "c": 40, "d": 60}
+
+
 @pytest.mark.parametrize(
     ("times", "keys", "expected", "words"),
     [
         ("slot,M1 / x,0 / y,9", 'zero_means = "no-time"', {"x": 0, "y": 9}, ""),
         ("slot,M1,M2 / x,0,7 / y,9,8", "", {"x": 90, "y": 9}, "counts as 90 s"),
         ("slot,M1,M2 / x,0,7 / y,9,0", "", {"x": 0, "y": 9}, ""),
+        (f"{ON_A_LINE} / x,0,50", "", {**FROM_M1, "x": 0}, "standing at their stations"),
+        (f"{ON_A_LINE} / x,0,20", "", {**FROM_M1, "x": 600}, "no way"),
         ("slot,M1 / M1,4 / y,9", "", {"M1": 4, "y": 9}, ""),
         (",M1,y / M1,0,9 / y,9,0", "stations_are_slots = true", {"M1": 0, "y": 9}, ""),
         ("slot,M1 / x,0.5 / y,2", "", {"x": 0.5, "y": 2}, "only 2.*`time_unit`"),
