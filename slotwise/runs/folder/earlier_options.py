@@ -14,17 +14,38 @@ from slotwise.runs.folder.checkpoints import CURRENT, Checkpoint
 from slotwise.runs.folder.run_files import SUMMARY
 from slotwise.storage.places import is_uri, without_secrets
 
+# A checkpoint's `current`, where a flag gave a stock list that the warehouse file does not name.
+_GIVEN_APART = "a file given with --current"
 
-def stored_options(options: SearchOptions) -> dict[str, Any]:
-    """The options as a checkpoint keeps them: today's layout by a full path, without secrets."""
+
+def stored_options(
+    options: SearchOptions, listed: str | None, earlier: Checkpoint | None
+) -> dict[str, Any]:
+    """The options as a checkpoint keeps them, with no path, so that a run folder can be moved.
+
+    `listed` is the stock list that the warehouse file names. If the run began with that one,
+    `current` is its bare name. `earlier` is the checkpoint that the run has resumed, if any.
+    """
     stored = options.portable()
-    current = stored.get("current")
-    if current and current != IN_MEMORY:
-        if is_uri(current):
-            stored["current"] = without_secrets(current)
-        else:
-            stored["current"] = str(Path(current).absolute())
-    return stored
+    source = stored.get("current")
+    if earlier and "current" in earlier.options:
+        # A resumed run may have read its checkpoint's copy, which is not where the layout came from.
+        source = earlier.options["current"]
+        if not (is_uri(source) or Path(source).is_absolute()):
+            return stored | {"current": source}
+    if source in (None, IN_MEMORY):
+        return stored
+    if listed and _in_full(source) == _in_full(listed):
+        return stored | {"current": _bare_name(listed)}
+    return stored | {"current": _GIVEN_APART}
+
+
+def _in_full(source: str) -> str:
+    return without_secrets(source) if is_uri(source) else str(Path(source).absolute())
+
+
+def _bare_name(source: str) -> str:
+    return Path(_in_full(source)).name
 
 
 def with_earlier_options(
@@ -51,14 +72,15 @@ def with_earlier_options(
 
 def _is_first_source(options: SearchOptions, checkpoint: Checkpoint) -> bool:
     """Whether the options name the stock list that the checkpoint's run began with."""
-    now = stored_options(options).get("current")
+    now = options.current
     then = checkpoint.options.get("current")
     if not (now and then):
         return False
     if checkpoint.current:
-        return bool(now == then)
+        # Older releases kept the full path.
+        return then in (_bare_name(now), _in_full(now))
     # A checkpoint without its own copy has the path as the warehouse file spelt it.
-    return bool(now.endswith(then))
+    return _in_full(now).endswith(then)
 
 
 def _as_they_were(checkpoint: Checkpoint, folder: Path) -> dict[str, Any]:

@@ -133,9 +133,9 @@ class Checkpointer:
         self._forecast = {FORECAST: inputs[FORECAST]} if FORECAST in inputs else {}
         self.scores = dict(resumed.checkpoint.folds) if resumed else {}
         self._due = 0.0
-        # Where today's layout came from, not the copy from which a resume has read it.
-        earlier = resumed.checkpoint.options if resumed else {}
-        self._first_source = {"current": earlier["current"]} if "current" in earlier else {}
+        listed = request.warehouse.description.search.current
+        earlier = resumed.checkpoint if resumed else None
+        self._options = stored_options(request.given, listed, earlier)
 
     def save_scores_if_due(self) -> None:
         """Saves the back-tests' `scores` so far, beside any state that was resumed."""
@@ -197,7 +197,7 @@ class Checkpointer:
         checkpoint = Checkpoint(
             state=state,
             inputs=self._inputs | self._forecast,
-            options=stored_options(self._request.given) | self._first_source,
+            options=self._options,
             finished=finished,
             folds=self.scores,
             current=self._current,

@@ -8,7 +8,9 @@ import pytest
 
 import slotwise
 from slotwise import InputError
-from slotwise.runs.folder.checkpoints import saved_checkpoints
+from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.runs.folder.checkpoints import Checkpoint, saved_checkpoints
+from slotwise.runs.folder.earlier_options import stored_options
 from tests import support
 from tests.support import USAGE, WAREHOUSE, eventually, start_slotwise, write_warehouse
 
@@ -104,3 +106,36 @@ def test_a_full_disk_loses_nothing_already_saved(plant, tmp_path):
     assert "cannot be written" in done.stderr
     assert "Traceback" not in done.stderr
     assert saved == {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
+
+
+@pytest.mark.parametrize("in_the_file", [False, True])
+def test_a_run_folder_holds_no_path_and_resumes_elsewhere(tmp_path, in_the_file):
+    home = tmp_path / "first-machine"
+    search = '[search]\ncurrent = "today.csv"\n' if in_the_file else ""
+    file = write_warehouse(home, WAREHOUSE + search)
+    (home / "today.csv").write_text("level,column,item\n3,4,A\n3,1,B\n2,2,C\n")
+    options = {"max_moves": 2, **INLINE}
+    if not in_the_file:
+        options["current"] = home / "today.csv"
+    whole = slotwise.optimize(file, generations=4, **options)
+    slotwise.optimize(file, out=home / "run", generations=2, **options)
+    moved = home.rename(tmp_path / "second-machine")
+    resumed = slotwise.optimize(
+        moved / "warehouse.toml", out=moved / "run", resume=True, generations=4, **INLINE
+    )
+    assert resumed.moves == whole.moves
+    for stored in (moved / "run").glob("checkpoint/*/*"):
+        assert b"-machine" not in stored.read_bytes()
+    assert not any(b"first-machine" in f.read_bytes() for f in (moved / "run").glob("*.*"))
+    if in_the_file:
+        (moved / "today.csv").write_text("level,column,item\n3,3,A\n3,1,B\n2,2,C\n")
+        with pytest.raises(InputError, match="the current layout changed"):
+            slotwise.optimize(moved / "warehouse.toml", out=moved / "run", resume=True)
+
+
+def test_the_path_in_an_older_checkpoint_is_not_passed_on(tmp_path):
+    path = str(tmp_path / "today.csv")
+    older = Checkpoint(state=None, inputs={}, options={"current": path}, current=b"layout")
+    options = SearchOptions(current=str(tmp_path / "run/checkpoint/000001/current.parquet"))
+    assert stored_options(options, path, older) == {"current": "today.csv"}
+    assert stored_options(options, None, older) == {"current": "a file given with --current"}
