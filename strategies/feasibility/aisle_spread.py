@@ -1,5 +1,7 @@
 """Moves copies to other aisles until every item is in as many as the rules ask."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
@@ -48,6 +50,11 @@ class _Spreader:
         self._family = np.append(spread.family, -1)[layout]
         self._use: Floats = trips_by_slot(problem, layout)
         self._nearness = problem.equipment.nearness()
+        self._mean_use = self._use.mean()
+        self._mean_nearness = self._nearness.mean()
+        self._slots_of: dict[int, set[int]] = defaultdict(set)  # by family
+        for slot in np.flatnonzero(self._family >= 0).tolist():
+            self._slots_of[int(self._family[slot])].add(slot)
         self._vacancies_first = vacancies_first
         self._slots_an_aisle = len(layout) // spread.aisles
 
@@ -58,7 +65,8 @@ class _Spreader:
         """
         if self.lacking[family] <= 0:
             return False
-        own = np.flatnonzero((self._family == family) & (self._rules.fixed == FREE))
+        own = self._slots_of_family(family)
+        own = own[self._rules.fixed[own] == FREE]
         # A copy that is its family's only one in an aisle must stay.
         own = own[self._held[family, own // self._slots_an_aisle] > 1]
         for source in own[np.argsort(self._use[own], kind="stable")]:
@@ -73,12 +81,12 @@ class _Spreader:
 
     def make_way(self, family: int) -> bool:
         """As `add_aisle`, but by two swaps, of which the first moves a copy that is in the way."""
+        if self.lacking[family] <= 0:
+            return False
         rules = self._rules
         lacking = np.maximum(self.lacking, 0)
-        if not lacking[family]:
-            return False
         absent = np.repeat(self._held[family] == 0, self._slots_an_aisle) & (rules.fixed == FREE)
-        own = np.flatnonzero(self._family == family)
+        own = self._slots_of_family(family)
         wanted = absent & (self.layout != EMPTY) & rules.allowed[rules.kind[self.layout[own[0]]]]
         in_the_way = np.flatnonzero(wanted)[:_TRIES]
         movable = own[rules.fixed[own] == FREE][:_TRIES]
@@ -90,6 +98,9 @@ class _Spreader:
                     return True
                 self._swap(slot, other)
         return False
+
+    def _slots_of_family(self, family: int) -> Ints:
+        return np.array(sorted(self._slots_of[family]), int)
 
     def _partners(self, source: int, aisle: int) -> Ints:
         """The slots of an aisle that `source` may swap with, the best first."""
@@ -104,9 +115,9 @@ class _Spreader:
         fits &= ~((family >= 0) & loses_an_aisle & (self.lacking[family] >= 0))
         slots = slots[fits]
         use = self._use[source]
-        unlike = np.abs(self._use[slots] - use) / (use + self._use.mean() + 1e-200)
+        unlike = np.abs(self._use[slots] - use) / (use + self._mean_use + 1e-200)
         farther = np.abs(self._nearness[slots] - self._nearness[source])
-        unlike += farther / (self._nearness.mean() + 1e-200)
+        unlike += farther / (self._mean_nearness + 1e-200)
         if self._vacancies_first:
             unlike += 1e9 * (other[fits] != EMPTY)
         return slots[np.argsort(unlike, kind="stable")]
@@ -119,5 +130,7 @@ class _Spreader:
                 self._held[family, start // self._slots_an_aisle] -= 1
                 self._held[family, end // self._slots_an_aisle] += 1
                 self.lacking[family] += before - np.count_nonzero(self._held[family])
+                # Twice over, for two copies of one family, this changes nothing.
+                self._slots_of[int(family)] ^= {int(start)} ^ {int(end)}
         for by_slot in (self.layout, self._family, self._use):
             by_slot[[source, target]] = by_slot[[target, source]]

@@ -31,6 +31,7 @@ from slotwise.inputs.settings.warehouse_file import read_description
 from slotwise.inputs.slots.slots_table import Slots, read_slots
 from slotwise.inputs.warehouse.plant import Plant, read_plant
 from slotwise.inputs.warehouse.rule_book import RuleBook
+from slotwise.limits import MOST_SLOTS, check_size
 from slotwise.storage.places import PathLike, Place, is_uri, place_of
 from slotwise.summary.reading import TableReading
 from strategies.paper.copy_rule import paper_copies
@@ -290,7 +291,9 @@ def _with_tables_read(
         for table in tables.items
     ]
     facts = {item: own for table in item_tables for item, own in table.facts.items()}
-    if facts.keys() - set(usage.items):
+    unordered = facts.keys() - set(usage.items)
+    check_size(source, len(usage.items) + len(unordered), MOST_SLOTS, "items")
+    if unordered:
         usage = usage.with_items(facts)
         warn_of_case(source, "items", usage.items)
     files = (source, *itertools.chain.from_iterable(tables))

@@ -46,6 +46,9 @@ class RuleBook:
         self._limits = SlotLimits(section, slots, source)
         self._most_kg = self._limits.most_kg
         fixed = self._fixed()
+        # The slots of each zone and for each size, kept so that to word a breach needs no pass over all.
+        self._in_zone: dict[str, Flags] = {}
+        self._fitting: dict[int, Flags] = {}
         kind, allowed = self._kinds()
         least, most = self._copy_limits()
         rules = Rules(
@@ -130,7 +133,8 @@ class RuleBook:
     def _restrictions(self, facts: list[ItemFacts]) -> list[str]:
         """In words, what keeps items with these facts out of some slots."""
         causes = [f"zone {zone!r}" for zone in sorted({own.zone for own in facts if own.zone})]
-        if any((own.weight_kg or 0) > self._most_kg.min() for own in facts):
+        lowest_limit = self._most_kg.min()
+        if any((own.weight_kg or 0) > lowest_limit for own in facts):
             causes.append("weight limits")
         if any(own.size for own in facts):
             causes.append("sizes")
@@ -177,11 +181,11 @@ class RuleBook:
         """In words, why the item may not be in the slot."""
         facts = self._facts[item]
         where = f"{self._items[item]!r} is in {self.slot_name(slot)}"
-        if facts.zone and not self._limits.zone(facts.zone)[slot]:
+        if facts.zone and not self._in_zone[facts.zone][slot]:
             return f"{where}, outside its zone {facts.zone!r}"
         if (facts.weight_kg or 0) > self._most_kg[slot]:
             return f"{where}, which bears {self._most_kg[slot]:g} kg, but weighs {facts.weight_kg:g} kg"
-        if not self._sizes.fitting(self._sizes.of_item[item])[slot]:
+        if not self._fitting[self._sizes.of_item[item]][slot]:
             return f"{where}, of size {self._slots.size.at(slot)!r}, but has size {facts.size!r}"
         return f"{where}, which {'is blocked' if self._slots.exists[slot] else 'is not in the table of slots'}"
 
@@ -264,10 +268,13 @@ class RuleBook:
                 f"{MOST_KIND_SLOT_PAIRS:,}"
             )
             raise bad_input(self._source, "rules", cause)
+        for zone, _, size in kinds:
+            if zone and zone not in self._in_zone:
+                self._in_zone[zone] = self._limits.zone(zone)
+            if size not in self._fitting:
+                self._fitting[size] = self._sizes.fitting(size)
         allowed = [
-            (self._most_kg >= kg)
-            & self._sizes.fitting(size)
-            & (self._limits.zone(zone) if zone else True)
+            (self._most_kg >= kg) & self._fitting[size] & (self._in_zone[zone] if zone else True)
             for zone, kg, size in kinds
         ]
         return np.array(kind, np.int32), np.array(allowed)
