@@ -13,6 +13,7 @@ from strategies.districts.division import divide
 from strategies.memetic.busiest import Busiest
 from strategies.memetic.objective import Objective
 from strategies.paper.genetic_algorithm import encode
+from strategies.reslotting.origin import Origin, sound_origin
 from strategies.space.formulation import Formulation
 from strategies.space.search_space import build_space
 
@@ -24,9 +25,12 @@ def paper_islands(plan: SearchPlan, problem: Problem, rules: Rules) -> PaperIsla
 
 
 def bounded_method(
-    plan: SearchPlan, formulation: Formulation, today: Ints | None
+    plan: SearchPlan, formulation: Formulation, today: Ints | None, origin: Origin | None = None
 ) -> MemeticIslands | ReslottingIslands:
-    """One of the methods that prove a bound. `today` is a layout to start from, in the true items."""
+    """One of the methods that prove a bound. `today` is a layout to start from, in the true items.
+
+    It must obey the rules. Moves are counted from it, or from the `origin` of which it is the mending.
+    """
     settings = plan.settings
     space = build_space(formulation.problem, formulation.rules)
     objective = Objective(space, Busiest(space) if settings.busiest else None)
@@ -36,7 +40,7 @@ def bounded_method(
         return ReslottingIslands(
             objective=objective,
             archipelago=settings.archipelago,
-            today=start,
+            origin=origin or sound_origin(space.rules, start),
             budget=settings.budget,
             caps_all_cycles=settings.caps_all_cycles,
             parameters=settings.parameters,

@@ -9,6 +9,7 @@ from strategies.memetic.annealing import anneal
 from strategies.memetic.crane_loads import CraneLoads
 from strategies.memetic.stock import without_idle_copies
 from strategies.randomness import stream_for
+from strategies.reslotting.origin import Origin
 from strategies.reslotting.tidying import tidied
 from strategies.space.search_space import SearchSpace
 
@@ -25,7 +26,7 @@ def touched_up(method: MemeticIslands, first: Ints) -> Ints:
     return without_idle_copies(space, _descended(space, first, *_TOUCHING_MOVES))
 
 
-def finished(method: MemeticIslands, layout: Ints) -> Ints:
+def finished(method: MemeticIslands, layout: Ints, origin: Origin | None) -> Ints:
     """The layout with the least travel that spares the busiest crane, less any moves that gain nothing."""
     space, busiest = method.objective
     if busiest and space.sites.size:
@@ -37,7 +38,7 @@ def finished(method: MemeticIslands, layout: Ints) -> Ints:
                 travel_of(space.problem, one),
             ),
         )
-    return layout if method.today is None else tidied(method.objective, method.today, layout)
+    return layout if origin is None else tidied(method.objective, origin, layout)
 
 
 def _descended(

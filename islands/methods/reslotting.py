@@ -3,6 +3,7 @@
 The epochs' bound is for any number of moves; `strategies.bound.within_moves` has that for the limit.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.population import Evolved, Population, Wins, add_wins
 from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
-from strategies.reslotting.moves import plan_moves
+from strategies.reslotting.origin import Origin
 from strategies.reslotting.tidying import tidied
 from strategies.space.search_space import SearchSpace
 
@@ -39,7 +40,7 @@ class ReslottingIslands:
 
     objective: Objective
     archipelago: Archipelago
-    today: Ints
+    origin: Origin
     budget: Budget
     parameters: GeneticParameters
     operators: tuple[str, ...]
@@ -49,6 +50,11 @@ class ReslottingIslands:
     @property
     def space(self) -> SearchSpace:
         return self.objective.space
+
+    @property
+    def today(self) -> Ints:
+        """The first layout: today's, mended if it breaks the rules."""
+        return self.origin.mended
 
     def start(self) -> State:
         return first_bounded_state(self, self.today, self.parameters.population)
@@ -69,7 +75,6 @@ class ReslottingIslands:
         generations: int,
     ) -> Evolved:
         space = self.space
-        today = self.today
         key = (self.archipelago.seed, number, epoch + 1)
         known = join([residents, arrivals])
         random = generator_for(*key)
@@ -81,9 +86,7 @@ class ReslottingIslands:
             cranes = self.objective.cranes(start, relaxed.crane_prices)
             if cranes:
                 cranes = cranes._replace(price=_SMALL_PRICE * cranes.price)
-            return anneal_within(
-                space, today, start, self._moves_to(start), self.budget, heat, random, cranes
-            )
+            return anneal_within(space, self.origin, start, self.budget, heat, random, cranes)
 
         for generation in range(generations):
             go_on_if_wanted()
@@ -97,14 +100,14 @@ class ReslottingIslands:
                 allocation = draw_allocation(priced.needs, relaxed.columns, random)
                 children["rounding"] = reassign(
                     priced,
-                    today,
+                    self.today,
                     allocation,
                     relaxed.prices,
                     assignment_effort(relaxed.infeasibility),
                     stream_for(*key, 0),
                 )
             for operator, child in children.items():
-                child = tidied(self.objective, today, child)
+                child = tidied(self.objective, self.origin, child)
                 own = self.objective.value_of(child)
                 if own < travel and self._fits(child):
                     wins = add_wins(wins, {operator: (1, travel - own)})
@@ -134,16 +137,20 @@ class ReslottingIslands:
         return (operator, child) if obeys else ("annealing", layout)
 
     def _fits(self, layout: Ints) -> bool:
-        """Whether `layout` is within the budget of moves, the cap on all copies and `min_aisles`."""
+        """Whether `layout` is within the budget, the cap on all copies and `min_aisles`."""
         rules = self.space.rules
-        if (layout != self.today).sum() > 2 * self.budget.moves or not rules.is_spread(layout):
+        origin = self.origin
+        budget = self.budget
+        if len(origin.changed_slots(layout)) > 2 * budget.moves or not rules.is_spread(layout):
             return False
-        lengths = [len(cycle.moves) for cycle in plan_moves(self.space.problem, self.today, layout)]
-        if self.caps_all_cycles and max(lengths, default=0) > self.budget.cycle:
+        least_copies = (origin.mended != EMPTY).sum() if budget.keeps_stock else 0
+        if not least_copies <= (layout != EMPTY).sum() <= rules.most_in_all:
             return False
-        return bool(
-            (layout != EMPTY).sum() <= rules.most_in_all and sum(lengths) <= self.budget.moves
-        )
+        lengths = origin.cycle_lengths(layout)
+        if self.caps_all_cycles and self._over_cap(lengths) > self._over_cap(origin.mending_cycles):
+            return False
+        return sum(lengths) <= budget.moves
 
-    def _moves_to(self, layout: Ints) -> int:
-        return sum(len(cycle.moves) for cycle in plan_moves(self.space.problem, self.today, layout))
+    def _over_cap(self, lengths: Sequence[int]) -> int:
+        """By how many moves in all cycles of these lengths exceed the budget's limit on a cycle."""
+        return sum(max(length - self.budget.cycle, 0) for length in lengths)

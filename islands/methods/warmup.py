@@ -48,6 +48,7 @@ from strategies.paper.genetic_algorithm import GeneticParameters, encode
 from strategies.population import Population
 from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
+from strategies.reslotting.origin import sound_origin
 from strategies.reslotting.tidying import without_idle_moves
 from strategies.space.search_space import SearchSpace, build_space
 from strategies.space.site_search import price_table
@@ -130,8 +131,9 @@ def _evolve(
 
 def _warm_reslotting(space: SearchSpace) -> None:
     today = first_layout(space)
-    layout = anneal_within(space, today, today, 0, Budget(3, 3), 1.0, generator_for(0))
-    without_idle_moves(space, today, layout)
+    origin = sound_origin(space.rules, today)
+    layout = anneal_within(space, origin, today, Budget(3, 3), 1.0, generator_for(0))
+    without_idle_moves(space, origin, layout)
 
 
 def _warm_busiest(space: SearchSpace) -> None:
@@ -144,7 +146,8 @@ def _warm_busiest(space: SearchSpace) -> None:
 def _warm_busiest_reslotting(space: SearchSpace) -> None:
     today = first_layout(space)
     capped = Busiest(space).capped(today)
-    anneal_within(space, today, today, 0, Budget(3, 3), 1.0, generator_for(0), capped)
+    origin = sound_origin(space.rules, today)
+    anneal_within(space, origin, today, Budget(3, 3), 1.0, generator_for(0), capped)
 
 
 # The parts of each set. All parts that a run lacks compile side by side.

@@ -156,7 +156,7 @@ def _with_moves(summary: Summary, request: RunRequest, plan: MovePlan) -> Summar
         current_copies=int((stock.layout != EMPTY).sum()),
         current_stock=counts,
         moves=plan.moves.num_rows,
-        mending_moves=request.mending_moves,
+        mending_moves=plan.mending_moves,
         move_time_s=plan.crane_seconds,
         payback_days=payback,
         max_moves=request.options.max_moves,
@@ -191,10 +191,10 @@ def _tidied_layout(request: RunRequest, search: Search, reason: str) -> Ints:
             return touched_up(method, layout)
         return layout
     if isinstance(method, MemeticIslands):
-        return finished(method, layout)
-    if request.options.method == "paper" and request.start is not None:
+        return finished(method, layout, request.origin)
+    if request.options.method == "paper" and request.origin is not None:
         space = build_space(request.warehouse.problem, request.rules)
-        return without_idle_moves(space, request.start, layout)
+        return without_idle_moves(space, request.origin, layout)
     return layout
 
 

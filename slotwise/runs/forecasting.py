@@ -180,7 +180,7 @@ class _Testing:
         use = self.log.before(self.cuts[0]).demand().trips_by_item()
         most = _MOST_ITEMS_TO_SCORE if as_asked else _MOST_ITEMS_TO_CHOOSE
         sample = scale_model(rules, layout, use, most)
-        budget = self.request.budget
+        budget = self.request.budget_once_mended
         self.sampled_items = len(sample.items) if sample.share < 1 else None
         if budget:
             moves = max(round(sample.share * budget.moves), min(budget.moves, _LEAST_SCALED_MOVES))

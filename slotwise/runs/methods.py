@@ -17,4 +17,4 @@ def paper_method(request: RunRequest) -> PaperIslands:
 
 
 def memetic_method(request: RunRequest) -> MemeticIslands | ReslottingIslands:
-    return bounded_method(request.plan, request.formulation, request.start)
+    return bounded_method(request.plan, request.formulation, request.start, request.origin)

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from kinematics.arrays import Ints
+from kinematics.arrays import EMPTY, Ints
 from slotwise.runs.request import RunRequest
 from strategies.reslotting.moves import OUTSIDE, Cycle, Route, crane_seconds, plan_moves, route_of
+from strategies.reslotting.ordering import in_working_order
 from strategies.reslotting.rotation import plan_rotating_moves
 
 
@@ -18,6 +19,7 @@ class MovePlan(NamedTuple):
     cycles: pa.Table  # running totals: the curve of saving against moves
     crane_seconds: float | None  # of all moves; None where there are no cranes
     loads: dict[int, str]  # by slot, once the moves are made
+    mending_moves: int  # how many of the first moves it takes until all rules hold
 
 
 def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
@@ -27,14 +29,18 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
     """
     warehouse = request.warehouse
     stock = request.stock
-    start = request.mended
-    assert stock is not None and start is not None
+    origin = request.origin
+    assert stock is not None and origin is not None
     problem = warehouse.problem
     if warehouse.rotating:
-        gaining = plan_rotating_moves(problem, request.rules, request.formulation, start, labels)
+        cycles = plan_rotating_moves(
+            problem, request.rules, request.formulation, origin, labels, request.faults
+        )
     else:
-        gaining = plan_moves(problem, start, labels, warehouse.description.rules.max_total_copies)
-    cycles = request.mending + gaining
+        cycles = plan_moves(problem, stock.layout, labels, request.faults)
+    headroom = warehouse.rules.most_in_all - int((stock.layout != EMPTY).sum())
+    mending, gaining = in_working_order(cycles, request.faults, headroom)
+    cycles = mending + gaining
     route = route_of(warehouse.grid, cycles)
     lengths = np.array([len(cycle.moves) for cycle in cycles], int)
     seconds_so_far = pa.nulls(len(cycles), pa.float64())
@@ -43,6 +49,7 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
         seconds = np.cumsum(crane_seconds(warehouse.cranes, route))
         seconds_so_far = seconds[np.cumsum(lengths) - 1]
         move_time = float(seconds[-1]) if cycles else 0.0
+    mending_moves = sum(len(cycle.moves) for cycle in mending)
     numbers = np.arange(1, len(cycles) + 1)
     carried, loads = carried_loads(cycles, stock.loads)
     moves = _move_columns(request, cycles, route, np.repeat(numbers, lengths))
@@ -54,7 +61,7 @@ def move_plan(request: RunRequest, labels: Ints) -> MovePlan:
     }
     if stock.loads:
         moves["load"] = pa.array(carried, pa.string())
-    return MovePlan(pa.table(moves), pa.table(curve), move_time, loads)
+    return MovePlan(pa.table(moves), pa.table(curve), move_time, loads, mending_moves)
 
 
 def _move_columns(

@@ -8,6 +8,7 @@ import numpy as np
 
 from islands.plan import SearchPlan, plan_search
 from kinematics.arrays import Ints, copy_counts
+from kinematics.problem import Problem
 from kinematics.rules import Rules
 from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.settings.search_options import SearchOptions
@@ -17,10 +18,13 @@ from slotwise.limits import MOST_SLOT_STATION_PAIRS
 from slotwise.runs.planning import search_settings
 from slotwise.storage.places import Place, is_uri, place_of, without_secrets
 from slotwise.summary.reading import TableReading
+from strategies.feasibility.faults import Faults, faults_of
 from strategies.paper.baselines import Baselines
 from strategies.reslotting.budgeted import Budget
-from strategies.reslotting.mending import mend
-from strategies.reslotting.moves import Cycle, plan_moves
+from strategies.reslotting.fewest_moves import least_mending_moves, mend_within
+from strategies.reslotting.mending import keeping_stock, mend, mended_copies
+from strategies.reslotting.moves import cycle_lengths
+from strategies.reslotting.origin import Origin, broken_origin, sound_origin
 from strategies.space.formulation import Formulation, formulate
 
 
@@ -45,27 +49,49 @@ class RunRequest:
         return self.given.with_defaults()
 
     @functools.cached_property
-    def mended(self) -> Ints | None:
-        """Today's layout, changed where it breaks the rules.
-
-        It is mended on past demand, never on the forecast, so that every stage sees the same one.
-        """
-        warehouse = self.warehouse
-        today = self.today
-        if today is None or not warehouse.rule_book.breaches(today):
-            return today
-        return mend(warehouse.problem.with_demand(warehouse.past.demand), warehouse.rules, today)
+    def faults(self) -> Faults | None:
+        """Where today's layout breaks the rules. None if it does not, or if there is none."""
+        return None if self.today is None else faults_of(self.warehouse.rules, self.today)
 
     @functools.cached_property
-    def mending(self) -> list[Cycle]:
-        """The cycles of moves that lead from today's layout to the mended one."""
-        if self.today is None or self.mended is None or self.mended is self.today:
-            return []
-        return plan_moves(self.warehouse.problem, self.today, self.mended)
+    def mended(self) -> Ints | None:
+        """Today's layout, changed where it breaks the rules: within --max-moves, if a way is found.
+
+        It is only where the search starts. The plan may mend in another way.
+        """
+        today = self.today
+        if today is None or self.faults is None:
+            return today
+        mended = mend(self._past_problem, self.warehouse.rules, today)
+        budget = self.budget
+        if budget is None or sum(cycle_lengths(today, mended)) <= budget.moves:
+            return mended
+        rules = self.rules_of_plans(mended)
+        if not rules.is_spread(mended) or least_mending_moves(rules, today) > budget.moves:
+            return mended
+        shorter = mend_within(self._past_problem, rules, today, mended, budget)
+        return mended if shorter is None else shorter
 
     @property
-    def mending_moves(self) -> int:
-        return sum(len(cycle.moves) for cycle in self.mending)
+    def _past_problem(self) -> Problem:
+        """Mending goes by past demand, never by the forecast, so that every stage sees the same."""
+        return self.warehouse.problem.with_demand(self.warehouse.past.demand)
+
+    @functools.cached_property
+    def moves_to_mended(self) -> int:
+        if self.today is None or self.mended is None:
+            return 0
+        return sum(cycle_lengths(self.today, self.mended))
+
+    @property
+    def _keeps_stock(self) -> bool:
+        return self.options.copies != "optimize" or self.warehouse.rotating
+
+    def rules_of_plans(self, mended: Ints) -> Rules:
+        """The rules that any plan within --max-moves must end in, given one mending of today's."""
+        assert self.today is not None
+        rules = self.warehouse.rules
+        return keeping_stock(rules, self.today, mended) if self._keeps_stock else rules
 
     @functools.cached_property
     def rules(self) -> Rules:
@@ -73,10 +99,11 @@ class RunRequest:
         rules = self.warehouse.rules
         if self.options.copies == "paper":
             return rules.with_copies(self.warehouse.paper_copies)
-        keeps_copies = self.options.copies == "current" or self.warehouse.rotating
-        if self.mended is not None and keeps_copies:
-            return rules.with_copies(copy_counts(self.mended, len(self.warehouse.items)))
-        return rules
+        if self.mended is None or not self._keeps_stock:
+            return rules
+        if self.budget and not self.warehouse.rotating:
+            return self.rules_of_plans(self.mended)
+        return rules.with_copies(copy_counts(self.mended, len(self.warehouse.items)))
 
     @property
     def policy_rules(self) -> Rules:
@@ -97,15 +124,30 @@ class RunRequest:
     def formulation(self) -> Formulation:
         return formulate(self.warehouse.problem, self.rules)
 
+    @functools.cached_property
+    def origin(self) -> Origin | None:
+        """Today's layout as the search sees it, or None if the run has none."""
+        if self.today is None or self.start is None:
+            return None
+        if self.faults:
+            return broken_origin(self.formulation, self.today, self.start)
+        return sound_origin(self.formulation.rules, self.formulation.labelled(self.start))
+
     @property
     def budget(self) -> Budget | None:
-        """The moves that are left to the search once today's layout is mended."""
+        """The limit on the plan's moves, those that mend included."""
         options = self.options
         if options.max_moves is None:
             return None
         # Left free, the search makes one long cycle, and a shift could not stop before its end.
         cycle = options.max_cycle or max(20, options.max_moves // 8)
-        return Budget(options.max_moves - self.mending_moves, cycle)
+        return Budget(options.max_moves, cycle, self._keeps_stock and self.faults is not None)
+
+    @property
+    def budget_once_mended(self) -> Budget | None:
+        """The moves that are left to a search that counts them from `mended`, as back-tests do."""
+        budget = self.budget
+        return budget and Budget(budget.moves - self.moves_to_mended, budget.cycle)
 
     @property
     def accounts(self) -> list[TableReading]:
@@ -119,7 +161,13 @@ class RunRequest:
 
     @functools.cached_property
     def baselines(self) -> Baselines:
-        copies = self.rules.least if self.warehouse.rotating else self.warehouse.paper_copies
+        """The policies to compare with. They store today's stock, if the run has one."""
+        if self.warehouse.rotating:
+            copies = self.rules.least
+        elif self.today is not None:
+            copies = mended_copies(self._past_problem, self.warehouse.rules, self.today)
+        else:
+            copies = self.warehouse.paper_copies
         return Baselines(self.warehouse.problem, self.policy_rules, copies)
 
 
@@ -145,20 +193,38 @@ def read_request(
         restocking=given.with_defaults().copies != "current",
     )
     request = _checked(RunRequest(warehouse, given, stock))
-    if request.mending:
-        breaches = [cause for _, cause in warehouse.rule_book.breaches(stock.layout)]
-        more = "; ..." if len(breaches) > 3 else ""
-        broken = f"breaks the rules ({'; '.join(breaches[:3])}{more})"
-        if given.max_moves is not None and given.max_moves < request.mending_moves:
-            cause = f"{broken}, and mending that takes {request.mending_moves:,} moves; raise --max-moves"
-            raise bad_input(label, None, cause)
-        warn(f"{label}: {broken}, so the plan's first {request.mending_moves:,} moves mend it")
+    if request.faults:
+        _check_mending(request, label)
     if given.max_moves is not None and request.start is not request.mended:
         cause = (
             "today's stock is not the paper's, so --max-moves needs --copies current or optimize"
         )
         raise bad_input(label, None, cause)
     return request
+
+
+def _check_mending(request: RunRequest, label: str) -> None:
+    """Warns that today's layout breaks the rules, or refuses a --max-moves that did not mend it."""
+    today = request.today
+    assert today is not None and request.mended is not None
+    breaches = [cause for _, cause in request.warehouse.rule_book.breaches(today)]
+    more = "; ..." if len(breaches) > 3 else ""
+    broken = f"breaks the rules ({'; '.join(breaches[:3])}{more})"
+    limit = request.given.max_moves
+    enough = request.moves_to_mended
+    if limit is None or enough <= limit:
+        warn(f"{label}: {broken}, so the plan's first cycles mend it")
+        return
+    least = least_mending_moves(request.rules_of_plans(request.mended), today)
+    if limit < least:
+        verdict = f"mending that takes at least {_moves(least)}"
+    else:
+        verdict = f"no plan was found that mends it in {_moves(limit)}"
+    raise bad_input(label, None, f"{broken}, and {verdict}; --max-moves {enough} is enough")
+
+
+def _moves(count: int) -> str:
+    return "1 move" if count == 1 else f"{count:,} moves"
 
 
 def input_places(warehouse: CheckedWarehouse, options: SearchOptions) -> list[Place]:

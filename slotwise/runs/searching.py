@@ -78,8 +78,8 @@ def search_layout(
     if failure:
         reason = "interrupted" if isinstance(failure, KeyboardInterrupt) else "failed"
     else:
-        # The bound would start from our own mending, and so miss plans that mend otherwise.
-        within_moves = None if request.mending else _bound_within_moves(search)
+        # The bound needs a layout of today that obeys the rules.
+        within_moves = None if request.faults else _bound_within_moves(search)
         reason, failure = _run(search, pool, on_epoch, context)
     metrics.end(name)
     return EndedSearch(

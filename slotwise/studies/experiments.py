@@ -8,9 +8,11 @@ import numpy as np
 from islands.methods.tuning import paper_grid, search_grid
 from islands.methods.warmup import ensure_compiled
 from islands.pools.pool import PoolError
+from kinematics.arrays import Ints, copy_counts
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
 from slotwise.errors import RunError, bad_input
+from slotwise.inputs.items.items_table import ItemFacts
 from slotwise.inputs.settings.search_options import PAPER_GENERATIONS, SearchOptions
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report.wording import saving_percent
@@ -46,9 +48,10 @@ def compare(
         context.observer.note(f"The paper's GA is left out, as {why_not}.")
     else:
         context.observer.note("Running the paper's GA as published.")
-        layouts["paper_ga"] = optimize(
-            replace(stocked, usage=stocked.past), _as_published(options), RunContext()
-        ).layout
+        for_the_paper = replace(stocked, usage=stocked.past)
+        if ours.request.options.copies == "current":
+            for_the_paper = _with_copies_of(for_the_paper, ours.layout)
+        layouts["paper_ga"] = optimize(for_the_paper, _as_published(options), RunContext()).layout
     layouts["slotwise"] = ours.layout
 
     def table(problem: Problem, prefix: str) -> dict[str, dict[str, Any]]:
@@ -76,6 +79,16 @@ def _why_not_the_papers_ga(warehouse: CheckedWarehouse) -> str | None:
     if is_too_large_for_the_paper(warehouse):
         return "its table of times would be too large"
     return None
+
+
+def _with_copies_of(warehouse: CheckedWarehouse, layout: Ints) -> CheckedWarehouse:
+    """The warehouse in which each item must have as many copies as in the layout."""
+    counts = copy_counts(layout, len(warehouse.items)).tolist()
+    facts = {
+        item: warehouse.facts.get(item, ItemFacts())._replace(min_copies=count, max_copies=count)
+        for item, count in zip(warehouse.items, counts, strict=True)
+    }
+    return replace(warehouse, facts=facts)
 
 
 def _as_published(options: SearchOptions) -> SearchOptions:

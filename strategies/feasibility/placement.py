@@ -11,6 +11,7 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Ints, runs
 from kinematics.rules import FREE, Rules
+from strategies.feasibility.evictions import fit_with_fewest_evictions
 
 # So many bits fit into an integer beside an area's number.
 _KINDS_A_KEY = 40
@@ -101,10 +102,11 @@ class Room:
                 return Shortage(items, int(loose[items].sum()), self.slots[usable])
         return None
 
-    def place(self, items: Ints, slots: Ints) -> Ints:
+    def place(self, items: Ints, slots: Ints, residents: int | None = None) -> Ints:
         """A layout with the i-th of `items` in the i-th of `slots`, an order of all the free ones.
 
         Copies that may not stay there, and those that must make way, take the earliest slots left.
+        If so many of the first copies are `residents`, who may stay, the fewest of them make way.
         """
         rules = self.rules
         wished = slots[: len(items)]
@@ -112,10 +114,13 @@ class Room:
         kinds = rules.kind[items]
         stays = rules.allowed[kinds, wished]
         if not stays.all():
-            cell = kinds * len(self._size) + self.area_of_slot[wished]
-            self.count[:] = self._tally(cell[stays])
-            self._vacant = self._size - self.count.sum(axis=0)
-            self.fit(np.bincount(items, minlength=len(rules.kind)) + rules.pinned_copies())
+            cell = self._cells(items, wished)
+            if residents is None:
+                self._set_count(self._tally(cell[stays]))
+                self.fit(np.bincount(items, minlength=len(rules.kind)) + rules.pinned_copies())
+            else:
+                self.fewest_evictions(items[:residents], slots[:residents], items[residents:])
+                stays[residents:] = False
             stays &= rank_among_equals(cell) < self.count.ravel()[cell]
             owed = self.count - self._tally(cell[stays])
             left = np.concatenate([wished[~stays], slots[len(items) :]])
@@ -124,6 +129,24 @@ class Room:
             layout[_shared_out(owed, left, self.area_of_slot[left])] = items[moving]
         layout[wished[stays]] = items[stays]
         return layout
+
+    def fewest_evictions(self, residents: Ints, slots: Ints, homeless: Ints) -> int:
+        """How many of the `residents` must leave their `slots` to make room for the `homeless`.
+
+        Both name the item of each copy, and all must fit. They become the room's only copies.
+        """
+        before = self._tally(self._cells(residents, slots))
+        waiting = np.bincount(self.rules.kind[homeless], minlength=len(self.count))
+        self._set_count(fit_with_fewest_evictions(self._admits, self._size, before, waiting))
+        return int(np.maximum(before - self.count, 0).sum())
+
+    def _set_count(self, count: Ints) -> None:
+        self.count[:] = count
+        self._vacant = self._size - count.sum(axis=0)
+
+    def _cells(self, items: Ints, slots: Ints) -> Ints:
+        """The flat index into `count` of a copy of each of `items` in each of `slots`."""
+        return self.rules.kind[items] * len(self._size) + self.area_of_slot[slots]
 
     def _tally(self, cells: Ints) -> Ints:
         """How often each of the flat indices into `count` occurs: kind x area."""

@@ -2,17 +2,16 @@
 
 A step changes only the cycles (see `moves.py`) of the items that it touches, so the moves are
 counted exactly as it goes. A move has a price in seconds, which rises while the layout is over the
-budget and falls while it is within it.
+budget and falls while it is within it. Every layout on the way obeys the rules, though today's may not.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import EMPTY, Ints
+from kinematics.arrays import EMPTY, Ints, frozen
 from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.demand import sum_by
-from kinematics.service import copies_in
 from strategies.memetic.annealing import Geometry, geometry_of
 from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
@@ -25,13 +24,17 @@ from strategies.memetic.stock import (
     take_stock,
 )
 from strategies.randomness import Stream, random_below, random_unit
+from strategies.reslotting.ledger import TOO_LONG, MoveLedger, count_moves, open_ledger
+from strategies.reslotting.origin import Origin
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Sites
 
 # The length of the list from which items with much to gain are drawn.
 _FAVOURITES = 8192
-# In place of a count of moves, where a cycle is longer than the budget allows.
-_TOO_LONG = -1
+# Where today's layout breaks the rules: the share of targets that are drawn from all over the rack.
+_FAR_SHARE = 0.3
+# While a copy that the budget must keep is out of the rack, it is priced as so many moves.
+_MOVES_A_MISSING_COPY = 2
 
 
 class Budget(NamedTuple):
@@ -39,26 +42,21 @@ class Budget(NamedTuple):
 
     moves: int
     cycle: int  # the most moves in one cycle
+    keeps_stock: bool = False  # whether it must end with as many copies as it starts with
 
 
-class MoveLedger(NamedTuple):
-    """What the annealing needs to count its moves from today's layout, and its best so far."""
+class Candidates(NamedTuple):
+    """The lists from which the annealing draws its steps."""
 
-    today: Ints
-    home_start: Ints  # item w is in homes[home_start[w] : home_start[w + 1]] today
-    homes: Ints
     touched: Ints  # a ring of the slots last changed
     favourites: Ints  # items, repeated by how much they could gain
-    best: Ints
-    queue: Ints  # scratch for counting moves
-    queued: Ints  # by item; all zero between counts
+    far: Ints  # slots for a copy that the rules keep from its stations; none if no rule is broken
 
 
 def anneal_within(
     space: SearchSpace,
-    today: Ints,
+    origin: Origin,
     layout: Ints,
-    moves: int,
     budget: Budget,
     heat: float,
     random: np.random.Generator,
@@ -66,51 +64,60 @@ def anneal_within(
 ) -> Ints:
     """The best layout within the budget that annealing finds from `layout`, or else that one.
 
-    `layout` is `moves` moves from `today`. `heat` is the most that a step may lose, in prices of a
-    move. With `cranes`, a step is judged by their cost instead of by travel alone.
+    `layout` must obey the rules. `heat` is the most that a step may lose, in prices of a move. With
+    `cranes`, a step is judged by their cost instead of by travel alone.
     """
+    if origin.faults:
+        # Even a copy that serves no station may spare a move, by staying or by filling an aisle.
+        most = frozen(space.rules.most - space.rules.pinned_copies(), np.int32)
+        space = space._replace(needs=space.needs._replace(most=most))
     stock = take_stock(space, layout)
     needs = space.needs
     items = space.problem.item_count
     nearest = space.sites.least_seconds[needs.station]
     ideal = sum_by(space.problem.demand.item_of_entries(), needs.weight * nearest, items)
     # By item: the most that it could gain on today.
-    regret = np.maximum(take_stock(space, today).travel - ideal, 0) + 1e-9
+    regret = np.maximum(take_stock(space, origin.mended).travel - ideal, 0) + 1e-9
     favourites = random.choice(items, _FAVOURITES, p=regret**1.5 / (regret**1.5).sum())
-    changed = np.flatnonzero(layout != today)
-    homes, home_start = copies_in(today, items)
-    ring_size = 4 * min(budget.moves, len(today)) + 16
+    changed = origin.changed_slots(layout)
+    ring_size = 4 * min(budget.moves, len(layout)) + 16
     touched = np.resize(changed if len(changed) else space.sites.slots, ring_size)
-    ledger = MoveLedger(
-        today=today.copy(),
-        home_start=home_start,
-        homes=homes,
-        touched=touched.astype(np.int32),
-        favourites=favourites,
-        best=layout.copy(),
-        queue=np.empty(items, np.int32),
-        queued=np.zeros(items, np.int32),
-    )
+    far = _far_slots(space, layout, changed) if origin.faults else np.zeros(0, np.int32)
     # A first guess, from the regret of the last item that the budget reaches at two moves each.
-    price = float(np.sort(regret)[-min(budget.moves // 2 + 1, items)]) / 4
-    spare = needs.most_in_all - int(stock.copies.sum())
-    steps = int(np.clip(1000 * budget.moves, 20_000, 300_000))
-    stream = random.integers(2**63, size=1, dtype=np.uint64)
+    free_moves = max(budget.moves - sum(origin.mending_cycles), 0)
+    price = float(np.sort(regret)[-min(free_moves // 2 + 1, items)]) / 4
+    free_within = False
+    if origin.faults:
+        # Mendings differ by several moves at once, and no one way of pricing finds them all.
+        free_within = bool(random.random() < 0.5)
+        price *= random.uniform(1, 4)
+    best = layout.copy()
     _anneal_within(
-        stock,
-        space.sites,
-        geometry_of(space),
-        ledger,
-        moves,
-        budget,
-        spare,
-        price,
-        heat,
-        steps,
-        stream,
-        cranes,
+        stock=stock,
+        sites=space.sites,
+        geometry=geometry_of(space),
+        ledger=open_ledger(space.rules, origin, budget.cycle),
+        candidates=Candidates(touched.astype(np.int32), favourites, far),
+        moves=sum(origin.cycle_lengths(layout)),
+        budget=budget,
+        spare=needs.most_in_all - int(stock.copies.sum()),
+        price=price,
+        free_within=free_within,
+        heat=heat,
+        steps=int(np.clip(1000 * budget.moves, 20_000, 300_000)),
+        stream=random.integers(2**63, size=1, dtype=np.uint64),
+        cranes=cranes,
+        best=best,
     )
-    return ledger.best
+    return best
+
+
+def _far_slots(space: SearchSpace, layout: Ints, changed: Ints) -> Ints:
+    """A list with three equal parts, as far as it can: all free slots, empty ones, and `changed` ones."""
+    slots = space.sites.slots
+    parts = [slots, slots[layout[slots] == EMPTY], changed]
+    filled = [np.resize(part, len(layout)) for part in parts if len(part)]
+    return np.concatenate(filled).astype(np.int32)
 
 
 @step
@@ -119,18 +126,22 @@ def _anneal_within(
     sites: Sites,
     geometry: Geometry,
     ledger: MoveLedger,
+    candidates: Candidates,
     moves: int,
     budget: Budget,
     spare: int,
     price: float,
+    free_within: bool,
     heat: float,
     steps: int,
     stream: Stream,
     cranes: CraneLoads | None,
+    best: Ints,
 ) -> None:
-    """Anneals `stock` in place, and keeps the best layout within the budget in `ledger.best`.
+    """Anneals `stock` in place, and keeps the best layout within the budget in `best`.
 
-    `spare` is how many more copies the rules allow in all, and `price` a move's first price.
+    `moves` lead from today's layout to the stock. `spare` is how many more copies the rules allow in
+    all, and `price` a move's first price. With `free_within`, only moves over the budget are priced.
     """
     needs = stock.needs
     nowhere = as_int64(END)
@@ -139,6 +150,7 @@ def _anneal_within(
     gained = 0.0
     most_gained = 0.0 if moves <= budget.moves else -np.inf
     noted = 0
+    first_spare = spare
     lowest_price = price * 1e-4
     for turn in range(steps):
         if turn % 128 == 0:
@@ -146,7 +158,7 @@ def _anneal_within(
                 price *= 1.01
             else:
                 price = max(price / 1.01, lowest_price)
-        source, target = _propose(stock, geometry, ledger, stream)
+        source, target = _propose(stock, geometry, ledger, candidates, stream)
         item = as_int64(stock.layout[source])
         other = as_int64(stock.layout[target])
         if item in (EMPTY, other) or min(sites.of_slot[source], sites.of_slot[target]) == NO_SITE:
@@ -175,18 +187,32 @@ def _anneal_within(
         else:
             left = as_int64(EMPTY)
         # Most steps fail even if they save all the moves that they could, and need no count.
-        homecomings = int(ledger.today[target] == item) + int(ledger.today[source] == left)
+        homecomings = int(ledger.today[target] == ledger.alias[item])
+        homecomings += int(ledger.today[source] == ledger.alias[left])
+        if budget.keeps_stock:
+            missing = _MOVES_A_MISSING_COPY * (int(dropping) - int(copying))
+            allowance -= price * missing
         if change - (1 + homecomings) * price > allowance:
             continue
-        involved = (item, other, as_int64(ledger.today[source]), as_int64(ledger.today[target]))
-        before = _count_moves(stock, ledger, involved, budget.cycle)
+        involved = (
+            as_int64(ledger.alias[item]),
+            as_int64(ledger.alias[other]),
+            as_int64(ledger.today[source]),
+            as_int64(ledger.today[target]),
+        )
+        before, over_cap_before = count_moves(stock, ledger, involved)
         refill(stock, source, left, target, item)
-        after = _count_moves(stock, ledger, involved, budget.cycle)
+        after, over_cap_after = count_moves(stock, ledger, involved)
+        priced_moves = after - before
+        if free_within:
+            excess = moves - budget.moves
+            priced_moves = max(excess + after - before, 0) - max(excess, 0)
         is_short_of_aisles = lacks_aisles(stock, item) or lacks_aisles(stock, other)
         if (
             is_short_of_aisles
-            or _TOO_LONG in (before, after)
-            or change + price * (after - before) > allowance
+            or TOO_LONG in (before, after)
+            or over_cap_after > over_cap_before
+            or change + price * priced_moves > allowance
         ):
             refill(stock, source, item, target, other)
             continue
@@ -197,93 +223,43 @@ def _anneal_within(
         gained -= change
         spare = spare + dropping - copying
         for slot in (source, target):
-            ledger.touched[noted % len(ledger.touched)] = slot
+            candidates.touched[noted % len(candidates.touched)] = slot
             noted += 1
-        if moves <= budget.moves and gained > most_gained:
+        lacks_copies = budget.keeps_stock and spare > first_spare
+        if moves <= budget.moves and gained > most_gained and not lacks_copies:
             most_gained = gained
-            for slot in range(len(ledger.best)):
-                ledger.best[slot] = stock.layout[slot]
-
-
-@helper
-def _count_moves(
-    stock: Stock, ledger: MoveLedger, involved: tuple[int, int, int, int], longest: int
-) -> int:
-    """The moves in the cycles of the `involved` items, as `plan_moves` would make them.
-
-    Returns _TOO_LONG if a cycle has more than `longest`.
-    """
-    queue = ledger.queue
-    queued = ledger.queued
-    total = 0
-    done = 0
-    end = 0
-    for first in involved:
-        if first == EMPTY or queued[first] or total == _TOO_LONG:
-            continue
-        queue[end] = first
-        queued[first] = 1
-        end = end + 1
-        moves = 0
-        closed = True  # the cycle has no empty slot and no copy comes or goes, so it parks one
-        while done < end and moves <= longest:
-            item = queue[done]
-            done = done + 1
-            arrivals = 0
-            departures = 0
-            slot = stock.first[item]
-            home = ledger.home_start[item]
-            # The item's slots in the stock, and then those that it has today.
-            while slot != END or home < ledger.home_start[item + 1]:
-                if slot != END:
-                    linked = ledger.today[slot]
-                    slot = stock.following[slot]
-                    arrivals += linked != item
-                else:
-                    linked = stock.layout[ledger.homes[home]]
-                    home = home + 1
-                    departures += linked != item
-                if linked == EMPTY:
-                    closed = False
-                elif not queued[linked]:
-                    queue[end] = linked
-                    queued[linked] = 1
-                    end = end + 1
-            moves = moves + max(arrivals, departures)
-            closed = closed and arrivals == departures
-        if closed and moves > 0:
-            moves += 1
-        total = _TOO_LONG if moves > longest else total + moves
-    for place in range(end):
-        queued[queue[place]] = 0
-    return total
+            for slot in range(len(best)):
+                best[slot] = stock.layout[slot]
 
 
 @helper
 def _propose(
-    stock: Stock, geometry: Geometry, ledger: MoveLedger, stream: Stream
+    stock: Stock, geometry: Geometry, ledger: MoveLedger, candidates: Candidates, stream: Stream
 ) -> tuple[int, int]:
     """The source and target slots of a step.
 
     The source was changed of late, or holds an item with much to gain. The target was changed of
-    late, is one that the item has today, or is near one of its stations.
+    late, is one of the item's homes, is near one of its stations, or is a far one.
     """
-    source = as_int64(ledger.touched[random_below(stream, len(ledger.touched))])
+    source = as_int64(candidates.touched[random_below(stream, len(candidates.touched))])
     if random_unit(stream) < 0.45:
-        item = ledger.favourites[random_below(stream, len(ledger.favourites))]
+        item = candidates.favourites[random_below(stream, len(candidates.favourites))]
         slot = stock.first[item]
         for _ in range(random_below(stream, as_int64(stock.copies[item]))):
             slot = stock.following[slot]
         if slot != END:
             source = as_int64(slot)
+    if len(candidates.far) and random_unit(stream) < _FAR_SHARE:
+        return source, as_int64(candidates.far[random_below(stream, len(candidates.far))])
     item = stock.layout[source]
     chance = random_unit(stream)
     entries = 0 if item == EMPTY else stock.needs.start[item + 1] - stock.needs.start[item]
     if chance < 0.1 and item != EMPTY:
-        homes = as_int64(ledger.home_start[item + 1] - ledger.home_start[item])
-        return source, as_int64(ledger.homes[ledger.home_start[item] + random_below(stream, homes)])
+        first_home = ledger.home_start[ledger.alias[item]]
+        homes = as_int64(ledger.home_start[ledger.alias[item] + 1] - first_home)
+        return source, as_int64(ledger.homes[first_home + random_below(stream, homes)])
     if chance < 0.5 or not entries:
-        return source, as_int64(ledger.touched[random_below(stream, len(ledger.touched))])
+        return source, as_int64(candidates.touched[random_below(stream, len(candidates.touched))])
     station = stock.needs.station[stock.needs.start[item] + random_below(stream, as_int64(entries))]
     sides = geometry.sides
     levels = geometry.levels

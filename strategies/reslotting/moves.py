@@ -11,6 +11,7 @@ from kinematics.equipment.cranes import Cranes
 from kinematics.equipment.grid import IO_COLUMN, IO_LEVEL, Points, SlotGrid
 from kinematics.evaluator import travel_by_entry
 from kinematics.problem import Problem
+from strategies.feasibility.faults import Faults
 
 # In place of a slot: the I/O point, where a copy is parked, brought in or taken out.
 OUTSIDE = -1
@@ -22,6 +23,12 @@ class Move(NamedTuple):
     item: int
     source: int
     target: int
+
+    def mends(self, faults: Faults) -> bool:
+        """Whether it clears a misplaced copy, fills a pinned slot, or moves an item at fault."""
+        clears = self.source != OUTSIDE and faults.misplaced[self.source]
+        fills = self.target != OUTSIDE and faults.unfilled[self.target]
+        return bool(clears or fills or faults.items[self.item])
 
 
 class _Change(NamedTuple):
@@ -35,7 +42,7 @@ class _Change(NamedTuple):
 class Cycle(NamedTuple):
     """Moves that belong together, and leave nothing parked.
 
-    No two cycles share an item or a slot.
+    No two cycles share an item. Nor do they share a slot, unless one mends and the other follows it.
     """
 
     moves: list[Move]
@@ -49,33 +56,65 @@ class Cycle(NamedTuple):
 
 
 def plan_moves(
-    problem: Problem, before: Ints, after: Ints, most_copies: int | None = None
+    problem: Problem, before: Ints, after: Ints, faults: Faults | None = None
 ) -> list[Cycle]:
     """The cycles that turn `before` into `after`, those that save most for each move first.
 
-    A cycle waits while it would bring the rack to more than `most_copies` copies.
+    Given the `faults` of `before`, a cycle that mends ends as early as it can. `in_working_order`
+    must then put it ahead of its remainder.
     """
     entries = problem.demand.item_of_entries()
     saved = travel_by_entry(problem, before) - travel_by_entry(problem, after)
     saving = sum_by(entries, saved, problem.item_count)
-    io_seconds = problem.equipment.nearness()
+    unpriced = cycles_between(before, after, problem.equipment.nearness())
+    if faults:
+        unpriced = [part for cycle in unpriced for part in _cut_once_mended(cycle, faults)]
+    cycles = []
+    for cycle in unpriced:
+        items = list({move.item for move in cycle.moves})
+        cycles.append(cycle._replace(saving=float(saving[items].sum())))
+    cycles.sort(key=lambda cycle: -cycle.saving / len(cycle.moves))
+    return cycles
+
+
+def _cut_once_mended(cycle: Cycle, faults: Faults) -> list[Cycle]:
+    """The cycle in two parts, of which the second mends nothing, or else the cycle whole.
+
+    The rules hold between the parts, as no item is in both and the second adds no copies in all.
+    """
+    moves = cycle.moves
+    mending = [step for step, move in enumerate(moves) if move.mends(faults)]
+    if cycle.parks or not mending:
+        return [cycle]
+    last_step = {move.item: step for step, move in enumerate(moves)}
+    end = mending[-1]
+    for step, move in enumerate(moves):
+        if step <= end:
+            end = max(end, last_step[move.item])
+    remainder = cycle._replace(moves=moves[end + 1 :])
+    if not remainder.moves or remainder.added_copies:
+        return [cycle]
+    return [cycle._replace(moves=moves[: end + 1]), remainder]
+
+
+def cycles_between(before: Ints, after: Ints, io_seconds: Floats | None = None) -> list[Cycle]:
+    """The cycles that turn `before` into `after`, in no order and without their savings.
+
+    Given each slot's `io_seconds`, a cycle that parks a copy takes the one nearest to an I/O point.
+    """
     cycles = []
     for slots in _tied_slots(before, after):
-        slots.sort(key=io_seconds.__getitem__)
+        if io_seconds is not None:
+            slots.sort(key=io_seconds.__getitem__)
         changes = [_Change(slot, int(before[slot]), int(after[slot])) for slot in slots]
         moves, parks = _moves(changes)
-        items = list({move.item for move in moves})
-        cycles.append(Cycle(moves, parks, float(saving[items].sum())))
-    cycles.sort(key=lambda cycle: -cycle.saving / len(cycle.moves))
-    if most_copies is None:
-        return cycles
-    room = most_copies - int((before != EMPTY).sum())
-    ordered = []
-    while cycles:
-        first_to_fit = next(n for n, cycle in enumerate(cycles) if cycle.added_copies <= room)
-        ordered.append(cycles.pop(first_to_fit))
-        room -= ordered[-1].added_copies
-    return ordered
+        cycles.append(Cycle(moves, parks, saving=0.0))
+    return cycles
+
+
+def cycle_lengths(before: Ints, after: Ints) -> list[int]:
+    """The number of moves in each cycle that turns `before` into `after`."""
+    return [len(cycle.moves) for cycle in cycles_between(before, after)]
 
 
 def carry_out(layout: Ints, cycles: list[Cycle]) -> Ints:

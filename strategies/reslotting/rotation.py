@@ -5,29 +5,40 @@ import numpy as np
 from kinematics.arrays import EMPTY, Ints, starts_of
 from kinematics.problem import Problem
 from kinematics.rules import Rules
+from strategies.feasibility.faults import Faults
 from strategies.reslotting.moves import Cycle, plan_moves
+from strategies.reslotting.origin import Origin
 from strategies.space.formulation import Formulation, split_copies
 
 
 def plan_rotating_moves(
-    problem: Problem, rules: Rules, formulation: Formulation, today: Ints, labels: Ints
+    problem: Problem,
+    rules: Rules,
+    formulation: Formulation,
+    origin: Origin,
+    labels: Ints,
+    faults: Faults | None,
 ) -> list[Cycle]:
-    """The cycles from `today`, a layout of true items, to `labels`, one of the formulation's labels.
+    """The cycles from today's layout to `labels`, a layout of the formulation's labels.
 
     Copies are planned one by one, so that cycles stay short. But an item that must be in several
-    aisles moves in one cycle. The moves name true items.
+    aisles moves in one cycle, as does one whose labels share an alias. The moves and today's
+    `faults` name true items.
     """
     owner = formulation.owner
-    before = formulation.labelled(today)
+    before = origin.layout
     assert owner is not None
     after = _with_twins_staying(owner, before, labels)
     apart = np.ones(problem.item_count, bool) if rules.spread is None else rules.spread.family < 0
+    apart[owner[origin.alias[:-1] != np.arange(len(owner))]] = False
     split = split_copies(problem, rules, apart)
     assert split.owner is not None
     rank = np.arange(len(owner)) - starts_of(rules.least)[owner]
     label = np.append(np.searchsorted(split.owner, owner) + rank * apart[owner], EMPTY)
+    if faults:
+        faults = faults._replace(items=faults.items[split.owner])
     cycles = []
-    for cycle in plan_moves(split.problem, label[before], label[after]):
+    for cycle in plan_moves(split.problem, label[before], label[after], faults):
         moves = [move._replace(item=int(split.owner[move.item])) for move in cycle.moves]
         cycles.append(cycle._replace(moves=moves))
     return cycles

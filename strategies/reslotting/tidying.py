@@ -1,5 +1,7 @@
 """Leaves out the moves that gain nothing."""
 
+import numpy as np
+
 from kinematics.arrays import EMPTY, Ints
 from kinematics.compiled.decorators import as_int64, step
 from strategies.memetic.merging import merge
@@ -13,30 +15,44 @@ from strategies.memetic.stock import (
     refill,
     take_stock,
 )
+from strategies.reslotting.moves import OUTSIDE, cycles_between
+from strategies.reslotting.ordering import split_off_mending
+from strategies.reslotting.origin import Origin
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Sites
 
 
-def tidied(objective: Objective, today: Ints, layout: Ints) -> Ints:
-    """`layout` without the moves from `today` that gain no travel, unless they relieve the busiest crane."""
-    tidy = without_idle_moves(objective.space, today, layout)
+def tidied(objective: Objective, origin: Origin, layout: Ints) -> Ints:
+    """`layout` without the moves that neither mend nor gain travel, unless they relieve the busiest crane."""
+    tidy = without_idle_moves(objective.space, origin, layout)
     if objective.busiest and objective.value_of(tidy) > objective.value_of(layout):
         return layout
     return tidy
 
 
-def without_idle_moves(space: SearchSpace, today: Ints, layout: Ints) -> Ints:
-    """A layout with no more travel than `layout`, and as near to `today` or nearer.
-
-    `today` must obey the same rules.
-    """
+def without_idle_moves(space: SearchSpace, origin: Origin, layout: Ints) -> Ints:
+    """A layout with no more travel than `layout`, and as near to today's or nearer."""
     while True:
-        merged = merge(space, layout, today)
+        merged = merge(space, layout, _only_mended(space, origin, layout))
         stock = take_stock(space, merged if space.rules.is_spread(merged) else layout)
-        _send_home(stock, space.sites, today.copy())
-        if (stock.layout != today).sum() >= (layout != today).sum():
+        _send_home(stock, space.sites, origin.layout.copy())
+        if len(origin.changed_slots(stock.layout)) >= len(origin.changed_slots(layout)):
             return layout
         layout = stock.layout
+
+
+def _only_mended(space: SearchSpace, origin: Origin, layout: Ints) -> Ints:
+    """Today's layout after just those cycles on the way to `layout` that mend it."""
+    if origin.faults is None:
+        return origin.mended
+    cycles = cycles_between(origin.layout, origin.alias[layout])
+    headroom = space.rules.most_in_all - int((origin.layout != EMPTY).sum())
+    _, rest = split_off_mending(cycles, origin.faults, headroom)
+    ends = np.array([(move.source, move.target) for cycle in rest for move in cycle.moves], int)
+    undone = ends[ends != OUTSIDE]
+    mended = layout.copy()
+    mended[undone] = origin.layout[undone]
+    return mended
 
 
 @step
@@ -46,6 +62,8 @@ def _send_home(stock: Stock, sites: Sites, today: Ints) -> None:
         item = as_int64(today[home])
         other = as_int64(stock.layout[home])
         if item in (EMPTY, other) or sites.of_slot[home] == NO_SITE:
+            continue
+        if not sites.allowed[stock.needs.kind[item], sites.of_slot[home]]:
             continue
         slot = as_int64(stock.first[item])
         while slot != END:

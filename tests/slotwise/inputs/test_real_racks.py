@@ -104,7 +104,7 @@ def test_a_stock_list_as_it_is(tmp_path):
         assert rows_of(run / "moves.csv") == moves
     with pytest.warns(InputWarning):
         assert slotwise.optimize(file, current=run / "layout.csv", **INLINE).summary["moves"] == 0
-    with pytest.warns(InputWarning), pytest.raises(InputError, match="mending that takes 1 moves"):
+    with pytest.warns(InputWarning), pytest.raises(InputError, match="takes at least 1 move;"):
         slotwise.optimize(file, current=tmp_path / "today.csv", max_moves=0)
     with pytest.warns(InputWarning), pytest.raises(InputError) as caught:
         slotwise.evaluate(file, tmp_path / "today.csv")

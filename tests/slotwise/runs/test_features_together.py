@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import slotwise
+from strategies.reslotting.moves import cycle_lengths
 
 ITEMS = ["A", "B", "C"]
 SIZES = ["S", "L"]
@@ -43,7 +44,7 @@ class Case:
         )
         self.onward = np.where(from_io, from_io + 4, 0)
         if self.measured:
-            self.seconds = random.integers(0, 20, self.seconds.shape).astype(float)
+            self.seconds = random.integers(1, 20, self.seconds.shape).astype(float)
 
     def warehouse(self):
         stations = ["M0", "M1", "M2"]
@@ -189,9 +190,9 @@ def test_every_move_list_carries_out_from_any_layout_of_today():
                 else None
             )
         except slotwise.InputError as error:
-            assert f"takes {budget + 1} moves" in str(error) or f"takes {budget + 2} moves" in str(
-                error
-            )
+            sound = EVERY_LAYOUT[case.obey(EVERY_LAYOUT, case.copies)]
+            assert "--max-moves" in str(error)
+            assert min(sum(cycle_lengths(today, layout)) for layout in sound) > budget
             continue
         if not done:
             continue
