@@ -23,6 +23,7 @@ MODULES = (
     "ablation",
     "peers.reading",
     "shop_floor",
+    "peers.mending",
     "endurance.batch",
     "endurance.kills",
     "endurance.memory",
