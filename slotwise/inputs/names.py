@@ -84,8 +84,8 @@ def _by_code(names: Iterable[str], known: Collection[str]) -> dict[str, str]:
 
 
 def squeezed(name: str) -> str:
-    """A zone or a size without its case and spaces."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """A zone or a size without its case, its spaces, full-width letters and a final period."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".") or name
 
 
 def in_one_spelling(table: Table, key: str, known: Collection[str]) -> Column:

@@ -8,6 +8,7 @@ import numpy as np
 
 from kinematics.arrays import Floats, Ints
 from slotwise.errors import bad_input
+from slotwise.inputs.names import in_one_spelling, squeezed
 from slotwise.inputs.settings.description import TimesSection
 from slotwise.inputs.suspicions import OF_TIMES, ignored_headers, steps_for
 from slotwise.inputs.times.non_slots import (
@@ -21,6 +22,9 @@ from slotwise.inputs.times.non_slots import (
 from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS, check_size
 from slotwise.summary.reading import TableReading
 from slotwise.tables import headers
+from slotwise.tables.cells import Column, text_of
+from slotwise.tables.contents import is_error
+from slotwise.tables.numbers import is_nothing
 from slotwise.tables.opening import open_table
 from slotwise.tables.steps import units
 from slotwise.tables.table import Table
@@ -77,6 +81,7 @@ def _long(
     steps.read_columns(places)
     steps.choose_rows()
     drop_totals(table)
+    table.columns["station"] = _stations_spelt_alike(table)
     slot_names = table.names("slot")
     station_names = table.names("station")
 
@@ -112,6 +117,18 @@ def _long(
     return codes, stations, seconds.reshape(len(codes), -1)
 
 
+def _stations_spelt_alike(table: Table) -> Column:
+    """The stations, with `saw` as `SAW`, unless one slot has a time to both."""
+    stations = table.columns["station"]
+    if len({squeezed(text_of(name)) for name in stations.values}) == len(stations.values):
+        return stations
+    slots = table.columns["slot"].codes.tolist()
+    folded = table.names("station").each(squeezed, object)
+    if len(set(zip(slots, folded, strict=True))) < len(table):
+        return stations
+    return in_one_spelling(table, "station", ())
+
+
 def _matrix(
     table: Table, section: TimesSection, ordered_at: OrderedAt | None
 ) -> tuple[list[str], list[str], Floats]:
@@ -125,6 +142,7 @@ def _matrix(
         for place, header in enumerate(table.headers)
         if header and place not in others and header not in silenced and not is_summary(header)
     }
+    headed = {place: header for place, header in headed.items() if not _is_remark(table, place)}
     all_headers = list(headed.values())
     named = {place: _station_and_unit(header, all_headers) for place, header in headed.items()}
     own = dict(named.values())  # by station: the unit in its header
@@ -156,6 +174,15 @@ def _matrix(
     unit = section.time_unit or units.unit_in(table.headers[corner], units.TIME)
     unit_by_key = {keys[name]: section.time_unit or own[name] or unit for name in stations}
     return [codes[n] for n in slot], stations, np.column_stack(_seconds(table, unit_by_key))
+
+
+def _is_remark(table: Table, place: int) -> bool:
+    """Whether a column of a matrix is no station's: it starts with words alone, or is headed Notes."""
+    texts = [text_of(cell) for cell in table.sample(place) if not is_nothing(cell)]
+    if not texts:
+        return headers.is_descriptive(table.headers[place])
+    is_wordy = not any(text.lstrip("+-.,")[:1].isdigit() or is_error(text) for text in texts)
+    return is_wordy and not table.sheet.is_ours
 
 
 def _station_and_unit(header: str, all_headers: list[str]) -> tuple[str, str]:

@@ -230,3 +230,18 @@ def test_cells_that_hold_times_are_read(tmp_path):
     book = workbook(tmp_path, [["slot", "M1"], ["x", datetime.time(0, 0, 30)], ["y", long]])
     for source in (book, pa.table({"slot": ["x", "y"], "M1": [long / 3, long]})):
         assert read_times(source, TimesSection()).seconds.ravel().tolist() == [30, 90]
+
+
+def test_a_column_of_remarks_among_the_times_is_no_station(tmp_path):
+    times = "slot,M1,Checked by,Notes / S1,4,Ann, / S2,6,,"
+    warehouse, _ = loaded(tmp_path, TIMES, AT_M1, times=times)
+    assert warehouse.stations == ["M1"]
+    assert warehouse.plant.reading.ignored == ["Checked by", "Notes"]
+
+
+@pytest.mark.parametrize("typed", ["m1", "M1.", "\uff2d1"])
+def test_a_station_typed_otherwise_among_the_times_is_the_same(tmp_path, typed):
+    times = f"slot,station,seconds / S1,M1,4 / S2,{typed},6 / S3,M1,7"
+    warehouse, said = loaded(tmp_path, TIMES, AT_M1, times=times)
+    assert warehouse.plant.all_seconds().tolist() == [[4], [6], [7]]
+    assert f"{typed!r} for 'M1'" in said
