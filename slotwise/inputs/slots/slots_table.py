@@ -133,6 +133,7 @@ def _listed(plain: Slots, table: Table, section: SlotsSection, zones: Collection
     blocked[slots[held_rows(table)]] = True
     if "max_kg" in table.columns:
         np.fmin.at(max_kg, slots, kilograms(table, "max_kg", section.weight_unit))
+        _warn_of_no_limit(table, np.isinf(max_kg[slots]))
     zone = _by_slot(table, "zone", slots, plain.zone, zones)
     size = _by_slot(table, "size", slots, plain.size, section.sizes)
     steps.judge_unused()
@@ -148,6 +149,15 @@ def _listed(plain: Slots, table: Table, section: SlotsSection, zones: Collection
         size=size,
         reading=table.account(),
     )
+
+
+def _warn_of_no_limit(table: Table, unlimited: Flags) -> None:
+    """A blank beside other slots' limits may be a limit that nobody has entered."""
+    if unlimited.any() and not unlimited.all() and not table.sheet.is_ours:
+        table.warn(
+            f"{unlimited.sum():,} slots have no {table.headers[table.places['max_kg']]!r}, and are taken "
+            f"to bear any weight, the first on {table.place(int(unlimited.argmax()))}"
+        )
 
 
 def _checked_rows(names: SlotNames, table: Table, section: SlotsSection) -> tuple[Ints, list[str]]:

@@ -102,6 +102,11 @@ def test_an_unused_column_of_slots_is_named_until_it_is_silenced(
     assert not loaded(tmp_path, f'{BINS}ignored_columns = "{name}"', bins=bins)[1]
 
 
+def test_a_blank_limit_among_others_is_told(tmp_path):
+    _, warned = loaded(tmp_path, BINS, bins=bins_with("Max Weight", "", "300"))
+    assert re.search("1 slots have no 'Max Weight'.*any weight, the first on line 2", warned)
+
+
 def test_ordinary_columns_of_slots_draw_no_warning(tmp_path):
     bins = bins_with(
         "Description,Height (mm),Aisle,Site,Sequence", "front,1200,1,N,10", "back,900,1,N,20"
