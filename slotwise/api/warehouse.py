@@ -19,7 +19,8 @@ class Warehouse:
     """A rack with its cranes, stations and demand.
 
     The arguments are the warehouse file's tables, as dictionaries, except for `demand`, `items` and
-    `times`, which are Arrow tables or data frames. So is any `file` under `slots`.
+    `times`, which are Arrow tables or data frames. So is any `file` under `slots`. To give
+    `times` a key such as `zero_means`, make it a dictionary with the table as its `file`.
     """
 
     def __init__(
@@ -42,6 +43,10 @@ class Warehouse:
             return [] if table is None else [table]
 
         slot_keys = {key: value for key, value in (slots or {}).items() if key != "file"}
+        time_keys = {}
+        if isinstance(times, Mapping) and "file" in times and "slot" not in times:
+            time_keys = {key: value for key, value in times.items() if key != "file"}
+            times = times["file"]
         sections = {
             "name": name,
             "rack": rack,
@@ -52,7 +57,7 @@ class Warehouse:
             "rules": rules or {},
             "stock": stock or {},
             "slots": slot_keys or None,
-            "times": None if times is None else {},
+            "times": None if times is None else time_keys,
         }
         tables = InputTables(
             demand=[demand],

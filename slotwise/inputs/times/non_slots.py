@@ -23,6 +23,13 @@ _UNREACHABLE_FACTOR = 10
 _ZEROS_TO_TEST = 20
 _LEAST_WITNESSES = 4
 _SLACK = 0.02
+# Times run down to 0 if so many distinct ones lead there, and 0 is at most so many times as common.
+_LEAST_STEPS = 6
+_MOST_HEAPED = 3
+# With fewer distinct times than this, steps say little. Then it is enough that one is short.
+_LEAST_VALUES = 21
+_FEWEST_VALUES = 4
+_SHORT_SECONDS = 10
 
 
 def is_summary(name: str) -> bool:
@@ -78,6 +85,16 @@ def drop_stations(
     return both - used
 
 
+def _is_no_outlier(seconds: Floats) -> bool:
+    """Whether the times run down to 0, with no gap before it and no heap of them there."""
+    values, counts = np.unique(seconds, return_counts=True)
+    if len(values) < _LEAST_VALUES:
+        return bool(len(values) > _FEWEST_VALUES and values[1] < _SHORT_SECONDS)
+    first_step, *next_steps = np.diff(values[: _LEAST_STEPS + 1])
+    is_near = first_step <= max(next_steps) and first_step <= values[-1] / _LEAST_STEPS
+    return bool(is_near and counts[0] <= _MOST_HEAPED * counts[1 : _LEAST_STEPS + 1].max())
+
+
 def _stand_at_stations(seconds: Floats, zero: Flags) -> bool:
     """Whether each slot with a 0 is as far from the other stations as that station itself is.
 
@@ -113,7 +130,7 @@ def reachable(
     is_diagonal = (zero.sum(axis=0) == 1).all() and (zero.sum(axis=1) == 1).all()
     if not zero.any() or (is_diagonal and not section.zero_means):
         return np.ones(len(codes), bool)
-    if not section.zero_means and _stand_at_stations(seconds, zero):
+    if not section.zero_means and (_is_no_outlier(seconds) or _stand_at_stations(seconds, zero)):
         table.warn(
             f"{zero.sum():,} times are 0, and the other times fit with those slots standing at their "
             f'stations; if 0 means that there is no way, set {table.option("zero_means")} to "unreachable", '

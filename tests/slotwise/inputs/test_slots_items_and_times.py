@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+import slotwise
 from slotwise import InputError
 from slotwise.inputs.items import items_table
 from slotwise.inputs.settings.description import TimesSection
@@ -198,6 +199,7 @@ def test_times_become_seconds_from_slots(tmp_path, times, keys, words):
 
 # Four slots on a line, on which the stations are 50 s apart.
 ON_A_LINE = "slot,M1,M2 / a,10,40 / b,20,30 / c,40,10 / d,60,10"
+BY_TWOS = {f"s{n}": 2 * n for n in range(30)}
 FROM_M1 = {"a": 10, "b": 20, "c": 40, "d": 60}
 
 
@@ -209,6 +211,7 @@ FROM_M1 = {"a": 10, "b": 20, "c": 40, "d": 60}
         ("slot,M1,M2 / x,0,7 / y,9,0", "", {"x": 0, "y": 9}, ""),
         (f"{ON_A_LINE} / x,0,50", "", {**FROM_M1, "x": 0}, "standing at their stations"),
         (f"{ON_A_LINE} / x,0,20", "", {**FROM_M1, "x": 600}, "no way"),
+        (f"slot,M1 / {' / '.join(f's{n},{2 * n}' for n in range(30))}", "", BY_TWOS, "standing at"),
         ("slot,M1 / M1,4 / y,9", "", {"M1": 4, "y": 9}, ""),
         (",M1,y / M1,0,9 / y,9,0", "stations_are_slots = true", {"M1": 0, "y": 9}, ""),
         ("slot,M1 / x,0.5 / y,2", "", {"x": 0.5, "y": 2}, "only 2.*`time_unit`"),
@@ -228,6 +231,13 @@ def test_odd_times(tmp_path, times, keys, expected, words):
 def test_a_doubtful_time_is_refused(tmp_path, cell, message):
     with pytest.raises(InputError, match=message):
         loaded(tmp_path, TIMES, AT_M1, times=f"slot,M1 / x,{cell}")
+
+
+def test_a_table_of_times_in_memory_takes_its_keys():
+    demand = pa.table({"item": ["A"], "station": ["M1"]})
+    table = pa.table({"slot": ["x", "y"], "M1": [0, 90]})
+    warehouse = slotwise.Warehouse(demand=demand, times={"file": table, "zero_means": "no-time"})
+    assert warehouse.slots == 2
 
 
 def test_cells_that_hold_times_are_read(tmp_path):

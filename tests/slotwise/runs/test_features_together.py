@@ -44,7 +44,7 @@ class Case:
         )
         self.onward = np.where(from_io, from_io + 4, 0)
         if self.measured:
-            self.seconds = random.integers(1, 20, self.seconds.shape).astype(float)
+            self.seconds = random.integers(0, 20, self.seconds.shape).astype(float)
 
     def warehouse(self):
         stations = ["M0", "M1", "M2"]
