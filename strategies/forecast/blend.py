@@ -13,10 +13,13 @@ from strategies.forecast.evidence import Evidence, shares_of
 _CUTS = (0.5, 0.6, 0.7, 0.8, 0.9)
 # Items times stations for one cut. Beyond this, only a sample of the items is used.
 _MOST_CELLS = 200_000
-# The fit takes a round for every few pairs. Stopping early keeps the weights near even where the
+# The fit takes a round for every few trips. Stopping early keeps the weights near even where the
 # evidence is thin.
-_PAIRS_A_ROUND = 4
+_TRIPS_A_ROUND = 4
 _MOST_ROUNDS = 100
+# The item weights' step grows by this factor while it gains, up to so many steps of plain EM.
+_STEP_GROWTH = 1.5
+_LONGEST_STEP = 100.0
 
 
 class Blend(NamedTuple):
@@ -40,10 +43,11 @@ class Blend(NamedTuple):
 
 
 class _Outcomes(NamedTuple):
-    """The pairs of item and station that were ordered after a cut, and what each predictor had said."""
+    """The items and pairs that were ordered after a cut, and what each predictor had said."""
 
-    trips: Floats  # by pair
-    item: Floats  # item predictor x pair
+    item_trips: Floats
+    item: Floats  # item predictor x item
+    pair_trips: Floats
     station: Floats  # station predictor x pair
     station_total: Floats  # the same, summed over all the stations of the pair's item
 
@@ -60,17 +64,43 @@ def fit_blend(evidence: Evidence, horizon: int) -> Blend:
     so_far = np.cumsum(np.bincount(log.day, log.trips, log.days))
     cuts = {int(np.searchsorted(so_far, share * so_far[-1])) + 1 for share in _CUTS} - {log.days}
     parts = [_outcomes(log, evidence.stations, cut, horizon) for cut in sorted(cuts)]
-    if parts:
-        seen = _Outcomes(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
-        for _ in range(min(_MOST_ROUNDS, len(seen.trips) // _PAIRS_A_ROUND)):
-            item = shares_of(item * _pull(seen.trips, seen.item, item))
-            earned = _pull(seen.trips, seen.station, station)
-            station = station * earned / _pull(seen.trips, seen.station_total, station)
-    return Blend(item, station)
+    if not parts:
+        return Blend(item, station)
+    seen = _Outcomes(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
+    rounds = min(_MOST_ROUNDS, int(seen.pair_trips.sum() / _TRIPS_A_ROUND))
+    for _ in range(rounds):
+        earned = _pull(seen.pair_trips, seen.station, station)
+        station = station * earned / _pull(seen.pair_trips, seen.station_total, station)
+    return Blend(_fit_item_weights(seen, item, rounds), station)
+
+
+def _fit_item_weights(seen: _Outcomes, weights: Floats, rounds: int) -> Floats:
+    """`weights` after some rounds of adaptive overrelaxed EM.
+
+    The predictors are so alike that plain EM would leave weight on those that flatten a steady log.
+    """
+
+    def likelihood(weights: Floats) -> float:
+        blended = np.einsum("k,kp->p", weights, seen.item)
+        return float((seen.item_trips * np.log(np.maximum(blended, 1e-200))).sum())
+
+    step = 1.0
+    best = likelihood(weights)
+    for _ in range(rounds):
+        pull = _pull(seen.item_trips, seen.item, weights)
+        tried = shares_of(weights * (pull / pull.max()) ** step)
+        reached = likelihood(tried)
+        if reached > best:
+            weights = tried
+            best = reached
+            step = min(_STEP_GROWTH * step, _LONGEST_STEP)
+        else:
+            step = 1.0
+    return weights
 
 
 def _pull(trips: Floats, predictors: Floats, weights: Floats) -> Floats:
-    """For each predictor, the sum over pairs of the trips times its prediction over the blend's."""
+    """For each predictor, the sum over outcomes of the trips times its prediction over the blend's."""
     blended = np.einsum("k,kp->p", weights, predictors)
     return np.einsum("kp,p->k", predictors, trips / np.maximum(blended, 1e-200)) + 1e-200
 
@@ -88,7 +118,12 @@ def _outcomes(log: OrderLog, stations: int, cut: int, horizon: int) -> _Outcomes
     for table in evidence.station_predictors(items):
         station.append(table[row, later.station])
         total.append(table.sum(axis=1)[row])
-    item = shares_of(evidence.item_predictors()[:, items])[:, row]
+    item_trips = later.trips_by_item()
+    is_ordered = item_trips > 0
     return _Outcomes(
-        trips=later.trips, item=item, station=np.array(station), station_total=np.array(total)
+        item_trips=item_trips[is_ordered],
+        item=shares_of(evidence.item_predictors()[:, items])[:, is_ordered],
+        pair_trips=later.trips,
+        station=np.array(station),
+        station_total=np.array(total),
     )
