@@ -10,7 +10,7 @@ from islands.methods.building import bounded_method
 from islands.migration import Archipelago
 from islands.plan import SearchSettings, plan_search
 from islands.stop import Stop
-from kinematics.arrays import Floats, Ints, copy_counts
+from kinematics.arrays import Floats, Ints
 from kinematics.crane_time import working_seconds_of
 from kinematics.demand import Demand, sparse_demand, sum_by
 from kinematics.evaluator import travel_by_entry, travel_of
@@ -22,12 +22,10 @@ from strategies.forecast.models import Model, forecast
 from strategies.paper.baselines import Baselines
 from strategies.paper.copy_rule import paper_copies
 from strategies.paper.genetic_algorithm import GeneticParameters
-from strategies.reslotting.budgeted import Budget
 from strategies.space.formulation import formulate
 
-# A fold is judged against its own promise, so its search need not be exact.
+# The closing fold stops as early as the others, so what they all leave undone cancels out.
 _STOP = Stop(generations=24, gap=0.005)
-_STOP_UNDER_A_BUDGET = Stop(generations=4, gap=0.005)
 _ONE_ISLAND = Archipelago(islands=1, migration_interval=1)
 
 
@@ -40,10 +38,6 @@ class BackTest:
     log: OrderLog
     horizon: int  # days
     distances: Floats  # those of `station_distances`
-    copies: str = "optimize"  # or "paper" or "current"
-    busiest: bool = False  # whether the busiest crane is the objective
-    today: Ints | None = None
-    budget: Budget | None = None
 
 
 def run_fold(test: BackTest, cut: int, model: Model) -> FoldScore:
@@ -55,19 +49,20 @@ def run_fold(test: BackTest, cut: int, model: Model) -> FoldScore:
         for name in {model, "blend"}
     }
     layout = _search(test, demand[model])
-    bases = list(layouts_to_beat(test.problem, test.rules, past.demand(), test.today))
+    bases = list(random_layouts(test.problem, test.rules, past))
     promised = savings_of(test.problem.with_demand(demand["blend"]), layout, bases)
     return _score(test, cut, layout, bases, promised)
 
 
-def layouts_to_beat(
-    problem: Problem, rules: Rules, past: Demand, today: Ints | None
-) -> Iterator[Ints]:
-    """Today's layout, or else draws of random storage with the paper's copies for the `past` demand."""
-    if today is not None:
-        return iter([today])
-    baselines = Baselines(problem.with_demand(past), rules, paper_copies(past, rules))
-    return baselines.draws()["random"]
+def random_layouts(problem: Problem, rules: Rules, past: OrderLog) -> Iterator[Ints]:
+    """Draws of random storage, with the paper's copies for the `past` orders.
+
+    Each cut has its own. On a small rack their mean is a point or so off, and with the same draws
+    all folds would be off the same way.
+    """
+    demand = past.demand()
+    baselines = Baselines(problem.with_demand(demand), rules, paper_copies(demand, rules))
+    return baselines.draws(key=[past.days])["random"]
 
 
 def savings_of(problem: Problem, layout: Ints, bases: Sequence[Ints]) -> tuple[float, float]:
@@ -85,28 +80,16 @@ def _saved(ours: float, base: float) -> float:
 
 def _search(test: BackTest, demand: Demand) -> Ints:
     """A layout for `demand`, from a short search on one island."""
-    rules = test.rules
-    today = test.today
-    keeps_copies = test.copies == "current" or (test.copies == "paper" and test.budget is not None)
-    if today is not None and keeps_copies:
-        rules = rules.with_copies(copy_counts(today, demand.item_count))
-    elif test.copies == "paper":
-        rules = rules.with_copies(paper_copies(demand, rules))
-        today = None
-    formulation = formulate(test.problem.with_demand(demand), rules)
-    stop = _STOP_UNDER_A_BUDGET if test.budget else _STOP
+    formulation = formulate(test.problem.with_demand(demand), test.rules)
     settings = SearchSettings(
-        busiest=test.busiest,
-        from_today=today is not None,
-        budget=None if today is None else test.budget,
         parameters=GeneticParameters(population=2),
         operators=("rounding", "annealing"),
         archipelago=_ONE_ISLAND,
-        stop=stop,
+        stop=_STOP,
     )
-    method = bounded_method(plan_search(formulation, settings), formulation, today)
+    method = bounded_method(plan_search(formulation, settings), formulation, None)
     state = method.start()
-    while not stop.reached(state):
+    while not _STOP.reached(state):
         state = run_epoch(method, state, 1)
     return formulation.unlabelled(state.layout)
 
@@ -119,6 +102,9 @@ def _score(
     An item that was not yet known costs what a random slot would, on both sides.
     """
     log = test.log
+    promised_travel, promised_working = promised
+    if cut == log.days:
+        return FoldScore.closing(cut, promised_travel, promised_working)
     stations = test.problem.station_count
     later = log.rows(log.day >= cut)
     new = ~np.isin(later.item, log.item[log.day < cut])
@@ -143,7 +129,6 @@ def _score(
     # Nothing is saved on new items, so a saving counts only for the known ones' share of travel.
     known_share = _saved(by_day(anywhere * new)[: test.horizon].sum(), base[: test.horizon].sum())
     _, working_saved = savings_of(known, layout, bases)
-    promised_travel, promised_working = promised
     return FoldScore(
         cut=cut,
         promised=promised_travel,

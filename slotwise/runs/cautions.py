@@ -5,9 +5,11 @@ import numpy as np
 from kinematics.arrays import Ints, copy_counts
 from slotwise.report.wms_moves import formula_caution
 from slotwise.report.wording import hours
+from slotwise.runs.forecasting import Forecast, date_of
 from slotwise.runs.move_plan import MovePlan
 from slotwise.runs.request import RunRequest
 from slotwise.summary.run import Summary
+from strategies.forecast.steadiness import late_change, quick_turnover
 
 _NOTABLY_BUSIER = 1.005  # the ratio of two busiest cranes' times that is worth a warning
 _CUT_SHORT = {
@@ -18,17 +20,67 @@ _CUT_SHORT = {
 
 
 def cautions(
-    request: RunRequest, layout: Ints, plan: MovePlan | None, summary: Summary
+    request: RunRequest,
+    layout: Ints,
+    plan: MovePlan | None,
+    forecast: Forecast | None,
+    summary: Summary,
 ) -> list[str]:
     """The warnings that a result calls for, a sentence or two each."""
     lines = [
+        _unsteady_log(forecast),
         _no_search(summary),
+        _stray_rows(request, forecast),
         _busier_crane(request, summary),
         _idle_copies(request, layout),
         _long_cycle(request, plan),
         formula_caution(plan.moves, request.stock) if plan and request.stock else None,
     ]
     return [line for line in lines if line]
+
+
+def _unsteady_log(forecast: Forecast | None) -> str | None:
+    """Warns if items come and go quickly, or else if the last weeks look unlike the rest."""
+    if forecast is None or forecast.log is None:
+        return None
+    if turnover := quick_turnover(forecast.log):
+        return (
+            f"items come and go quickly here: {turnover.came:.0%} of the trips in the last "
+            f"{turnover.days:,} days were for items not ordered in the {turnover.days:,} days before, "
+            f"and {turnover.went:.0%} of the trips in those were for items not ordered since. A layout "
+            "soon goes stale, and may save much less than expected: plan to re-slot often."
+        )
+    change = late_change(forecast.log)
+    if change is None:
+        return None
+    lead = f"the last {change.days:,} days look unlike the rest of the log"
+    if change.of == "volume":
+        return (
+            f"{lead}: they had {change.size:.0%} of its trips a day. The hours saved depend on "
+            "which pace lasts. If the export is incomplete there, set `until` under [demand]."
+        )
+    return (
+        f"{lead}: at least {change.size:.0%} of the trips shifted to other {change.of}. The saving depends on "
+        "whether that lasts. Under [demand], `since` leaves out the older orders, and `until` "
+        "the latest."
+    )
+
+
+def _stray_rows(request: RunRequest, forecast: Forecast | None) -> str | None:
+    """Says which days the forecast was made from, if it passed over stray rows around them."""
+    warehouse = request.warehouse
+    whole = warehouse.log if forecast else None
+    if forecast is None or forecast.log is None or whole is None:
+        return None
+    if forecast.log.days == whole.days:
+        return None
+    first = date_of(warehouse, forecast.first_day)
+    last = date_of(warehouse, forecast.first_day + forecast.log.days - 1)
+    return (
+        f"the log runs from {date_of(warehouse, 0)} to {date_of(warehouse, whole.days - 1)}, but has "
+        f"only stray orders outside {first} to {last}, so the forecast passes over those. "
+        "Under [demand], `since` and `until` leave them out altogether."
+    )
 
 
 def _long_cycle(request: RunRequest, plan: MovePlan | None) -> str | None:

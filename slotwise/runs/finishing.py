@@ -66,7 +66,7 @@ def finish_run(
     plan = None if request.stock is None else move_plan(request, labels)
     summary = _summary_of_search(request, ended, layout)
     summary = with_savings(summary, request, layout, ended.baselines, forecast)
-    summary = summary.with_fields(warnings=cautions(request, layout, plan, summary))
+    summary = summary.with_fields(warnings=cautions(request, layout, plan, forecast, summary))
     if plan:
         summary = _with_moves(summary, request, plan)
     if summary.max_moves is not None:

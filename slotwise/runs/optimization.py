@@ -74,6 +74,7 @@ def _with_forecast(
         saver.save_scores_if_due()
 
     forecast = tested_forecast(request, context, pool, saver.scores, on_scores)
+    forecast = saver.resumed_forecast(forecast)
     return replace(request, warehouse=request.warehouse.with_forecast(forecast.demand)), forecast
 
 

@@ -144,12 +144,6 @@ class RunRequest:
         return Budget(options.max_moves, cycle, self._keeps_stock and self.faults is not None)
 
     @property
-    def budget_once_mended(self) -> Budget | None:
-        """The moves that are left to a search that counts them from `mended`, as back-tests do."""
-        budget = self.budget
-        return budget and Budget(budget.moves - self.moves_to_mended, budget.cycle)
-
-    @property
     def accounts(self) -> list[TableReading]:
         """How each of the user's tables was read, the stock list last."""
         stock_list = [self.stock.reading] if self.stock else []

@@ -1,18 +1,17 @@
 """Works out a layout's crane time, and what it saves on past and on later orders."""
 
-import datetime
 import itertools
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from islands.methods.backtest import layouts_to_beat, savings_of
+from islands.methods.backtest import random_layouts, savings_of
 from kinematics.arrays import Ints
 from kinematics.crane_time import crane_time_of
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
-from slotwise.runs.forecasting import Forecast
+from slotwise.runs.forecasting import Forecast, date_of
 from slotwise.runs.request import RunRequest
 from slotwise.summary.run import Summary
 from slotwise.summary.saving import (
@@ -74,11 +73,15 @@ def with_savings(
     orders: Orders = "forecast" if warehouse.is_forecast else "past"
     if forecast:
         is_tested = forecast.folds and not forecast.untested
-        expected = _expected(request, layout, forecast, share) if is_tested else None
-        summary = summary.with_fields(forecast=_account_of(request, forecast), expected=expected)
+        expected = _expected(request, layout, forecast) if is_tested else None
         if expected:
+            # The headline never claims more than the summary's own tables show.
+            expected = expected.with_fields(
+                working_percent=min(expected.working_percent, 100 * share)
+            )
             share = expected.working_percent / 100
             orders = "later"
+        summary = summary.with_fields(forecast=_account_of(request, forecast), expected=expected)
     return summary.with_fields(saving=_saving(request, orders, share, base))
 
 
@@ -108,24 +111,26 @@ def _saving(request: RunRequest, orders: Orders, share: float, base: float) -> S
     return Saving(against=_against(request), orders=orders, forks_counted=forks_counted, **figures)
 
 
-def _expected(request: RunRequest, layout: Ints, forecast: Forecast, working: float) -> Expected:
-    """The saving to expect on later orders: the forecast's promise, corrected by the back-tests.
-
-    `working` is the share of working time that the summary's own tables show as saved.
-    """
-    warehouse = request.warehouse
+def _expected(request: RunRequest, layout: Ints, forecast: Forecast) -> Expected:
+    """The saving to expect on later orders: the layout's promise, corrected by the back-tests."""
+    problem = request.warehouse.problem
     horizon = forecast.horizon
-    assert forecast.blend is not None and horizon is not None
-    bases = layouts_to_beat(
-        warehouse.problem, request.policy_rules, warehouse.past.demand, request.today
-    )
-    on_forecast = warehouse.problem.with_demand(forecast.blend)
-    promised, promised_working = savings_of(on_forecast, layout, list(bases))
-    expected = folds.expect(forecast.folds, horizon, promised, min(promised_working, working))
+    closing = forecast.closing
+    assert forecast.blend and forecast.log and horizon and closing
+    if request.today is None:
+        bases = list(random_layouts(problem, request.policy_rules, forecast.log))
+    else:
+        bases = [request.today]
+    promised, promised_working = savings_of(problem.with_demand(forecast.blend), layout, bases)
+    expected = folds.expect(forecast.folds, closing, horizon, promised, promised_working)
     new_trips = sum(fold.new_trips[:horizon].sum() for fold in forecast.folds)
     trips = sum(fold.trips[:horizon].sum() for fold in forecast.folds)
+    fading = []
     borders = folds.ages(min(2 * horizon, len(forecast.folds[0].travel)))
-    fading = zip(itertools.pairwise(borders), folds.fading(forecast.folds, borders), strict=True)
+    for first, end in itertools.pairwise(borders):
+        saving = folds.expect_at_age(forecast.folds, closing, slice(first, end), promised)
+        if saving is not None:
+            fading.append(SavingAtAge(from_day=first, to_day=end, saving_percent=100 * saving))
     return Expected(
         against=_against(request),
         saving_percent=100 * expected.saving,
@@ -135,32 +140,22 @@ def _expected(request: RunRequest, layout: Ints, forecast: Forecast, working: fl
         working_percent=100 * expected.working,
         horizon_days=horizon,
         new_item_trips_percent=float(100 * new_trips / trips) if trips else 0.0,
-        fading=[
-            SavingAtAge(
-                from_day=first, to_day=end, saving_percent=100 * promised * folds.credited(kept)
-            )
-            for (first, end), kept in fading
-            if not np.isnan(kept)
-        ],
+        fading=fading,
     )
 
 
 def _account_of(request: RunRequest, forecast: Forecast) -> ForecastAccount:
     """The summary's record of the forecast: its model, and what each fold promised and delivered."""
-    first_day = request.warehouse.past.reading["first_day"]
     horizon = forecast.horizon or 0
-
-    def date_of(day: int) -> str:
-        return str(datetime.date.fromisoformat(first_day) + datetime.timedelta(day))
-
     return ForecastAccount(
         model=forecast.model,
         horizon_days=forecast.horizon,
         untested=forecast.untested,
         sampled_items=forecast.sampled_items,
+        closing_promise_percent=100 * forecast.closing.promised if forecast.closing else None,
         folds=[
             Fold(
-                first_day=date_of(fold.cut),
+                first_day=date_of(request.warehouse, forecast.first_day + fold.cut),
                 days=min(horizon, len(fold.travel)),
                 promised_percent=100 * fold.promised,
                 delivered_percent=100 * fold.delivered(horizon),

@@ -62,6 +62,10 @@ class ForecastAccount(Record):
     untested: str | None = required("Why no saving can be expected, if none can.")
     sampled_items: int | None = required("How many items the back-tests had, if not all.")
     folds: list[Fold] = required("The back-tests.")
+    closing_promise_percent: float | None = optional(
+        "What a back-test's search promises when it has the whole log. Where this is given, "
+        "it and the back-tests are against random storage, whatever the run's options."
+    )
 
 
 class SavingAtAge(Record):
@@ -77,8 +81,8 @@ class Expected(Record):
 
     against: Against = required(_AGAINST)
     saving_percent: float = required("The saving to expect.")
-    low_percent: float = required("The low end of its range.")
-    high_percent: float = required("The high end of its range.")
+    low_percent: float = required("The low end of a range that holds four times in five.")
+    high_percent: float = required("The high end of that range.")
     promised_percent: float = required("The saving on the forecast itself.")
     working_percent: float = required("The share of the cranes' working time to expect.")
     horizon_days: int = required("Over how many days.")

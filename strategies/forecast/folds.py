@@ -1,11 +1,12 @@
 """Where a back-test cuts a log, which model its folds choose, and what saving they let us expect.
 
-A fold makes a layout from the orders before a cut, and scores it on those after. Its promise is
-the saving on its forecast; what it delivers is the saving on the later orders. The horizon is the
+A fold makes a layout from the orders before a cut, and scores it on those after, against random
+storage. Its promise is the saving on its forecast; what it delivers is the saving on the later
+orders. The closing fold is cut at the log's end, so it has only a promise. The horizon is the
 number of days for which a layout is to serve.
 """
 
-import itertools
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -28,16 +29,12 @@ _LEAST_ROWS_LEARNT = 50
 _LEAST_ROWS_TESTED = 20
 # A layout's life is judged in so many spans.
 _AGES = 6
-# Folds are never taken to have kept more than this share of their promise.
-_MOST_KEPT = 1.1
-# Folds learn from less than the final layout does, so part of their shortfall is given back.
-_GIVEN_BACK = 0.4
-# It is worse to promise too much than too little.
-_CAUTION = 0.97
+# By number of folds: the 90% point of Student's t, so that a range holds four times in five.
+_STUDENTS_T = {3: 1.886, 4: 1.638, 5: 1.533}
 
 
 class FoldScore(NamedTuple):
-    """A layout made from the orders before `cut`, against today's layout or random storage.
+    """A layout made from the orders before `cut`, against random storage.
 
     Savings are shares. The promised ones are on the blend's forecast, whichever model was used.
     """
@@ -52,17 +49,38 @@ class FoldScore(NamedTuple):
     trips: Floats
     new_trips: Floats  # of items that had no order before the cut
 
+    @classmethod
+    def closing(cls, cut: int, promised: float, promised_working: float) -> "FoldScore":
+        """The score of a fold with no day after its cut."""
+        no_days = np.empty(0)
+        return cls(
+            cut=cut,
+            promised=promised,
+            promised_working=promised_working,
+            delivered_working=0.0,
+            base_travel=no_days,
+            travel=no_days,
+            trips=no_days,
+            new_trips=no_days,
+        )
+
     def delivered(self, days: int) -> float:
         """The share of travel that was saved in the first `days` days after the cut."""
         base = self.base_travel[:days].sum()
         return float(1 - self.travel[:days].sum() / base) if base else 0.0
+
+    def standard_error(self, days: int) -> float:
+        """That of `delivered(days)`, if each day's orders were drawn on their own."""
+        base = self.base_travel[:days]
+        surprise = self.travel[:days] - (1 - self.delivered(days)) * base
+        return float(np.sqrt((surprise**2).sum()) / base.sum()) if base.any() else 0.0
 
 
 class Expectation(NamedTuple):
     """The savings to expect on later orders, as shares."""
 
     saving: float  # of travel
-    low: float  # the likely range of `saving`
+    low: float  # the range that should hold four times in five
     high: float
     working: float  # of the cranes' working time
 
@@ -110,58 +128,61 @@ def choose_model(scores: Mapping[Model, Sequence[FoldScore]], horizon: int, befo
     return max(winners, key=lambda model: delivered[model].mean(), default=MODELS[0])
 
 
-def fading(folds: Sequence[FoldScore], borders: Sequence[int]) -> Floats:
-    """For each span of days between `borders`, the share of their promise that the folds kept.
-
-    Days count from each fold's cut. It is NaN where nothing was promised.
-    """
-    kept = []
-    for first, end in itertools.pairwise(borders):
-        base = np.array([fold.base_travel[first:end].sum() for fold in folds])
-        saved = base - [fold.travel[first:end].sum() for fold in folds]
-        promised = (base * [fold.promised for fold in folds]).sum()
-        kept.append(saved.sum() / promised if promised > 1e-9 * base.sum() else np.nan)
-    return np.clip(kept, -1, _MOST_KEPT)
-
-
-def credited(kept: float) -> float:
-    """The share of its promise that the final layout should keep, if the folds kept so much of theirs."""
-    return float(_CAUTION * (kept + _GIVEN_BACK * max(kept, 0) * (1 - kept)))
-
-
 def ages(days: int) -> list[int]:
-    """The borders that divide `days` days into a few even spans, for `fading`."""
+    """The borders that divide `days` days into a few even spans, for `expect_at_age`."""
     return np.unique(np.linspace(0, days, _AGES + 1).round().astype(int)).tolist()
 
 
 def expect(
-    folds: Sequence[FoldScore], horizon: int, promised: float, promised_working: float
+    folds: Sequence[FoldScore],
+    closing: FoldScore,
+    horizon: int,
+    promised: float,
+    promised_working: float,
 ) -> Expectation:
-    """What the final layout should save: its promise, cut by what the folds fell short of theirs.
+    """What a layout should save over the horizon, if it has these promises of travel and working time.
 
-    Late folds see only a layout's first days, so each age is judged by the folds that reach it.
+    For the closing fold's layout, that is the mean of what the folds delivered. Early folds learn
+    from less and late ones see only a layout's best days, and the two errors about cancel. Another
+    layout falls short of its promise by its part of the closing fold's shortfall.
     """
-    borders = ages(horizon)
-    by_age = fading(folds, borders)
-    known = ~np.isnan(by_age)
-    kept = float(np.average(by_age[known], weights=np.diff(borders)[known])) if known.any() else 0.0
-    promises = np.array([fold.promised for fold in folds])
-    delivered = np.array([fold.delivered(horizon) for fold in folds])
-    scale = min(abs(promised) / max(float(promises.mean()), 1e-9), 2.0)
-    scatter = scale * float(np.std(delivered - kept * promises, ddof=1))
-    kept = credited(kept)
-    # A layout that promises a loss is not helped by drift.
-    saving = min(promised, kept * promised) if promised < 0 else kept * promised
-    margin = 0.9 * scatter + 0.06 * abs(promised)
-    high = min(saving + margin + max(promised - saving, 0) / 2, 1.0)
-    shares = np.divide(delivered, promises, out=np.ones(len(folds)), where=promises > 1e-9)
-    # The working time that each fold saved beyond the share of its promise that it kept in travel.
-    beyond = [
-        fold.delivered_working - share * fold.promised_working
-        for fold, share in zip(folds, shares, strict=True)
-    ]
-    expected_share = saving / promised if promised else 1
-    working = promised_working * expected_share + scale * float(np.mean(beyond))
+    delivered = np.mean([fold.delivered(horizon) for fold in folds])
+    delivered_working = np.mean([fold.delivered_working for fold in folds])
+    part = _part(promised, closing)
+    saving = float(promised - part * (closing.promised - delivered))
+    working = float(promised_working - part * (closing.promised_working - delivered_working))
+    # Near the best layout, a gain grows with the square of a change, and its risk with the change.
+    margin = _margin(folds, closing, horizon) * math.sqrt(_part(abs(promised), closing))
     return Expectation(
-        saving=saving, low=saving - margin, high=high, working=min(float(working), promised_working)
+        saving=saving, low=saving - margin, high=min(saving + margin, 1.0), working=working
     )
+
+
+def expect_at_age(
+    folds: Sequence[FoldScore], closing: FoldScore, age: slice, promised: float
+) -> float | None:
+    """As `expect`, the travel saved on some days after re-slotting. None if no fold had orders then."""
+    base = sum(fold.base_travel[age].sum() for fold in folds)
+    if not base:
+        return None
+    delivered = 1 - sum(fold.travel[age].sum() for fold in folds) / base
+    return float(promised - _part(promised, closing) * (closing.promised - delivered))
+
+
+def _part(promised: float, closing: FoldScore) -> float:
+    """A promise over that of the closing fold, from 0 to 1."""
+    if promised <= 0:
+        return 0.0
+    return promised / max(promised, closing.promised)
+
+
+def _margin(folds: Sequence[FoldScore], closing: FoldScore, horizon: int) -> float:
+    """Half the width of Student's prediction interval for what one more fold would deliver.
+
+    The folds overlap, so their scatter misses two things, which are added to it: the luck of the
+    days that they share, and how far the promise has moved since their cuts.
+    """
+    scatter = np.var([fold.delivered(horizon) for fold in folds], ddof=1)
+    luck = np.mean([fold.standard_error(horizon) ** 2 for fold in folds])
+    moved = (closing.promised - np.mean([fold.promised for fold in folds])) ** 2
+    return _STUDENTS_T[len(folds)] * math.sqrt((scatter + luck + moved) * (1 + 1 / len(folds)))

@@ -18,7 +18,6 @@ class ScaleModel(NamedTuple):
     items: Ints  # their numbers in the whole warehouse
     rules: Rules
     layout: Ints
-    share: float  # of all the items
 
 
 def scale_model(rules: Rules, layout: Ints, use: Floats, most_items: int) -> ScaleModel:
@@ -27,7 +26,7 @@ def scale_model(rules: Rules, layout: Ints, use: Floats, most_items: int) -> Sca
     They bring their slots in `layout`, so the rules can still hold.
     """
     if len(use) <= most_items:
-        return ScaleModel(np.arange(len(use)), rules, layout, 1.0)
+        return ScaleModel(np.arange(len(use)), rules, layout)
     share = most_items / len(use)
     ranks = ((np.arange(most_items) + 0.5) / share).astype(int)
     items = np.sort(np.argsort(-use, kind="stable")[ranks])
@@ -42,4 +41,4 @@ def scale_model(rules: Rules, layout: Ints, use: Floats, most_items: int) -> Sca
         fixed=np.where(kept, pinned_or_free, BLOCKED).astype(np.int32),
         most_in_all=int((sample != EMPTY).sum()) + spare,
     )
-    return ScaleModel(items, scaled, sample, share)
+    return ScaleModel(items, scaled, sample)

@@ -67,13 +67,16 @@ class Baselines:
             "abc": self.abc(shares, lots),
         }
 
-    def draws(self, shares: Sequence[float] = ABC_SHARES) -> dict[str, Iterator[Ints]]:
+    def draws(
+        self, shares: Sequence[float] = ABC_SHARES, key: Sequence[int] = ()
+    ) -> dict[str, Iterator[Ints]]:
         """For each policy, the layouts over which its travel is averaged.
 
-        They are drawn from fixed seeds, so every run quotes the same means.
+        They are drawn from fixed seeds, so every run quotes the same means. Another `key` gives
+        other draws.
         """
         count = min(max(_SLOTS_DRAWN // self._problem.slot_count, 2), _MOST_SEEDS)
-        seeds = [generator_for(seed) for seed in range(count)]
+        seeds = [generator_for(*key, seed) for seed in range(count)]
         # ABC goes on where random left each stream, so they must be drawn in this order.
         return {
             "random": map(self.random, seeds),

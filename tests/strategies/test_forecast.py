@@ -5,18 +5,20 @@ from kinematics.orders import DAYS_A_MONTH, order_log
 from strategies.feasibility.placement import Room
 from strategies.forecast.condensing import condense
 from strategies.forecast.evidence import Evidence
-from strategies.forecast.folds import FoldScore, choose_model, cuts_of, expect
+from strategies.forecast.folds import FoldScore, choose_model, cuts_of, expect, expect_at_age
 from strategies.forecast.models import MODELS, forecast
 from strategies.forecast.scale_model import scale_model
+from strategies.forecast.steadiness import late_change, quick_turnover
+from strategies.forecast.strays import busy_days, within
 from strategies.paper.baselines import Baselines
-from tests.logs import DAYS, synthetic_log
+from tests.logs import DAYS, steady_orders, synthetic_log, with_short_lives
 from tests.support import assert_obeys, random_problem, random_rules
 
 APART = np.abs(np.arange(8.0)[:, None] - np.arange(8))
 
 
-def log_of(item, station, day, items=60):
-    return order_log(*map(np.asarray, (item, station, day)), None, DAYS, np.ones(items, bool))
+def log_of(item, station, day, items=60, days=DAYS):
+    return order_log(*map(np.asarray, (item, station, day)), None, days, np.ones(items, bool))
 
 
 def dense(demand):
@@ -31,6 +33,74 @@ def test_recent_orders_count_more(model):
     trips = dense(forecast(log_of(days // 240, 7 * (days // 240), days, 2), model, 30, APART, 9))
     assert trips[1, 7] > 3 * trips[0].sum()
     assert trips.sum() == pytest.approx(DAYS_A_MONTH)
+
+
+@pytest.mark.parametrize("days", [21, 90, 360])
+@pytest.mark.parametrize(
+    "a_day",
+    [[[5], [2], [1]], [[9, 1, 0], [0, 2, 0], [1, 0, 3]], [[60 // n] for n in range(1, 61)]],
+    ids=["one station", "three stations", "a long tail"],
+)
+def test_a_steady_log_forecasts_itself(a_day, days):
+    log = log_of(*steady_orders(a_day, days), items=len(a_day), days=days)
+    trips = dense(forecast(log, "blend", days // 3, APART, 90))
+    past = dense(log.demand())
+    totals = past.sum(axis=1, keepdims=True)
+    assert trips.sum(axis=1, keepdims=True) == pytest.approx(totals, rel=0.02)
+    assert trips / totals == pytest.approx(past / totals, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("strays", "busy"),
+    [
+        ([], range(100, 190)),
+        ([219], range(100, 190)),
+        ([200, 215, 216, 300], range(100, 190)),
+        ([0, 219], range(100, 190)),
+        ([192], range(100, 193)),
+    ],
+)
+def test_stray_rows_do_not_stretch_a_log(strays, busy):
+    item, _, day = steady_orders([[5], [2], [1]], 90)
+    day = np.append(day + 100, strays).astype(int)
+    first = day.min()
+    item = np.pad(item, (0, len(strays)))
+    log = log_of(item, 0 * item, day - first, days=day.max() - first + 1)
+    assert busy_days(log) == range(busy.start - first, busy.stop - first)
+
+
+def test_a_log_by_month_has_no_stray_rows():
+    item, station, month = steady_orders([[5]] * 20, 12)
+    assert busy_days(log_of(item, station, 30 * month)) == range(DAYS)
+
+
+def test_an_item_with_only_a_stray_row_stays_listed():
+    log = order_log(np.arange(2), np.zeros(2, int), np.array([3, 50]), None, 51, np.zeros(2, bool))
+    kept = within(log, range(3, 10))
+    assert (kept.day.tolist(), kept.days, kept.listed.tolist()) == ([0], 7, [False, True])
+
+
+@pytest.mark.parametrize("size", [(10, 3, 3000), (60, 8, 3000), (600, 8, 1500), (150, 40, 20_000)])
+def test_steady_logs_show_no_sign_of_change(size):
+    for seed in range(10):
+        log = log_of(*synthetic_log(seed, 0, *size), items=size[0])
+        assert (quick_turnover(log), late_change(log)) == (None, None)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_items_that_come_and_go_are_noticed(seed):
+    turnover = quick_turnover(log_of(*with_short_lives(synthetic_log(seed, 0), seed), items=300))
+    assert turnover.days == DAYS // 3
+    assert max(turnover.came, turnover.went) > 0.2
+
+
+def test_last_weeks_unlike_the_rest_are_noticed():
+    item, station, day = synthetic_log(0, 0)
+    is_late = day >= DAYS - 35
+    assert late_change(log_of(np.where(is_late, 59 - item, item), station, day)).of == "items"
+    assert late_change(log_of(item, np.where(is_late, 0, station), day)).of == "stations"
+    busier = late_change(log_of(*(np.repeat(own, 1 + 2 * is_late) for own in (item, station, day))))
+    assert (busier.of, busier.size) == ("volume", pytest.approx(3, rel=0.2))
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -77,9 +147,35 @@ def test_a_model_is_chosen_only_on_orders_before_the_day_asked():
     assert [choose_model(scores, 5, before) for before in (1, 2, 3)] == ["blend", "blend", "counts"]
 
 
-def test_late_folds_do_not_hide_the_fading_that_early_ones_saw():
-    expected = expect([fold(0, 0.5, 0.0), fold(1, 0.5), fold(1, 0.5)], 2, 0.5, 0.5)
-    assert expected.low < 0.25 < expected.saving < 0.3 < expected.high
+FOLDS = [fold(0, 0.4, 0.2), fold(1, 0.4), fold(1, 0.5)]
+CLOSING = FoldScore.closing(2, promised=0.5, promised_working=0.5)
+
+
+def test_the_expectation_is_the_mean_of_the_folds_in_students_range():
+    expected = expect(FOLDS, CLOSING, 2, 0.5, 0.5)
+    scatter = 0.1**2
+    luck = (0.1**2 + 0.1**2) / 2**2 / 3
+    margin = 1.886 * np.sqrt((scatter + luck) * 4 / 3)
+    assert expected == pytest.approx((0.4, 0.4 - margin, 0.4 + margin, 0.4))
+
+
+def test_a_promise_that_has_moved_widens_the_range():
+    usual = expect(FOLDS, CLOSING, 2, 0.5, 0.5)
+    moved = expect(FOLDS, CLOSING._replace(promised=0.7), 2, 0.7, 0.5)
+    assert moved.saving == pytest.approx(usual.saving)
+    assert moved.low < usual.low - 0.1
+
+
+@pytest.mark.parametrize(("promised", "saving"), [(0.7, 0.6), (0.1, 0.08), (0, 0), (-0.1, -0.1)])
+def test_another_layout_bears_its_part_of_the_shortfall(promised, saving):
+    expected = expect(FOLDS, CLOSING, 2, promised, promised)
+    assert expected.saving == pytest.approx(saving)
+    assert (expected.low < expected.high) == (promised != 0)
+
+
+def test_each_age_is_judged_by_the_folds_that_reach_it():
+    by_age = [expect_at_age(FOLDS, CLOSING, slice(day, day + 1), 0.5) for day in range(3)]
+    assert by_age == [pytest.approx(1.3 / 3), pytest.approx(0.2), None]
 
 
 def test_every_cut_leaves_orders_on_both_sides():

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from kinematics.demand import Demand
 from slotwise.inputs.settings.search_options import LOCAL_OPTIONS, STOP_OPTIONS
 from slotwise.runs.request import RunRequest
 
@@ -51,13 +52,12 @@ def fingerprint_of(request: RunRequest) -> dict[str, Any]:
     }
 
 
-def forecast_print(request: RunRequest) -> dict[str, str]:
-    """The fingerprint's entry for the forecast. It is empty if the run makes none.
+def forecast_print(forecast: Demand) -> dict[str, str]:
+    """The fingerprint's entry for the forecast.
 
     The forecast follows from the inputs and from how far the back-tests got, so it is no input.
     """
-    is_made = request.options.forecast == "auto"
-    return {FORECAST: _digest(None, *request.warehouse.usage.demand)} if is_made else {}
+    return {FORECAST: _digest(None, *forecast)}
 
 
 def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:

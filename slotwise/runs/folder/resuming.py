@@ -5,6 +5,7 @@ import functools
 import time
 import tomllib
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from slotwise.runs.folder.checkpoints import (
     saved_checkpoints,
     write_checkpoint,
 )
+from slotwise.runs.folder.earlier_forecast import earlier_forecast
 from slotwise.runs.folder.earlier_options import stored_options, with_earlier_options
 from slotwise.runs.folder.fingerprint import FORECAST, differences, fingerprint_of, forecast_print
 from slotwise.runs.folder.run_files import (
@@ -31,6 +33,7 @@ from slotwise.runs.folder.run_files import (
     read_summary,
 )
 from slotwise.runs.folder.writing import check_folder, write_run
+from slotwise.runs.forecasting import Forecast
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.storage.output import Output, open_output
 from slotwise.storage.places import PathLike
@@ -141,10 +144,21 @@ class Checkpointer:
         """Saves the back-tests' `scores` so far, beside any state that was resumed."""
         self.save_if_due(lambda: self._state)
 
+    def resumed_forecast(self, forecast: Forecast) -> Forecast:
+        """`forecast`, with the demand that the resumed search had if the same model made that.
+
+        Another release may forecast otherwise from the same log, and the search would be lost.
+        """
+        if not (self._output and self._state) or forecast_print(forecast.demand) == self._forecast:
+            return forecast
+        earlier = earlier_forecast(self._output.folder, forecast.model, self._forecast)
+        return forecast if earlier is None else replace(forecast, demand=earlier)
+
     def start_search(self, request: RunRequest) -> State | None:
         """The state to go on from, or None to start afresh. `request` must have its forecast."""
         earlier = self._forecast
-        self._forecast = forecast_print(request)
+        is_made = request.options.forecast == "auto"
+        self._forecast = forecast_print(request.warehouse.usage.demand) if is_made else {}
         self._due = 0.0
         if self._state and earlier != self._forecast:
             self._observer.note(

@@ -45,15 +45,20 @@ def test_the_expected_saving_is_near_the_later_one(seed, drift):
 
 
 @pytest.mark.parametrize(
-    ("log", "by_counts"), [("jobshop", 26.6), ("scms", 42.1), ("vending", 32.0)]
+    ("log", "saved"),
+    [("jobshop", 28.4), ("scms", 50.5), ("vending", 38.7), ("pharmacy", 37.0), ("moulding", 22.3)],
 )
-def test_real_logs_scored_by_the_outside_script(log, by_counts, tmp_path):
+def test_real_logs_scored_by_the_outside_script(log, saved, tmp_path):
     file = support.shared("logs", log, "warehouse.toml")
     summary = slotwise.optimize(file, out=tmp_path, **AUTO).summary
     command = [sys.executable, "-B", support.shared("later.py"), file, tmp_path / "layout.parquet"]
     later = float(subprocess.check_output(command))
-    assert later > by_counts - 1
-    assert summary["expected"]["saving_percent"] < later + 5
+    assert later > saved - 1
+    if log == "moulding":
+        assert summary["warnings"][0].startswith("items come and go quickly")
+    else:
+        assert summary["expected"]["low_percent"] < later < summary["expected"]["high_percent"]
+        assert not any("come and go" in line or "unlike" in line for line in summary["warnings"])
     scored = support.outside_score(tmp_path / "warehouse.toml", tmp_path / "layout.parquet")
     assert scored == pytest.approx(summary["travel_s"], rel=1e-12)
 
@@ -171,9 +176,10 @@ def test_no_saving_is_invented(dated, tmp_path, usage, flags, words):
         *flags,
     )
     assert done.returncode == 0, done.stderr
-    assert "No expected saving can be given" in done.stdout
-    assert words in done.stdout
-    assert json.loads((tmp_path / "run/summary.json").read_text())["expected"] is None
+    summary = json.loads((tmp_path / "run/summary.json").read_text())
+    assert summary["expected"] is None
+    assert words in summary["forecast"]["untested"]
+    assert (words if summary["searched"] else "did not search") in done.stdout
 
 
 def test_without_a_forecast_the_first_lines_say_what_the_figure_is(small, tmp_path):
@@ -181,7 +187,7 @@ def test_without_a_forecast_the_first_lines_say_what_the_figure_is(small, tmp_pa
         "optimize", small, "--out", tmp_path / "run", "--address", "inline"
     ).stdout.splitlines()
     assert "crane hours a month on past orders" in lines[0]
-    assert "--forecast auto" in lines[1]
+    assert "--forecast auto" in lines[0]
     assert "Fork time is left out" in lines[2]
     assert lines[3].startswith("Travel")
 
