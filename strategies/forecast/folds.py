@@ -31,6 +31,9 @@ _LEAST_ROWS_TESTED = 20
 _AGES = 6
 # By number of folds: the 90% point of Student's t, so that a range holds four times in five.
 _STUDENTS_T = {3: 1.886, 4: 1.638, 5: 1.533}
+# A small promise is less sure for its size: the range shrinks only by this power of it. It is fitted
+# to the benchmarks' logs, and matters only where a layout promises less than the closing fold's.
+_RANGE_POWER = 1 / 3
 
 
 class FoldScore(NamedTuple):
@@ -151,8 +154,7 @@ def expect(
     part = _part(promised, closing)
     saving = float(promised - part * (closing.promised - delivered))
     working = float(promised_working - part * (closing.promised_working - delivered_working))
-    # Near the best layout, a gain grows with the square of a change, and its risk with the change.
-    margin = _margin(folds, closing, horizon) * math.sqrt(_part(abs(promised), closing))
+    margin = _margin(folds, closing, horizon) * _part(abs(promised), closing) ** _RANGE_POWER
     return Expectation(
         saving=saving, low=saving - margin, high=min(saving + margin, 1.0), working=working
     )
