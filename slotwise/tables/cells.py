@@ -105,12 +105,12 @@ def _encoded_by_hour(values: pa.Array) -> pa.DictionaryArray:
     """Encodes texts with all that follows their first colon replaced by 00."""
     colons = pc.min_max(pc.find_substring(values, ":")).as_py()
     if colons["min"] == colons["max"] and (colons["min"] or 0) > 0:
-        heads = pc.binary_slice(values.cast(pa.binary()), 0, colons["min"] + 1).cast(pa.string())
+        heads = pc.binary_slice(values.cast(pa.binary()), 0, colons["min"] + 1)
     else:
         heads = pc.replace_substring_regex(values, "(?s):.*", ":")
     short = pc.dictionary_encode(heads, null_encoding="encode")
     return pa.DictionaryArray.from_arrays(
-        short.indices, pc.replace_substring(short.dictionary, ":", ":00")
+        short.indices, pc.replace_substring(short.dictionary.cast(pa.string()), ":", ":00")
     )
 
 

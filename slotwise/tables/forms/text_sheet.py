@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import functools
 import io
 import itertools
 import re
@@ -33,7 +34,12 @@ _FENCE = re.compile(r"```\w*\s*")  # around a table that was copied from a chat 
 _MOST_STRAY_NULS = 3  # with more at its start, a file is no text at all
 
 
-def _count(chunk: bytes, character: str) -> int:
+def _is_ascii(chunk: bytearray) -> bool:
+    """Quicker than `bytearray.isascii`."""
+    return bool(np.frombuffer(chunk, np.uint8).max() < 128)
+
+
+def _count(chunk: bytes | bytearray, character: str) -> int:
     """How often a character is in the chunk. Several times as fast as `bytes.count`."""
     return int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord(character)))
 
@@ -82,22 +88,26 @@ class TextSheet:
         """Counts the file's quotes, and returns its start and a sample of lines that are not ASCII."""
         foreign = b""
         self._quotes = 0
+        self._is_ascii = True
         with self._file.open() as source, self._file.reading():
             self._size = source.size()
             start = source.read(_CHUNK_BYTES)
-            chunk = start
+            # One buffer is filled again and again, which is far quicker than a new one each time.
+            chunk = bytearray(start)
             wanted = 0 if marked_encoding(start[:4096]) else _SAMPLE_BYTES
             while chunk:
                 if b'"' in chunk:
                     self._quotes += _count(chunk, '"')
-                if len(foreign) < wanted and not chunk.isascii():
+                is_ascii = _is_ascii(chunk)
+                self._is_ascii &= is_ascii
+                if len(foreign) < wanted and not is_ascii:
                     # A chunk may start and end within a line.
-                    first = 0 if chunk is start else 1
+                    first = 0 if source.tell() == len(start) else 1
                     end = None if source.tell() == self._size else -1
                     whole = chunk.splitlines()[first:end]
                     kept = itertools.islice((line for line in whole if not line.isascii()), 5000)
                     foreign += b"\n".join(kept) + b"\n"
-                chunk = source.read(_CHUNK_BYTES)
+                del chunk[source.readinto(chunk) :]
         return start[:4096], foreign
 
     def lines(self) -> Iterator[str]:
@@ -232,7 +242,9 @@ class TextSheet:
             ),
             pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=quoted),
             pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), include_columns=chosen
+                column_types=dict.fromkeys(names, pa.string()),
+                include_columns=chosen,
+                check_utf8=not self._is_ascii,
             ),
         )
         columns = columns_of_batches(
@@ -249,20 +261,28 @@ class TextSheet:
             rows = itertools.islice(self._rows(), header + 1, header + 1 + 5 * SCATTERED_ROWS)
             return [row for _, row in rows]
         lines = []
-        with self._file.open() as source, self._file.reading():
-            for start in (
-                np.linspace(0, self._size - _RUN_BYTES, _SAMPLED_RUNS).astype(int).tolist()
-            ):
-                source.seek(start)
-                text = source.read(_RUN_BYTES).decode(self._encoding, "replace")
-                # A run may start and end within a line.
-                lines += text.splitlines()[1 if start else self._line_of(header) : -1]
+        for number, run in enumerate(self._runs):
+            # A run may start and end within a line.
+            lines += run.splitlines()[1 if number else self._line_of(header) : -1]
         width = len(self.top[header])
         found: list[list[str]] = []
         for line in lines:
             with contextlib.suppress(csv.Error):
                 found += csv.reader([line], delimiter=self.delimiter, skipinitialspace=True)
         return [row for row in found if len(row) == width]
+
+    @functools.cached_property
+    def _runs(self) -> list[str]:
+        """Short stretches of the text, at even distances from its start to its end."""
+        starts = np.linspace(0, self._size - _RUN_BYTES, _SAMPLED_RUNS).astype(int).tolist()
+        runs = []
+        with self._file.open() as opened, self._file.reading():
+            # Behind a URI each read is a request, so a small file is taken in one.
+            source = io.BytesIO(opened.read(self._size)) if self._size <= _CHUNK_BYTES else opened
+            for start in starts:
+                source.seek(start)
+                runs.append(source.read(_RUN_BYTES).decode(self._encoding, "replace"))
+        return runs
 
     def place(self, row: int) -> str:
         with contextlib.suppress(InputError):
