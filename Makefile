@@ -5,8 +5,9 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
 PACKAGES := slotwise islands strategies kinematics
-# A file's tests share their servers, so they stay in one process.
-PYTEST := -m pytest --numprocesses 2 --dist loadfile $(TESTS)
+# A file's tests share their servers, so they stay in one process. Many wait for a server, so three
+# processes keep two cores busy.
+PYTEST := -m pytest --numprocesses 3 --dist loadfile $(TESTS)
 
 # The newest that Ray has a wheel for.
 NEWEST_PYTHON ?= python3.14

@@ -42,9 +42,17 @@ def test_commands_flags_and_python_names_remain(name):
             assert set(promised) <= set(today[owner]), owner
 
 
-@pytest.mark.parametrize(
-    ("name", "command"), [(name, line) for name in RELEASES for line in promises(name)["json"]]
-)
+def distinct_json_promises():
+    """Each release and command, but for those whose keys an earlier one in the list also promises."""
+    promised = {}
+    for name in RELEASES:
+        for command, keys in promises(name)["json"].items():
+            if not set(keys) <= promised.setdefault(command, set()):
+                promised[command] |= set(keys)
+                yield name, command
+
+
+@pytest.mark.parametrize(("name", "command"), list(distinct_json_promises()))
 def test_json_keys_remain(name, command, tmp_path):
     folder = writable_copy(Path(__file__).parent / name, tmp_path)
     printed = support.slotwise_json(*command.split(), cwd=folder)

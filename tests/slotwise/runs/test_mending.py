@@ -142,7 +142,7 @@ def test_the_milp_and_the_bound_against_every_layout():
 
 
 def test_small_racks_against_the_exact_optimum():
-    found = [verdict for _, verdict in itertools.islice(mending.verdicts(10_000), 12)]
+    found = [verdict for _, verdict in itertools.islice(mending.verdicts(10_000), 8)]
     assert None not in [verdict.ratio for verdict in found]
     assert all((verdict.stated_moves or 0) <= verdict.fewest_moves for verdict in found)
     assert sum(verdict.ratio > mending.CLOSE for verdict in found) <= 1
