@@ -12,6 +12,7 @@ import numba
 import numpy as np
 
 from kinematics.compiled.cache import cache_folder
+from kinematics.compiled.quick_compilers import HelperCompiler, StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,7 +29,7 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Makes a kernel that Python may call, but that allocates nothing, and so counts no references."""
-    return _cached(function, _nrt=False)
+    return _cached(function, _nrt=False, pipeline_class=StepCompiler)
 
 
 def helper(function: Function) -> Function:
@@ -36,7 +37,7 @@ def helper(function: Function) -> Function:
 
     With no wrapper for Python, it compiles far sooner.
     """
-    jit = numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
+    jit = numba.njit(no_cpython_wrapper=True, _nrt=False, pipeline_class=HelperCompiler, **_OPTIONS)
     return cast(Function, jit(function))
 
 
