@@ -1,4 +1,4 @@
-"""What two intricate parts save, each against a copy of the source in which it is turned off."""
+"""What three intricate parts save, each against a copy of the source in which it is turned off."""
 
 import os
 import shutil
@@ -24,6 +24,14 @@ class Shortcut(NamedTuple):
 
 
 SHORTCUTS = (
+    Shortcut(
+        name="optimising each kernel as a whole",
+        run="`large`, inline, with cached kernels",
+        words=lambda _: ["optimize", instance("large").file, "--address", "inline"],
+        rounds=5,
+        file="kinematics/compiled/quick_compilers.py",
+        switch=("if _MAY_REACH_IN:", "if False:"),
+    ),
     Shortcut(
         name="leaving out Ray's idle services",
         run="`harness` on an embedded Ray",

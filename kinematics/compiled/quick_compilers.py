@@ -1,4 +1,4 @@
-"""Shortens the first run, by optimising each kernel once, as a whole.
+"""Optimises each kernel once, as a whole, which compiles sooner and gives faster code.
 
 numba would optimise each helper three times and make machine code for it, and then do so again for
 each caller. It has no option against that, so this reaches into it, in the version that was tried.
