@@ -21,7 +21,7 @@ from benchmarks.common.report import print_figure, print_table, skippable
 from benchmarks.common.summaries import summary_of
 from benchmarks.common.warehouses import public_file
 from islands.pools.on_ray.gateway_pool import GatewayPool
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.context import RunContext
 from slotwise.runs.forecasting import tested_forecast
 from slotwise.runs.request import read_request

@@ -14,7 +14,7 @@ from benchmarks.common.warehouses import instance
 from islands.pools.pool import Call, InlinePool
 from islands.search import Search
 from slotwise.inputs.settings.search_options import SearchOptions
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs import optimization
 from slotwise.runs.context import RunContext
 from tests.servers import Cluster

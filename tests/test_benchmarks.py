@@ -12,7 +12,7 @@ from benchmarks.common import synthetic
 from benchmarks.common.processes import Run
 from benchmarks.common.report import print_table, run_benchmarks, skippable
 from benchmarks.common.warehouses import instance, p_median
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from tests.support import ROOT, patience, slot_seconds
 
 

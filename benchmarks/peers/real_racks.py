@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment, milp
 from benchmarks.common.processes import optimize
 from benchmarks.common.report import print_table, skippable
 from benchmarks.common.warehouses import instance, p_median
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from strategies.space.formulation import formulate
 from tests.exact import milp_model
 from tests.support import dense_trips, slot_seconds

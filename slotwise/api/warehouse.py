@@ -6,12 +6,8 @@ from typing import Any
 import pyarrow as pa
 
 from slotwise.inputs.settings.warehouse_file import check_description
-from slotwise.inputs.warehouse.checked import (
-    CheckedWarehouse,
-    InputTables,
-    check_warehouse,
-    read_warehouse,
-)
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.inputs.warehouse.reading import InputTables, check_warehouse, read_warehouse
 from slotwise.storage.places import PathLike
 
 

@@ -1,7 +1,8 @@
 """Loads a warehouse for a command, and says what was read."""
 
 from slotwise.console.terminal import warn
-from slotwise.inputs.warehouse.checked import CheckedWarehouse, read_warehouse
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.report.readings import describe_warehouse
 
 

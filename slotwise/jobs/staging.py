@@ -8,7 +8,7 @@ from typing import Any
 from slotwise.console.terminal import warn
 from slotwise.errors import InputError, bad_input
 from slotwise.inputs.settings.warehouse_file import peek_warehouse
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.report.readings import describe_table, describe_warehouse
 from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, input_files
 from slotwise.runs.folder.writing import check_only_runs_files, inputs_in

@@ -19,7 +19,8 @@ from islands.stop import Halted, Stop
 from slotwise.errors import InputError, RunError, bad_input, collecting_warnings
 from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.inputs.settings.warehouse_file import peek_warehouse
-from slotwise.inputs.warehouse.checked import CheckedWarehouse, read_warehouse
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.report.page import INDEX, index_page
 from slotwise.report.readings import describe_warehouse
 from slotwise.runs import monitoring

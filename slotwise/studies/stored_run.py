@@ -9,7 +9,7 @@ import pyarrow.csv
 from kinematics.arrays import Ints
 from slotwise.errors import bad_input, collecting_warnings
 from slotwise.inputs.stock.todays_stock import read_stock
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.storage.atomic import finish_writing

@@ -27,7 +27,7 @@ def replay(
     from slotwise.cli.printing import print_replay
     from slotwise.console.terminal import print_json, warn
     from slotwise.inputs.demand.records import find_files
-    from slotwise.inputs.warehouse.checked import read_warehouse
+    from slotwise.inputs.warehouse.reading import read_warehouse
     from slotwise.inputs.warehouse.timed_orders import timed_records
     from slotwise.report.readings import describe_all_but_demand, describe_demand
     from slotwise.storage.places import Place

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from slotwise.errors import InputError, bad_input, warn
-from slotwise.inputs.settings.description import WarehouseDescription, check_geometry
+from slotwise.inputs.settings.description import WarehouseDescription
+from slotwise.inputs.settings.geometry import check_geometry
 from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.limits import MOST_WAREHOUSE_FILE_BYTES, check_size
 from slotwise.storage.places import Place, is_uri, place_of, without_secrets

@@ -7,7 +7,8 @@ import numpy as np
 from kinematics.arrays import Flags, Ints
 from slotwise.errors import InputError, some_of
 from slotwise.inputs.slots.codes import PARTS
-from slotwise.inputs.slots.slot_names import NOWHERE, Faults, SlotNames
+from slotwise.inputs.slots.locating import NOWHERE, Faults, locate
+from slotwise.inputs.slots.slot_names import SlotNames
 from slotwise.tables.cells import text_of
 from slotwise.tables.headers import is_subtotal
 from slotwise.tables.numbers import is_nothing
@@ -24,7 +25,7 @@ class LocatedRows:
     def __init__(self, table: Table, names: SlotNames, codes_too: bool = True) -> None:
         self._table = table
         self._faults = Faults()
-        self._slots = names.locate(table, self._faults, codes_too)
+        self._slots = locate(names, table, self._faults, codes_too)
         self._sheet_rows = table.sheet_rows()
 
     @property

@@ -1,4 +1,4 @@
-"""What slots are called, and which slot each row of a table means."""
+"""What slots are called, and which slot a code means."""
 
 import decimal
 import functools
@@ -13,10 +13,9 @@ import numpy as np
 from kinematics.arrays import Ints
 from kinematics.equipment.grid import SlotGrid
 from slotwise.errors import some_of
-from slotwise.inputs.names import code_in, some_pairs
+from slotwise.inputs.names import code_in
 from slotwise.inputs.settings.description import ADDRESS
 from slotwise.inputs.slots.codes import (
-    PARTS,
     CodePattern,
     Labels,
     count_of,
@@ -24,13 +23,8 @@ from slotwise.inputs.slots.codes import (
     letters_of,
     number_of_part,
 )
-from slotwise.tables.cells import Column, folded_code
-from slotwise.tables.headers import is_total
+from slotwise.tables.cells import folded_code
 from slotwise.tables.numbers import number_of
-from slotwise.tables.table import Table
-
-NOWHERE = -1  # the slot of a row that names none
-Faults = list[tuple[int | None, str]]  # each a row, or None for the whole table, and a cause
 
 
 @dataclass(frozen=True)
@@ -82,13 +76,13 @@ class SlotNames:
 
     def slot_of(self, code: str) -> int | str:
         """The slot with this code, or else a text that says why there is none."""
-        found = self._slot_as_written(code)
-        guess = self._guessed_slot(code) if isinstance(found, str) else None
+        found = self.slot_as_written(code)
+        guess = self.guessed_slot(code) if isinstance(found, str) else None
         return found if guess is None else guess
 
     def part_spellings(self, part: str, texts: Sequence[str]) -> dict[str, str]:
         """By number: how a table with these texts writes a part of the address, if not just so."""
-        found = {self._number(part, text, self.labels): text for text in texts}
+        found = {self.number(part, text, self.labels): text for text in texts}
         seen = {number: text for number, text in found.items() if isinstance(number, int)}
         width = max((len(text) for text in seen.values() if text.startswith("0")), default=0)
         has_letters = bool(seen) and part != "side" and all(map(str.isalpha, seen.values()))
@@ -101,11 +95,11 @@ class SlotNames:
             spellings[str(number)] = seen.get(number, usual)
         return {number: text for number, text in spellings.items() if number != text}
 
-    def _guessed_slot(self, code: str) -> int | None:
+    def guessed_slot(self, code: str) -> int | None:
         """The one slot that `[CODE] Name`, its bare CODE, or a spreadsheet's 1.00E+02 for 1E2 means."""
         bare = code_in(code)
         spellings = [bare] if bare != code else _as_powers_of_ten(code)
-        found = {self._slot_as_written(spelling) for spelling in spellings}
+        found = {self.slot_as_written(spelling) for spelling in spellings}
         found |= self._by_bracketed_code.get(folded_code(bare), set())
         slots = [slot for slot in found if isinstance(slot, int)]
         return slots[0] if len(slots) == 1 else None
@@ -118,7 +112,8 @@ class SlotNames:
                 slots.setdefault(folded_code(code_in(code)), set()).add(slot)
         return slots
 
-    def _slot_as_written(self, code: str) -> int | str:
+    def slot_as_written(self, code: str) -> int | str:
+        """As `slot_of`, without any guess."""
         slot = self._by_code.get(code)
         if slot is None and self._by_code:
             slot = self._by_code.get(folded_code(code))
@@ -131,72 +126,6 @@ class SlotNames:
             return f"slot {code!r} does not fit the pattern {self.pattern.text!r}"
         advice = "" if self.listed else "; give [slots] a pattern or a file"
         return f"slot {code!r} is not among the slots{advice}"
-
-    def columns_in(self, table: Table) -> dict[str, int | None]:
-        """By role: the places of the columns that give each row's address, its code, or both."""
-        if not self.address_parts:
-            return {"slot": table.require("slot")}
-        places = {part: table.find(part) for part in PARTS}
-        bank = ("aisle", "side") if places["bank"] is not None else ()
-        needed = [
-            part
-            for part in ADDRESS
-            if part not in bank and (part in ("level", "column") or count_of(self.grid, part) > 1)
-        ]
-        lacking = [part for part in needed if places[part] is None]
-        if not lacking:
-            if self.has_codes:
-                places["slot"] = table.find("slot")
-            return places
-        slot = table.find("slot")
-        if slot is None:
-            raise table.missing("slot" if self.has_codes else lacking[0])
-        if not self.has_codes:
-            example = 'pattern = "{aisle}-{column}-{level}"'
-            raise table.header_error(
-                f"has slot codes in {table.headers[slot]!r}; say how they read, with {example} under [slots]"
-            )
-        return {"slot": slot}
-
-    def locate(self, table: Table, faults: Faults, codes_too: bool = True) -> Ints:
-        """Each row's slot. A row that names none gets NOWHERE, and an entry in `faults`.
-
-        An address wins over a code. With `codes_too`, a code that means another slot is a fault.
-        """
-        if "column" not in table.columns:
-            codes = table.names("slot")
-            return _by_row(self._slots_of(table, codes.values), codes, NOWHERE, faults)
-        slots = self._by_address(table, faults)
-        if codes_too and "slot" in table.columns:
-            faults += self._codes_at_odds(table.names("slot"), slots)
-        return slots
-
-    def _slots_of(self, table: Table, codes: list[str]) -> list[int | str]:
-        """As `slot_of` for each code, with a warning of those that were guessed."""
-        found = [self._slot_as_written(code) for code in codes]
-        meant = {}
-        for place in [place for place, one in enumerate(found) if isinstance(one, str)]:
-            slot = self._guessed_slot(codes[place])
-            if slot is not None:
-                found[place] = slot
-                meant[codes[place]] = slot
-        if meant:
-            shown = {code: self.name(slot) for code, slot in itertools.islice(meant.items(), 3)}
-            table.warn(
-                f"{len(meant):,} slots are spelt otherwise, and are taken as known: {some_pairs(shown)}"
-            )
-        return found
-
-    def _codes_at_odds(self, codes: Column, slots: Ints) -> Faults:
-        found = [self.slot_of(code) if code else NOWHERE for code in codes.values]
-        by_value = np.array([NOWHERE if isinstance(one, str) else one for one in found], np.int64)
-        coded = by_value[codes.codes]
-        at_odds = (coded != slots) & (coded != NOWHERE) & (slots != NOWHERE)
-        faults = Faults()
-        for row in np.flatnonzero(at_odds).tolist():
-            cause = f"is not at the row's address, which is {self.name(slots[row])}"
-            faults.append((row, f"slot {codes.at(row)!r} {cause}"))
-        return faults
 
     @functools.cached_property
     def _by_code(self) -> dict[str, int]:
@@ -213,7 +142,7 @@ class SlotNames:
                 return number
             numbers[part] = number
         if "bank" in numbers:
-            numbers["aisle"], numbers["side"] = self._aisle_and_side(numbers["bank"])
+            numbers["aisle"], numbers["side"] = self.aisle_and_side(numbers["bank"])
         slot = 0
         for part, first, count in self._axes:
             slot = slot * count + numbers[part] - first
@@ -229,12 +158,12 @@ class SlotNames:
         return {}
 
     def _number_in_code(self, part: str, text: str) -> int | str:
-        """As `_number`, but remembered: a million codes have only a few different parts."""
+        """As `number`, but remembered: a million codes have only a few different parts."""
         if (part, text) not in self._numbers_seen:
-            self._numbers_seen[part, text] = self._number(part, text, self.labels)
+            self._numbers_seen[part, text] = self.number(part, text, self.labels)
         return self._numbers_seen[part, text]
 
-    def _number(self, part: str, text: str, labels: Labels) -> int | str:
+    def number(self, part: str, text: str, labels: Labels) -> int | str:
         """The number that a part's text stands for, or else why it is none within the rack."""
         number: float | None = number_of_part(self.grid, labels, part, text)
         if number is None and part in labels:
@@ -250,52 +179,10 @@ class SlotNames:
             return f"{part} {text!r} is outside the storage {part}s, {first} to {first + count - 1}{advice}"
         return int(number)
 
-    def _aisle_and_side(self, bank: Any) -> tuple[Any, Any]:
+    def aisle_and_side(self, bank: Any) -> tuple[Any, Any]:
         """The aisle and the side of a bank, or of an array of banks. All count from 1."""
         aisle, side = divmod(bank - 1, self.grid.sides)
         return aisle + 1, side + 1
-
-    def _by_address(self, table: Table, faults: Faults) -> Ints:
-        numbers = {part: np.ones(len(table), np.int64) for part in ADDRESS}
-        lost = np.zeros(len(table), bool)
-        # Our own tables give the address in plain numbers, beside the code.
-        headers = set(table.headers)
-        is_ours = set(ADDRESS) <= headers and {"trips", "blocked"} & headers
-        labels = {} if is_ours else self.labels
-        for part in PARTS:
-            if part in table.columns:
-                numbers[part] = self._numbers_by_row(table, part, labels, faults)
-                lost |= numbers[part] == 0
-        if "bank" in numbers:
-            aisle, side = self._aisle_and_side(numbers["bank"])
-            if "aisle" not in table.columns:
-                numbers["aisle"] = aisle
-            # Beside an aisle, a bank may count the sides of that aisle alone.
-            elif (aisle > 1).any():
-                for row in np.flatnonzero(~lost & (aisle != numbers["aisle"])).tolist():
-                    faults.append((row, f"bank {numbers['bank'][row]} is in aisle {aisle[row]}"))
-                numbers["aisle"] = aisle
-            if "side" not in table.columns:
-                numbers["side"] = side
-        address = [np.where(lost, first_of(self.grid, part), numbers[part]) for part in ADDRESS]
-        return np.where(lost, NOWHERE, self.grid.slot_at(*address))
-
-    def _numbers_by_row(self, table: Table, part: str, labels: Labels, faults: Faults) -> Ints:
-        """One part of each row's address, or 0 and an entry in `faults`."""
-        texts = table.names(part)
-        letters = [
-            text
-            for text in texts.values
-            if text.isalpha() and number_of_part(self.grid, {}, part, text) and not is_total(text)
-        ]
-        if letters and part not in self.labels:
-            table.warn(
-                f"{part} {letters[0]!r} is taken for "
-                f"{number_of_part(self.grid, {}, part, letters[0])}; [slots.labels] can say "
-                "otherwise"
-            )
-        found = [self._number(part, text, labels) for text in texts.values]
-        return _by_row(found, texts, 0, faults)
 
 
 def _as_powers_of_ten(code: str) -> list[str]:
@@ -309,15 +196,3 @@ def _as_powers_of_ten(code: str) -> list[str]:
         if number % 10**power == 0 and number < 10 ** (power + 4)
         for left, right in itertools.product((1, 2, 3), repeat=2)
     ]
-
-
-def _by_row(found: list[int | str], column: Column, failed: int, faults: Faults) -> Ints:
-    """Each row's number, given a number or a cause of failure for each of the column's values.
-
-    A row whose value has a cause gets the number `failed`, and an entry in `faults`.
-    """
-    by_value = np.array([failed if isinstance(one, str) else one for one in found], np.int64)
-    numbers = by_value[column.codes]
-    for row in np.flatnonzero(numbers == failed).tolist():
-        faults.append((row, str(found[column.codes[row]])))
-    return numbers

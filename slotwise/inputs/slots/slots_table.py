@@ -15,7 +15,8 @@ from slotwise.inputs.names import in_one_spelling, is_scientific
 from slotwise.inputs.settings.description import ADDRESS, SlotsSection
 from slotwise.inputs.slots.codes import CodePattern, count_of
 from slotwise.inputs.slots.located_rows import LocatedRows, refusal
-from slotwise.inputs.slots.slot_names import Faults, SlotNames
+from slotwise.inputs.slots.locating import Faults, slot_columns
+from slotwise.inputs.slots.slot_names import SlotNames
 from slotwise.inputs.suspicions import OF_SLOTS, steps_for
 from slotwise.summary.reading import TableReading
 from slotwise.tables.cells import Column
@@ -117,7 +118,7 @@ def _listed(plain: Slots, table: Table, section: SlotsSection, zones: Collection
         raise table.header_error(
             "has no addresses; give it level and column, or give [slots] a pattern"
         )
-    places = names.columns_in(table) | {"slot": table.find("slot")}
+    places = slot_columns(names, table) | {"slot": table.find("slot")}
     places |= {role: table.find(role) for role in ("size", "max_kg", "zone")}
     places |= mark_columns(table, "blocked", "usable")
     places[WEIGHT.key] = unit_column(table, WEIGHT, places["max_kg"])

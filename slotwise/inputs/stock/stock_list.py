@@ -14,7 +14,8 @@ from slotwise.inputs.marks import mark_columns
 from slotwise.inputs.settings.description import ADDRESS, LayoutHints
 from slotwise.inputs.slots.codes import CodePattern
 from slotwise.inputs.slots.located_rows import refusal
-from slotwise.inputs.slots.slot_names import NOWHERE, Faults, SlotNames
+from slotwise.inputs.slots.locating import NOWHERE, Faults, slot_columns
+from slotwise.inputs.slots.slot_names import SlotNames
 from slotwise.inputs.stock.spellings import Spellings, spellings_of, stored_spellings
 from slotwise.inputs.stock.stock_rows import Holding, StockRows
 from slotwise.inputs.suspicions import OF_LIMITS_IN_STOCK, OF_STOCK, steps_for
@@ -102,7 +103,7 @@ def read_stock_list(
     names = warehouse.places.names
     table = _open(warehouse, source, hints)
     is_ours = _is_a_layout_of_ours(table)
-    places = {"item": table.require("item")} | names.columns_in(table)
+    places = {"item": table.require("item")} | slot_columns(names, table)
     places |= {role: table.find(role) for role in ("quantity", "load")}
     suspicions = [] if is_ours else list(OF_STOCK)
     has_limits = (

@@ -15,7 +15,7 @@ from slotwise.inputs.marks import held_rows
 from slotwise.inputs.names import known_spellings
 from slotwise.inputs.settings.description import LayoutHints
 from slotwise.inputs.slots.located_rows import LocatedRows
-from slotwise.inputs.slots.slot_names import NOWHERE, Faults
+from slotwise.inputs.slots.locating import NOWHERE, Faults
 from slotwise.inputs.slots.slots_table import Slots
 from slotwise.inputs.suspicions import warn_of_marks_on_empty
 from slotwise.tables import headers

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from kinematics.demand import Demand
 from slotwise.errors import collecting_warnings
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.folder.fingerprint import forecast_print
 from slotwise.runs.folder.run_files import WAREHOUSE, read_summary
 

@@ -8,7 +8,7 @@ from slotwise.inputs.demand.usage import Usage
 from slotwise.inputs.settings.description import LayoutHints
 from slotwise.inputs.settings.warehouse_file import check_description
 from slotwise.inputs.stock.todays_stock import read_stock
-from slotwise.inputs.warehouse.checked import InputTables, check_warehouse
+from slotwise.inputs.warehouse.reading import InputTables, check_warehouse
 from slotwise.summary.reading import TableReading
 
 _SOURCE = "the warehouse file"

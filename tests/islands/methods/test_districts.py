@@ -9,7 +9,7 @@ from islands.method import run_epoch
 from islands.methods.districts import DistrictIslands
 from kinematics.rules import no_rules
 from slotwise.inputs.settings.search_options import SearchOptions
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.methods import build_method
 from slotwise.runs.request import RunRequest
 from strategies.bound.master import load_of

@@ -19,7 +19,7 @@ from islands.pools.processes import load_a_core
 from islands.search import Search
 from islands.stop import Stop
 from slotwise.inputs.settings.search_options import SearchOptions
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.jobs import following, parcel
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method

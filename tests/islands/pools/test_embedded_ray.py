@@ -20,7 +20,7 @@ from islands.pools.pool import InlinePool, PoolError
 from islands.search import Search
 from islands.stop import Stop
 from slotwise.inputs.settings.search_options import SearchOptions
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.methods import memetic_method
 from slotwise.runs.request import RunRequest
 from strategies.paper.copy_rule import paper_copies

@@ -3,7 +3,7 @@
 from kinematics.rules import BLOCKED
 from slotwise.errors import collecting_warnings
 from slotwise.inputs.stock.todays_stock import read_stock
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from tests.support import USAGE, WAREHOUSE, write_warehouse
 
 CODES = '[slots]\npattern = "R{column:02}-{level}"\n'

@@ -10,8 +10,8 @@ import slotwise
 from kinematics.equipment.interface import Equipment
 from slotwise.api.warehouse import covered
 from slotwise.inputs.settings.description import WarehouseDescription
-from slotwise.inputs.warehouse.checked import InputTables, check_warehouse
 from slotwise.inputs.warehouse.plant import Plant
+from slotwise.inputs.warehouse.reading import InputTables, check_warehouse
 
 BINS = 6
 OPENINGS = {"north": 0, "east": 2}

@@ -5,7 +5,7 @@ import pytest
 
 import slotwise
 from islands.methods.backtest import random_layouts
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from tests import logs, support
 from tests.logs import DAYS, PAST_DAYS, Orders
 

@@ -9,7 +9,7 @@ import tomli_w
 
 import slotwise
 from slotwise import InputError
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.context import RunContext
 from slotwise.runs.optimization import optimize
 from tests import support

@@ -8,7 +8,7 @@ import pytest
 
 import slotwise
 from slotwise import InputError, InputWarning, RunError
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.context import RunContext
 from slotwise.runs.optimization import optimize
 from tests import support

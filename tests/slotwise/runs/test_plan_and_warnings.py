@@ -6,7 +6,7 @@ import pytest
 import slotwise
 from slotwise.errors import collecting_warnings
 from slotwise.inputs.settings.search_options import SearchOptions
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.context import RunContext
 from slotwise.runs.optimization import optimize
 from slotwise.runs.planning import describe_plan, plan_warnings

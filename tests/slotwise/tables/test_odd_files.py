@@ -11,7 +11,7 @@ from slotwise.inputs.demand.records import read_records
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.inputs.settings.warehouse_file import read_description
 from slotwise.inputs.stock.todays_stock import read_stock
-from slotwise.inputs.warehouse.checked import read_warehouse
+from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.storage.places import place_of
 
 RACK = """

@@ -1,0 +1,151 @@
+"""Which slot each row of a table means, by its address or by its code."""
+
+import itertools
+
+import numpy as np
+
+from kinematics.arrays import Ints
+from slotwise.inputs.names import some_pairs
+from slotwise.inputs.settings.description import ADDRESS
+from slotwise.inputs.slots.codes import (
+    PARTS,
+    Labels,
+    count_of,
+    first_of,
+    number_of_part,
+)
+from slotwise.inputs.slots.slot_names import SlotNames
+from slotwise.tables.cells import Column
+from slotwise.tables.headers import is_total
+from slotwise.tables.table import Table
+
+NOWHERE = -1  # the slot of a row that names none
+Faults = list[tuple[int | None, str]]  # each a row, or None for the whole table, and a cause
+
+
+def slot_columns(names: SlotNames, table: Table) -> dict[str, int | None]:
+    """By role: the places of the columns that give each row's address, its code, or both."""
+    if not names.address_parts:
+        return {"slot": table.require("slot")}
+    places = {part: table.find(part) for part in PARTS}
+    bank = ("aisle", "side") if places["bank"] is not None else ()
+    needed = [
+        part
+        for part in ADDRESS
+        if part not in bank and (part in ("level", "column") or count_of(names.grid, part) > 1)
+    ]
+    lacking = [part for part in needed if places[part] is None]
+    if not lacking:
+        if names.has_codes:
+            places["slot"] = table.find("slot")
+        return places
+    slot = table.find("slot")
+    if slot is None:
+        raise table.missing("slot" if names.has_codes else lacking[0])
+    if not names.has_codes:
+        example = 'pattern = "{aisle}-{column}-{level}"'
+        raise table.header_error(
+            f"has slot codes in {table.headers[slot]!r}; say how they read, with {example} under [slots]"
+        )
+    return {"slot": slot}
+
+
+def locate(names: SlotNames, table: Table, faults: Faults, codes_too: bool = True) -> Ints:
+    """Each row's slot. A row that names none gets NOWHERE, and an entry in `faults`.
+
+    An address wins over a code. With `codes_too`, a code that means another slot is a fault.
+    """
+    if "column" not in table.columns:
+        codes = table.names("slot")
+        return _by_row(_slots_of(names, table, codes.values), codes, NOWHERE, faults)
+    slots = _by_address(names, table, faults)
+    if codes_too and "slot" in table.columns:
+        faults += _codes_at_odds(names, table.names("slot"), slots)
+    return slots
+
+
+def _slots_of(names: SlotNames, table: Table, codes: list[str]) -> list[int | str]:
+    """As `slot_of` for each code, with a warning of those that were guessed."""
+    found = [names.slot_as_written(code) for code in codes]
+    meant = {}
+    for place in [place for place, one in enumerate(found) if isinstance(one, str)]:
+        slot = names.guessed_slot(codes[place])
+        if slot is not None:
+            found[place] = slot
+            meant[codes[place]] = slot
+    if meant:
+        shown = {code: names.name(slot) for code, slot in itertools.islice(meant.items(), 3)}
+        table.warn(
+            f"{len(meant):,} slots are spelt otherwise, and are taken as known: {some_pairs(shown)}"
+        )
+    return found
+
+
+def _codes_at_odds(names: SlotNames, codes: Column, slots: Ints) -> Faults:
+    found = [names.slot_of(code) if code else NOWHERE for code in codes.values]
+    by_value = np.array([NOWHERE if isinstance(one, str) else one for one in found], np.int64)
+    coded = by_value[codes.codes]
+    at_odds = (coded != slots) & (coded != NOWHERE) & (slots != NOWHERE)
+    faults = Faults()
+    for row in np.flatnonzero(at_odds).tolist():
+        cause = f"is not at the row's address, which is {names.name(slots[row])}"
+        faults.append((row, f"slot {codes.at(row)!r} {cause}"))
+    return faults
+
+
+def _by_address(names: SlotNames, table: Table, faults: Faults) -> Ints:
+    numbers = {part: np.ones(len(table), np.int64) for part in ADDRESS}
+    lost = np.zeros(len(table), bool)
+    # Our own tables give the address in plain numbers, beside the code.
+    headers = set(table.headers)
+    is_ours = set(ADDRESS) <= headers and {"trips", "blocked"} & headers
+    labels = {} if is_ours else names.labels
+    for part in PARTS:
+        if part in table.columns:
+            numbers[part] = _numbers_by_row(names, table, part, labels, faults)
+            lost |= numbers[part] == 0
+    if "bank" in numbers:
+        aisle, side = names.aisle_and_side(numbers["bank"])
+        if "aisle" not in table.columns:
+            numbers["aisle"] = aisle
+        # Beside an aisle, a bank may count the sides of that aisle alone.
+        elif (aisle > 1).any():
+            for row in np.flatnonzero(~lost & (aisle != numbers["aisle"])).tolist():
+                faults.append((row, f"bank {numbers['bank'][row]} is in aisle {aisle[row]}"))
+            numbers["aisle"] = aisle
+        if "side" not in table.columns:
+            numbers["side"] = side
+    address = [np.where(lost, first_of(names.grid, part), numbers[part]) for part in ADDRESS]
+    return np.where(lost, NOWHERE, names.grid.slot_at(*address))
+
+
+def _numbers_by_row(
+    names: SlotNames, table: Table, part: str, labels: Labels, faults: Faults
+) -> Ints:
+    """One part of each row's address, or 0 and an entry in `faults`."""
+    texts = table.names(part)
+    letters = [
+        text
+        for text in texts.values
+        if text.isalpha() and number_of_part(names.grid, {}, part, text) and not is_total(text)
+    ]
+    if letters and part not in names.labels:
+        table.warn(
+            f"{part} {letters[0]!r} is taken for "
+            f"{number_of_part(names.grid, {}, part, letters[0])}; [slots.labels] can say "
+            "otherwise"
+        )
+    found = [names.number(part, text, labels) for text in texts.values]
+    return _by_row(found, texts, 0, faults)
+
+
+def _by_row(found: list[int | str], column: Column, failed: int, faults: Faults) -> Ints:
+    """Each row's number, given a number or a cause of failure for each of the column's values.
+
+    A row whose value has a cause gets the number `failed`, and an entry in `faults`.
+    """
+    by_value = np.array([failed if isinstance(one, str) else one for one in found], np.int64)
+    numbers = by_value[column.codes]
+    for row in np.flatnonzero(numbers == failed).tolist():
+        faults.append((row, str(found[column.codes[row]])))
+    return numbers

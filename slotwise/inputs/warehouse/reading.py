@@ -1,0 +1,169 @@
+"""Reads a warehouse file and its tables, and checks them against each other."""
+
+import itertools
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slotwise.errors import bad_input, collecting_warnings, some_of, warn
+from slotwise.inputs.demand.records import find_files, read_records
+from slotwise.inputs.items.items_table import read_items
+from slotwise.inputs.names import squeezed, warn_of_case
+from slotwise.inputs.settings.description import (
+    DemandSection,
+    ItemsSection,
+    SlotsSection,
+    WarehouseDescription,
+)
+from slotwise.inputs.settings.warehouse_file import read_description
+from slotwise.inputs.slots.slots_table import read_slots
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.inputs.warehouse.plant import Plant, read_plant
+from slotwise.limits import MOST_SLOTS, check_size
+from slotwise.storage.places import PathLike, Place, is_uri, place_of
+
+
+class InputTables(NamedTuple):
+    """The tables of a warehouse, each a file or a table in memory."""
+
+    demand: Sequence[Any]
+    past: Sequence[Any] = ()  # the orders behind `demand`, if that is a forecast
+    items: Sequence[Any] = ()
+    slots: Sequence[Any] = ()
+    times: Sequence[Any] = ()
+
+
+def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> CheckedWarehouse:
+    """Reads a warehouse file and all its tables.
+
+    `where` adds conditions on the rows of demand. It is None unless the command has that flag.
+    """
+    file = place_of(path)
+    with collecting_warnings() as warnings:
+        description = read_description(file)
+    demand = description.demand
+    if demand is None or not demand.file:
+        raise bad_input(file, "demand.file", 'is missing; add [demand] with file = "usage.csv"')
+    if where is not None:
+        demand = demand.overridden(DemandSection(where=list(where)).with_flags(["where"]))
+        description = description.model_copy(update={"demand": demand})
+    current = description.search.current
+    if current and not is_uri(current):
+        # From here on it is a path like any other, and no longer starts at the file's folder.
+        search = description.search.model_copy(
+            update={"current": file.parent.inside(current).spelling}
+        )
+        description = description.model_copy(update={"search": search})
+    warehouse = check_warehouse(description, file, _find_tables(file, description, demand))
+    return replace(warehouse, reading_warnings=(*warnings, *warehouse.reading_warnings))
+
+
+def _find_tables(
+    file: Place, description: WarehouseDescription, demand: DemandSection
+) -> InputTables:
+    """The files that the warehouse file names."""
+
+    def named(key: str, needed: bool = True, several: bool = False) -> list[Place]:
+        section = getattr(description, key)
+        if section and needed and not section.file:
+            raise bad_input(file, f"{key}.file", "is missing")
+        if not section or not section.file:
+            return []
+        found = find_files([section.file], file.parent, file, f"{key}.file")
+        if len(found) > 1 and not several:
+            raise bad_input(file, f"{key}.file", f"should be one file, and matches {len(found)}")
+        return found
+
+    return InputTables(
+        demand=find_files(demand.file, file.parent, file, "demand.file"),
+        past=find_files(demand.forecast_from, file.parent, file, "demand.forecast_from"),
+        items=named("items", several=True),
+        slots=named("slots", needed=False),
+        times=named("times"),
+    )
+
+
+def check_warehouse(
+    description: WarehouseDescription,
+    source: Place | str,
+    tables: InputTables,
+    plant: Plant | None = None,
+) -> CheckedWarehouse:
+    """Reads the tables, and checks them against each other.
+
+    `source` is the warehouse file, or the name of a warehouse that was built in memory. A `plant`
+    takes the place of the equipment that the description would give.
+    """
+
+    def ordered_at(stations: list[str]) -> set[str]:
+        with collecting_warnings(show=lambda _: None):
+            records = read_records(tables.demand, description.demand or DemandSection(), stations)
+        return {stations[station] for station in np.unique(records.station)}
+
+    with collecting_warnings() as warnings:
+        plant = plant or read_plant(description, next(iter(tables.times), None), ordered_at)
+        _warn_of_twin_zones(source, description.rules.zones)
+        warehouse = _with_tables_read(description, source, tables, plant)
+    return replace(warehouse, reading_warnings=tuple(warnings))
+
+
+def _warn_of_twin_zones(source: Place | str, zones: Collection[str]) -> None:
+    counts = Counter(map(squeezed, zones))
+    if twins := [zone for zone in zones if counts[squeezed(zone)] > 1]:
+        warn(
+            f"{source}: the zones {some_of(twins)} differ only in case or spaces, and are kept "
+            "apart; list all ranges under one name if they are one"
+        )
+
+
+def _with_tables_read(
+    description: WarehouseDescription, source: Place | str, tables: InputTables, plant: Plant
+) -> CheckedWarehouse:
+    stations = plant.stations
+    places = read_slots(
+        section=description.slots or SlotsSection(),
+        grid=plant.equipment.grid,
+        codes=plant.slot_codes,
+        table=next(iter(tables.slots), None),
+        source=source,
+        zones=description.rules.zones,
+    )
+    usage = read_records(tables.demand, description.demand or DemandSection(), stations).usage()
+    past = read_records(tables.past, DemandSection(), stations).usage() if tables.past else None
+    if past and not set(past.items) <= set(usage.items):
+        raise bad_input(source, "demand.forecast_from", "has items that the forecast lacks")
+    zones = [*description.rules.zones, *filter(None, places.zone.values)]
+    sizes = [*(description.slots or SlotsSection()).sizes, *filter(None, places.size.values)]
+    optional = []
+    if places.has_sizes:
+        optional.append("size")
+    if description.stock.retrieval == "rotating":
+        optional.append("copies")
+    item_tables = [
+        read_items(
+            table, description.items or ItemsSection(), zones, set(usage.items), optional, sizes
+        )
+        for table in tables.items
+    ]
+    facts = {item: own for table in item_tables for item, own in table.facts.items()}
+    unordered = facts.keys() - set(usage.items)
+    check_size(source, len(usage.items) + len(unordered), MOST_SLOTS, "items")
+    if unordered:
+        usage = usage.with_items(facts)
+        warn_of_case(source, "items", usage.items)
+    files = (source, *itertools.chain.from_iterable(tables))
+    return CheckedWarehouse(
+        source=str(source),
+        files=tuple(file for file in files if isinstance(file, Place)),
+        description=description,
+        demand_tables=tables.demand,
+        past=past.with_items(usage.items) if past else usage,
+        usage=usage,
+        facts=facts,
+        item_tables=item_tables,
+        places=places,
+        plant=plant,
+    )
