@@ -24,7 +24,15 @@ from strategies.memetic.stock import (
     take_stock,
 )
 from strategies.randomness import Stream, random_below, random_unit
-from strategies.reslotting.ledger import TOO_LONG, MoveLedger, count_moves, open_ledger
+from strategies.reslotting.ledger import (
+    TOO_LONG,
+    MoveLedger,
+    count_moves,
+    note_all_cycles,
+    note_cycles,
+    noted_moves,
+    open_ledger,
+)
 from strategies.reslotting.origin import Origin
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Sites
@@ -152,6 +160,7 @@ def _anneal_within(
     noted = 0
     first_spare = spare
     lowest_price = price * 1e-4
+    note_all_cycles(stock, ledger)
     for turn in range(steps):
         if turn % 128 == 0:
             if moves > budget.moves:
@@ -200,9 +209,9 @@ def _anneal_within(
             as_int64(ledger.today[source]),
             as_int64(ledger.today[target]),
         )
-        before, over_cap_before = count_moves(stock, ledger, involved)
+        before, over_cap_before = noted_moves(ledger, involved)
         refill(stock, source, left, target, item)
-        after, over_cap_after = count_moves(stock, ledger, involved)
+        after, over_cap_after, recounted = count_moves(stock, ledger, involved)
         priced_moves = after - before
         if free_within:
             excess = moves - budget.moves
@@ -217,6 +226,7 @@ def _anneal_within(
             refill(stock, source, item, target, other)
             continue
         note_travel(stock, item, travel, other, other_travel)
+        note_cycles(ledger, recounted)
         if cranes is not None:
             shift_loads(cranes)
         moves += after - before

@@ -29,7 +29,11 @@ class MoveLedger(NamedTuple):
     homes: Ints
     cap: int  # the most moves that a cycle should have
     longest: int  # the most that it can have: the cap, or what mending takes
-    queue: Ints  # scratch
+    # By item, as last noted: the item that stands for its cycle, and that cycle's moves.
+    cycle: Ints
+    cycle_moves: Ints
+    queue: Ints  # the items of the last count, cycle by cycle
+    counted: Ints  # by place in the queue: the same two numbers, as that count found them
     queued: Ints  # by item; all zero between counts
 
 
@@ -47,16 +51,58 @@ def open_ledger(rules: Rules, origin: Origin, cap: int) -> MoveLedger:
         homes=np.append(stored, unfilled)[np.argsort(item, kind="stable")],
         cap=cap,
         longest=max([cap, *origin.mending_cycles]),
+        cycle=np.full(items, EMPTY, np.int32),
+        cycle_moves=np.empty(items, np.int32),
         queue=np.empty(items, np.int32),
+        counted=np.empty((items, 2), np.int32),
         queued=np.zeros(items, np.int32),
     )
 
 
 @helper
+def note_all_cycles(stock: Stock, ledger: MoveLedger) -> None:
+    """Counts and notes the cycle of every item."""
+    nobody = as_int64(EMPTY)
+    for item in range(len(ledger.cycle)):
+        if ledger.alias[item] == item and ledger.cycle[item] == EMPTY:
+            _, _, items = count_moves(stock, ledger, (item, nobody, nobody, nobody))
+            note_cycles(ledger, items)
+
+
+@helper
+def note_cycles(ledger: MoveLedger, items: int) -> None:
+    """Keeps what the last count found for its `items`, once the step that it judged is taken."""
+    for place in range(items):
+        item = ledger.queue[place]
+        ledger.cycle[item] = ledger.counted[place, 0]
+        ledger.cycle_moves[item] = ledger.counted[place, 1]
+
+
+@helper
+def noted_moves(ledger: MoveLedger, involved: tuple[int, int, int, int]) -> tuple[int, int]:
+    """As the first two results of `count_moves`, from the cycles that were noted."""
+    total = 0
+    over_cap = 0
+    for place in range(len(involved)):
+        item = involved[place]
+        is_new = item != EMPTY
+        for earlier in range(place):
+            other = involved[earlier]
+            is_new = is_new and (other == EMPTY or ledger.cycle[other] != ledger.cycle[item])
+        if is_new:
+            moves = ledger.cycle_moves[item]
+            if moves > ledger.longest:
+                return TOO_LONG, over_cap
+            total += moves
+            over_cap += max(moves - ledger.cap, 0)
+    return total, over_cap
+
+
+@helper
 def count_moves(
     stock: Stock, ledger: MoveLedger, involved: tuple[int, int, int, int]
-) -> tuple[int, int]:
-    """The moves in the cycles of the `involved` items, and how many of them are over the cap.
+) -> tuple[int, int, int]:
+    """The moves in the cycles of the `involved` items, those over the cap, and the items in them.
 
     The first is TOO_LONG if a cycle has more than the ledger's `longest`.
     """
@@ -67,6 +113,7 @@ def count_moves(
     for first in involved:
         if total == TOO_LONG:
             break
+        start = end
         end = _enqueue(ledger, end, first)
         moves = 0
         closed = True  # the cycle has no empty slot and no copy comes or goes, so it parks one
@@ -101,9 +148,12 @@ def count_moves(
             moves += 1
         total = TOO_LONG if moves > ledger.longest else total + moves
         over_cap += max(moves - ledger.cap, 0)
+        for place in range(start, end):
+            ledger.counted[place, 0] = first
+            ledger.counted[place, 1] = moves
     for place in range(end):
         ledger.queued[ledger.queue[place]] = 0
-    return total, over_cap
+    return total, over_cap, end
 
 
 @helper
