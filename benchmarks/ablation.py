@@ -10,11 +10,11 @@ from benchmarks.common.warehouses import instance
 from islands.method import run_epoch
 from islands.methods.memetic import MemeticIslands
 from kinematics.evaluator import travel_of
+from kinematics.randomness import stream_for
 from slotwise.inputs.settings.search_options import SearchOptions
 from strategies.bound.lagrangian import price_scale
 from strategies.memetic.annealing import anneal
 from strategies.memetic.evolution import OPERATORS
-from strategies.randomness import stream_for
 
 GAP = 1e-3
 EPOCHS = 16

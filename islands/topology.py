@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from strategies.randomness import generator_for
+from kinematics.randomness import generator_for
 
 Topology = Literal["ring", "full", "random"]
 

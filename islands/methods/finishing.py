@@ -5,10 +5,10 @@ import numpy as np
 from islands.methods.memetic import MemeticIslands
 from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
+from kinematics.randomness import stream_for
 from strategies.memetic.annealing import anneal
 from strategies.memetic.crane_loads import CraneLoads
 from strategies.memetic.stock import without_idle_copies
-from strategies.randomness import stream_for
 from strategies.reslotting.origin import Origin
 from strategies.reslotting.tidying import tidied
 from strategies.space.search_space import SearchSpace

@@ -11,6 +11,7 @@ from islands.migration import Archipelago
 from islands.state import State, best_of, next_state
 from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
+from kinematics.randomness import generator_for
 from strategies.memetic.evolution import Island, RelaxedSolution
 from strategies.memetic.merging import merge
 from strategies.memetic.objective import Objective
@@ -18,7 +19,6 @@ from strategies.memetic.seeding import first_layout
 from strategies.memetic.stock import without_idle_copies
 from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.population import Evolved, Population, add_wins
-from strategies.randomness import generator_for
 from strategies.space.search_space import SearchSpace
 
 

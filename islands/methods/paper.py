@@ -10,9 +10,9 @@ from islands.pools.pool import Call
 from islands.state import State, first_state, next_state
 from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import Ints
+from kinematics.randomness import generator_for, stream_for
 from strategies.paper import genetic_algorithm
 from strategies.population import Evolved, Population
-from strategies.randomness import generator_for, stream_for
 
 # A kernel cannot be stopped, so it gets about a tenth of a second's work at a time.
 _GENES_A_STRETCH = 20_000_000

@@ -8,13 +8,13 @@ from islands.pools.held import put
 from islands.pools.pool import Call
 from islands.state import State
 from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.randomness import generator_for, stream_for
 from strategies.districts import placing
 from strategies.districts.balancing import DistrictState
 from strategies.districts.division import Division
 from strategies.districts.placing import Census, Drawn
 from strategies.districts.regions import Region, region_borders, regions_between, with_room
 from strategies.memetic.evolution import assignment_effort
-from strategies.randomness import generator_for, stream_for
 
 # Moves of annealing for each slot.
 _MENDING_MOVES = 4  # after a rounding

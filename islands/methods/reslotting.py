@@ -15,6 +15,7 @@ from islands.migration import Archipelago, join
 from islands.state import State, best_of, next_state
 from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import EMPTY, Ints
+from kinematics.randomness import generator_for, stream_for
 from strategies.memetic import breeding
 from strategies.memetic.evolution import RelaxedSolution, assignment_effort
 from strategies.memetic.objective import Objective
@@ -22,7 +23,6 @@ from strategies.memetic.reassignment import reassign
 from strategies.memetic.rounding import draw_allocation
 from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.population import Evolved, Population, Wins, add_wins
-from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.origin import Origin
 from strategies.reslotting.tidying import tidied

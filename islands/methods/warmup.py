@@ -30,6 +30,7 @@ from kinematics.equipment.cranes import Cranes, Drive
 from kinematics.equipment.cranes_in_racks import CranesInRacks
 from kinematics.equipment.grid import Points, SlotGrid
 from kinematics.problem import build_problem
+from kinematics.randomness import generator_for, stream_for
 from kinematics.rules import no_rules
 from strategies.bound.coarse import columns_of
 from strategies.bound.columns import blank_columns
@@ -46,7 +47,6 @@ from strategies.memetic.reassignment import present_allocation
 from strategies.memetic.seeding import first_layout
 from strategies.paper.genetic_algorithm import GeneticParameters, encode
 from strategies.population import Population
-from strategies.randomness import generator_for, stream_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.origin import sound_origin
 from strategies.reslotting.tidying import without_idle_moves

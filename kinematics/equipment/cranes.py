@@ -82,6 +82,7 @@ class Cranes:
     vertical: Drive
     conveyor: Conveyor = NO_CONVEYOR
     fork: float = 0.0  # to pick a load up, or to set it down
+    rear_fork: float | None = None  # the same at a rear slot, if that takes longer
     floors: tuple[float, ...] | None = None  # each level's height above the first, if uneven
 
     @property

@@ -42,6 +42,9 @@ class SlotGrid:
 
     The slots that face each other across an aisle are equally far from everything. They share
     one *position*, and positions are numbered by aisle, level and column.
+
+    In a two-deep rack, an aisle, side, level and column name a *lane*. Its front slot has an even
+    number, and its rear slot the next. Only the simulator takes such a rack.
     """
 
     levels: int  # the top level, counting those that hold no stock
@@ -49,6 +52,7 @@ class SlotGrid:
     aisles: int = 1
     sides: int = 1
     first_storage_level: int = 2
+    depth: int = 1  # slots in a lane
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -57,17 +61,21 @@ class SlotGrid:
 
     @property
     def slot_count(self) -> int:
-        return int(np.prod(self.shape))
+        return int(np.prod(self.shape)) * self.depth
 
     def address(self, slots: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         """The aisle, side, level and column of each slot, as users count them."""
-        aisle, side, level, column = np.unravel_index(slots, self.shape)
+        aisle, side, level, column = np.unravel_index(slots // self.depth, self.shape)
         return aisle + 1, side + 1, level + self.first_storage_level, column + 1
 
-    def slot_at(self, aisle: Ints, side: Ints, level: Ints, column: Ints) -> Ints:
+    def depth_of(self, slots: Ints) -> Ints:
+        """1 for a front slot, and 2 for a rear one."""
+        return slots % self.depth + 1
+
+    def slot_at(self, aisle: Ints, side: Ints, level: Ints, column: Ints, depth: Any = 1) -> Ints:
         """The slot at each address."""
         from_zero = (aisle - 1, side - 1, level - self.first_storage_level, column - 1)
-        return np.asarray(np.ravel_multi_index(from_zero, self.shape))
+        return np.asarray(np.ravel_multi_index(from_zero, self.shape) * self.depth + depth - 1)
 
     def points_of(self, slots: Ints) -> Points:
         """Where a crane stops for each slot."""
@@ -83,4 +91,5 @@ class SlotGrid:
     def position_of_slots(self) -> Ints:
         aisles, _, levels, columns = self.shape
         numbers = np.arange(aisles * levels * columns, dtype=np.int32)
-        return np.broadcast_to(numbers.reshape(aisles, 1, levels, columns), self.shape).ravel()
+        by_lane = np.broadcast_to(numbers.reshape(aisles, 1, levels, columns), self.shape)
+        return np.repeat(by_lane.ravel(), self.depth)

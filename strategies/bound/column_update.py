@@ -7,8 +7,8 @@ import numpy as np
 from kinematics.arrays import NEVER, Floats, Ints
 from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.equipment.lookups import seconds_between
+from kinematics.randomness import Stream, random_below
 from strategies.bound.columns import OPTIONS, PINNED, Columns, blank_columns
-from strategies.randomness import Stream, random_below
 from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
 from strategies.space.sites import Needs, Sites
 

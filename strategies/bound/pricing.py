@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints
+from kinematics.randomness import Stream
 from strategies.bound.column_update import NO_PROPOSAL, update_columns
 from strategies.bound.columns import PINNED, Columns
 from strategies.bound.subproblem import solve_narrow_subproblems
 from strategies.bound.volume import solve_wide_subproblems
-from strategies.randomness import Stream
 from strategies.space.site_search import price_table
 from strategies.space.sites import Needs, Sites
 

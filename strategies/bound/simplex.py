@@ -12,7 +12,7 @@ import numpy as np
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import lanes
 from kinematics.compiled.decorators import as_int64, helper
-from strategies.randomness import Stream, random_unit
+from kinematics.randomness import Stream, random_unit
 
 # The columns that are not sites. Entry e left uncovered is `_UNCOVERED - e`.
 _SPARE = -1  # the slack of the row for the most copies

@@ -11,10 +11,10 @@ from kinematics.arrays import NEVER, Floats, Ints
 from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.equipment.lookups import seconds_between
 from kinematics.equipment.time_windows import TimeWindows
+from kinematics.randomness import Stream
 from strategies.bound import simplex
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.simplex import Simplex, new_simplex
-from strategies.randomness import Stream
 from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
 from strategies.space.sites import Needs, Sites
 

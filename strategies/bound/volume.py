@@ -11,9 +11,9 @@ import numpy as np
 from kinematics.arrays import NEVER, WIDTH, Floats, Ints, aligned
 from kinematics.compiled import lanes
 from kinematics.compiled.decorators import as_int64, helper, step
+from kinematics.randomness import Stream, random_unit
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.bound.shortlist import Shortlist, interchange, list_site, new_shortlist
-from strategies.randomness import Stream, random_unit
 from strategies.space.site_search import PriceTable, Query, bound_blocks, cheapest_sites, new_query
 from strategies.space.sites import Needs, Sites
 

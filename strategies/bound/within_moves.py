@@ -13,9 +13,9 @@ import numpy as np
 
 from kinematics.arrays import NEVER, Flags, Floats, Ints, copy_counts, frozen, runs, starts_of
 from kinematics.demand import sum_by
+from kinematics.randomness import stream_for
 from strategies.bound.columns import Columns, blank_columns
 from strategies.bound.pricing import Precision, price_items
-from strategies.randomness import stream_for
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import Needs, Sites
 

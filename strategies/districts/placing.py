@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints, runs, starts_of
+from kinematics.randomness import Stream
 from strategies.bound.columns import PINNED, Columns
 from strategies.districts.regions import Copies, Region, room_in, space_in
 from strategies.memetic.annealing import anneal
 from strategies.memetic.reassignment import Allocation, reassign
 from strategies.memetic.rounding import allocation_of, draw_columns, groups_of
 from strategies.memetic.stock import without_idle_copies
-from strategies.randomness import Stream
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Needs
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.randomness import generator_for
 from kinematics.rules import BLOCKED, FREE, Rules
-from strategies.randomness import generator_for
 
 
 class ScaleModel(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.compiled.decorators import as_int64, helper, step
+from kinematics.randomness import Stream, random_below, random_unit
 from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
     END,
@@ -16,7 +17,6 @@ from strategies.memetic.stock import (
     refill,
     take_stock,
 )
-from strategies.randomness import Stream, random_below, random_unit
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import NO_SITE, Sites
 

@@ -6,8 +6,8 @@ Both work within a patch: a few neighbouring slots. A change so small can be jud
 import numpy as np
 
 from kinematics.arrays import EMPTY, Ints
+from kinematics.randomness import Stream
 from strategies.paper import operators
-from strategies.randomness import Stream
 from strategies.space.search_space import SearchSpace
 
 _PATCH_SLOTS = 96

@@ -7,10 +7,10 @@ import numpy as np
 from kinematics.arrays import EMPTY, NEVER, WIDTH, Floats, Ints, starts_of
 from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.equipment.lookups import seconds_between
+from kinematics.randomness import Stream, random_below
 from strategies.bound.columns import PINNED
 from strategies.memetic.matching import UNMATCHED, match
 from strategies.memetic.stock import END, Stock, take_stock
-from strategies.randomness import Stream, random_below
 from strategies.space.search_space import SearchSpace
 from strategies.space.site_search import (
     PriceTable,

@@ -7,10 +7,10 @@ import numpy as np
 from kinematics.arrays import Ints
 from kinematics.evaluator import travel_of
 from kinematics.problem import Problem
+from kinematics.randomness import generator_for
 from kinematics.rules import Rules
 from strategies.feasibility.aisle_spread import spread_out
 from strategies.feasibility.placement import Room
-from strategies.randomness import generator_for
 
 # Percent of the copies in classes A, B and C.
 ABC_SHARES = (20.0, 30.0, 50.0)

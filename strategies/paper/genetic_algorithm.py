@@ -12,9 +12,9 @@ from kinematics.arrays import EMPTY, Flags, Floats, Ints, frozen, starts_of
 from kinematics.compiled.decorators import helper, kernel
 from kinematics.evaluator import evaluate_population
 from kinematics.problem import Problem, Tables
+from kinematics.randomness import Stream, random_unit
 from strategies.paper import operators
 from strategies.population import Evolved, Population
-from strategies.randomness import Stream, random_unit
 
 
 class GeneticParameters(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 
 from kinematics.arrays import Floats, Ints
 from kinematics.compiled.decorators import step
-from strategies.randomness import Stream, random_below, random_bits
+from kinematics.randomness import Stream, random_below, random_bits
 
 
 @step

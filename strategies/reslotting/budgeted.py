@@ -12,6 +12,7 @@ import numpy as np
 from kinematics.arrays import EMPTY, Ints, frozen
 from kinematics.compiled.decorators import as_int64, helper, step
 from kinematics.demand import sum_by
+from kinematics.randomness import Stream, random_below, random_unit
 from strategies.memetic.annealing import Geometry, geometry_of
 from strategies.memetic.crane_loads import CraneLoads, price_loads, shift_loads
 from strategies.memetic.stock import (
@@ -23,7 +24,6 @@ from strategies.memetic.stock import (
     refill,
     take_stock,
 )
-from strategies.randomness import Stream, random_below, random_unit
 from strategies.reslotting.ledger import (
     TOO_LONG,
     MoveLedger,

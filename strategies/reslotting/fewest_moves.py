@@ -4,10 +4,10 @@ import numpy as np
 
 from kinematics.arrays import EMPTY, Ints, copy_counts, frozen
 from kinematics.problem import Problem
+from kinematics.randomness import generator_for
 from kinematics.rules import BLOCKED, FREE, Rules
 from strategies.feasibility.faults import lacking_aisles, misplaced
 from strategies.feasibility.placement import Room
-from strategies.randomness import generator_for
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.origin import broken_origin
 from strategies.space.formulation import Formulation

@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from kinematics.equipment import time_windows
 from kinematics.evaluator import travel_of
+from kinematics.randomness import stream_for
 from kinematics.rules import no_rules
 from kinematics.service import service_of
 from strategies.bound.columns import blank_columns
@@ -22,7 +23,6 @@ from strategies.memetic.matching import UNMATCHED, match
 from strategies.memetic.merging import merge
 from strategies.memetic.reassignment import present_allocation, reassign
 from strategies.memetic.stock import take_stock, without_idle_copies
-from strategies.randomness import stream_for
 from strategies.space import site_search
 from strategies.space.search_space import build_space
 from tests.support import (

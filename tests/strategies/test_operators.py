@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from kinematics.randomness import stream_for
 from strategies.paper import operators
-from strategies.randomness import stream_for
 
 
 def test_scaling_is_equation_4():

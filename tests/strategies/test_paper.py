@@ -5,11 +5,11 @@ import pytest
 
 from kinematics.demand import sparse_demand
 from kinematics.evaluator import travel_of
+from kinematics.randomness import generator_for, stream_for
 from kinematics.rules import no_rules
 from strategies.paper import genetic_algorithm
 from strategies.paper.baselines import Baselines
 from strategies.paper.copy_rule import paper_copies
-from strategies.randomness import generator_for, stream_for
 from tests.support import free_rack, plain_travel, random_problem
 
 

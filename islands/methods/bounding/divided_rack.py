@@ -17,6 +17,7 @@ from islands.pools.held import put
 from islands.pools.pool import Call
 from islands.state import State
 from kinematics.arrays import EMPTY, Floats, Ints
+from kinematics.randomness import stream_for
 from strategies.bound import coarse, lagrangian
 from strategies.bound.coarse import Sample
 from strategies.bound.columns import blank_columns
@@ -27,7 +28,6 @@ from strategies.districts import balancing
 from strategies.districts.balancing import Brief, Claim, DistrictState, Exchange
 from strategies.districts.division import Division
 from strategies.districts.levelling import Levels, first_levels, levelled
-from strategies.randomness import stream_for
 
 _TRADES = 4  # in a round
 _SWEEPS_A_TRADE = 25

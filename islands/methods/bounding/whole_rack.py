@@ -15,13 +15,13 @@ from islands.methods.bounding.column_generation import BoundedMethod, Pricing
 from islands.pools.pool import Call
 from islands.state import State
 from kinematics.arrays import Floats, Ints
+from kinematics.randomness import stream_for
 from strategies.bound import coarse, lagrangian
 from strategies.bound.coarse import Sample
 from strategies.bound.columns import Columns, join_columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
 from strategies.bound.master import Terms, load_of, solve_master
 from strategies.bound.pricing import Precision, Priced, even_borders, price_items, widest_narrow
-from strategies.randomness import stream_for
 
 _ENTRIES_A_SHARD = 8000
 _MOST_SHARDS = 32

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from kinematics.arrays import Floats, Ints, frozen, starts_of
+from kinematics.arrays import Flags, Floats, Ints, frozen, starts_of
 from kinematics.demand import Demand, sparse_demand
 from kinematics.orders import DAYS_A_MONTH, OrderLog, order_log
 from slotwise.summary.reading import TableReading
@@ -27,6 +27,10 @@ class Records:
     months: float
     reading: dict[str, Any]  # the totals over all files, as `usage --json` prints them
     accounts: Sequence[TableReading]  # by file
+    is_receipt: Flags | None = None  # only where `receipts` tells them from retrievals
+    # Where loads flow and the log names them: an index into `loads`, or -1 for a row that does not.
+    load: Ints | None = None
+    loads: Sequence[str] = ()
 
     def usage(self) -> "Usage":
         """The rows summed up as trips a month."""
@@ -48,6 +52,8 @@ class Records:
             trips=some(self.trips),
             seconds=some(self.seconds),
             day=some(self.day),
+            is_receipt=some(self.is_receipt),
+            load=some(self.load),
         )
 
 

@@ -73,6 +73,7 @@ class AddressHints(JudgedHints):
     bank_column: str | None = _column("banks, each an aisle's side")
     level_column: str | None = _column("levels")
     column_column: str | None = _column("the rack's columns")
+    depth_column: str | None = _column("depths in a lane: 1 is the front")
     blocked_column: str | None = _column("marks beside blocked slots")
     unknown_slots: Literal["skip", "refuse"] | None = Field(
         default=None, description="What to do with rows in places that the rack lacks."
@@ -84,6 +85,7 @@ class LayoutHints(AddressHints):
 
     quantity_column: str | None = _column("quantities; 0 is an empty slot")
     load_column: str | None = _column("pallet or tote numbers")
+    received_column: str | None = _column("the dates on which loads came in")
     doubtful_slots: Literal["closed", "free"] | None = Field(
         default=None, description="Slots whose stock is negative, or left out by a condition."
     )
@@ -118,8 +120,14 @@ class TimesSection(JudgedHints):
     stations_are_slots: bool | None = None
 
 
+# Where a load goes after a pick.
+Returns = Literal["same-slot", "any-slot", "never"]
+
+
 class StockSection(Section):
     retrieval: Literal["nearest", "rotating"] = "nearest"
+    returns: Returns | None = None  # see `WarehouseDescription.returns`
+    hold_s: float | None = Field(default=None, ge=0, le=1e9)  # at a station, before a return
 
 
 class DemandSection(TableHints):
@@ -138,6 +146,10 @@ class DemandSection(TableHints):
     reversals: str | None = Field(
         default=None, description="COLUMN=A,B: rows that each take back an earlier trip."
     )
+    receipts: str | None = Field(
+        default=None, description="COLUMN=A,B: rows that bring a load in. The others take one out."
+    )
+    load_column: str | None = _column("pallet or tote numbers")
     forecast: Literal["off", "auto"] | None = None
     horizon_days: int | None = Field(default=None, gt=0, le=36_500)
     forecast_from: Texts = []  # if `file` is a forecast
@@ -193,6 +205,7 @@ class RackSection(Section):
     aisles: Count = 1
     sides: int = Field(1, ge=1, le=2)
     first_storage_level: Count = 2
+    depth: int = Field(1, ge=1, le=2)  # slots in a lane
 
     @model_validator(mode="before")
     @classmethod
@@ -211,6 +224,7 @@ class CraneSection(Section):
     horizontal: DriveSection
     vertical: DriveSection
     fork_s: float = Field(default=0.0, ge=0, le=1e9)
+    rear_fork_s: float | None = Field(default=None, ge=0, le=1e9)  # default: fork_s
 
 
 class ConveyorSection(Section):
@@ -240,3 +254,15 @@ class WarehouseDescription(Section):
     conveyor: ConveyorSection | None = None
     stations: dict[str, StationSection] | None = None
     search: SearchOptions = Field(default_factory=lambda: SearchOptions.model_validate({}))
+
+    @property
+    def returns(self) -> Returns:
+        """Where a load goes after a pick: as given, or else as the presence of receipts implies."""
+        return self.stock.returns or (
+            "never" if self.demand and self.demand.receipts else "same-slot"
+        )
+
+    @property
+    def loads_flow(self) -> bool:
+        """Whether no load keeps its slot. In two-deep lanes none does, as cranes move them aside."""
+        return self.returns != "same-slot" or bool(self.rack and self.rack.depth > 1)

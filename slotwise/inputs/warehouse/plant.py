@@ -66,13 +66,16 @@ def _cranes(description: WarehouseDescription) -> Cranes:
         conveyor = Conveyor(belt.aisle_pitch_m, belt.speed_m_per_min / 60, belt.handover_s)
     heights = rack.level_heights_m
     return Cranes(
-        grid=SlotGrid(rack.levels, rack.columns, rack.aisles, rack.sides, rack.first_storage_level),
+        grid=SlotGrid(
+            rack.levels, rack.columns, rack.aisles, rack.sides, rack.first_storage_level, rack.depth
+        ),
         level_height=rack.level_height_m or 0.0,
         column_width=rack.column_width_m,
         horizontal=_drive(crane.horizontal),
         vertical=_drive(crane.vertical),
         conveyor=conveyor,
         fork=crane.fork_s,
+        rear_fork=crane.rear_fork_s,
         floors=None if heights is None else tuple(itertools.accumulate(heights, initial=0.0)),
     )
 

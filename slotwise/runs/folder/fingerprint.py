@@ -26,6 +26,8 @@ def fingerprint_of(request: RunRequest) -> dict[str, Any]:
     description = warehouse.description
     plant = warehouse.plant
     tables = description.model_dump(include={"rack", "crane", "conveyor"}, exclude_none=True)
+    # A layout's rack is one deep, and older checkpoints have no such key.
+    tables.get("rack", {}).pop("depth", None)
     # The forks shape only the busiest crane's search, and the back-tests' crane time.
     if request.options.objective != "busiest" and request.options.forecast != "auto":
         tables.get("crane", {}).pop("fork_s", None)
