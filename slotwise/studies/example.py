@@ -58,6 +58,7 @@ class ExampleSize:
     stations: int | None = None
     items: int | None = None
     orders: int | None = None
+    depth: int = 1
 
 
 def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> dict[str, object]:
@@ -70,6 +71,7 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
         (None, slots > MOST_SLOTS, f"{slots:,} slots are over the limit of {MOST_SLOTS:,}"),
         ("--items", items > slots, f"{items:,} items need a slot each, but there are {slots:,}"),
         ("--stations", stations > size.aisles * size.columns, "there are fewer columns"),
+        ("--depth", size.depth > 1, "drums stand one deep; add --store pallets or --store totes"),
         ("--orders", orders < items, f"each of the {items:,} items needs an order"),
     ):
         if wrong:
@@ -79,7 +81,7 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
     today = folder / "today.csv"
     for path in (warehouse, log, today):
         check_new_file(path, force)
-    names = _names("M", stations)
+    names = numbered_names("M", stations)
     random = np.random.default_rng(seed)
     write_file(log, csv_bytes(synthetic_orders(items, names, orders, random)))
     write_file(today, csv_bytes(_today(size, items, random)))
@@ -88,8 +90,8 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
     return {"warehouse": str(warehouse), **sizes}
 
 
-def _names(letter: str, count: int) -> list[str]:
-    return [f"{letter}{number:0{len(str(count))}}" for number in range(1, count + 1)]
+def numbered_names(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{number:0{len(str(count))}}" for number in range(1, count + 1)]
 
 
 def _warehouse_text(size: ExampleSize, stations: list[str]) -> str:
@@ -110,7 +112,7 @@ def _today(size: ExampleSize, items: int, random: np.random.Generator) -> pa.Tab
     aisle, side, level, column = np.unravel_index(
         np.sort(random.permutation(slots)[: len(stock)]), shape
     )
-    item = pa.array(_names("W", items)).take(random.permutation(stock))
+    item = pa.array(numbered_names("W", items)).take(random.permutation(stock))
     return pa.table(
         {
             "aisle": aisle + 1,
@@ -138,7 +140,7 @@ def synthetic_orders(
     return pa.table(
         {
             "time": pa.array(_FIRST_DAY + seconds[order].astype("timedelta64[s]")),
-            "item": pa.array(_names("W", items)).take(item[order]),
+            "item": pa.array(numbered_names("W", items)).take(item[order]),
             "station": pa.array(stations).take(station[order]),
         }
     )

@@ -1,7 +1,8 @@
 """The `example` command."""
 
+import dataclasses
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -9,16 +10,31 @@ from slotwise.cli.flags import AsJson, Force
 from slotwise.errors import bad_input
 
 
+def _size(text: str, **limits: Any) -> Any:
+    return typer.Option(min=1, help=text, **limits)
+
+
 def example(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the files.")],
-    aisles: Annotated[int, typer.Option(min=1)] = 1,
-    sides: Annotated[int, typer.Option(min=1, max=2)] = 1,
-    levels: Annotated[int, typer.Option(min=2, help="With the stations' level.")] = 11,
-    columns: Annotated[int, typer.Option(min=1)] = 84,
-    stations: Annotated[int | None, typer.Option(min=1, help="Default: one in 3 columns.")] = None,
-    items: Annotated[int | None, typer.Option(min=1, help="Default: 80% of the slots.")] = None,
+    store: Annotated[
+        Literal["drums", "pallets", "totes"],
+        typer.Option(help="Drums return to their slots, totes to any slot, and pallets never."),
+    ] = "drums",
+    aisles: Annotated[
+        int | None, _size("Default: 1 for drums, 3 for pallets, 2 for totes.")
+    ] = None,
+    sides: Annotated[int | None, _size("Default: 1 for drums, else 2.", max=2)] = None,
+    levels: Annotated[
+        int | None, typer.Option(min=2, help="With the stations' level. Default: 11, 8 or 12.")
+    ] = None,
+    columns: Annotated[int | None, _size("Default: 84 for drums, else 42.")] = None,
+    depth: Annotated[int | None, _size("2 gives pallets or totes two-deep lanes.", max=2)] = None,
+    stations: Annotated[
+        int | None, _size("Default: one in 3 columns for drums, else one an aisle.")
+    ] = None,
+    items: Annotated[int | None, _size("Default: 80%, 6% or 50% of the slots.")] = None,
     orders: Annotated[
-        int | None, typer.Option(min=1, max=20_000_000, help="Default: 150 an item.")
+        int | None, _size("Default: 150 an item for drums, else 15 a slot.", max=20_000_000)
     ] = None,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     exports: Annotated[
@@ -34,17 +50,25 @@ def example(
     from slotwise.console.terminal import command_line, print_json, say
     from slotwise.studies.example import ExampleSize, write_example
     from slotwise.studies.example_exports import write_exports
+    from slotwise.studies.example_flows import USUAL_SIZES, write_flow_example
 
-    size = ExampleSize(
-        aisles=aisles,
-        sides=sides,
-        levels=levels,
-        columns=columns,
-        stations=stations,
-        items=items,
-        orders=orders,
-    )
+    flags = {
+        "aisles": aisles,
+        "sides": sides,
+        "levels": levels,
+        "columns": columns,
+        "depth": depth,
+        "stations": stations,
+        "items": items,
+        "orders": orders,
+    }
+    given = {name: value for name, value in flags.items() if value}
+    size = dataclasses.replace(USUAL_SIZES.get(store, ExampleSize()), **given)
     if exports:
+        if store != "drums":
+            raise bad_input(
+                "command line", "--exports", "writes a plant of drums, so it takes no --store"
+            )
         if size != ExampleSize():
             raise bad_input(
                 "command line", "--exports", "writes a plant of one size, so it takes no sizes"
@@ -55,13 +79,18 @@ def example(
         else:
             say(f"Wrote the synthetic exports {' and '.join(files.values())}.")
         return
-    made = write_example(folder, size, seed, force)
+    if store == "drums":
+        made = write_example(folder, size, seed, force)
+    else:
+        made = write_flow_example(folder, store, size, seed, force)
     if as_json:
         print_json(made)
         return
+    rows = "movements" if store == "pallets" else "orders"
     say(
         f"Wrote a synthetic warehouse: {made['slots']:,} slots, {made['items']:,} items, "
-        f"{made['stations']:,} stations and {made['orders']:,} orders."
+        f"{made['stations']:,} stations and {made['orders']:,} {rows}."
     )
-    command = ["slotwise", "optimize", str(made["warehouse"]), "--out", str(folder / "run")]
+    search = "optimize" if store == "drums" else "putaway"
+    command = ["slotwise", search, str(made["warehouse"]), "--out", str(folder / "run")]
     say(f"Try: {command_line(command)}")
