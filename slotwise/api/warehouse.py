@@ -16,7 +16,8 @@ class Warehouse:
 
     The arguments are the warehouse file's tables, as dictionaries, except for `demand`, `items` and
     `times`, which are Arrow tables or data frames. So is any `file` under `slots`. To give
-    `times` a key such as `zero_means`, make it a dictionary with the table as its `file`.
+    `demand` a key such as `receipts`, or `times` one such as `zero_means`, make it a dictionary
+    with the table as its `file`.
     """
 
     def __init__(
@@ -43,7 +44,12 @@ class Warehouse:
         if isinstance(times, Mapping) and "file" in times and "slot" not in times:
             time_keys = {key: value for key, value in times.items() if key != "file"}
             times = times["file"]
+        demand_keys = None
+        if isinstance(demand, Mapping) and "file" in demand and "item" not in demand:
+            demand_keys = {key: value for key, value in demand.items() if key != "file"}
+            demand = demand["file"]
         sections = {
+            "demand": demand_keys,
             "name": name,
             "rack": rack,
             "crane": crane,

@@ -25,8 +25,9 @@ def describe_demand(usage: "Usage") -> list[str]:
     period = "no dates, so one month"
     if read["first_day"]:
         period = f"{read['first_day']} to {read['last_day']}, {read['months']:.2f} months"
+    receipts = f" ({read['receipts']:,} of them receipts)" if "receipts" in read else ""
     totals = (
-        f"({read['shape']}; {period}): {read['rows']:,} rows, {read['items']:,} items, "
+        f"({read['shape']}; {period}): {read['rows']:,} rows{receipts}, {read['items']:,} items, "
         f"{read['stations']:,} stations, {read['pairs']:,} pairs, {read['trips_a_month']:,.2f} trips a month."
     )
     if len(usage.accounts) == 1:

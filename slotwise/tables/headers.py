@@ -39,6 +39,11 @@ _SPECIAL_NAMES = {
     "|emplacement|ubicacion|ubicación|库位|货位|储位|ロケーション",
     "load": "load|pallet|tote|lpn|sscc|hu|handling unit|storage unit|container|license plate|palette"
     "|lagereinheit|托盘|料箱|容器",
+    "received": "received|received at|received on|received date|date received|receipt date|receipt time"
+    "|gr date|goods receipt date|putaway date|date in|in date|inbound date|stored at|stored on|fifo date"
+    "|we datum|wdatu|wareneingangsdatum|eingangsdatum|einlagerdatum|einlagerungsdatum|date de réception"
+    "|fecha de entrada|入库时间|入库日期|收货日期|入庫日",
+    "depth": "depth|lane depth|depth position|deep|tiefe|profondeur|profundidad|深度|深位",
     "quantity": "on hand|on hand qty|qty on hand|on hand quantity|quantity on hand|quantity|qty|stock"
     "|total stock|stock qty|stock quantity|units|bestand|gesamtbestand|menge|库存|库存数量|数量"
     "|balance qty|balance quantity|actual qty|stock on hand|qty in stock|current stock|physical inventory"

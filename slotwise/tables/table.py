@@ -13,13 +13,15 @@ from slotwise.storage.formats import unguard
 from slotwise.summary.reading import LeftOut, TableReading
 from slotwise.tables import contents
 from slotwise.tables.cells import Column, text_of
-from slotwise.tables.forms.sheets import Sheet, may_have_decimal_commas
+from slotwise.tables.forms.sheets import ByDay, Sheet, may_have_decimal_commas
 from slotwise.tables.hints import TableHints
 from slotwise.tables.numbers import is_nothing, number_of
 from slotwise.tables.roles import HeadedSheet
 
 EMPTY_ROWS = "empty or a repeated header"
 TOTAL_ROWS = "totals"
+# The key of the times of day that were split off a column. It is no text, as they have no role.
+_SPLIT_CLOCK = ("clock",)
 _MOST_FAULTS = 100
 # The account gives the places of so many rows for each cause.
 _MOST_PLACES = 50
@@ -82,18 +84,22 @@ class Table(HeadedSheet):
             return self.sheet.place(self._header + 1 + as_read)
         return f"row {as_read + 1:,} below the header"
 
-    def read(self, places: Mapping[Any, int | None], by_day: int | None = None) -> None:
+    def read(self, places: Mapping[Any, int | None], by_day: ByDay | None = None) -> None:
         """Reads the columns at `places` into `columns`, under the same keys.
 
-        A key that is no string is for a column with no role. Column `by_day` may lose its times
-        of day. Empty rows and repeats of the header are left out.
+        A key that is no string is for a column with no role. Empty rows and repeats of the header
+        are left out. Any times of day that `by_day` keeps are in `split_seconds`.
         """
         wanted = {key: place for key, place in places.items() if place is not None}
         distinct = sorted(set(wanted.values()))
         with collecting_warnings() as warnings:
-            read = dict(zip(distinct, self.sheet.read(self._header, distinct, by_day), strict=True))
+            columns = self.sheet.read(self._header, distinct, by_day)
         self.keep_warnings(warnings)
-        self.columns = {key: read[place] for key, place in wanted.items()}
+        self.columns = {key: columns[distinct.index(place)] for key, place in wanted.items()}
+        if by_day and by_day.keeps_clock:
+            self.columns[_SPLIT_CLOCK] = columns[-1]
+            wanted[_SPLIT_CLOCK] = by_day.place
+        del columns  # so that the rows that are left out below are freed
         self.places = wanted
         roles = [key for key in wanted if isinstance(key, str)]
         if not self.sheet.typed:
@@ -101,6 +107,12 @@ class Table(HeadedSheet):
         if marked := getattr(self.sheet, "total_rows", None):
             self.leave_out(np.isin(self.sheet_rows(), marked), TOTAL_ROWS)
         self.leave_out(self._empty_or_header(roles), EMPTY_ROWS)
+
+    def split_seconds(self) -> Ints | int:
+        """By row: the seconds since midnight that `read` split off its date. 0 if it split none."""
+        if _SPLIT_CLOCK not in self.columns:
+            return 0
+        return self.columns[_SPLIT_CLOCK].each(lambda seconds: seconds or 0, np.int32)
 
     def _refuse_uncalculated(self, roles: list[str]) -> None:
         for role in roles:

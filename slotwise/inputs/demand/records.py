@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from kinematics.arrays import Floats, Ints, starts_of
 from slotwise.errors import bad_input, collecting_warnings
+from slotwise.inputs.demand.movements import joined_loads, joined_receipts, warn_of_no_station
 from slotwise.inputs.demand.period import Period, find_period, warn_of_outliers
-from slotwise.inputs.demand.rows import Rows
-from slotwise.inputs.demand.shapes import read_rows
+from slotwise.inputs.demand.rows import NO_STATION, Rows
+from slotwise.inputs.demand.shapes import ONLY_STATION, Wanted, read_rows
 from slotwise.inputs.demand.usage import Records
 from slotwise.inputs.names import as_one, warn_of_case
 from slotwise.inputs.settings.description import DemandSection
@@ -55,14 +56,20 @@ def find_files(
 
 
 def read_records(
-    sources: Sequence[Any], section: DemandSection, stations: list[str] | None, clock: bool = False
+    sources: Sequence[Any],
+    section: DemandSection,
+    stations: list[str] | None,
+    clock: bool = False,
+    flowing: bool = False,
 ) -> Records:
     """Reads files, or tables in memory, as one list of rows of demand.
 
     `stations` are the warehouse's, if there is one. With `clock`, `seconds` is filled in.
+    Where loads are `flowing`, as receipts imply, their numbers are read too.
     """
     known = None if stations is None else dict.fromkeys(name.strip() for name in stations)
-    parts = _read_parts(sources, section, known, clock)
+    wanted = Wanted(clock, flowing or bool(section.receipts))
+    parts = _read_parts(sources, section, known, wanted)
     parts, dates = _within_period(parts, section, clock)
     tables = [part.table for part in parts]
     label = tables[0].label
@@ -72,8 +79,14 @@ def read_records(
     item = _indices([part.item for part in parts], items)
     station = _indices([part.station for part in parts], list(known or seen))
     trips = _joined_trips(parts)
+    is_receipt = joined_receipts(parts, section)
+    load, loads = joined_loads(parts)
+    if is_receipt is not None:
+        warn_of_no_station(tables[0], station)
     if len(parts) > 1:
-        pair = item.astype(np.int64) * MOST_STATIONS + station
+        pair = item.astype(np.int64) * (MOST_STATIONS + 1) + station
+        if is_receipt is not None:
+            pair = 2 * pair + is_receipt
         _warn_of_repeats(parts, pair, dates.day, trips)
     if dates.day is not None and dates.first_day:
         warn_of_outliers(tables[0], dates.day, dates.first_day)
@@ -92,9 +105,11 @@ def read_records(
         "columns": accounts[0].columns,
         "ignored": accounts[0].ignored,
     }
+    if is_receipt is not None:
+        reading["receipts"] = int(is_receipt.sum())
     return Records(
         items=items,
-        stations=stations or seen,
+        stations=stations or seen or [ONLY_STATION],
         item=item,
         station=station,
         trips=trips,
@@ -103,6 +118,9 @@ def read_records(
         months=dates.months,
         reading=reading,
         accounts=accounts,
+        is_receipt=is_receipt,
+        load=load,
+        loads=loads,
     )
 
 
@@ -110,13 +128,13 @@ def _read_parts(
     sources: Sequence[Any],
     section: DemandSection,
     stations: Collection[str] | None,
-    clock: bool,
+    wanted: Wanted,
 ) -> list[Rows]:
     """The rows of each source. Refuses to find no rows."""
     parts = []
     for source in sources:
         table = open_table(source, section, stations or ())
-        parts.append(read_rows(table, section, stations, clock))
+        parts.append(read_rows(table, section, stations, wanted))
     label = parts[0].table.label
     if not any(len(part.table) for part in parts):
         causes = ", ".join(f"{count:,} ({cause})" for cause, count in _left_out(parts).items())
@@ -177,6 +195,7 @@ def _within_period(
 def _seconds_by_row(table: Table, period: Period, number: int) -> Floats:
     """Seconds since the first day began, for the period's table of that number."""
     seconds: Floats = period.seconds[number][table.columns["time"].codes]
+    seconds += table.split_seconds()
     if "clock" in table.columns:
         seconds += table.columns["clock"].each(seconds_of_clock, float)
     return seconds
@@ -185,7 +204,7 @@ def _seconds_by_row(table: Table, period: Period, number: int) -> Floats:
 def _checked_names(label: str, parts: list[Rows]) -> tuple[list[str], list[str]]:
     """The items and the stations that the rows name, each sorted."""
     items = sorted({name for part in parts for name in part.item.values})
-    stations = sorted({name for part in parts for name in part.station.values})
+    stations = sorted({name for part in parts for name in part.station.values if name})
     check_size(label, len(items), MOST_SLOTS, "items")
     check_size(label, len(stations), MOST_STATIONS, "stations")
     warn_of_case(label, "items", items)
@@ -203,8 +222,8 @@ def _joined_trips(parts: list[Rows]) -> Floats | None:
 
 
 def _indices(columns: Sequence[Column], names: list[str]) -> Ints:
-    """By row of all the columns: the index of its value in `names`."""
-    number = {name: place for place, name in enumerate(names)}
+    """By row of all the columns: the index of its value in `names`. Only a station may be blank."""
+    number = {name: place for place, name in enumerate(names)} | {"": NO_STATION}
     return _joined([column.each(number.__getitem__, np.int32) for column in columns])
 
 

@@ -9,19 +9,37 @@ from slotwise.tables.steps.choosing import Condition
 from slotwise.tables.table import Table
 
 
-def leave_out_reversed(table: Table, reversals: Condition) -> None:
+def leave_out_reversed(table: Table, reversals: Condition, receipts: Condition | None) -> None:
     """Leaves out the reversals and the trips that they take back. Every row must have its item."""
-    table.leave_out(_cancelled(table, reversals.holds(table)), "reversed, and their reversals")
+    reverses = reversals.holds(table)
+    inbound = _inbound(table, reverses, reversals, receipts) if receipts else None
+    table.leave_out(_cancelled(table, reverses, inbound), "reversed, and their reversals")
 
 
-def _cancelled(table: Table, reverses: Flags) -> Flags:
+def _inbound(table: Table, reverses: Flags, reversals: Condition, receipts: Condition) -> Flags:
+    """By row: whether it is a receipt, or the reversal of one."""
+    inbound = receipts.holds(table)
+    kinds = table.names(receipts.place)
+    if reversals.place == receipts.place:
+        # SAP reverses a movement under the next number: 102 takes back a 101.
+        codes = kinds.take(inbound & ~reverses).values
+        following = {str(int(code) + 1) for code in codes if code.isdecimal()}
+        return inbound | (reverses & kinds.each(following.__contains__, bool))
+    # In a ledger, with signs or with SAP's debit and credit, a reversal is booked the other way.
+    is_ledger = receipts.compares or set(kinds.values) <= {"S", "H"}
+    return inbound ^ reverses if is_ledger else inbound
+
+
+def _cancelled(table: Table, reverses: Flags, inbound: Flags | None) -> Flags:
     """By row: whether it is a reversal, or the trip that one takes back.
 
-    That trip is the nearest row above, or else below, with the same item and station.
+    That trip is the nearest row above, or else below, with the same item, station and direction.
     """
     pair = table.names("item").codes.astype(np.int64)
     if "station" in table.columns:
         pair = pair * len(table.columns["station"].values) + table.columns["station"].codes
+    if inbound is not None:
+        pair = 2 * pair + inbound
     cancelled = reverses.copy()
     standing = defaultdict(list)
     owed = Counter[int]()

@@ -3,11 +3,16 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from kinematics.arrays import Flags, Floats
 from slotwise.limits import MOST_TRIPS
 from slotwise.tables import headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.table import Table
+
+# The station of a movement that names none: the I/O point of its slot's aisle.
+NO_STATION = -1
 
 
 class Rows(NamedTuple):
@@ -16,17 +21,23 @@ class Rows(NamedTuple):
     shape: str  # order log, usage table or matrix
     table: Table
     item: Column
-    station: Column
+    station: Column  # beside receipts, "" for a row that names none
     trips: Floats | None  # None where each row is one trip
     other_dates: Sequence[
         Any
     ] = ()  # of rows that `where` left out; they still show what the export covers
+    is_receipt: Flags | None = None
+    load: Column | None = None
 
     def take(self, rows: Flags) -> "Rows":
         """Just the flagged rows. `table` stays whole."""
         trips = None if self.trips is None else self.trips[rows]
         return self._replace(
-            item=self.item.take(rows), station=self.station.take(rows), trips=trips
+            item=self.item.take(rows),
+            station=self.station.take(rows),
+            trips=trips,
+            is_receipt=None if self.is_receipt is None else self.is_receipt[rows],
+            load=None if self.load is None else self.load.take(rows),
         )
 
 
@@ -59,8 +70,8 @@ def skip_rows_without(table: Table, key: str) -> None:
     table.leave_out(rows, f"no {key}")
 
 
-def checked_trips(table: Table, *keys: str) -> list[Floats]:
-    """Each of these columns as trips by row, with NaN for an empty cell."""
+def checked_trips(table: Table, *keys: str, signed: bool = False) -> list[Floats]:
+    """Each of these columns as trips by row, with NaN for an empty cell. `signed` drops a minus."""
     merged = getattr(table.sheet, "merged_numbers", ())
     for key in keys:
         if table.places[key] in merged:
@@ -69,6 +80,8 @@ def checked_trips(table: Table, *keys: str) -> list[Floats]:
                 "row's or all rows'; unmerge them"
             )
     columns = table.numbers(*keys)
+    if signed:
+        columns = [np.abs(trips) for trips in columns]
     for key, trips in zip(keys, columns, strict=True):
         table.refuse(trips < 0, key, "is negative")
         table.refuse(trips > MOST_TRIPS, key, f"is over the limit of {MOST_TRIPS:g}")

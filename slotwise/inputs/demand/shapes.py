@@ -6,7 +6,7 @@ has an item a row and a station a column.
 
 import unicodedata
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from slotwise.errors import some_of, suggestion
 from slotwise.inputs.demand.columns import date_columns, parent_column, trips_column
 from slotwise.inputs.demand.date_repairs import repair_dates
 from slotwise.inputs.demand.matrix import read_matrix
+from slotwise.inputs.demand.movements import loads_counted_in, warn_of_quantities
 from slotwise.inputs.demand.no_lines import leave_out_what_is_no_line, warn_of_totals
 from slotwise.inputs.demand.reversals import leave_out_reversed
 from slotwise.inputs.demand.rows import (
@@ -28,6 +29,7 @@ from slotwise.inputs.settings.description import DemandSection
 from slotwise.tables import contents, headers
 from slotwise.tables.cells import Column, text_of
 from slotwise.tables.dates import ORDERS, moment_of, seconds_of_clock
+from slotwise.tables.forms.sheets import ByDay
 from slotwise.tables.steps.choosing import Condition, parse_condition
 from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.table import Table
@@ -37,54 +39,84 @@ ONLY_STATION = "station"  # its name, where neither the table nor a warehouse gi
 _PARENT = ("parent",)
 
 
+class Wanted(NamedTuple):
+    """What is read of a log, beyond its items, stations, trips and days."""
+
+    clock: bool  # the times of day
+    flowing: bool  # the loads' numbers; and times of day are whole seconds of the local clock
+
+
+class _Kinds(NamedTuple):
+    """The conditions that mark rows as something other than a retrieval."""
+
+    reversals: Condition | None
+    receipts: Condition | None
+
+
 def read_rows(
     table: Table,
     section: DemandSection,
     stations: Collection[str] | None,
-    clock: bool,
+    wanted: Wanted,
 ) -> Rows:
-    """Reads a table of any shape.
-
-    `stations` are the warehouse's, if there is one. With `clock`, times of day are kept.
-    """
+    """Reads a table of any shape. `stations` are the warehouse's, if there is one."""
     corner = table.headers[0] if table.headers else ""
     station = table.find("station")
     # pandas heads a matrix with the name of its columns, in the corner.
     is_pivoted = headers.role_of(corner) == "station" and table.find("item") is None
     only = _only_station(table, stations) if station is None else None
-    if (station is None and only is None) or is_pivoted:
+    lacks_station = station is None and only is None
+    if section.receipts:
+        if is_pivoted or (lacks_station and set(stations or ()) & set(table.headers)):
+            cause = f"is a matrix, which has no receipts; remove {table.option('receipts')}"
+            raise table.header_error(cause)
+    elif lacks_station or is_pivoted:
         if section.reversals:
             raise table.header_error("has no station column, and a matrix has no reversals")
         return read_matrix(table, stations)
-    steps = ReadingSteps(table, suspicions_of(table, station))
     reversals = (
         parse_condition(table, section.reversals, "reversals") if section.reversals else None
     )
-    rivals = _read_columns(table, steps, reversals, station, clock)
+    receipts = parse_condition(table, section.receipts, "receipts") if section.receipts else None
+    steps = ReadingSteps(table, suspicions_of(table, station, receipts))
+    rivals = _read_columns(table, steps, _Kinds(reversals, receipts), station, wanted)
     leave_out_what_is_no_line(table, stations or ())
-    _fill_from_first_lines(table)
+    # A receipt often has no station.
+    needed = ("time",) if receipts else ("station", "time")
+    _fill_from_first_lines(table, needed)
     other_dates = _choose_rows(table, steps, reversals)
-    _drop_incomplete_rows(table, stations or ())
+    _drop_incomplete_rows(table, stations or (), needed)
     if reversals:
-        leave_out_reversed(table, reversals)
+        leave_out_reversed(table, reversals, receipts)
     steps.judge_unused()
     if "time" in table.columns:
         other_dates = repair_dates(table, other_dates)
         _check_rivals_agree(table, rivals, section)
     if "clock" in table.columns and None in map(seconds_of_clock, table.columns["clock"].values):
         del table.columns["clock"]
-    trips = np.nan_to_num(checked_trips(table, "trips")[0]) if "trips" in table.columns else None
-    names = _one_station(table, only) if only else _known_stations(table, stations)
+    trips = None
+    if "trips" in table.columns:
+        trips = np.nan_to_num(checked_trips(table, "trips", signed=bool(receipts))[0])
+    if receipts:
+        warn_of_quantities(table)
+    names = _one_station(table, only or "") if station is None else _known_stations(table, stations)
     if trips is None and "time" not in table.columns:
         warn_of_totals(table, names)
     shape = "order log" if trips is None else "usage table"
     return Rows(
-        shape, table, item=table.names("item"), station=names, trips=trips, other_dates=other_dates
+        shape,
+        table,
+        item=table.names("item"),
+        station=names,
+        trips=trips,
+        other_dates=other_dates,
+        is_receipt=receipts.holds(table) if receipts else None,
+        load=table.names("load") if "load" in table.columns else None,
     )
 
 
-def _drop_incomplete_rows(table: Table, stations: Collection[str]) -> None:
-    for key in ("item", "station", "time", "trips"):
+def _drop_incomplete_rows(table: Table, stations: Collection[str], needed: tuple[str, ...]) -> None:
+    for key in ("item", *needed, "trips"):
         if key in table.columns:
             skip_rows_without(table, key)
     for key in ("item", "station"):
@@ -106,26 +138,35 @@ def _only_station(table: Table, stations: Collection[str] | None) -> str | None:
 
 
 def _read_columns(
-    table: Table, steps: ReadingSteps, reversals: Condition | None, station: int | None, clock: bool
+    table: Table, steps: ReadingSteps, kinds: _Kinds, station: int | None, wanted: Wanted
 ) -> list[int]:
     """Reads the columns of a log or a usage table. Returns the places of rivals for the date."""
     places: dict[Any, int | None] = {"item": table.require("item"), "station": station}
-    dates = date_columns(table, [*places.values(), table.find("trips")])
+    if wanted.flowing:
+        places["load"] = table.find("load")
+    counted = table.find("trips")
+    loads = loads_counted_in(table, places.values()) if kinds.receipts and counted is None else None
+    dates = date_columns(table, [*places.values(), counted, loads])
     time = next(iter(dates), None)
     rivals = dates[1:]
-    places |= {"trips": trips_column(table, time is not None), "time": time}
-    if clock and time is not None:
+    trips = trips_column(table, time is not None) if loads is None else loads
+    places |= {"trips": trips, "time": time}
+    if wanted.clock and time is not None:
         free = [n for n in range(len(table.headers)) if n not in places.values()]
         places["clock"] = next(
             (n for n in free if contents.are_times_of_day(table.sample(n))), None
         )
-    children = [place for place in (time, station) if place is not None]
+    of_order = (time,) if kinds.receipts else (time, station)
+    children = [place for place in of_order if place is not None]
     places[_PARENT] = parent_column(table, children, places.values())
     places |= {place: place for place in rivals}
-    if reversals:
-        places[reversals.place] = reversals.place
-        table.deciding.add(reversals.place)
-    steps.read_columns(places, by_day=None if clock else time)
+    for condition in filter(None, kinds):
+        places[condition.place] = condition.place
+        table.deciding.add(condition.place)
+    by_day = None
+    if time is not None and (wanted.flowing or not wanted.clock):
+        by_day = ByDay(time, keeps_clock=wanted.clock)
+    steps.read_columns(places, by_day)
     return rivals
 
 
@@ -149,13 +190,16 @@ def _choose_rows(table: Table, steps: ReadingSteps, reversals: Condition | None)
     return [date for date in covered if date not in own]
 
 
-def _fill_from_first_lines(table: Table) -> None:
-    """Copies an order's own fields down, where an export gives them on its first line alone."""
+def _fill_from_first_lines(table: Table, needed: tuple[str, ...]) -> None:
+    """Copies an order's own fields down, where an export gives them on its first line alone.
+
+    Blanks in the `needed` columns are the sign of that.
+    """
 
     def blank(key: Any) -> Flags:
         return table.columns[key].each(lambda value: not text_of(value), bool)
 
-    own = [key for key in ("time", "station") if key in table.columns]
+    own = [key for key in needed if key in table.columns]
     has_blanks = any("" in map(text_of, table.columns[key].values) for key in own)
     has_parent = _PARENT in table.columns
     if not has_blanks or (not has_parent and len(own) < 2):
@@ -200,7 +244,7 @@ def _typed_otherwise(table: Table, names: Column, stations: Collection[str]) -> 
         return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
     meant = {}
-    for name in (name for name in names.values if name not in stations):
+    for name in (name for name in names.values if name and name not in stations):
         fits = [station for station in stations if folded(station) == folded(name)]
         if len(fits) != 1:
             break
@@ -210,11 +254,14 @@ def _typed_otherwise(table: Table, names: Column, stations: Collection[str]) -> 
 
 
 def _known_stations(table: Table, stations: Collection[str] | None) -> Column:
+    """The column of stations, spelt as the warehouse does, with "" for a blank."""
+    codes, texts = table.names("station")
+    names = Column(codes, ["" if headers.is_blank(text) else text for text in texts])
     if stations is None:
-        return table.names("station")
-    names = as_known(table.label, "stations", table.names("station"), stations)
+        return names
+    names = as_known(table.label, "stations", names, stations)
     names = _typed_otherwise(table, names, stations)
-    name = next((name for name in names.values if name not in stations), None)
+    name = next((name for name in names.values if name and name not in stations), None)
     if name is not None:
         row = int(names.each(name.__eq__, bool).argmax())
         raise table.error(row, f"station {name!r} is not in [stations]{suggestion(name, stations)}")

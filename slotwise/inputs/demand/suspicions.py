@@ -3,10 +3,13 @@
 import functools
 from collections.abc import Collection
 
+import numpy as np
+
 from slotwise.errors import some_of
 from slotwise.tables import headers
 from slotwise.tables.cells import text_of
-from slotwise.tables.steps.choosing import condition_text
+from slotwise.tables.numbers import sign_of
+from slotwise.tables.steps.choosing import Condition, condition_text
 from slotwise.tables.steps.unused import (
     Suspicion,
     Tally,
@@ -126,8 +129,32 @@ def _words_on_codes(table: Table, places: list[int]) -> str | None:
     return words_on_splitting(table, telling)
 
 
-def suspicions_of(table: Table, station: int | None) -> list[Suspicion]:
+def _words_on_signs_beside(receipts: Condition, table: Table, places: list[int]) -> str | None:
+    """Signs that only repeat each row's direction are harmless."""
+    inbound = receipts.holds(table)
+    for place in places:
+        sign = table.names(place).each(lambda text: sign_of(text) or 0, np.int8)
+        agreement = np.where(inbound, sign, -sign)
+        if agreement.min() < 0 < agreement.max():
+            return (
+                f"the signs of {table.headers[place]!r} do not follow {receipts.text!r}, so reversals "
+                f"may count as movements; mark them with {table.option('reversals')}"
+            )
+    return None
+
+
+def _words_on_codes_beside(receipts: Condition, table: Table, places: list[int]) -> str | None:
+    """A column that only repeats the one that marks the receipts is harmless."""
+    return _words_on_codes(table, [n for n in places if not follows(table, n, receipts.place)])
+
+
+def suspicions_of(table: Table, station: int | None, receipts: Condition | None) -> list[Suspicion]:
     """What to look for in a table whose stations are in the column at that place."""
+    if receipts:
+        return [
+            Suspicion(has_both_signs, functools.partial(_words_on_signs_beside, receipts)),
+            Suspicion(splits_rows, functools.partial(_words_on_codes_beside, receipts)),
+        ]
     sampled = [] if station is None else table.scattered([station])[0]
     may_be_sources = functools.partial(_may_be_sources, set(map(text_of, sampled)))
     return [

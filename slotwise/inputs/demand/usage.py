@@ -20,7 +20,7 @@ class Records:
     items: list[str]  # sorted
     stations: list[str]
     item: Ints
-    station: Ints
+    station: Ints  # beside receipts, -1 for the I/O point of the load's own aisle
     trips: Floats | None  # None where each row is one trip
     seconds: Floats | None  # since the first day began; only if asked for
     day: Ints | None  # from 0; None without dates
@@ -33,11 +33,19 @@ class Records:
     loads: Sequence[str] = ()
 
     def usage(self) -> "Usage":
-        """The rows summed up as trips a month."""
-        demand = sparse_demand(self.item, self.station, self.trips, len(self.items), self.months)
+        """The retrievals summed up as trips a month."""
+        out = self.retrievals()
+        demand = sparse_demand(out.item, out.station, out.trips, len(self.items), self.months)
         totals = {"pairs": len(demand.trips), "trips_a_month": float(demand.trips.sum())}
         dated = None if self.day is None else self
         return Usage(self.items, self.stations, demand, self.reading | totals, self.accounts, dated)
+
+    def retrievals(self) -> "Records":
+        """The rows that take a load out, as demand: one with no station counts for the first."""
+        if self.is_receipt is None:
+            return self
+        out = replace(self, seconds=None, load=None).rows(~self.is_receipt)
+        return replace(out, station=np.maximum(out.station, 0))
 
     def rows(self, rows: Any) -> "Records":
         """The records of just these rows, given as a slice, flags or indices."""
@@ -70,7 +78,7 @@ class Usage:
 
     def log(self, listed: Iterable[str]) -> OrderLog | None:
         """The orders by day, or None without dates. `listed` are the items of the items table."""
-        rows = self.dated
+        rows = self.dated.retrievals() if self.dated else None
         if rows is None or rows.day is None:
             return None
         number = {item: place for place, item in enumerate(self.items)}

@@ -96,7 +96,7 @@ class SlotsSection(AddressHints):
 
     file: str = ""
     pattern: str | None = None
-    labels: dict[Literal["aisle", "side", "bank", "level", "column"], list[str]] = {}
+    labels: dict[Literal["aisle", "side", "bank", "level", "column", "depth"], list[str]] = {}
     sizes: list[str] = []  # smallest first
     parking: Texts = []  # by aisle
     size_column: str | None = None
@@ -171,6 +171,7 @@ class SlotRange(Section):
     side: Span | None = None
     level: Span | None = None
     column: Span | None = None
+    depth: Span | None = None
     slot: Texts | None = None  # codes
 
 

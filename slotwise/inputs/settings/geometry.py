@@ -7,6 +7,13 @@ from slotwise.limits import MOST_SLOT_STATION_PAIRS, MOST_SLOTS, MOST_STATIONS
 
 def check_geometry(description: WarehouseDescription, source: object) -> None:
     """Refuses a rack, cranes and stations whose keys are each valid, but do not fit together."""
+    if (
+        description.stock.returns == "same-slot"
+        and description.demand
+        and description.demand.receipts
+    ):
+        cause = 'is "same-slot", but the log has receipts; remove it, or `receipts` under [demand]'
+        raise bad_input(source, "stock.returns", cause)
     tables = {
         name: getattr(description, name) for name in ("rack", "crane", "stations", "conveyor")
     }
@@ -20,6 +27,8 @@ def check_geometry(description: WarehouseDescription, source: object) -> None:
     stations = description.stations
     assert rack is not None and stations is not None
     _check_levels(rack, source)
+    if rack.depth == 1 and description.crane and description.crane.rear_fork_s is not None:
+        raise bad_input(source, "crane.rear_fork_s", "has no effect without depth = 2 under [rack]")
     if rack.aisles > 1 and description.conveyor is None:
         raise bad_input(source, "conveyor", f"is missing, and {rack.aisles} aisles need one")
     if not stations:
@@ -46,7 +55,9 @@ def _check_levels(rack: RackSection, source: object) -> None:
 
 
 def _check_sizes(rack: RackSection, stations: int, source: object) -> None:
-    aisle_slots = rack.sides * (rack.levels - rack.first_storage_level + 1) * rack.columns
+    aisle_slots = (
+        rack.depth * rack.sides * (rack.levels - rack.first_storage_level + 1) * rack.columns
+    )
     for place, what, count, limit in (
         ("rack", "slots", rack.aisles * aisle_slots, MOST_SLOTS),
         ("stations", "stations", stations, MOST_STATIONS),

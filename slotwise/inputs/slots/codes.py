@@ -1,7 +1,8 @@
 """Slot codes such as A-03-2: from a code to an address, and back.
 
-An address has the parts aisle, side, level and column. A bank is one side of one aisle, counted
-through the whole rack. Labels are a plant's own names for the values of a part, in order.
+An address has the parts aisle, side, level and column, and depth in a two-deep rack. A bank is one
+side of one aisle, counted through the whole rack. Labels are a plant's own names for the values of
+a part, in order.
 """
 
 import re
@@ -15,6 +16,20 @@ from slotwise.inputs.settings.description import ADDRESS
 PARTS = (*ADDRESS, "bank")
 Labels = Mapping[str, Sequence[str]]
 _FIELD = re.compile(r"\{(\w*)(?::([^{}]*))?\}")
+DEPTH_WORDS = {
+    **dict.fromkeys(("front", "f", "vorne", "vorn", "v", "前"), 1),
+    **dict.fromkeys(("rear", "r", "back", "b", "hinten", "h", "后"), 2),
+}
+
+
+def address_parts_of(grid: SlotGrid) -> tuple[str, ...]:
+    """The parts of an address in this rack."""
+    return (*ADDRESS, "depth") if grid.depth > 1 else ADDRESS
+
+
+def parts_of(grid: SlotGrid) -> tuple[str, ...]:
+    """The parts that a table or a code may give in this rack."""
+    return (*address_parts_of(grid), "bank")
 
 
 def first_of(grid: SlotGrid, part: str) -> int:
@@ -24,6 +39,8 @@ def first_of(grid: SlotGrid, part: str) -> int:
 
 def count_of(grid: SlotGrid, part: str) -> int:
     """How many aisles, levels or other parts hold stock."""
+    if part == "depth":
+        return grid.depth
     return grid.aisles * grid.sides if part == "bank" else grid.shape[ADDRESS.index(part)]
 
 
@@ -40,6 +57,8 @@ def number_of_part(grid: SlotGrid, labels: Labels, part: str, text: str) -> int 
         return first_of(grid, part) + matches[0] if matches else None
     if part == "side" and text.upper() in ("L", "R", "LEFT", "RIGHT"):
         return 1 + text.upper().startswith("R")
+    if part == "depth" and text.casefold() in DEPTH_WORDS:
+        return DEPTH_WORDS[text.casefold()]
     if re.fullmatch(r"[A-Za-z]{1,3}", text):
         return number_of_letters(text)
     return int(text) if re.fullmatch(r"[0-9]{1,12}", text) else None
@@ -90,8 +109,9 @@ class CodePattern:
         match = self._regex.fullmatch(code.zfill(self._digits) if code.isdecimal() else code)
         return match and dict(zip(self._forms, match.groups(), strict=True))
 
-    def code_of(self, aisle: int, side: int, level: int, column: int) -> str:
+    def code_of(self, aisle: int, side: int, level: int, column: int, depth: int = 1) -> str:
         numbers = dict(zip(ADDRESS, (aisle, side, level, column), strict=True))
+        numbers["depth"] = depth
         numbers["bank"] = (aisle - 1) * self._grid.sides + side
         return self._joined(
             [self._written(part, numbers[part]) for part in self._forms], self._literals
@@ -110,6 +130,8 @@ class CodePattern:
 
     def _form_seen(self, part: str, texts: set[str]) -> str:
         """The form that all these texts of a part have, or "" if they show none."""
+        if part == "depth" and texts & {"F", "R"} and texts <= {"F", "R"}:
+            return "FR"
         if all(text.isalpha() for text in texts):
             return "LR" if part == "side" and texts <= {"L", "R"} else "A"
         widths = {len(text) for text in texts}
@@ -124,8 +146,12 @@ class CodePattern:
     def _fault(self, fields: int) -> str | None:
         """What is wrong with the pattern, if anything. It has this many `fields` in braces."""
         for part, form in self._forms.items():
-            if part not in PARTS:
-                return f"has the unknown part {part!r}{suggestion(part, PARTS)}"
+            if part == "depth" and self._grid.depth == 1:
+                return "has {depth}, which needs depth = 2 under [rack]"
+            if part not in parts_of(self._grid):
+                return f"has the unknown part {part!r}{suggestion(part, parts_of(self._grid))}"
+            if (part, form) == ("depth", "FR"):
+                continue
             if not re.fullmatch(r"0?[1-9]|A|LR|", form) or (form == "LR" and part != "side"):
                 return f"{{{part}:{form}}} should have a width such as 02, or A for letters, or LR for sides"
             if (
@@ -140,7 +166,9 @@ class CodePattern:
         if "bank" in covered:
             covered |= {"aisle", "side"}
         lacking = [
-            part for part in ADDRESS if part not in covered and count_of(self._grid, part) > 1
+            part
+            for part in address_parts_of(self._grid)
+            if part not in covered and count_of(self._grid, part) > 1
         ]
         if lacking:
             return f"needs {{{lacking[0]}}}, as the rack has {count_of(self._grid, lacking[0])} of them"
@@ -161,7 +189,7 @@ class CodePattern:
         form = self._forms[part]
         if form.isdecimal():
             return f"[0-9]{{{int(form)}}}"
-        return {"": "[0-9]+|[A-Z]+", "A": "[A-Z]+", "LR": "[LR]"}[form]
+        return {"": "[0-9]+|[A-Z]+", "A": "[A-Z]+", "LR": "[LR]", "FR": "[FR]"}[form]
 
     def _written(self, part: str, number: int) -> str:
         if part in self._labels:
@@ -169,7 +197,7 @@ class CodePattern:
         form = self._forms[part]
         if form == "A":
             return letters_of(number)
-        if form == "LR":
+        if form in ("LR", "FR"):
             return form[number - 1]
         return str(number).zfill(int(form or 0))
 

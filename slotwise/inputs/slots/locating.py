@@ -8,11 +8,12 @@ from kinematics.arrays import Ints
 from slotwise.inputs.names import some_pairs
 from slotwise.inputs.settings.description import ADDRESS
 from slotwise.inputs.slots.codes import (
-    PARTS,
+    DEPTH_WORDS,
     Labels,
     count_of,
     first_of,
     number_of_part,
+    parts_of,
 )
 from slotwise.inputs.slots.slot_names import SlotNames
 from slotwise.tables.cells import Column
@@ -27,11 +28,11 @@ def slot_columns(names: SlotNames, table: Table) -> dict[str, int | None]:
     """By role: the places of the columns that give each row's address, its code, or both."""
     if not names.address_parts:
         return {"slot": table.require("slot")}
-    places = {part: table.find(part) for part in PARTS}
+    places = {part: table.find(part) for part in parts_of(names.grid)}
     bank = ("aisle", "side") if places["bank"] is not None else ()
     needed = [
         part
-        for part in ADDRESS
+        for part in names.address_parts
         if part not in bank and (part in ("level", "column") or count_of(names.grid, part) > 1)
     ]
     lacking = [part for part in needed if places[part] is None]
@@ -94,13 +95,14 @@ def _codes_at_odds(names: SlotNames, codes: Column, slots: Ints) -> Faults:
 
 
 def _by_address(names: SlotNames, table: Table, faults: Faults) -> Ints:
-    numbers = {part: np.ones(len(table), np.int64) for part in ADDRESS}
+    numbers = {part: np.ones(len(table), np.int64) for part in names.address_parts}
     lost = np.zeros(len(table), bool)
     # Our own tables give the address in plain numbers, beside the code.
     headers = set(table.headers)
-    is_ours = set(ADDRESS) <= headers and {"trips", "blocked"} & headers
+    has_our_columns = {"trips", "blocked"} & headers or {"zone", "rank"} <= headers
+    is_ours = set(ADDRESS) <= headers and has_our_columns
     labels = {} if is_ours else names.labels
-    for part in PARTS:
+    for part in parts_of(names.grid):
         if part in table.columns:
             numbers[part] = _numbers_by_row(names, table, part, labels, faults)
             lost |= numbers[part] == 0
@@ -115,7 +117,9 @@ def _by_address(names: SlotNames, table: Table, faults: Faults) -> Ints:
             numbers["aisle"] = aisle
         if "side" not in table.columns:
             numbers["side"] = side
-    address = [np.where(lost, first_of(names.grid, part), numbers[part]) for part in ADDRESS]
+    address = [
+        np.where(lost, first_of(names.grid, part), numbers[part]) for part in names.address_parts
+    ]
     return np.where(lost, NOWHERE, names.grid.slot_at(*address))
 
 
@@ -129,7 +133,8 @@ def _numbers_by_row(
         for text in texts.values
         if text.isalpha() and number_of_part(names.grid, {}, part, text) and not is_total(text)
     ]
-    if letters and part not in names.labels:
+    is_plain = part == "depth" and all(text.casefold() in DEPTH_WORDS for text in letters)
+    if letters and part not in names.labels and not is_plain:
         table.warn(
             f"{part} {letters[0]!r} is taken for "
             f"{number_of_part(names.grid, {}, part, letters[0])}; [slots.labels] can say "

@@ -7,8 +7,8 @@ import numpy as np
 
 from kinematics.arrays import Flags, Ints
 from slotwise.errors import bad_input, some_of, suggestion, warn
-from slotwise.inputs.settings.description import ADDRESS, RulesSection, SlotRange
-from slotwise.inputs.slots.codes import count_of, first_of
+from slotwise.inputs.settings.description import RulesSection, SlotRange
+from slotwise.inputs.slots.codes import address_parts_of, count_of, first_of
 from slotwise.inputs.slots.slots_table import Slots
 from slotwise.tables.cells import Column
 from slotwise.tables.numbers import number_of
@@ -49,20 +49,22 @@ class SlotLimits:
         if coded is not None:
             return coded
         slots = np.zeros(1, np.int64)
-        for span, count in zip(spans, self._grid.shape, strict=True):
-            slots = (slots[:, None] * count + np.array(span)).ravel()
+        for span, name in zip(spans, address_parts_of(self._grid), strict=True):
+            slots = (slots[:, None] * count_of(self._grid, name) + np.array(span)).ravel()
         return slots
 
     def _spans(self, part: SlotRange, place: str) -> tuple[list[range], Ints | None]:
         """Checks a range. Returns its indices along each axis, and its slots if it gives codes."""
-        given = [name for name in ADDRESS if getattr(part, name)]
+        if part.depth and self._grid.depth == 1:
+            raise bad_input(self._source, f"{place}.depth", "needs depth = 2 under [rack]")
+        given = [name for name in address_parts_of(self._grid) if getattr(part, name)]
         if given and not self._slots.names.address_parts:
             cause = "means nothing under [times]; give the slots' codes as slot"
             raise bad_input(self._source, f"{place}.{given[0]}", cause)
         if given and part.slot is not None:
             raise bad_input(self._source, f"{place}.{given[0]}", "cannot stand beside slot")
         spans = []
-        for name in ADDRESS:
+        for name in address_parts_of(self._grid):
             first = first_of(self._grid, name)
             count = count_of(self._grid, name)
             low, high = getattr(part, name) or (first, first + count - 1)

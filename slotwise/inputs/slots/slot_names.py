@@ -14,10 +14,10 @@ from kinematics.arrays import Ints
 from kinematics.equipment.grid import SlotGrid
 from slotwise.errors import some_of
 from slotwise.inputs.names import code_in
-from slotwise.inputs.settings.description import ADDRESS
 from slotwise.inputs.slots.codes import (
     CodePattern,
     Labels,
+    address_parts_of,
     count_of,
     first_of,
     letters_of,
@@ -32,7 +32,7 @@ class SlotNames:
     """The names of a rack's slots: addresses, and codes from a pattern or from a table."""
 
     grid: SlotGrid
-    address_parts: tuple[str, ...]  # ADDRESS, or none where slots have only their codes
+    address_parts: tuple[str, ...]  # none where slots have only their codes
     pattern: CodePattern | None = None
     labels: Labels = field(default_factory=dict)
     listed: Mapping[int, str] | None = None  # by slot: the codes of those that a table lists
@@ -44,7 +44,7 @@ class SlotNames:
 
     def codes(self, slots: Ints) -> list[str]:
         """The code of each of these slots, or "" where it has none."""
-        addresses = zip(*(axis.tolist() for axis in self.grid.address(slots)), strict=True)
+        addresses = zip(*(axis.tolist() for axis in self._address(slots)), strict=True)
         listed = self.listed or {}
         pattern = self.pattern
         return [
@@ -52,9 +52,14 @@ class SlotNames:
             for slot, address in zip(slots.tolist(), addresses, strict=True)
         ]
 
+    def _address(self, slots: Ints) -> tuple[Ints, ...]:
+        """An array for each part of an address in this rack."""
+        lanes = self.grid.address(slots)
+        return (*lanes, self.grid.depth_of(slots)) if self.grid.depth > 1 else lanes
+
     def address_columns(self, slots: Ints) -> dict[str, Any]:
         """By part of the address: its value for each slot. Empty where slots have no address."""
-        return dict(zip(self.address_parts, self.grid.address(slots), strict=False))
+        return dict(zip(self.address_parts, self._address(slots), strict=False))
 
     def identifying_columns(self, slots: Ints) -> dict[str, Any]:
         """The columns of a table that say which slot a row means: the address, or else the code."""
@@ -63,9 +68,10 @@ class SlotNames:
     def name(self, slot: int) -> str:
         """What messages call a slot: its code, or else its address."""
         [code] = self.codes(np.array([slot]))
-        address = self.grid.address(np.array([slot]))
+        address = self._address(np.array([slot]))
         return code or ", ".join(
-            f"{part} {axis[0]}" for part, axis in zip(ADDRESS, address, strict=True)
+            f"{part} {axis[0]}"
+            for part, axis in zip(address_parts_of(self.grid), address, strict=True)
         )
 
     def parking_place(self, aisle: int) -> str:
@@ -151,7 +157,10 @@ class SlotNames:
     @functools.cached_property
     def _axes(self) -> list[tuple[str, int, int]]:
         """Each part of the address, with its first number and its count."""
-        return [(part, first_of(self.grid, part), count_of(self.grid, part)) for part in ADDRESS]
+        return [
+            (part, first_of(self.grid, part), count_of(self.grid, part))
+            for part in address_parts_of(self.grid)
+        ]
 
     @functools.cached_property
     def _numbers_seen(self) -> dict[tuple[str, str], int | str]:

@@ -12,8 +12,8 @@ from kinematics.equipment.grid import SlotGrid
 from slotwise.errors import bad_input, some_of
 from slotwise.inputs.marks import held_rows, mark_columns
 from slotwise.inputs.names import in_one_spelling, is_scientific
-from slotwise.inputs.settings.description import ADDRESS, SlotsSection
-from slotwise.inputs.slots.codes import CodePattern, count_of
+from slotwise.inputs.settings.description import SlotsSection
+from slotwise.inputs.slots.codes import CodePattern, address_parts_of, count_of
 from slotwise.inputs.slots.located_rows import LocatedRows, refusal
 from slotwise.inputs.slots.locating import Faults, slot_columns
 from slotwise.inputs.slots.slot_names import SlotNames
@@ -103,7 +103,7 @@ def _slot_names(
     )
     return SlotNames(
         grid=grid,
-        address_parts=() if codes else ADDRESS,
+        address_parts=() if codes else address_parts_of(grid),
         pattern=pattern,
         labels=labels_by_part,
         listed=dict(enumerate(codes)) if codes else None,

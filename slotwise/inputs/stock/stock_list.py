@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from kinematics.arrays import EMPTY, Ints
+from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.evaluator import trips_by_slot
 from slotwise.errors import some_of, suggestion
 from slotwise.inputs.marks import mark_columns
@@ -16,12 +16,14 @@ from slotwise.inputs.slots.codes import CodePattern
 from slotwise.inputs.slots.located_rows import refusal
 from slotwise.inputs.slots.locating import NOWHERE, Faults, slot_columns
 from slotwise.inputs.slots.slot_names import SlotNames
+from slotwise.inputs.stock.received import received_seconds
 from slotwise.inputs.stock.spellings import Spellings, spellings_of, stored_spellings
 from slotwise.inputs.stock.stock_rows import Holding, StockRows
 from slotwise.inputs.suspicions import OF_LIMITS_IN_STOCK, OF_STOCK, steps_for
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.storage.formats import unguard
 from slotwise.tables.cells import text_of
+from slotwise.tables.forms.sheets import ByDay
 from slotwise.tables.headers import tells_sites_apart
 from slotwise.tables.opening import open_table
 from slotwise.tables.table import Table
@@ -34,6 +36,8 @@ class StockList(NamedTuple):
     holdings: list[Holding]
     faults: Faults
     spellings: Callable[[SlotNames], Spellings]  # slow on a large rack, and only a plan needs them
+    # Where loads flow, by row: Unix seconds of the local time, or NaN. None without such a column.
+    received: Floats | None = None
 
 
 def layout_table(
@@ -105,6 +109,8 @@ def read_stock_list(
     is_ours = _is_a_layout_of_ours(table)
     places = {"item": table.require("item")} | slot_columns(names, table)
     places |= {role: table.find(role) for role in ("quantity", "load")}
+    received = table.find("received") if warehouse.description.loads_flow else None
+    places["received"] = received
     suspicions = [] if is_ours else list(OF_STOCK)
     has_limits = (
         warehouse.description.rules.weight_limits or np.isfinite(warehouse.places.max_kg).any()
@@ -112,7 +118,8 @@ def read_stock_list(
     if not (is_ours or has_limits):
         suspicions.insert(0, OF_LIMITS_IN_STOCK)
     steps = steps_for(table, *suspicions)
-    steps.read_columns(places | mark_columns(table, "blocked"))
+    by_day = None if received is None else ByDay(received, keeps_clock=True)
+    steps.read_columns(places | mark_columns(table, "blocked"), by_day)
     # Another site's rows say nothing of our slots, though their codes may be the same.
     for condition in list(steps.conditions):
         if tells_sites_apart(table.headers[condition.place]):
@@ -138,7 +145,7 @@ def read_stock_list(
         }
         return spellings_of(names, rows.item_names, texts)
 
-    return StockList(table, holdings, faults, spellings)
+    return StockList(table, holdings, faults, spellings, received_seconds(table))
 
 
 def with_codes_as_written(warehouse: CheckedWarehouse, listed: StockList) -> CheckedWarehouse:

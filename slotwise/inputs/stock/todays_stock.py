@@ -51,7 +51,7 @@ def read_stock(
     With `restocking`, room is kept for a copy of each item that is sold out.
     """
     listed = read_stock_list(warehouse, source, hints)
-    _check_slots(warehouse, listed)
+    check_slots(warehouse, listed)
     table = listed.table
     holdings = listed.holdings
     tenants = Counter(holding.slot for holding in holdings)
@@ -79,7 +79,7 @@ def read_stock(
     return warehouse, TodaysStock(layout, loads, shared, notes, table.account(), spellings)
 
 
-def _check_slots(warehouse: CheckedWarehouse, listed: StockList) -> None:
+def check_slots(warehouse: CheckedWarehouse, listed: StockList) -> None:
     """Refuses a stock list with rows whose slot was not found, or does not exist."""
     faults = listed.faults
     slots = np.array([holding.slot for holding in listed.holdings], np.int64)

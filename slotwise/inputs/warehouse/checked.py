@@ -112,6 +112,7 @@ class CheckedWarehouse:
                 items=self.items,
                 source=self.source,
                 place_of=place_of_item,
+                flowing=self.description.loads_flow,
             )
         book.warnings = tuple(warnings)
         return book

@@ -101,7 +101,7 @@ def check_warehouse(
     def ordered_at(stations: list[str]) -> set[str]:
         with collecting_warnings(show=lambda _: None):
             records = read_records(tables.demand, description.demand or DemandSection(), stations)
-        return {stations[station] for station in np.unique(records.station)}
+        return {stations[station] for station in np.unique(records.station) if station >= 0}
 
     with collecting_warnings() as warnings:
         plant = plant or read_plant(description, next(iter(tables.times), None), ordered_at)
@@ -131,7 +131,9 @@ def _with_tables_read(
         source=source,
         zones=description.rules.zones,
     )
-    usage = read_records(tables.demand, description.demand or DemandSection(), stations).usage()
+    demand = description.demand or DemandSection()
+    flowing = description.loads_flow
+    usage = read_records(tables.demand, demand, stations, clock=flowing, flowing=flowing).usage()
     past = read_records(tables.past, DemandSection(), stations).usage() if tables.past else None
     if past and not set(past.items) <= set(usage.items):
         raise bad_input(source, "demand.forecast_from", "has items that the forecast lacks")

@@ -30,8 +30,12 @@ class RuleBook:
         items: list[str],
         source: object,
         place_of: Callable[[str], str],
+        flowing: bool = False,
     ) -> None:
-        """`sizes` are in order, smallest first. `place_of` says where an item is in its table."""
+        """`sizes` are in order, smallest first. `place_of` says where an item is in its table.
+
+        Where loads are `flowing`, items come and go, so they need not all have room at once.
+        """
         self._place_of = place_of
         grid = slots.names.grid
         self._section = section
@@ -63,6 +67,9 @@ class RuleBook:
             rules._replace(least=np.maximum(least, rules.pinned_copies()))
         )
         self._check_pins()
+        if flowing:
+            self._check_each_item_fits()
+            return
         self._check_copy_limits()
         self._check_each_item_fits()
         self.check_room(self.rules.least)

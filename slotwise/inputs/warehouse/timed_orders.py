@@ -17,10 +17,13 @@ _DAY = 86_400  # seconds
 
 
 def timed_records(
-    warehouse: CheckedWarehouse, sources: Sequence[Any], section: DemandSection
+    warehouse: CheckedWarehouse,
+    sources: Sequence[Any],
+    section: DemandSection,
+    flowing: bool = False,
 ) -> Records:
     """The rows of an order log with their seconds, earliest first. Refuses a log without dates."""
-    records = read_records(sources, section, warehouse.stations, clock=True)
+    records = read_records(sources, section, warehouse.stations, clock=True, flowing=flowing)
     if records.seconds is None:
         cause = (
             f"is not an order log with dates; if it has them, set {section.option('time_column')}"

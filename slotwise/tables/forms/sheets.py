@@ -4,7 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -12,12 +12,20 @@ import pyarrow as pa
 from slotwise.errors import refusing_damage
 from slotwise.limits import MOST_ROWS, check_size
 from slotwise.tables.cells import Column, column_of_batches, columns_of_rows, encoded
+from slotwise.tables.moments import split_batch, split_column
 
 TOP_ROWS = 60  # the rows that are searched for the header, and sampled
 SCATTERED_ROWS = 2000  # of a larger sheet, about so many are sampled to judge its unused columns
 _ROWS_OF_A_BATCH = 500
 BORDERS = "| |"  # the delimiter of a list with borders
 Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell, as row and column
+
+
+class ByDay(NamedTuple):
+    """A column of moments that is read as days, so that it has few distinct values."""
+
+    place: int
+    keeps_clock: bool = False  # the times of day become a column of their own; else they may go
 
 
 class Sheet(Protocol):
@@ -29,8 +37,8 @@ class Sheet(Protocol):
     delimiter: str
     is_ours: bool  # whether it is known that Slotwise wrote it, so that nothing needs a guess
 
-    def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
-        """The `wanted` columns below row `header`. Of column `by_day`, the time of day may go."""
+    def read(self, header: int, wanted: Sequence[int], by_day: ByDay | None) -> list[Column]:
+        """The `wanted` columns below row `header`, and then any times of day that `by_day` keeps."""
 
     def scattered_rows(self, header: int, wanted: Sequence[int]) -> list[list[Any]]:
         """Rows from all over the sheet, below row `header`. Only the `wanted` cells need be filled."""
@@ -44,8 +52,23 @@ def may_have_decimal_commas(sheet: Sheet) -> bool:
     return sheet.delimiter in (";", BORDERS)
 
 
+def columns_of_cells(
+    rows: Iterable[Sequence[Any]], wanted: Sequence[int], by_day: ByDay | None
+) -> list[Column]:
+    """As `Sheet.read`, from plain rows."""
+    if by_day is None or not by_day.keeps_clock:
+        return columns_of_rows(rows, wanted, by_day.place if by_day else None)
+    columns = columns_of_rows(rows, wanted, None)
+    moments = wanted.index(by_day.place)
+    columns[moments], clock = split_column(columns[moments])
+    return [*columns, clock]
+
+
 def columns_of_batches(
-    batches: Iterable[Sequence[pa.Array]], wanted: Sequence[int], by_day: int | None, source: object
+    batches: Iterable[Sequence[pa.Array]],
+    wanted: Sequence[int],
+    by_day: ByDay | None,
+    source: object,
 ) -> list[Column]:
     """The `wanted` columns, from batches that have an array for each.
 
@@ -55,9 +78,18 @@ def columns_of_batches(
     rows = 0
 
     def encode(arrays: Sequence[pa.Array]) -> list[pa.DictionaryArray]:
-        return [
-            encoded(array, place == by_day) for place, array in zip(wanted, arrays, strict=True)
-        ]
+        columns = []
+        clocks = []
+        for place, array in zip(wanted, arrays, strict=True):
+            if by_day is None or place != by_day.place:
+                columns.append(encoded(array, by_day=False))
+            elif by_day.keeps_clock:
+                days, clock = split_batch(array)
+                columns.append(days)
+                clocks.append(clock)
+            else:
+                columns.append(encoded(array, by_day=True))
+        return columns + clocks
 
     with ThreadPoolExecutor(2) as threads:
         for arrays in batches:
@@ -66,7 +98,8 @@ def columns_of_batches(
             done.append(threads.submit(encode, arrays))
             # Reading must not run far ahead, or the whole file would pile up in memory.
             wait(done[-4:-3])
-        by_column = [[batch.result()[n] for batch in done] for n in range(len(wanted))]
+        count = len(wanted) + bool(by_day and by_day.keeps_clock)
+        by_column = [[batch.result()[n] for batch in done] for n in range(count)]
         return list(threads.map(column_of_batches, by_column))
 
 
@@ -120,7 +153,7 @@ class ArrowSheet:
                 columns = (_plain_cells(column, top) for column in first.columns)
                 self.top += map(list, zip(*columns, strict=True))
 
-    def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
+    def read(self, header: int, wanted: Sequence[int], by_day: ByDay | None) -> list[Column]:
         names = [self._names[place] for place in wanted]
         with refusing_damage(self.label):
             arrays = ([batch[name] for name in names] for batch in self._batches(names))
@@ -173,8 +206,8 @@ class RowsSheet:
                 if isinstance(row[column], int | float):
                     self.merged_numbers.add(column)
 
-    def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
-        return columns_of_rows(itertools.islice(self._rows, header + 1, None), wanted, by_day)
+    def read(self, header: int, wanted: Sequence[int], by_day: ByDay | None) -> list[Column]:
+        return columns_of_cells(itertools.islice(self._rows, header + 1, None), wanted, by_day)
 
     def scattered_rows(self, header: int, wanted: Sequence[int]) -> list[list[Any]]:
         return self._rows[header + 1 :: max(1, len(self._rows) // SCATTERED_ROWS)]

@@ -17,10 +17,16 @@ import pyarrow.csv
 from slotwise.errors import InputError, bad_input, warn
 from slotwise.limits import MOST_ROWS, check_size
 from slotwise.storage.places import Place
-from slotwise.tables.cells import Column, columns_of_rows
+from slotwise.tables.cells import Column
 from slotwise.tables.forms.bordered import is_bordered
 from slotwise.tables.forms.encodings import checked_encoding, guess_encoding, marked_encoding
-from slotwise.tables.forms.sheets import SCATTERED_ROWS, TOP_ROWS, columns_of_batches
+from slotwise.tables.forms.sheets import (
+    SCATTERED_ROWS,
+    TOP_ROWS,
+    ByDay,
+    columns_of_batches,
+    columns_of_cells,
+)
 from slotwise.tables.headers import role_of
 from slotwise.tables.hints import TableHints
 
@@ -203,11 +209,11 @@ class TextSheet:
         trailing = last[len(last.rstrip()) :].count(b"\n")
         return lines - trailing + 1 != rows + first_line - 1
 
-    def read(self, header: int, wanted: Sequence[int], by_day: int | None) -> list[Column]:
+    def read(self, header: int, wanted: Sequence[int], by_day: ByDay | None) -> list[Column]:
         if self._size >= ARROW_FROM_BYTES and self._quotes % 2 == 0:
             with contextlib.suppress(pa.ArrowException, UnicodeError):
                 return self._read_with_arrow(header, wanted, by_day)
-        return columns_of_rows(self._body(header), wanted, by_day)
+        return columns_of_cells(self._body(header), wanted, by_day)
 
     def _body(self, header: int) -> Iterator[list[str]]:
         width = len(self.top[header])
@@ -220,7 +226,7 @@ class TextSheet:
             yield row
 
     def _read_with_arrow(
-        self, header: int, wanted: Sequence[int], by_day: int | None
+        self, header: int, wanted: Sequence[int], by_day: ByDay | None
     ) -> list[Column]:
         """As `read`. Raises an Arrow error for a file that the csv module must read."""
         first_line = self._line_of(header + 1)

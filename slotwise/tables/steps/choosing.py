@@ -37,9 +37,14 @@ class Condition(NamedTuple):
         """Whether the time of day may decide it."""
         return ":" in self.operand
 
+    @property
+    def compares(self) -> bool:
+        """Whether it sets a limit, and lists no values."""
+        return self.sign in _COMPARISONS
+
     def holds(self, table: Table) -> Flags:
         """By row: whether it meets the condition. An empty cell meets no comparison."""
-        if self.sign in _COMPARISONS:
+        if self.compares:
             return _compared(table, self)
         wanted = set(map(folded_code, self._values(table)))
         is_wanted = table.names(self.place).each(lambda name: folded_code(name) in wanted, bool)
@@ -47,7 +52,7 @@ class Condition(NamedTuple):
 
     def warn_of_absent_value(self, table: Table) -> None:
         """A listed value that no row has is probably misspelt."""
-        if self.sign in _COMPARISONS:
+        if self.compares:
             return
         present = table.names(self.place).values
         folded = set(map(folded_code, present))

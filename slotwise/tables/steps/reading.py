@@ -14,6 +14,7 @@ from typing import Any
 from kinematics.arrays import Flags
 from slotwise.tables import headers
 from slotwise.tables.cells import text_of
+from slotwise.tables.forms.sheets import ByDay
 from slotwise.tables.steps.choosing import Condition, parse_condition
 from slotwise.tables.steps.unused import Suspicion, tally_of
 from slotwise.tables.table import Table
@@ -27,11 +28,11 @@ class ReadingSteps:
         self._suspects: list[int] = []
         self.conditions = [parse_condition(table, text) for text in table.hints.where]
 
-    def read_columns(self, places: Mapping[Any, int | None], by_day: int | None = None) -> None:
+    def read_columns(self, places: Mapping[Any, int | None], by_day: ByDay | None = None) -> None:
         """As `Table.read`. The conditions' columns and the suspects are read under their places."""
         chosen = [condition.place for condition in self.conditions]
         self._suspects = self._find_suspects(used={*places.values(), *chosen})
-        if any(one.place == by_day and one.needs_clock for one in self.conditions):
+        if by_day and any(one.place == by_day.place and one.needs_clock for one in self.conditions):
             by_day = None
         self._table.read({**places, **{n: n for n in chosen + self._suspects}}, by_day)
         self._table.deciding.update(chosen)

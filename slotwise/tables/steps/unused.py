@@ -96,7 +96,7 @@ def _are_numbered_codes(header: str, numbers: list[str]) -> bool:
     return set(numbers) <= {"0", "1"} or set(map(len, numbers)) in ({3}, {4})
 
 
-def follows(table: Table, place: int, role: str) -> bool:
+def follows(table: Table, place: int, role: str | int) -> bool:
     """Whether rows that agree in the column `role` also agree in the column at `place`."""
     leader = table.columns[role]
     codes = table.columns[place].codes

@@ -1,0 +1,71 @@
+"""Splits a column of moments into days and times of day, each of which has few distinct values.
+
+A time of day is in whole seconds, as the local clock showed it: any time zone's offset is dropped.
+"""
+
+import contextlib
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from slotwise.tables.cells import Column, encoded
+
+DAY_SECONDS = 86_400
+_MOMENT = (
+    r"^\s*(?P<day>\S.*?)[T ]+(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)"
+    r"(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?\s*(?:Z|UTC|GMT)?\s*(?:[+-]\d\d:?(?:\d\d)?)?\s*$"
+)
+
+
+def split_batch(values: pa.Array) -> tuple[pa.DictionaryArray, pa.DictionaryArray]:
+    """One batch of a column, as encoded days and encoded seconds since midnight.
+
+    A cell in a form that is not known here stays whole among the days, and its seconds are null.
+    """
+    if pa.types.is_dictionary(values.type):
+        values = values.dictionary_decode()
+    kind = values.type
+    if pa.types.is_timestamp(kind):
+        days, seconds = _of_timestamps(values)
+    elif pa.types.is_string(kind) or pa.types.is_large_string(kind) or kind == pa.string_view():
+        days, seconds = _of_texts(values.cast(pa.string()))
+    else:
+        days = encoded(values, by_day=False)
+        seconds = pa.nulls(len(values), pa.int32())
+    return days, encoded(seconds, by_day=False)
+
+
+def split_column(column: Column) -> tuple[Column, Column]:
+    """As `split_batch`, for a column that was read cell by cell. Only texts are split."""
+    texts = [value if isinstance(value, str) else None for value in column.values]
+    days, seconds = _of_texts(pa.array(texts, pa.string()))
+    number: dict[object, int] = {}
+    renumbered = [
+        number.setdefault(whole if day is None else day, len(number))
+        for day, whole in zip(days.to_pylist(), column.values, strict=True)
+    ]
+    return (
+        Column(np.array(renumbered, np.int32)[column.codes], list(number)),
+        Column(column.codes, seconds.to_pylist()),
+    )
+
+
+def _of_timestamps(values: pa.Array) -> tuple[pa.DictionaryArray, pa.Array]:
+    local = pc.local_timestamp(values) if values.type.tz else values
+    clock = local.cast(pa.time32("s"), safe=False)
+    return encoded(local, by_day=True), clock.view(pa.int32())
+
+
+def _of_texts(values: pa.Array) -> tuple[pa.DictionaryArray, pa.Array]:
+    # Arrow parses plain ISO text many times sooner than it matches a pattern.
+    with contextlib.suppress(pa.ArrowInvalid):
+        days, seconds = _of_timestamps(values.cast(pa.timestamp("us")))
+        as_text = days.dictionary.cast(pa.string())
+        return pa.DictionaryArray.from_arrays(days.indices, as_text), seconds
+    parts = pc.extract_regex(values, _MOMENT)
+    seconds = pa.scalar(0, pa.int32())
+    for name, unit in (("hour", 3600), ("minute", 60), ("second", 1)):
+        digits = pc.utf8_lpad(pc.struct_field(parts, name), 1, "0")
+        seconds = pc.add(seconds, pc.multiply(digits.cast(pa.int32()), pa.scalar(unit, pa.int32())))
+    return encoded(pc.coalesce(pc.struct_field(parts, "day"), values), by_day=False), seconds
