@@ -28,6 +28,7 @@ def cautions(
 ) -> list[str]:
     """The warnings that a result calls for, a sentence or two each."""
     lines = [
+        request.warehouse.flow_warning,
         _unsteady_log(forecast),
         _no_search(summary),
         _stray_rows(request, forecast),

@@ -172,6 +172,7 @@ def read_request(
 
     That layout is in `table`, or else in the file that the options name.
     """
+    warehouse.check_a_layout_lasts()
     given = with_forecast_keys(warehouse, given)
     if given.current is None:
         if given.copies == "current" or given.max_moves is not None:

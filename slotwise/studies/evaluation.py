@@ -47,6 +47,7 @@ def evaluate(
     `as_is` takes it as today's stock, where a broken rule is only a warning. If a forecast is asked
     for, here or in the warehouse file, it is the one that needs no back-test.
     """
+    warehouse.check_a_layout_lasts()
     if as_is:
         warehouse, stock = read_stock(warehouse, layout, hints)
         slots = stock.layout

@@ -112,6 +112,7 @@ def tune(
 
     Each row is a cell of the grid of GA settings, with its travel over `seeds` runs.
     """
+    warehouse.check_a_layout_lasts()
     if why_not := _why_not_the_papers_ga(warehouse):
         cause = f"tune is for the paper's GA, and {why_not}; optimize needs no tuning"
         raise bad_input(warehouse.source, None, cause)

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from slotwise.summary.record import Record, required
+from slotwise.summary.record import Record, optional, required
 
 
 class LeftOut(Record):
@@ -25,5 +25,8 @@ class TableReading(Record):
     ignored: list[str] = required("The headers of the columns that were not used.")
     left_out: list[LeftOut] = required("The rows that were not used.")
     guesses: list[str] = required("Each guess and doubt, as it was warned of.")
+    likely_receipts: str | None = optional(
+        "Where loads seem to flow through the store: the condition that its receipts meet."
+    )
     # Messages give the whole path. A run folder keeps none, so that it can move.
     label: str = Field(default="", exclude=True, description="Not stored.")

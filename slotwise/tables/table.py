@@ -42,6 +42,7 @@ class Table(HeadedSheet):
         self.deciding: set[int] = set()  # the places of the columns that choose rows
         self.units: dict[str, str] = {}  # by role: what its numbers were converted from
         self.left_out: Counter[str] = Counter()  # rows, by cause
+        self.likely_receipts: str | None = None  # of a log, as in `TableReading`
         self._first_left_out: dict[str, list[int]] = {}
         self._guesses: list[str] = []
         self._rows: Ints | None = None  # each row's number among those read, once some are dropped
@@ -62,7 +63,7 @@ class Table(HeadedSheet):
         rows = {row for own in self._first_left_out.values() for row in own}
         # The last comes first, so that one pass over a file finds them all.
         places = {row: self._place_for_account(row) for row in sorted(rows, reverse=True)}
-        return TableReading(
+        account = TableReading(
             table=self.hints.table,
             file=self.file,
             label=self.label,
@@ -78,6 +79,9 @@ class Table(HeadedSheet):
             ],
             guesses=[text.replace(self.label, self.file) for text in dict.fromkeys(self._guesses)],
         )
+        if self.likely_receipts:
+            return account.with_fields(likely_receipts=self.likely_receipts)
+        return account
 
     def _place_for_account(self, as_read: int) -> str:
         if as_read < _MOST_ROWS_TO_PLACE:

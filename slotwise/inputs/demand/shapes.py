@@ -23,6 +23,7 @@ from slotwise.inputs.demand.rows import (
     checked_trips,
     skip_rows_without,
 )
+from slotwise.inputs.demand.signs_of_flow import likely_receipts
 from slotwise.inputs.demand.suspicions import suspicions_of
 from slotwise.inputs.names import as_known, without_junk
 from slotwise.inputs.settings.description import DemandSection
@@ -84,6 +85,8 @@ def read_rows(
     # A receipt often has no station.
     needed = ("time",) if receipts else ("station", "time")
     _fill_from_first_lines(table, needed)
+    if not receipts:
+        table.likely_receipts = likely_receipts(table, steps.conditions)
     other_dates = _choose_rows(table, steps, reversals)
     _drop_incomplete_rows(table, stations or (), needed)
     if reversals:

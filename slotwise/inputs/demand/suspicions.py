@@ -1,7 +1,7 @@
 """Signs, in the unused columns of an export, that some of its rows are not trips out of the rack."""
 
 import functools
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -41,16 +41,21 @@ _MOST_KINDS = 60
 _ITEMS_A_CODE = 3
 
 
-def _among(tally: Tally, known: frozenset[str]) -> list[str]:
-    return [text for text in tally if headers.plain(text) in known]
+def receipts_among(texts: Iterable[str]) -> list[str]:
+    """Those of the texts that are a word or a code for a receipt."""
+    return [text for text in texts if headers.plain(text) in _RECEIPTS]
+
+
+def issues_among(texts: Iterable[str]) -> list[str]:
+    return [text for text in texts if headers.plain(text) in _ISSUES]
 
 
 def _has_receipts(header: str, tally: Tally) -> bool:
     """Whether the column marks receipts: beside issues, or on every row."""
     if len(tally) > _MOST_KINDS or headers.is_quantity(header) or headers.is_descriptive(header):
         return False
-    receipts = _among(tally, _RECEIPTS)
-    if receipts and _among(tally, _ISSUES):
+    receipts = receipts_among(tally)
+    if receipts and issues_among(tally):
         return True
     return len(receipts) == len(tally) and not headers.has_role(header, "slot")
 
@@ -58,8 +63,8 @@ def _has_receipts(header: str, tally: Tally) -> bool:
 def _words_on_receipts(table: Table, places: list[int]) -> str:
     header = table.headers[places[0]]
     tally = tally_of(table, places[0])
-    receipts = _among(tally, _RECEIPTS)
-    if not (issues := _among(tally, _ISSUES)):
+    receipts = receipts_among(tally)
+    if not (issues := issues_among(tally)):
         return (
             f"every row looks like a receipt, as its {header!r} is {some_of(receipts)}. Trips are the "
             f"loads that leave the rack, so export the issues; or confirm these with "

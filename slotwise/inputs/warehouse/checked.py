@@ -12,7 +12,8 @@ from kinematics.equipment.grid import SlotGrid
 from kinematics.orders import OrderLog
 from kinematics.problem import Problem, build_problem
 from kinematics.rules import Rules
-from slotwise.errors import collecting_warnings
+from slotwise.errors import bad_input, collecting_warnings
+from slotwise.inputs.demand.signs_of_flow import PUTAWAY_COMMAND, flow_warning
 from slotwise.inputs.demand.usage import Usage
 from slotwise.inputs.items.items_table import ItemFacts, ItemsTable
 from slotwise.inputs.settings.description import (
@@ -128,6 +129,13 @@ class CheckedWarehouse:
         return [*self.usage.accounts, *filter(None, others)]
 
     @property
+    def flow_warning(self) -> str | None:
+        """A warning if the log suggests that loads flow, and the warehouse file does not say."""
+        if self.description.stock.returns or self.description.loads_flow:
+            return None
+        return flow_warning(self.submitted_accounts or self.past.accounts)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """All that was skipped or guessed in reading it, and in applying its rules."""
         return self.reading_warnings + self.rule_book.warnings
@@ -136,6 +144,23 @@ class CheckedWarehouse:
     def paper_copies(self) -> Ints:
         """By item: its number of copies under the paper's rule."""
         return paper_copies(self.usage.demand, self.rules)
+
+    def check_a_layout_lasts(self) -> None:
+        """Refuses a warehouse whose loads flow, for work that takes each to keep its slot."""
+        description = self.description
+        if not description.loads_flow:
+            return
+        if description.returns == "same-slot":
+            key = "rack.depth"
+            cause = "in two-deep lanes the cranes move loads aside"
+        elif description.returns == "any-slot":
+            key = "stock.returns"
+            cause = "loads return to any slot here"
+        else:
+            key = "stock.returns" if description.stock.returns else "demand.receipts"
+            cause = "loads leave for good here"
+        advice = f"find a put-away rule with `{PUTAWAY_COMMAND}`"
+        raise bad_input(self.source, key, f"{cause}, so no layout lasts; {advice}")
 
     def with_usage(self, usage: Usage) -> "CheckedWarehouse":
         """The same items and rack, under other demand."""

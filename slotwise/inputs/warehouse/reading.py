@@ -103,10 +103,17 @@ def check_warehouse(
             records = read_records(tables.demand, description.demand or DemandSection(), stations)
         return {stations[station] for station in np.unique(records.station) if station >= 0}
 
-    with collecting_warnings() as warnings:
-        plant = plant or read_plant(description, next(iter(tables.times), None), ordered_at)
-        _warn_of_twin_zones(source, description.rules.zones)
-        warehouse = _with_tables_read(description, source, tables, plant)
+    # Warnings are held back, as one that loads flow outweighs the others and must come first.
+    try:
+        with collecting_warnings(show=lambda _: None) as warnings:
+            plant = plant or read_plant(description, next(iter(tables.times), None), ordered_at)
+            _warn_of_twin_zones(source, description.rules.zones)
+            warehouse = _with_tables_read(description, source, tables, plant)
+        if warehouse.flow_warning:
+            warnings.insert(0, warehouse.flow_warning)
+    finally:
+        for text in warnings:
+            warn(text)
     return replace(warehouse, reading_warnings=tuple(warnings))
 
 

@@ -59,6 +59,11 @@ def tally_of(table: Table, place: int) -> Tally:
     return tally
 
 
+def is_void(text: str) -> bool:
+    """Whether the text is a status such as cancelled or draft."""
+    return bool(_VOID.search(text))
+
+
 def has_both_signs(header: str, tally: Tally) -> bool:
     """Whether the column has numbers above and below zero, and is no price or coordinate."""
     if re.search(r"\b(lat|lon|lng|latitude|longitude|temp\w*|x|y|z)\b", headers.words_of(header)):
@@ -118,7 +123,7 @@ def words_on_splitting(table: Table, places: list[int]) -> str | None:
         f"{header!r} ({some_of(sorted(filter(None, tally)))})" for header, tally in tallies.items()
     )
     header, tally = next(iter(tallies.items()))
-    likeliest = max(tally, key=lambda text: (not _VOID.search(text), tally[text]))
+    likeliest = max(tally, key=lambda text: (not is_void(text), tally[text]))
     example = condition_text(header, likeliest)
     return (
         f"all rows count, whatever their {listed}; "

@@ -10,8 +10,10 @@ from slotwise import InputError, Warehouse
 from slotwise.api.warehouse import uncovered
 from slotwise.errors import collecting_warnings
 from slotwise.inputs.demand.records import read_records
-from slotwise.inputs.settings.description import DemandSection
+from slotwise.inputs.settings.description import DemandSection, LayoutHints
 from slotwise.inputs.stock.stock_list import read_stock_list
+from slotwise.runs.request import read_request
+from slotwise.studies.evaluation import evaluate
 from slotwise.tables.forms import text_sheet
 
 DRIVE = {"speed_m_per_min": 60, "acceleration_m_per_s2": 1}
@@ -161,3 +163,53 @@ def test_depth_is_a_part_of_codes_and_ranges():
     assert names.codes(blocked) == ["3-1R", "3-2R"]
     assert names.slot_of("2-2F") == 2
     assert names.address_columns(blocked)["depth"].tolist() == [2, 2]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"receipts": None, "depth": 2}, {"receipts": None, "stock": {"returns": "any-slot"}}],
+)
+def test_no_layout_is_promised_where_loads_flow(keys):
+    with collecting_warnings(show=lambda _: None):
+        warehouse = store(**keys)
+    with pytest.raises(InputError, match="slotwise putaway WAREHOUSE"):
+        read_request(warehouse, warehouse.description.search)
+    with pytest.raises(InputError, match="slotwise putaway WAREHOUSE"):
+        evaluate(warehouse, LOG, LayoutHints())
+
+
+def log_of(header, inbound, outbound, receipts=40):
+    """A log of 40 issues and so many receipts, of four items."""
+    kinds = [outbound] * 40 + [inbound] * receipts
+    items = ["ABCD"[row % 4] for row in range(len(kinds))]
+    return pa.table({"item": items, "station": ["S"] * len(kinds), header: kinds})
+
+
+@pytest.mark.parametrize(
+    ("log", "where", "receipts"),
+    [
+        (log_of("kind", "in", "out"), ["kind=out"], "kind=in"),
+        (log_of("kind", "in", "out"), [], "kind=in"),
+        (log_of("BWART", "101", "261"), ["BWART=261"], "BWART=101"),
+        (log_of("Menge", 5, -5), ["Menge<0"], "Menge>0"),
+        (log_of("Richtung", "E", "A"), ["Richtung=A"], "Richtung=E"),
+        (log_of("kind", "in", "out", receipts=4), ["kind=out"], None),
+        (log_of("Plant", "P1", "P2"), ["Plant=P2"], None),
+        (log_of("Shift", "late", "early"), ["Shift=early"], None),
+        (log_of("Status", "cancelled", "done"), ["Status=done"], None),
+    ],
+)
+def test_a_log_with_as_many_receipts_as_issues_is_noticed(log, where, receipts):
+    with collecting_warnings(show=lambda _: None):
+        [account] = read_records([log], DemandSection(where=where), ["S", "T"]).accounts
+    assert account.as_json().get("likely_receipts") == receipts
+
+
+def test_the_warning_that_loads_flow_comes_first_unless_the_file_says_otherwise():
+    log = log_of("kind", "in", "out")
+    with collecting_warnings(show=lambda _: None) as warnings:
+        store(log=log, receipts=None)
+        settled = store(log=log, receipts=None, stock={"returns": "same-slot"})
+    assert 'receipts = "kind=in"' in warnings[0]
+    assert "slotwise putaway" in warnings[0]
+    assert not any("putaway" in text for text in settled.warnings)
