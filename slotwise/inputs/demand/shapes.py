@@ -79,7 +79,7 @@ def read_rows(
         parse_condition(table, section.reversals, "reversals") if section.reversals else None
     )
     receipts = parse_condition(table, section.receipts, "receipts") if section.receipts else None
-    steps = ReadingSteps(table, suspicions_of(table, station, receipts))
+    steps = ReadingSteps(table, suspicions_of(table, station, receipts, wanted.flowing))
     rivals = _read_columns(table, steps, _Kinds(reversals, receipts), station, wanted)
     leave_out_what_is_no_line(table, stations or ())
     # A receipt often has no station.

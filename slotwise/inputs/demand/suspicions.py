@@ -77,6 +77,18 @@ def _words_on_receipts(table: Table, places: list[int]) -> str:
     )
 
 
+def _words_on_unmarked_receipts(table: Table, places: list[int]) -> str:
+    """As `_words_on_receipts`, where loads flow, so that receipts are wanted."""
+    tally = tally_of(table, places[0])
+    if not issues_among(tally):
+        return _words_on_receipts(table, places)
+    receipts = sorted(receipts_among(tally))
+    return (
+        f"every row counts as a retrieval, though {sum(tally[text] for text in receipts):,} look like "
+        f'receipts; mark them with {table.option("receipts")}, as "{table.headers[places[0]]}={",".join(receipts)}"'
+    )
+
+
 def _words_on_signs(table: Table, places: list[int]) -> str:
     named = [table.headers[place] for place in places]
     return (
@@ -153,7 +165,9 @@ def _words_on_codes_beside(receipts: Condition, table: Table, places: list[int])
     return _words_on_codes(table, [n for n in places if not follows(table, n, receipts.place)])
 
 
-def suspicions_of(table: Table, station: int | None, receipts: Condition | None) -> list[Suspicion]:
+def suspicions_of(
+    table: Table, station: int | None, receipts: Condition | None, flowing: bool
+) -> list[Suspicion]:
     """What to look for in a table whose stations are in the column at that place."""
     if receipts:
         return [
@@ -163,7 +177,7 @@ def suspicions_of(table: Table, station: int | None, receipts: Condition | None)
     sampled = [] if station is None else table.scattered([station])[0]
     may_be_sources = functools.partial(_may_be_sources, set(map(text_of, sampled)))
     return [
-        Suspicion(_has_receipts, _words_on_receipts),
+        Suspicion(_has_receipts, _words_on_unmarked_receipts if flowing else _words_on_receipts),
         Suspicion(has_both_signs, _words_on_signs),
         Suspicion(may_be_sources, _words_on_sources),
         Suspicion(splits_rows, _words_on_codes),

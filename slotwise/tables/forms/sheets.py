@@ -100,7 +100,13 @@ def columns_of_batches(
             wait(done[-4:-3])
         count = len(wanted) + bool(by_day and by_day.keeps_clock)
         by_column = [[batch.result()[n] for batch in done] for n in range(count)]
-        return list(threads.map(column_of_batches, by_column))
+        columns = list(threads.map(column_of_batches, by_column))
+    if by_day and by_day.keeps_clock:
+        # Arrow would keep the batches' memory, and a log with its times needs as much again.
+        done.clear()
+        by_column.clear()
+        pa.default_memory_pool().release_unused()
+    return columns
 
 
 def _is_plain(kind: pa.DataType) -> bool:

@@ -213,3 +213,9 @@ def test_the_warning_that_loads_flow_comes_first_unless_the_file_says_otherwise(
     assert 'receipts = "kind=in"' in warnings[0]
     assert "slotwise putaway" in warnings[0]
     assert not any("putaway" in text for text in settled.warnings)
+
+
+def test_where_loads_flow_the_advice_is_to_mark_receipts_and_not_to_drop_them():
+    with collecting_warnings(show=lambda _: None) as warnings:
+        store(depth=2, receipts=None)
+    assert '`receipts` under [demand], as "kind=in"' in warnings[0]
