@@ -30,6 +30,7 @@ from strategies.memetic.evolution import OPERATORS
 from strategies.memetic.objective import Objective
 from strategies.paper.genetic_algorithm import GeneticParameters
 from strategies.space.search_space import build_space
+from tests.forking import CAN_FORK, run_forked
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -81,9 +82,13 @@ def outside_score(warehouse, layout):
 
 
 def slotwise(*arguments, **options):
-    command = [*COMMAND, *map(str, arguments)]
+    """Runs the command to its end. Most options of `subprocess.run` cost it a new Python."""
+    words = list(map(str, arguments))
+    timeout = 3 * patience()
+    if CAN_FORK and options.keys() <= {"cwd", "input"} and not options.get("input"):
+        return run_forked(words, timeout, options.get("cwd"))
     return subprocess.run(
-        command, capture_output=True, text=True, timeout=3 * patience(), **options
+        [*COMMAND, *words], capture_output=True, text=True, timeout=timeout, **options
     )
 
 

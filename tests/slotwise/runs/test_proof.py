@@ -1,4 +1,7 @@
+import contextlib
+import json
 import os
+import signal
 
 import pytest
 
@@ -44,7 +47,13 @@ def test_the_papers_method_gives_the_layouts_that_it_always_gave():
 def test_no_time_at_all_gives_a_valid_layout_even_before_the_kernels_exist(small, tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     arguments = ("optimize", small, "--out", tmp_path / "run", "--time-limit", 0)
-    summary = support.slotwise_json(*arguments, env=environment)
+    driver = support.start_slotwise(*arguments, "--json", env=environment, start_new_session=True)
+    printed, log = driver.communicate(timeout=support.patience())
+    # It leaves its compilers at work on a cache that nobody will read.
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(driver.pid, signal.SIGKILL)
+    assert driver.returncode == 0, log
+    summary = json.loads(printed)
     assert (summary["stop_reason"], summary["generations"]) == ("time_limit", 0)
     assert slotwise.evaluate(small, tmp_path / "run/layout.csv").travel_s == summary["travel_s"]
 
