@@ -15,6 +15,7 @@ from slotwise.inputs.settings.description import (
     DemandSection,
     LayoutHints,
     Measure,
+    Returns,
 )
 from slotwise.validation import Section, flag, validate
 
@@ -40,6 +41,7 @@ class PlantFacts(Section):
     vertical_speed: Measure | None = _asked("Its top speed upwards, in m/min.")
     vertical_acceleration: Measure | None = _asked("In m/s².")
     fork_s: float | None = _asked("Seconds to pick a load up, or to set it down.", ge=0)
+    rear_fork_s: float | None = _asked("The same at the rear slot of a two-deep lane.", ge=0)
     aisle_pitch_m: Measure | None = _asked("Metres from one aisle to the next.")
     conveyor_speed: Measure | None = _asked("In m/min.")
     handover_s: float | None = _asked("Seconds lost in going by the conveyor.", ge=0)
@@ -49,6 +51,13 @@ class PlantFacts(Section):
     levels: Count | None = _asked("Likewise.")
     first_storage_level: Count | None = _asked("Likewise.")
     columns: Count | None = _asked("Likewise.")
+    depth: int | None = _asked("2 for two-deep lanes. Default: likewise.", ge=1, le=2)
+    returns: Returns | None = _asked(
+        "Where a load goes after a pick. Default: never if the log has receipts, else same-slot."
+    )
+    hold_s: float | None = _asked(
+        "Seconds that a load stays at a station, before it returns.", ge=0
+    )
 
 
 class LayoutFlags(Section):
@@ -124,6 +133,7 @@ def init(
     from slotwise.storage.atomic import check_new_file, write_file
     from slotwise.storage.places import Place, place_of
     from slotwise.studies.setting_up.draft import Draft, station_places
+    from slotwise.studies.setting_up.flow_survey import survey_flow
     from slotwise.studies.setting_up.order_survey import survey_orders
     from slotwise.studies.setting_up.stock_survey import survey_stock
     from slotwise.studies.setting_up.trial import try_out
@@ -138,17 +148,19 @@ def init(
     check_new_file(file, force)
     files = find_files(orders, Place("."), "command line", "--orders")
     stock_file = place_of(layout) if layout else None
-    draft = Draft(folder, given, _ask)
     # A file may be read several times, each with more guesses.
     with warning_once():
-        surveyed = survey_orders(files, hints_from(DemandSection, flags))
+        surveyed = survey_orders(files, hints_from(DemandSection, flags), given["returns"])
         usage = surveyed.usage
         for line in describe_demand(usage):
             warn(line)
         places = station_places(station or [], usage.stations)
         stock = survey_stock(stock_file, hints, usage.items, given, _ask) if layout else None
         current = stock_file if stock and stock.has_items else None
+        flow = survey_flow(surveyed, stock, given)
+        draft = Draft(folder, given, _ask, flow)
         draft.demand(files, surveyed)
+        draft.returns()
         draft.rack(stock, stock_file, places.values())
         draft.cranes()
         draft.stations(usage.stations, places)
@@ -162,14 +174,18 @@ def init(
         print_json({"warehouse": str(file), "missing": draft.missing, "guesses": draft.guesses})
         return
     say(f"Wrote {file}.", *(f"Check this guess: {guess}" for guess in draft.guesses))
+    search = "putaway" if flow.loads_flow else "optimize"
     if draft.missing:
         say(
-            f"Fill in what is marked MISSING there, or optimize will refuse it: {', '.join(draft.missing)}."
+            f"Fill in what is marked MISSING there, or {search} will refuse it: {', '.join(draft.missing)}."
         )
     if "slots.pattern" in draft.missing:
         say(
             "Or run init again with --pattern and --force, and it reads the rack's size off the codes."
         )
-    moves = ["--max-moves", "40"] if current else []
-    command = ["slotwise", "optimize", str(file), *moves, "--out", str(folder / "run")]
+    if flow.loads_flow:
+        options = [] if current else ["--current", "STOCK"]
+    else:
+        options = ["--max-moves", "40"] if current else []
+    command = ["slotwise", search, str(file), *options, "--out", str(folder / "run")]
     say(f"Then: {command_line(command)}")

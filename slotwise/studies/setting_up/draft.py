@@ -12,6 +12,7 @@ from slotwise.errors import bad_input, suggestion
 from slotwise.inputs.settings.description import SlotsSection
 from slotwise.storage.places import Place
 from slotwise.storage.version import FORMAT_VERSION
+from slotwise.studies.setting_up.flow_survey import FlowSurvey
 from slotwise.studies.setting_up.order_survey import OrderSurvey
 from slotwise.studies.setting_up.rack_survey import RackSurvey, survey_rack
 from slotwise.studies.setting_up.stock_survey import StockSurvey
@@ -40,7 +41,8 @@ class Draft:
     `missing` lists the keys that it still lacks, and `guesses` those that the user should check.
     """
 
-    def __init__(self, folder: Path, given: Mapping[str, Any], ask: Ask) -> None:
+    def __init__(self, folder: Path, given: Mapping[str, Any], ask: Ask, flow: FlowSurvey) -> None:
+        self._flow = flow
         self._folder = folder
         self._given = given
         self._ask = ask
@@ -66,13 +68,28 @@ class Draft:
         paths = [self._path(file) for file in files]
         self._put("file", paths[0] if len(paths) == 1 else paths)
         notes = {
-            "where": "only these rows are trips",
+            "where": f"only these rows are {'movements' if orders.section.receipts else 'trips'}",
+            "receipts": "these rows bring a load in, and are about as many as those that take one out",
             "reversals": "each of these takes back an earlier trip",
             "station_column": "all trips go to one station; --station-column names a column of several",
         }
         for key, value in orders.section.model_dump(exclude_defaults=True).items():
             self._put(key, value, guess=notes[key] if key in orders.guessed else None)
-        self._put("forecast", "auto", "lay out for the orders to come, and back-test the saving")
+        if not self._flow.loads_flow:
+            self._put(
+                "forecast", "auto", "lay out for the orders to come, and back-test the saving"
+            )
+
+    def returns(self) -> None:
+        """Writes [stock], if the flags say what becomes of a load after a pick."""
+        returns = self._given.get("returns")
+        has_hold = returns == "any-slot" or self._given.get("hold_s") is not None
+        if returns or has_hold:
+            self._open("stock")
+        if returns:
+            self._put("returns", returns, "where a load goes after a pick")
+        if has_hold:
+            self._asked("hold_s", "hold_s", "seconds that a load stays at a station", needed=False)
 
     def rack(self, stock: StockSurvey | None, layout: Place | None, places: Iterable[str]) -> None:
         """Writes [rack], and [slots] and [layout] if needed. `places` are those of the stations."""
@@ -83,8 +100,14 @@ class Draft:
         for place in places:
             if column := (self._point(place) or {}).get("column"):
                 survey.reach(column)
+        if self._flow.loads_flow:
+            survey.notes.setdefault(
+                "columns", "the stock ends here, but the far end is often empty"
+            )
         self._open("rack")
         self._rack_sizes(survey)
+        if self._flow.depth > 1:
+            self._put("depth", self._flow.depth, "slots in a lane", self._flow.depth_guess)
         self._asked("level_height_m", "level_height_m", "metres from one level to the next")
         self._asked("column_width_m", "column_width_m", "metres from one column to the next")
         if not (stock and layout):
@@ -149,6 +172,10 @@ class Draft:
         self._asked(
             "fork_s", "fork_s", "seconds to pick a load up, or to set it down", needed=False
         )
+        if self._flow.depth > 1:
+            self._asked(
+                "rear_fork_s", "rear_fork_s", "the fork's seconds at a rear slot", needed=False
+            )
         if self.aisles > 1:
             self._open("conveyor")
             self._asked("aisle_pitch_m", "aisle_pitch_m", "metres from one aisle to the next")
@@ -216,12 +243,14 @@ class Draft:
         return point
 
     def search(self, layout: Place | None) -> None:
-        if layout or self.aisles > 1:
+        evens_cranes = self.aisles > 1 and not self._flow.loads_flow
+        if layout or evens_cranes:
             self._open("search")
-        if self.aisles > 1:
+        if evens_cranes:
             self._put("objective", "busiest", "keep the cranes even; travel alone may overload one")
         if layout:
-            self._put("current", self._path(layout), "today's stock, to plan moves from")
+            use = "to simulate from" if self._flow.loads_flow else "to plan moves from"
+            self._put("current", self._path(layout), f"today's stock, {use}")
 
     def _path(self, file: Place) -> str:
         if not file.local:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from kinematics.equipment.grid import SlotGrid
 from slotwise.errors import InputError, bad_input
 from slotwise.inputs.settings.description import ADDRESS, LayoutHints
-from slotwise.inputs.slots.codes import PARTS, CodePattern
+from slotwise.inputs.slots.codes import DEPTH_WORDS, PARTS, CodePattern
 from slotwise.studies.setting_up.code_guess import guess_pattern, outside_codes, usual_codes
 from slotwise.tables import contents, headers
 from slotwise.tables.cells import folded_code, text_of
@@ -24,6 +24,8 @@ from slotwise.tables.table import TOTAL_ROWS, Table
 _ONE_SLOT = SlotGrid(levels=1, columns=1, first_storage_level=1)
 # With more places outside the rack, a column that tells them apart is better than their list.
 _MOST_LISTED = 12
+# The key of a column headed as depths. It is no text, as they may be millimetres, and have no role.
+_DEPTH = ("depth",)
 
 
 @dataclass
@@ -31,6 +33,7 @@ class StockSurvey:
     hints: LayoutHints  # the user's, and the guesses
     guesses: dict[str, str] = field(default_factory=dict)  # by key of the hints: the reason
     has_items: bool = True  # without, it is a table of slots
+    has_rear_slots: bool = False  # by a column of depths beside those of the address
     values: dict[str, set[str]] = field(default_factory=dict)  # by part of the address
     pattern: str | None = None
     sample: str | None = None  # a code, if the pattern is a guess
@@ -60,15 +63,17 @@ def survey_stock(
     places = {part: table.find(part) for part in PARTS}
     if given.get("pattern") or places["level"] is None or places["column"] is None:
         places = {"slot": _slot_column(table, item, survey)}
+    depth = None if "slot" in places else table.find("depth")
     steps = ReadingSteps(table)
-    steps.read_columns({"item": item} | places)
+    steps.read_columns({"item": item, _DEPTH: depth} | places)
     steps.choose_rows()
     roles = [role for role, place in places.items() if place is not None]
     _leave_out_totals(table, roles)
     if not len(table):
         raise bad_input(table.label, None, "has no rows of stock")
+    survey.has_rear_slots = depth is not None and _has_rear_slots(table)
     if item is None:
-        _take_for_slots(table, roles, survey)
+        _take_for_slots(table, [*roles, _DEPTH] if survey.has_rear_slots else roles, survey)
     if "slot" in places:
         _survey_codes(table, survey, given, ask)
     else:
@@ -133,7 +138,14 @@ def _leave_out_totals(table: Table, roles: list[str]) -> None:
     table.leave_out(np.all([table.names(key).each(is_void, bool) for key in keys], 0), TOTAL_ROWS)
 
 
-def _take_for_slots(table: Table, roles: list[str], survey: StockSurvey) -> None:
+def _has_rear_slots(table: Table) -> bool:
+    """Whether the column of depths has just 1 and 2, or words for front and rear."""
+    texts = [text for text in table.names(_DEPTH).values if not is_nothing(text)]
+    depths = {DEPTH_WORDS.get(text.casefold()) or number_of(text, ".") for text in texts}
+    return 2 in depths and depths <= {1, 2}
+
+
+def _take_for_slots(table: Table, roles: list[Any], survey: StockSurvey) -> None:
     """A list without items is the table of slots, unless it repeats one."""
     addresses = np.column_stack([table.columns[role].codes for role in roles])
     if len(np.unique(addresses, axis=0)) < len(table):
@@ -195,7 +207,8 @@ def _survey_codes(
         _leave_outside(table, "slot", outside, survey)
     for code in table.names("slot").values:
         for part, text in (pattern.parts_of(code) or {}).items():
-            survey.values.setdefault(part, set()).add(text)
+            if part != "depth":
+                survey.values.setdefault(part, set()).add(text)
     if survey.hints.unknown_slots == "skip":
         return
     table.refuse(
@@ -215,8 +228,9 @@ def _counts(given: Mapping[str, Any]) -> dict[str, int]:
 
 
 def _parsed(pattern: str) -> CodePattern:
+    grid = replace(_ONE_SLOT, depth=2) if "{depth" in pattern else _ONE_SLOT
     try:
-        return CodePattern(pattern, _ONE_SLOT, {}, "command line")
+        return CodePattern(pattern, grid, {}, "command line")
     except InputError as error:
         raise InputError(str(error).replace("slots.pattern", "--pattern")) from None
 

@@ -1,4 +1,4 @@
-"""Loads a drafted warehouse file as `optimize` would, so that `init` writes none that is refused."""
+"""Loads a drafted warehouse file as a search would, so that `init` writes none that is refused."""
 
 import tomllib
 from typing import Any
@@ -7,7 +7,8 @@ from slotwise.errors import InputError
 from slotwise.inputs.demand.usage import Usage
 from slotwise.inputs.settings.description import LayoutHints
 from slotwise.inputs.settings.warehouse_file import check_description
-from slotwise.inputs.stock.todays_stock import read_stock
+from slotwise.inputs.stock.stock_list import read_stock_list
+from slotwise.inputs.stock.todays_stock import check_slots, read_stock
 from slotwise.inputs.warehouse.reading import InputTables, check_warehouse
 from slotwise.summary.reading import TableReading
 
@@ -34,21 +35,29 @@ def try_out(text: str, usage: Usage, layout: Any, hints: LayoutHints) -> TableRe
         sources = InputTables(demand=[usage.table()], slots=[layout] if has_slots else [])
         warehouse = check_warehouse(description, _SOURCE, sources)
         account = warehouse.places.reading
-        if layout and not has_slots:
+        if layout and not has_slots and description.loads_flow:
+            listed = read_stock_list(warehouse, layout, hints)
+            check_slots(warehouse, listed)
+            account = listed.table.account()
+        elif layout and not has_slots:
             warehouse, stock = read_stock(warehouse, layout, hints)
             account = stock.reading
         warehouse.rule_book  # noqa: B018
     except InputError as error:
+        returns = tables.get("stock", {}).get("returns", "same-slot")
+        loads_flow = returns != "same-slot" or "depth" in tables["rack"]
+        command = "putaway" if loads_flow else "optimize"
         raise InputError(
-            f"{error}\nNothing is written, as optimize would refuse it. Check --aisles, --sides, "
-            "--levels, --first-storage-level, --columns, --pattern and --station"
+            f"{error}\nNothing is written, as {command} would refuse it. Check --aisles, --sides, "
+            "--levels, --first-storage-level, --columns, --depth, --pattern and --station"
         ) from None
     return account
 
 
 def _fill_in(tables: dict[str, Any]) -> None:
     """Puts stand-ins where a fact may be missing that has no bearing on how the tables read."""
-    del tables["demand"]
+    if "receipts" in tables.pop("demand"):
+        tables.setdefault("stock", {}).setdefault("returns", "never")
     tables["rack"] = {"level_height_m": 1.0, "column_width_m": 1.0} | tables["rack"]
     for axis in ("horizontal", "vertical"):
         tables["crane"][axis] = _DRIVE | tables["crane"].get(axis, {})

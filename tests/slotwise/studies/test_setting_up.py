@@ -8,6 +8,7 @@ import pytest
 from slotwise.inputs.settings.description import DemandSection, LayoutHints
 from slotwise.storage.places import place_of
 from slotwise.studies.setting_up.draft import Draft
+from slotwise.studies.setting_up.flow_survey import survey_flow
 from slotwise.studies.setting_up.order_survey import survey_orders
 from slotwise.studies.setting_up.stock_survey import survey_stock
 from slotwise.studies.setting_up.trial import try_out
@@ -25,7 +26,7 @@ def drafted(folder, rows, header="item,bin", station=None, answer=None, **given)
     orders = survey_orders(files, DemandSection())
     stock = survey_stock(layout, LayoutHints(), ["A"], given, lambda _: answer)
     places = {"M": station} if station else {}
-    draft = Draft(folder, given, lambda _: None)
+    draft = Draft(folder, given, lambda _: None, survey_flow(orders, stock, given))
     draft.demand(files, orders)
     draft.rack(stock, layout, places.values())
     draft.cranes()
