@@ -6,18 +6,20 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 
 PACKAGES := slotwise islands strategies kinematics
 # A file's tests share their servers, so they stay in one process. Many wait for a server, so three
-# processes keep two cores busy.
-PYTEST := -m pytest --numprocesses 3 --dist loadfile $(TESTS)
+# processes keep two cores busy. Files start in the order that tests/conftest.py gives them.
+PYTEST := -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(TESTS)
 
 # The newest that Ray has a wheel for.
 NEWEST_PYTHON ?= python3.14
 
-.PHONY: demo test test-versions test-floors test-newest lint benchmarks
+.PHONY: demo tools test test-versions test-floors test-newest lint benchmarks
 .PRECIOUS: $(VENV)/.with-%
 
 demo: $(VENV)/.installed
 	$(BIN)/slotwise example runs/example --force
 	$(BIN)/slotwise optimize runs/example/warehouse.toml --out runs/demo --force --address local
+
+tools: $(VENV)/.with-test $(VENV)/.with-lint
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m compileall -q $(PACKAGES)

@@ -10,6 +10,22 @@ from tests.support import write_warehouse
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+# The files that take longest. One that started last would leave the other cores idle.
+LONGEST_FILES = (
+    "tests/islands/pools/test_cluster.py",
+    "tests/slotwise/runs/test_features_together.py",
+    "tests/test_docs.py",
+    "tests/islands/pools/test_embedded_ray.py",
+    "tests/islands/methods/test_memetic.py",
+    "tests/slotwise/runs/test_nights.py",
+)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    place = {file: number for number, file in enumerate(LONGEST_FILES)}
+    items.sort(key=lambda item: place.get(item.nodeid.partition("::")[0], len(place)))
+
 
 @pytest.fixture
 def small(tmp_path):

@@ -146,5 +146,6 @@ def test_without_ray_a_run_says_so_and_goes_on(small, tmp_path):
         ("jobs", "logs", "x"),
         ("optimize", small, "--out", tmp_path / "b", "--address", "auto"),
     ):
-        assert run(*words).stderr.splitlines()[-1].startswith("error: ")
-        assert "Ray is not installed" in run(*words).stderr
+        said = run(*words).stderr
+        assert said.splitlines()[-1].startswith("error: ")
+        assert "Ray is not installed" in said

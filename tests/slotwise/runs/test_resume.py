@@ -39,8 +39,13 @@ def test_three_chained_resumes_equal_one_run(plant, tmp_path, method):
     assert {file.suffix for file in (tmp_path / "checkpoint").glob("*/*")} == {".json", ".parquet"}
 
 
+@pytest.fixture(scope="module")
+def undisturbed(plant):
+    return slotwise.optimize(plant, generations=5000, **PAPER)
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_loses_nothing(plant, tmp_path, number):
+def test_a_signal_loses_nothing(plant, undisturbed, tmp_path, number):
     flags = ("--method", "paper", "--migration-interval", 5, "--generations", 10**9)
     where = ("--address", "local" if number == signal.SIGINT else "inline")
     driver = start_slotwise(
@@ -59,7 +64,7 @@ def test_a_signal_loses_nothing(plant, tmp_path, number):
         assert summary["stop_reason"] == "interrupted"
         assert slotwise.evaluate(plant, tmp_path / "layout.csv").travel_s == summary["travel_s"]
     resumed = slotwise.optimize(plant, out=tmp_path, resume=True, generations=5000, **INLINE)
-    assert essence(resumed) == essence(slotwise.optimize(plant, generations=5000, **PAPER))
+    assert essence(resumed) == essence(undisturbed)
 
 
 @pytest.mark.parametrize("name", ["state.json", "state.parquet"])
