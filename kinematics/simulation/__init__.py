@@ -1,1 +1,5 @@
-"""Movements played through the cranes, in order of time."""
+"""The simulator: movements of loads, played in order.
+
+`pairing` says which load each row of a log moves, `placing` which slot a rule gives it, `carrying`
+what its legs cost, and `queues` when the cranes work them.
+"""

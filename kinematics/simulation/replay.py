@@ -1,25 +1,19 @@
-"""Plays orders through the cranes, with the queues and shortages that the model leaves out.
+"""Plays orders or movements through the cranes, with the queues that the model leaves out."""
 
-Each crane serves its requests in the order in which they arise. An order takes the nearest copy that
-is in its slot, or under rotation the one whose turn it is, or waits for the first to come back.
-"""
-
-import heapq
-from collections import Counter, defaultdict, deque
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from kinematics.arrays import Floats, Ints, starts_of
-from kinematics.equipment.cranes import Cranes, Spot
-from kinematics.equipment.grid import IO_COLUMN, IO_LEVEL, Points
+from kinematics.arrays import Floats, Ints
+from kinematics.equipment.cranes import Cranes
 from kinematics.problem import Problem
-from kinematics.service import Copies, copies_in, nearest_first
-
-# What a copy is ready for. The two stages in the middle arise only between aisles.
-_LEAVE_SLOT, _REACH_STATION, _LEAVE_STATION, _REACH_SLOT, _REST = range(5)
-_IO = (IO_LEVEL, IO_COLUMN)
+from kinematics.simulation.flow import NOWHERE, Flow
+from kinematics.simulation.own_slots import NONE, OwnSlots, no_own_slots, own_slots_of
+from kinematics.simulation.placing import Trace
+from kinematics.simulation.queues import HOUR, Jobs, work_through
+from kinematics.simulation.stops import Stops, stops_of
 
 
 class Orders(NamedTuple):
@@ -30,6 +24,15 @@ class Orders(NamedTuple):
     station: Ints
 
 
+class PeakHour(NamedTuple):
+    """The hour of the clock in which some crane is busiest."""
+
+    start: float  # seconds
+    crane: int  # from 0
+    busy_share: float
+    waits: Floats  # of the retrievals that arose in it
+
+
 @dataclass(frozen=True)
 class Replay:
     """What a replay took, in seconds. The lists go by crane."""
@@ -38,153 +41,89 @@ class Replay:
     empty: list[float]
     forks: list[float]
     conveyor: float
-    waits: Floats  # by order: until its copy is at the station
+    dual_commands: int
+    busy: Floats  # crane x hour, from the hour of second 0
+    arisen: Floats  # by retrieval
+    waits: Floats  # by retrieval: until its load is at the station
     not_nearest: int  # orders that got a farther copy, or had to wait for one
     shortages: Counter[int]  # by item: orders that found every copy away
     end: float
 
+    @property
+    def peak_hour(self) -> PeakHour:
+        """Of hours in which a crane never rests, it is the one with the longest waits."""
+        hour_of_waits = (self.arisen // HOUR).astype(np.int64)
+        waited = np.bincount(hour_of_waits, self.waits, self.busy.shape[1])
+        hour = int(np.lexsort((waited, self.busy.max(axis=0).round(3)))[-1])
+        crane = int(self.busy[:, hour].argmax())
+        share = float(self.busy[crane, hour]) / HOUR
+        return PeakHour(hour * HOUR, crane, share, self.waits[hour_of_waits == hour])
+
 
 def replay(problem: Problem, cranes: Cranes, layout: Ints, orders: Orders, hold: float) -> Replay:
-    """Plays the orders on a layout. A station keeps each copy for `hold` seconds."""
-    copies = copies_in(layout, problem.item_count)
-    keys = orders.item.astype(np.int64) * problem.station_count + orders.station
-    pairs, pair_of_order = np.unique(keys, return_inverse=True)
-    item, station = np.divmod(pairs, problem.station_count)
-    floor = _Floor(problem, cranes, copies, item, station)
-    choices = _choices(problem, copies, item, station)
+    """Plays orders on a layout, whose copies go back to their own slots after `hold` seconds.
 
-    times = orders.seconds.tolist()
-    items = orders.item.tolist()
-    order_pairs = pair_of_order.tolist()
-    waits = np.empty(len(times))
-    is_away = [False] * problem.slot_count
-    not_nearest = 0
-    waiting: dict[int, deque[int]] = defaultdict(deque)
-    shortages: Counter[int] = Counter()
-    events: list[tuple[float, int, int, int]] = []  # time, order, stage, slot
-    order = 0
-    now = 0.0
-    while events or order < len(times):
-        if order < len(times) and (not events or times[order] < events[0][0]):
-            queue = choices[order_pairs[order]]
-            slot = next((slot for slot in queue if not is_away[slot]), None)
-            not_nearest += slot != queue[0]
-            if slot is None:
-                shortages[items[order]] += 1
-                waiting[items[order]].append(order)
-            else:
-                is_away[slot] = True
-                if problem.rotating:
-                    queue.append(queue.pop(queue.index(slot)))
-                heapq.heappush(events, (times[order], order, _LEAVE_SLOT, slot))
-            order += 1
-            continue
-        now, served, stage, slot = heapq.heappop(events)
-        if stage != _REST:
-            done, stage = floor.carry(now, stage, order_pairs[served], slot)
-            if stage == _LEAVE_STATION:
-                waits[served] = done - times[served]
-                done += hold
-            heapq.heappush(events, (done, served, stage, slot))
-        elif waiters := waiting.get(items[served]):
-            heapq.heappush(events, (now, waiters.popleft(), _LEAVE_SLOT, slot))
-        else:
-            is_away[slot] = False
-    return Replay(
-        loaded=floor.loaded,
-        empty=floor.empty,
-        forks=floor.forks,
-        conveyor=floor.conveyor,
-        waits=waits,
-        not_nearest=not_nearest,
-        shortages=shortages,
-        end=now,
+    An order takes the nearest copy that is in its slot, or under rotation the one whose turn it is,
+    or waits for the first to come back. Each crane works its legs in the order in which they arise.
+    """
+    movements = np.arange(2 * len(orders.item), dtype=np.int32)
+    is_back = movements % 2 == 1
+    jobs = Jobs(
+        seconds=np.where(is_back, float(hold), np.repeat(orders.seconds, 2)),
+        slot=np.full_like(movements, NOWHERE),
+        station=np.repeat(orders.station, 2).astype(np.int32),
+        is_in=is_back,
+        aside=np.empty(0, np.int32),
+        is_return=is_back,
+        returns_as=np.where(is_back, NONE, movements + 1).astype(np.int32),
     )
+    own_slots = own_slots_of(problem, layout, orders.item, orders.station)
+    return _replayed(stops_of(problem.equipment, cranes), jobs, own_slots, dual_commands=False)
 
 
-def _choices(problem: Problem, copies: Copies, item: Ints, station: Ints) -> list[list[int]]:
-    """For each pair of item and station, its slots in the order in which they are tried."""
-    owner = np.arange(len(item))
-    if problem.rotating:
-        # All stations share one queue of the item's copies.
-        item, owner = np.unique(item, return_inverse=True)
-        station = np.zeros_like(item)
-    slots = nearest_first(problem, copies, item, station).tolist()
-    start = starts_of(np.diff(copies.start)[item]).tolist()
-    queues = [slots[start[place] : start[place + 1]] for place in range(len(item))]
-    return [queues[place] for place in owner.tolist()]
+def replay_trace(stops: Stops, flow: Flow, trace: Trace) -> Replay:
+    """Plays movements whose slots are known, with dual commands.
+
+    A load that returns stays at its station for as long as the flow has it, however late it came.
+    """
+    returns_as = np.full(len(flow.load), NONE, np.int32)
+    is_return = np.zeros(len(flow.load), bool)
+    seconds = flow.seconds.copy()
+    played = np.flatnonzero(trace.slot != NOWHERE).astype(np.int32)
+    by_load = played[np.argsort(flow.load[played], kind="stable")]
+    first = by_load[:-1]
+    second = by_load[1:]
+    comes_back = (flow.load[first] == flow.load[second]) & flow.is_in[second]
+    returns_as[first[comes_back]] = second[comes_back]
+    is_return[second[comes_back]] = True
+    seconds[second[comes_back]] -= seconds[first[comes_back]]
+    jobs = Jobs(
+        seconds=seconds,
+        slot=trace.slot,
+        station=flow.station.copy(),
+        is_in=flow.is_in.copy(),
+        aside=trace.aside,
+        is_return=is_return,
+        returns_as=returns_as,
+    )
+    return _replayed(stops, jobs, no_own_slots(), dual_commands=True)
 
 
-def _stops(points: Points) -> list[tuple[int, Spot]]:
-    """Each point's crane, from 0, and its spot in that crane's aisle."""
-    spots = zip(points.level.tolist(), points.column.tolist(), strict=True)
-    return list(zip((points.aisle - 1).tolist(), spots, strict=True))
-
-
-class _Floor:
-    """The cranes and the conveyor, with the legs from every copy of `item` to its `station`."""
-
-    def __init__(
-        self, problem: Problem, cranes: Cranes, copies: Copies, item: Ints, station: Ints
-    ) -> None:
-        stations = problem.equipment.station_points.take(station)
-        pair, slot = copies.of_items(item)
-        legs = cranes.legs(cranes.grid.points_of(slot), stations.take(pair))
-        self._is_conveyed = legs.is_conveyed.tolist()
-        self._has_second = legs.has_second.tolist()
-        self._conveyor_seconds = legs.conveyor_seconds.tolist()
-        # A copy's row in those lists is its place among all copies, plus its pair's offset.
-        place = np.zeros(problem.slot_count, np.int64)
-        place[copies.slots] = np.arange(len(copies.slots))
-        self._place = place.tolist()
-        first_row = starts_of(np.diff(copies.start)[item])[:-1]
-        self._offset = (first_row - copies.start[item]).tolist()
-
-        self._slots = _stops(cranes.grid.points_of(np.arange(problem.slot_count)))
-        self._stations = _stops(stations)
-        self._move_seconds = cranes.move_timer()
-        self._forks_of_a_leg = cranes.forks_of_a_leg
-        count = cranes.grid.aisles
-        self._crane_at = [_IO] * count
-        self._free_at = [0.0] * count
-        self.loaded = [0.0] * count
-        self.empty = [0.0] * count
-        self.forks = [0.0] * count
-        self.conveyor = 0.0
-
-    def carry(self, now: float, stage: int, pair: int, slot: int) -> tuple[float, int]:
-        """Takes a copy through one stage. Returns when it is ready for its next, and which that is.
-
-        The way back mirrors the way there.
-        """
-        row = self._place[slot] + self._offset[pair]
-        slots_crane, at_slot = self._slots[slot]
-        stations_crane, at_station = self._stations[pair]
-        if not self._is_conveyed[row]:
-            if stage == _LEAVE_SLOT:
-                return self._run(slots_crane, now, at_slot, at_station), _LEAVE_STATION
-            return self._run(slots_crane, now, at_station, at_slot), _REST
-        if stage == _REACH_STATION:
-            return self._run(stations_crane, now, _IO, at_station), _LEAVE_STATION
-        if stage == _REACH_SLOT:
-            return self._run(slots_crane, now, _IO, at_slot), _REST
-        ride = self._conveyor_seconds[row]
-        self.conveyor += ride
-        if stage == _LEAVE_SLOT:
-            following = _REACH_STATION if self._has_second[row] else _LEAVE_STATION
-            return self._run(slots_crane, now, at_slot, _IO) + ride, following
-        if self._has_second[row]:
-            now = self._run(stations_crane, now, at_station, _IO)
-        return now + ride, _REACH_SLOT
-
-    def _run(self, crane: int, now: float, start: Spot, end: Spot) -> float:
-        """Has a crane work one leg, as soon after `now` as it can. Returns when it is done."""
-        empty = self._move_seconds(self._crane_at[crane], start)
-        loaded = self._move_seconds(start, end)
-        self.empty[crane] += empty
-        self.loaded[crane] += loaded
-        self.forks[crane] += self._forks_of_a_leg
-        self._crane_at[crane] = end
-        done = max(now, self._free_at[crane]) + empty + loaded + self._forks_of_a_leg
-        self._free_at[crane] = done
-        return done
+def _replayed(stops: Stops, jobs: Jobs, own_slots: OwnSlots, dual_commands: bool) -> Replay:
+    work = work_through(stops, jobs, own_slots, dual_commands)
+    is_retrieved = ~np.isnan(work.waits)
+    # Items go in the order of their first orders, which settles ties among those that ran short.
+    short = own_slots.item[own_slots.shortages[own_slots.item] > 0].tolist()
+    return Replay(
+        loaded=work.loaded.tolist(),
+        empty=work.empty.tolist(),
+        forks=work.forks.tolist(),
+        conveyor=float(work.conveyor[0]),
+        dual_commands=int(work.dual_commands.sum()),
+        busy=work.busy,
+        arisen=jobs.seconds[is_retrieved],
+        waits=work.waits[is_retrieved],
+        not_nearest=int(own_slots.not_nearest[0]),
+        shortages=Counter({item: int(own_slots.shortages[item]) for item in dict.fromkeys(short)}),
+        end=float(work.end[0]),
+    )
