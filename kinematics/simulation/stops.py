@@ -4,7 +4,7 @@ A *stop* is where a crane can halt. The slots come first, under their own number
 stations, and last the I/O point of whichever aisle the crane is in.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,11 @@ class Stops(NamedTuple):
     @property
     def has_cranes(self) -> bool:
         return not len(self.given)
+
+    def seconds_between(self, start: Any, end: Any) -> Floats:
+        """`move_seconds` for arrays or slices of stops."""
+        lift = self.lift[self.lift_row[self.level[start]] + self.level[end]]
+        return np.asarray(np.maximum(lift, self.along[abs(self.column[start] - self.column[end])]))
 
 
 def stops_of(equipment: Equipment, cranes: Cranes | None = None) -> Stops:

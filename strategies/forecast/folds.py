@@ -30,7 +30,7 @@ _LEAST_ROWS_TESTED = 20
 # A layout's life is judged in so many spans.
 _AGES = 6
 # By number of folds: the 90% point of Student's t, so that a range holds four times in five.
-_STUDENTS_T = {3: 1.886, 4: 1.638, 5: 1.533}
+STUDENTS_T = {3: 1.886, 4: 1.638, 5: 1.533}
 # A small promise is less sure for its size: the range shrinks only by this power of it. It is fitted
 # to the benchmarks' logs, and matters only where a layout promises less than the closing fold's.
 _RANGE_POWER = 1 / 3
@@ -187,4 +187,4 @@ def _margin(folds: Sequence[FoldScore], closing: FoldScore, horizon: int) -> flo
     scatter = np.var([fold.delivered(horizon) for fold in folds], ddof=1)
     luck = np.mean([fold.standard_error(horizon) ** 2 for fold in folds])
     moved = (closing.promised - np.mean([fold.promised for fold in folds])) ** 2
-    return _STUDENTS_T[len(folds)] * math.sqrt((scatter + luck + moved) * (1 + 1 / len(folds)))
+    return STUDENTS_T[len(folds)] * math.sqrt((scatter + luck + moved) * (1 + 1 / len(folds)))

@@ -1,0 +1,1 @@
+"""Put-away rules for stores whose loads flow: how they are made, searched and back-tested."""

@@ -1,0 +1,110 @@
+"""What a recipe is judged by: the crane time of its rules, on stretches of the log."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from kinematics.arrays import Ints
+from kinematics.orders import DAYS_A_MONTH
+from kinematics.simulation.carrying import Carrying, carrying_of
+from kinematics.simulation.flow import Stretch
+from kinematics.simulation.placing import place_loads
+from kinematics.simulation.rule import Limits, Rule
+from kinematics.simulation.stops import Stops
+from strategies.putaway.history import History
+from strategies.putaway.rankings import Ranking
+from strategies.putaway.recipes import rule_from
+from strategies.putaway.stays import Stays, stays_of
+
+# A further class must save this share of closest open location's loaded time.
+_PRICE_OF_A_CLASS = 0.0005
+# The cranes count as even while the busiest is at most so many times as busy as it is today.
+_EVEN = 1.01
+# Under the objective `busiest`, the weight of the mean crane, which settles ties.
+_MEAN_CRANE = 0.05
+# Stays are taken from so many horizons, or from so many days if that is more.
+_HORIZONS_LEARNT = 3
+_LEAST_DAYS_LEARNT = 91
+
+
+class Trial(NamedTuple):
+    """A stretch, and the stays from which its rule is made."""
+
+    stretch: Stretch
+    stays: Stays
+    closest_open: Carrying
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trials:
+    """Trials of one length. A recipe's `value` is about its carrying time, in seconds a month."""
+
+    stops: Stops
+    limits: Limits
+    rankings: list[list[Ranking]]
+    trials: tuple[Trial, ...]
+    days: int
+    busiest: bool
+
+    def value(self, genes: Ints) -> float:
+        total = 0.0
+        for trial in self.trials:
+            rule = rule_from(genes, trial.stays, self.rankings)
+            carrying = played(self.stops, self.limits, rule, trial.stretch)
+            total += self._cost(carrying, trial.closest_open, len(rule.overflow))
+        return total / len(self.trials) * DAYS_A_MONTH / self.days
+
+    def _cost(self, ours: Carrying, today: Carrying, classes: int) -> float:
+        seconds = ours.seconds
+        cranes = len(seconds)
+        extra = _PRICE_OF_A_CLASS * (classes - 1) * today.loaded.sum()
+        # A load for which the rule leaves no room is dear, or turning loads away would pay.
+        extra += (
+            10 * max(today.played - ours.played, 0) * today.seconds.sum() / max(today.played, 1)
+        )
+        if self.busiest:
+            return float(
+                (1 - _MEAN_CRANE) * seconds.max() + _MEAN_CRANE * seconds.mean() + extra / cranes
+            )
+        return float(
+            seconds.sum() + cranes * max(seconds.max() - _EVEN * today.seconds.max(), 0) + extra
+        )
+
+
+def played(stops: Stops, limits: Limits, rule: Rule, stretch: Stretch) -> Carrying:
+    return carrying_of(stops, stretch.flow, place_loads(stops, limits, rule, stretch))
+
+
+def first_day_learnt(end_day: int, horizon: int) -> int:
+    """The first of the days from which a rule is made that starts on `end_day`."""
+    return max(0, end_day - max(_HORIZONS_LEARNT * horizon + 2, _LEAST_DAYS_LEARNT))
+
+
+def trials_before(
+    history: History, end_day: int, horizon: int, busiest: bool
+) -> tuple[Trials, Stays]:
+    """The trials for a rule that starts on `end_day`, and the stays to make it from.
+
+    Both play the later half of the days learnt. One has the stays of the earlier half, and so errs
+    as a real rule will. The other has those of both halves, which the rule will be made from.
+    """
+    first_day = first_day_learnt(end_day, horizon)
+    middle = (first_day + end_day) // 2
+    stays = stays_of(history, first_day, end_day)
+    earlier = [stays_of(history, first_day, middle)] if middle > first_day else []
+    return trials_of(history, middle, end_day, [*earlier, stays], busiest), stays
+
+
+def trials_of(
+    history: History, first_day: int, end_day: int, estimates: list[Stays], busiest: bool
+) -> Trials:
+    """A trial on these days for each estimate."""
+    stretch = history.stretch(first_day, end_day)
+    today = played(history.stops, history.limits, history.closest_open, stretch)
+    return Trials(
+        stops=history.stops,
+        limits=history.limits,
+        rankings=history.rankings,
+        trials=tuple(Trial(stretch, stays, today) for stays in estimates),
+        days=end_day - first_day,
+        busiest=busiest,
+    )
