@@ -211,9 +211,9 @@ def _choose(
         for _ in range(_MOST_DRAWS):
             slot = random_below(stream, len(store.place_of))
             fits = limits.admits[kind, limits.slot_type[slot]]
-            if fits and is_free(store.words, as_int64(store.place_of[slot])):
-                if avoided < 0 or not store.held[avoided, aisle[slot]]:
-                    return slot
+            is_avoided = avoided >= 0 and store.held[avoided, aisle[slot]] > 0
+            if fits and not is_avoided and is_free(store.words, as_int64(store.place_of[slot])):
+                return slot
     best = as_int64(NOWHERE)
     for order in range(rule.overflow.shape[1]):
         zone = rule.overflow[rule.item_class[item], order]

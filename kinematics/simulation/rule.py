@@ -23,7 +23,12 @@ class Rule(NamedTuple):
 
 def rule_of(zone: Ints, by_rank: Ints, item_class: Ints, overflow: Ints) -> Rule:
     """A rule whose arrays have the types that the kernels are compiled for."""
-    return Rule(*(frozen(array, np.int32) for array in (zone, by_rank, item_class, overflow)), -1)
+    return Rule(
+        zone=frozen(zone, np.int32),
+        by_rank=frozen(by_rank, np.int32),
+        item_class=frozen(item_class, np.int32),
+        overflow=frozen(overflow, np.int32),
+    )
 
 
 def one_zone(by_rank: Ints, items: int) -> Rule:

@@ -21,6 +21,13 @@ LOCAL_OPTIONS = frozenset({
     "address", "workers", "worker_timeout", "resume", "checkpoint_interval", "metrics_port",
     "metrics_host", "pushgateway",
 })  # fmt: skip
+# Beside the local ones, these have a meaning for `putaway`.
+PUTAWAY_OPTIONS = frozenset({
+    "rule_search", "objective", "horizon_days", "current", "seed", "generations", "time_limit",
+    "islands", "topology", "migration_interval", "migrants", "population", "tournament", "pressure",
+    "pressure_decay", "crossover_min", "crossover_max", "mutation_rate", "crowding",
+    "mutation_boost", "abc_shares",
+})  # fmt: skip
 Operator = Literal["rounding", "annealing", "reassignment", "crossover", "mutation", "merging"]
 _SETTINGS_OF_OPERATORS = {
     "crossover": ("crossover_min", "crossover_max"),
@@ -55,6 +62,10 @@ class SearchOptions(Section):
     method: Literal["memetic", "paper"] = _option(
         "memetic",
         "memetic proves how good its layout is; paper is the paper's GA and nothing else.",
+    )
+    rule_search: Literal["islands", "climb"] | None = _option(
+        None,
+        "For put-away rules: islands breed by the paper's selection; climb steps from the best. Default: islands.",
     )
     objective: Literal["travel", "busiest"] = _option(
         "travel", "busiest minimises the carrying time of the busiest crane, and then travel."
@@ -215,6 +226,7 @@ class SearchOptions(Section):
         """
         given = self.portable().keys() - self.inherited
         lacking = {"max_cycle": "without --max-moves"} if self.max_moves is None else {}
+        lacking["rule_search"] = "on a layout; it is for putaway"
         if self.method == "paper":
             lacking["gap"] = "under --method paper, which computes no bound"
             lacking["operators"] = "under --method paper"

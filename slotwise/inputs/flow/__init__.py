@@ -1,0 +1,1 @@
+"""What the simulator plays, from the tables of a store whose loads flow."""

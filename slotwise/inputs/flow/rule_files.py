@@ -1,0 +1,165 @@
+"""A put-away rule as three tables, and back."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+import pyarrow as pa
+
+from kinematics.arrays import Ints
+from kinematics.simulation.rule import NO_ZONE, Rule, rule_of
+from slotwise.errors import bad_input, some_of
+from slotwise.inputs.names import known_spellings
+from slotwise.inputs.slots.locating import Faults, locate, slot_columns
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.storage.places import place_of
+from slotwise.tables.hints import TableHints
+from slotwise.tables.opening import open_table
+from slotwise.tables.table import Table
+
+ZONES = "zones.csv"
+CLASSES = "classes.csv"
+OVERFLOW = "overflow.csv"
+
+
+def letter(number: int) -> str:
+    """The name of a class, and of its zone: A for the first."""
+    return chr(ord("A") + number)
+
+
+def rule_tables(warehouse: CheckedWarehouse, rule: Rule, other_class: int) -> dict[str, pa.Table]:
+    """By file name. `other_class` is that of any item which the warehouse does not know."""
+    letters = pa.array(list(map(letter, range(len(rule.overflow)))))
+    names = warehouse.places.names
+    slots = np.flatnonzero(warehouse.places.exists)
+    zones = names.address_columns(slots)
+    if names.has_codes:
+        zones["slot"] = names.codes(slots)
+    rank = np.argsort(np.argsort(np.argsort(rule.by_rank)[slots]))
+    own_class, order = np.indices(rule.overflow.shape).reshape(2, -1)
+    return {
+        ZONES: pa.table(zones | {"zone": letters.take(rule.zone[slots]), "rank": rank + 1}),
+        CLASSES: pa.table(
+            {
+                "item": [*warehouse.items, ""],
+                "class": letters.take(np.append(rule.item_class, other_class)),
+            }
+        ),
+        OVERFLOW: pa.table(
+            {
+                "class": letters.take(own_class),
+                "order": order + 1,
+                "zone": letters.take(rule.overflow.ravel()),
+            }
+        ),
+    }
+
+
+class _RuleHints(TableHints):
+    table: ClassVar[str] = "rule"
+
+
+def read_rule(warehouse: CheckedWarehouse, folder: str) -> Rule:
+    """The rule in a folder's three files, which a person may have written or changed."""
+    zone_names, zone, by_rank = _read_zones(warehouse, _open(folder, ZONES, "zone"))
+    zones_of = _read_overflow(_open(folder, OVERFLOW, "zone"), zone_names)
+    item_class = _read_classes(_open(folder, CLASSES, "item"), warehouse.items, list(zones_of))
+    overflow = np.full((len(zones_of), max(map(len, zones_of.values()), default=0)), NO_ZONE)
+    for row, own in zip(overflow, zones_of.values(), strict=True):
+        row[: len(own)] = own
+    return rule_of(zone, by_rank, item_class, overflow)
+
+
+def _open(folder: str, name: str, key: str) -> Table:
+    found = place_of(folder).matches(name)
+    if not found:
+        cause = f"has no {name}; give the folder of a putaway run, or closest-open, or random"
+        raise bad_input("--rule", str(place_of(folder)), cause)
+    return open_table(found[0], _RuleHints(), key=key)
+
+
+def _places(table: Table, *headers: str) -> dict[str, int | None]:
+    places = {header: table.only(header, table.headed(header)) for header in headers}
+    for header, place in places.items():
+        if place is None:
+            raise table.missing(header)
+    return places
+
+
+def _whole_numbers(table: Table, key: str) -> Ints:
+    numbers = table.whole_numbers(key, -(2**53), 2**53)
+    table.refuse(np.isnan(numbers), key, "is missing")
+    return numbers.astype(np.int64)
+
+
+def _read_zones(warehouse: CheckedWarehouse, table: Table) -> tuple[list[str], Ints, Ints]:
+    """The zones' names, each slot's zone, and the slots by rank and then by address."""
+    names = warehouse.places.names
+    table.read(slot_columns(names, table) | _places(table, "zone", "rank"))
+    faults = Faults()
+    slots = locate(names, table, faults)
+    if faults:
+        raise table.errors(faults)
+    is_repeat = np.ones(len(slots), bool)
+    is_repeat[np.unique(slots, return_index=True)[1]] = False
+    faults = [
+        (row, f"{names.name(slots[row])} has a row above")
+        for row in np.flatnonzero(is_repeat)[:20].tolist()
+    ]
+    lacking = np.setdiff1d(np.flatnonzero(warehouse.places.exists), slots)
+    if len(lacking):
+        faults.append(
+            (None, f"{len(lacking):,} slots have no zone, such as {names.name(lacking[0])}")
+        )
+    if faults:
+        raise table.errors(faults)
+    zone_names = sorted(set(table.names("zone").values))
+    zone = np.zeros(names.grid.slot_count, np.int32)
+    rank = np.zeros(names.grid.slot_count, np.int64)
+    zone[slots] = table.names("zone").each(
+        {name: n for n, name in enumerate(zone_names)}.get, np.int32
+    )
+    rank[slots] = _whole_numbers(table, "rank")
+    return zone_names, zone, np.argsort(rank, kind="stable")
+
+
+def _read_overflow(table: Table, zone_names: list[str]) -> dict[str, list[int]]:
+    """By class: the zones that it tries, in order."""
+    table.read(_places(table, "class", "order", "zone"))
+    number = {name: place for place, name in enumerate(zone_names)}
+    zones = table.names("zone")
+    if empty := [name for name in zones.values if name not in number]:
+        table.warn(f"{ZONES} has no slot in the zones {some_of(empty)}, so they are passed over")
+    classes = table.names("class")
+    zones_of: dict[str, list[int]] = {}
+    for row in np.argsort(_whole_numbers(table, "order"), kind="stable").tolist():
+        own = zones_of.setdefault(classes.at(row), [])
+        if zones.at(row) in number:
+            own.append(number[zones.at(row)])
+    if not any(zones_of.values()):
+        raise table.errors([(None, f"names no zone of {ZONES}")])
+    return zones_of
+
+
+def _read_classes(table: Table, items: Sequence[str], class_names: list[str]) -> Ints:
+    """By item: its class."""
+    table.read(_places(table, "item", "class"))
+    number = {name: place for place, name in enumerate(class_names)}
+    classes = table.names("class")
+    table.refuse(
+        classes.each(lambda name: name not in number, bool), "class", f"is not in {OVERFLOW}"
+    )
+    meant = known_spellings(table, "item", items)
+    listed = table.names("item").each(lambda name: meant.get(name, name), object).tolist()
+    class_of: dict[str, int] = {}
+    for row, (item, own) in enumerate(
+        zip(listed, classes.each(number.get, int).tolist(), strict=True)
+    ):
+        if class_of.setdefault(item, own) != own:
+            raise table.error(row, f"item {item!r} has another class above")
+    if "" not in class_of and (unlisted := [item for item in items if item not in class_of]):
+        cause = (
+            f"has no class for {some_of(unlisted)}; a row with an empty item stands for any other"
+        )
+        raise table.errors([(None, cause)])
+    return np.array([class_of.get(item, class_of.get("")) for item in items], np.int32)

@@ -1,0 +1,102 @@
+"""A stock list as loads: each with its item, its slot, its number and its age."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from kinematics.arrays import Flags, Floats, Ints
+from kinematics.simulation.rule import Limits, limits_of
+from slotwise.errors import bad_input, some_of
+from slotwise.inputs.stock.stock_list import read_stock_list, with_codes_as_written
+from slotwise.inputs.stock.stock_rows import Holding
+from slotwise.inputs.stock.todays_stock import check_slots
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.summary.reading import TableReading
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FlowStock:
+    """The loads in the rack, the oldest first, and the warehouse with their items among its own."""
+
+    warehouse: CheckedWarehouse
+    item: Ints
+    slot: Ints
+    numbers: list[str]  # "" for a load that has none
+    received: Floats | None  # Unix seconds, or NaN
+    closed: Flags  # by slot: held or shared by several items, and so out of play
+    reading: TableReading
+
+    @property
+    def limits(self) -> Limits:
+        return limits_of(self.warehouse.rules, self.closed, self.warehouse.grid.depth)
+
+    def table(self) -> pa.Table:
+        """The stock as a table that `read_flow_stock` reads back to the same."""
+        closed = np.flatnonzero(self.closed)
+        blanks = [""] * len(closed)
+        columns = self.warehouse.places.names.identifying_columns(np.append(self.slot, closed))
+        columns["item"] = [self.warehouse.items[item] for item in self.item.tolist()] + blanks
+        columns["load"] = self.numbers + blanks
+        columns["blocked"] = np.arange(len(self.slot) + len(closed)) >= len(self.slot)
+        # This column marks the table as one of ours.
+        columns["trips"] = np.zeros(len(self.slot) + len(closed))
+        if self.received is not None:
+            seconds = np.append(self.received, np.full(len(closed), np.nan))
+            whole = np.nan_to_num(seconds).astype(np.int64)
+            columns["received"] = pa.array(whole, pa.timestamp("s"), mask=np.isnan(seconds))
+        return pa.table(columns)
+
+
+def read_flow_stock(warehouse: CheckedWarehouse, source: Any, more_items: list[str]) -> FlowStock:
+    """Reads a stock list. `more_items` are those of a log other than the warehouse's own."""
+    warehouse = _with_items(warehouse, more_items)
+    listed = read_stock_list(warehouse, source, None)
+    check_slots(warehouse, listed)
+    table = listed.table
+    tenants = Counter(holding.slot for holding in listed.holdings)
+    own: list[Holding] = []
+    closed = np.zeros(warehouse.grid.slot_count, bool)
+    for holding in listed.holdings:
+        if holding.closed or tenants[holding.slot] > 1:
+            closed[holding.slot] = True
+        else:
+            own.append(holding)
+    if shared := sorted(slot for slot, count in tenants.items() if count > 1):
+        names = some_of(map(warehouse.places.names.name, shared))
+        table.warn(
+            f"{len(shared):,} slots hold several items, and stay as they are, outside all figures: "
+            f"{names}. If the lanes are two deep, set depth = 2 under [rack]"
+        )
+    stocked = {holding.item for holding in own}
+    if stocked and stocked.isdisjoint(warehouse.items):
+        cause = f"has no item of the log, such as {some_of(warehouse.items, 3)}"
+        raise bad_input(table.label, None, cause)
+    received = None
+    if listed.received is not None:
+        received = listed.received[[holding.row for holding in own]]
+        if undated := int(np.isnan(received).sum()):
+            table.warn(f"{undated:,} loads have no date of receipt, and are taken for the oldest")
+        by_age = np.argsort(np.nan_to_num(received, nan=-np.inf), kind="stable")
+        own = [own[place] for place in by_age.tolist()]
+        received = received[by_age]
+    warehouse = with_codes_as_written(_with_items(warehouse, sorted(stocked)), listed)
+    number = {item: place for place, item in enumerate(warehouse.items)}
+    return FlowStock(
+        warehouse=warehouse,
+        item=np.array([number[holding.item] for holding in own], np.int32),
+        slot=np.array([holding.slot for holding in own], np.int32),
+        numbers=[holding.load for holding in own],
+        received=received,
+        closed=closed,
+        reading=table.account(),
+    )
+
+
+def _with_items(warehouse: CheckedWarehouse, items: list[str]) -> CheckedWarehouse:
+    if set(warehouse.items).issuperset(items):
+        return warehouse
+    usage = warehouse.past.with_items(items)
+    return replace(warehouse, past=usage, usage=usage)
