@@ -84,7 +84,7 @@ def report_page(run: ReportData) -> bytes:
     }
     script = (Path(__file__).parent / "racks.js").read_text(encoding="utf-8")
     folds = summary.forecast.folds if summary.forecast else []
-    return _render(
+    return render(
         "report.html.jinja",
         summary=summary,
         describe_details=describe_details,
@@ -108,7 +108,7 @@ def report_page(run: ReportData) -> bytes:
 
 def index_page(rows: Sequence[BatchRow]) -> bytes:
     """The HTML of a batch's index, with a row for each warehouse."""
-    return _render("index.html.jinja", rows=rows, quote=quote)
+    return render("index.html.jinja", rows=rows, quote=quote)
 
 
 def _cranes(summary: Summary) -> list[dict[str, Any]]:
@@ -160,7 +160,7 @@ def _templates() -> jinja2.Environment:
     )
 
 
-def _render(template: str, **values: Any) -> bytes:
+def render(template: str, **values: Any) -> bytes:
     page = _templates().get_template(template)
     return page.render(wording=wording, charts=charts, **values).encode()
 

@@ -109,6 +109,11 @@ def batch_saving(row: BatchRow) -> tuple[str, str, str]:
 
     The hours are crane hours, or hours of travel where there are no cranes.
     """
+    if row.advice:
+        if row.saving_crane_s is None or row.saving_leg_percent is None:
+            return "", "", "a put-away rule, untested"
+        basis = f"{row.advice}; of the mean leg, against closest open location"
+        return hours(row.saving_crane_s), f"{row.saving_leg_percent:.1f}%", basis
     if row.saving_orders is None or row.saving_against is None:
         return "", "", ""
     basis = f"{ORDERS[row.saving_orders]}, {AGAINST[row.saving_against]}"

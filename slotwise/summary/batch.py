@@ -5,6 +5,7 @@ from typing import Literal
 import pyarrow as pa
 from pydantic import BaseModel, ConfigDict
 
+from slotwise.summary.putaway import PutawaySummary
 from slotwise.summary.run import Summary
 from slotwise.summary.saving import Against, Orders
 
@@ -34,6 +35,18 @@ class BatchRow(BaseModel):
     saving_forks_counted: bool | None = None
     saving_travel_s: float | None = None
     saving_travel_percent: float | None = None
+    # Only for a store whose loads flow. Its saving is on later movements, against closest open location.
+    advice: str | None = None
+    saving_leg_percent: float | None = None
+
+    def take_rule(self, summary: PutawaySummary) -> None:
+        self.warnings = " ".join(summary.warnings) or None
+        self.stop_reason = summary.stop_reason
+        self.elapsed_s = summary.elapsed_s
+        if expected := summary.expected:
+            self.saving_crane_s = expected.carrying_s_a_month
+            self.saving_leg_percent = expected.saving_percent
+        self.advice = summary.advice
 
     def take_figures(self, summary: Summary) -> None:
         self.warnings = " ".join(summary.warnings) or None

@@ -1,0 +1,1 @@
+"""A put-away run in words and pictures."""
