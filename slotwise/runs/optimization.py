@@ -57,7 +57,7 @@ def optimize(
 
         saver.finish(run)
         monitoring.push(metrics, {"warehouse": warehouse.name}, given, observer)
-    _raise_any(ended.failure, output)
+    raise_any(ended.failure, output, "layout")
     return run
 
 
@@ -78,10 +78,11 @@ def _with_forecast(
     return replace(request, warehouse=request.warehouse.with_forecast(forecast.demand)), forecast
 
 
-def _raise_any(failure: BaseException | None, output: Output | None) -> None:
+def raise_any(failure: BaseException | None, output: Output | None, result: str) -> None:
+    """Raises what stopped a run, if anything did. `result` names what the run has saved."""
     if isinstance(failure, KeyboardInterrupt):
         raise failure
     if failure:
-        saved = f"; the best layout and a checkpoint are saved in {output}" if output else ""
+        saved = f"; the best {result} and a checkpoint are saved in {output}" if output else ""
         cause = failure if isinstance(failure, PoolError) else repr(failure)
         raise RunError(f"{cause}{saved}") from failure

@@ -15,7 +15,6 @@ _POPULATION_OPTIONS = GA_OPTIONS | {"topology", "migrants"}
 def search_settings(given: SearchOptions, budget: Budget | None) -> SearchSettings:
     """`given` are the options without their defaults, so that what the user asked for shows."""
     options = given.with_defaults()
-    values = options.model_dump() | {"mutation": options.mutation_rate}
     asked = sorted(_POPULATION_OPTIONS & given.portable().keys())
     return SearchSettings(
         method=options.method,
@@ -23,9 +22,9 @@ def search_settings(given: SearchOptions, budget: Budget | None) -> SearchSettin
         from_today=bool(options.current),
         budget=budget,
         caps_all_cycles=options.max_cycle is not None,
-        parameters=GeneticParameters._make(values[name] for name in GeneticParameters._fields),
+        parameters=genetic_parameters_of(options),
         operators=tuple(options.operators),
-        archipelago=Archipelago(**options.model_dump(include=set(Archipelago.__annotations__))),
+        archipelago=archipelago_of(options),
         stop=Stop(
             generations=options.generations,
             seconds=options.time_limit,
@@ -34,6 +33,15 @@ def search_settings(given: SearchOptions, budget: Budget | None) -> SearchSettin
         ),
         population_flags=tuple(flag((name,)) for name in asked),
     )
+
+
+def genetic_parameters_of(options: SearchOptions) -> GeneticParameters:
+    values = options.model_dump() | {"mutation": options.mutation_rate}
+    return GeneticParameters._make(values[name] for name in GeneticParameters._fields)
+
+
+def archipelago_of(options: SearchOptions) -> Archipelago:
+    return Archipelago(**options.model_dump(include=set(Archipelago.__annotations__)))
 
 
 def describe_plan(plan: SearchPlan) -> str:

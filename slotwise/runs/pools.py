@@ -21,21 +21,26 @@ _RAY_START_SECONDS = 4.0
 _SMALL_BATCH_SECONDS = 30.0
 
 
+def pool_of_run(
+    request: RunRequest, context: RunContext
+) -> contextlib.AbstractContextManager[Pool]:
+    problem = request.warehouse.problem
+    calls = calls_at_a_time(request.plan, problem)
+    if request.options.forecast == "auto":
+        calls = max(calls, FOLDS * len(MODELS))
+    return pool_of(request.given, calls, _store_bytes(problem), context)
+
+
 @contextlib.contextmanager
-def pool_of_run(request: RunRequest, context: RunContext) -> Iterator[Pool]:
+def pool_of(
+    given: SearchOptions, calls: int, table_bytes: int, context: RunContext
+) -> Iterator[Pool]:
     """The context's pool, or else one that lasts as long as the block."""
     if context.pool:
         yield context.pool
         return
-    limit = request.given.time_limit
-    options = request.options
-    problem = request.warehouse.problem
-    calls = calls_at_a_time(request.plan, problem)
-    if options.forecast == "auto":
-        calls = max(calls, FOLDS * len(MODELS))
-    table_bytes = _store_bytes(problem)
-    left = None if limit is None else limit - context.elapsed()
-    pool = pool_for(options, calls, table_bytes, context.observer, left)
+    left = None if given.time_limit is None else given.time_limit - context.elapsed()
+    pool = pool_for(given, calls, table_bytes, context.observer, left)
     context.cleanup.callback(pool.await_idle)
     with pool:
         yield pool

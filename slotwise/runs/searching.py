@@ -80,7 +80,7 @@ def search_layout(
     else:
         # The bound needs a layout of today that obeys the rules.
         within_moves = None if request.faults else _bound_within_moves(search)
-        reason, failure = _run(search, pool, on_epoch, context)
+        reason, failure = run_until_stopped(search, pool, on_epoch, context)
     metrics.end(name)
     return EndedSearch(
         search=search,
@@ -123,7 +123,7 @@ def _bound_within_moves(search: Search) -> float | None:
     return best
 
 
-def _run(
+def run_until_stopped(
     search: Search, pool: Pool, on_epoch: Callable[[Search], None], context: RunContext
 ) -> tuple[str, BaseException | None]:
     """Runs the search. Returns why it stopped, and any exception that stopped it."""

@@ -37,6 +37,7 @@ class Checkpoint:
     finished: bool = False  # whether the results beside it are this run's final ones
     folds: dict[str, FoldScore] = field(default_factory=dict)
     current: bytes | None = None  # today's layout, as the run folder has it
+    rule_folds: dict[str, Any] = field(default_factory=dict)  # a put-away run's, as plain data
 
 
 def saved_checkpoints(run: Path) -> list[Path]:
@@ -64,6 +65,8 @@ def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -
         "inputs": checkpoint.inputs,
         "state": state,
     }
+    if checkpoint.rule_folds:
+        record["rule_folds"] = checkpoint.rule_folds
     record["sha256"] = _checksum(record, b"".join(files.values()))
     older = saved_checkpoints(run)
     number = int(older[0].name) + 1 if older else 1
@@ -111,6 +114,7 @@ def _read(folder: Path) -> Checkpoint:
         finished=record["finished"],
         folds={name: _fold_score(fold) for name, fold in folds.items()},
         current=files.get(CURRENT),
+        rule_folds=record.get("rule_folds", {}),
     )
 
 

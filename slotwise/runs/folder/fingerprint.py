@@ -34,22 +34,22 @@ def fingerprint_of(request: RunRequest) -> dict[str, Any]:
     stations = [
         [name, *at.model_dump().values()] for name, at in (description.stations or {}).items()
     ]
-    unshaping = {*LOCAL_OPTIONS, *STOP_OPTIONS, "abc_shares", "current"}
+    unshaping = {*LOCAL_OPTIONS, *STOP_OPTIONS, "abc_shares", "current", "rule_search"}
     demand: Sequence[Any] = warehouse.usage.demand
     if request.options.forecast == "auto":
         demand = warehouse.log or warehouse.past.demand
     rules = warehouse.rules
     rule_arrays = (rules.fixed, rules.kind, rules.allowed, rules.least, rules.most)
-    times = plant.slot_codes and _digest([plant.slot_codes, plant.stations], plant.all_seconds())
+    times = plant.slot_codes and digest([plant.slot_codes, plant.stations], plant.all_seconds())
     return {
         **_flat(tables),
-        "the stations": _digest(stations),
-        "the demand": _digest(warehouse.items, *demand),
-        "the rules": _digest(None, *rule_arrays, rules.most_in_all),
-        "the spread over aisles": rules.spread and _digest(None, *rules.spread),
+        "the stations": digest(stations),
+        "the demand": digest(warehouse.items, *demand),
+        "the rules": digest(None, *rule_arrays, rules.most_in_all),
+        "the spread over aisles": rules.spread and digest(None, *rules.spread),
         "the times": times,
         "retrieval": description.stock.retrieval,
-        "the current layout": None if request.today is None else _digest(None, request.today),
+        "the current layout": None if request.today is None else digest(None, request.today),
         **request.options.model_dump(exclude=unshaping),
     }
 
@@ -59,7 +59,7 @@ def forecast_print(forecast: Demand) -> dict[str, str]:
 
     The forecast follows from the inputs and from how far the back-tests got, so it is no input.
     """
-    return {FORECAST: _digest(None, *forecast)}
+    return {FORECAST: digest(None, *forecast)}
 
 
 def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
@@ -83,11 +83,12 @@ def _flat(tables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _digest(names: Any, *arrays: Any) -> str:
-    digest = hashlib.sha256(json.dumps(names).encode())
+def digest(names: Any, *arrays: Any) -> str:
+    """A hash of plain data and of numeric arrays."""
+    hashed = hashlib.sha256(json.dumps(names).encode())
     for array in arrays:
-        digest.update(np.asarray(array, "<f8").tobytes())
-    return digest.hexdigest()
+        hashed.update(np.asarray(array, "<f8").tobytes())
+    return hashed.hexdigest()
 
 
 def _difference(name: str, then: Any, now: Any) -> str:

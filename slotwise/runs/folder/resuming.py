@@ -64,7 +64,7 @@ def read_start(
     """
     if given.resume and output is None:
         raise bad_input("options", "resume", "needs `out`, the folder with the checkpoint")
-    resumed = _find_checkpoint(output, force, observer) if output and given.resume else None
+    resumed = find_checkpoint(output, force, observer) if output and given.resume else None
     if resumed:
         given = with_earlier_options(given, resumed.checkpoint, resumed.folder, observer)
     else:
@@ -106,7 +106,8 @@ def _shown(warehouse_file: bytes) -> list[Any]:
     return [shares, *map(tables.get, ("name", "crane", "slots"))]
 
 
-def _find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed | None:
+def find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed | None:
+    """The checkpoint to resume. Without `force`, refuses a run that has none that is whole."""
     if found := read_checkpoint(output.folder, observer.trouble):
         return Resumed(*found)
     if not force:
@@ -115,6 +116,14 @@ def _find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed
             raise bad_input(output, None, cause)
         observer.note(f"{output} has no checkpoint yet, so the run starts from the beginning.")
     return None
+
+
+def next_checkpoint_due(given: SearchOptions, started: float) -> float:
+    """When to save again, after a checkpoint whose writing `started` then and has just ended."""
+    now = time.monotonic()
+    is_given = "checkpoint_interval" in given.model_fields_set
+    least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
+    return now + max(given.checkpoint_interval, least)
 
 
 class Checkpointer:
@@ -179,11 +188,7 @@ class Checkpointer:
             self._save(self._output, state())
         except RunError as error:
             self._observer.trouble(f"no checkpoint was saved: {error}")
-        given = self._request.given
-        now = time.monotonic()
-        is_given = "checkpoint_interval" in given.model_fields_set
-        least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
-        self._due = now + max(given.checkpoint_interval, least)
+        self._due = next_checkpoint_due(self._request.given, started)
 
     def finish(self, run: FinishedRun) -> None:
         """Writes the results and then a checkpoint, which says whether they are final.

@@ -10,6 +10,7 @@ from kinematics.arrays import Ints
 from slotwise.inputs.items.items_table import items_table
 from slotwise.inputs.stock.spellings import as_notes
 from slotwise.inputs.stock.stock_list import layout_table
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.report.page import REPORT, ReportData, report_page
 from slotwise.report.wms_moves import wms_bytes
 from slotwise.report.wording import WMS_MOVES
@@ -110,21 +111,34 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
     warehouse = request.warehouse
     options = request.given
     given = options.model_dump(exclude_unset=True, exclude_none=True)
-    tables: dict[str, Any] = warehouse.description.model_dump(exclude_none=True) | {
-        "format_version": FORMAT_VERSION,
-        "demand": {"file": USAGE},
-        "rules": warehouse.description.rules.model_dump(exclude_defaults=True),
-        "search": given if keep_local else options.portable(),
-    }
+    search = given if keep_local else options.portable()
+    demand = {"file": USAGE}
     files = {USAGE: parquet_bytes(warehouse.usage.table())}
     if warehouse.is_forecast or options.forecast == "auto":
         past = warehouse.past
         log = warehouse.log
         files[PAST] = parquet_bytes(past.log_table(log) if log else past.table())
-        if warehouse.is_forecast:
-            tables["demand"] = {"file": USAGE, "forecast_from": PAST}
-        else:
-            tables["demand"] = {"file": PAST}
+        demand = {"file": USAGE, "forecast_from": PAST} if warehouse.is_forecast else {"file": PAST}
+    if today := current_file(request):
+        search["current"] = CURRENT
+        files[CURRENT] = today
+    return files | warehouse_files(warehouse, demand, search)
+
+
+def warehouse_files(
+    warehouse: CheckedWarehouse, demand: dict[str, Any], search: dict[str, Any]
+) -> dict[str, bytes]:
+    """A warehouse file with this [demand] and [search], and its tables of slots, times and items."""
+    tables: dict[str, Any] = warehouse.description.model_dump(exclude_none=True) | {
+        "format_version": FORMAT_VERSION,
+        "demand": demand,
+        "rules": warehouse.description.rules.model_dump(exclude_defaults=True),
+        "search": search,
+    }
+    # A cluster with an earlier release knows no depth.
+    if warehouse.grid.depth == 1:
+        tables.get("rack", {}).pop("depth", None)
+    files = {}
     for name in ("items", "layout", "slots"):
         tables.pop(name, None)
     if section := warehouse.description.slots:
@@ -140,9 +154,6 @@ def input_files(request: RunRequest, keep_local: bool = False) -> dict[str, byte
     if warehouse.facts:
         tables["items"] = {"file": ITEMS}
         files[ITEMS] = parquet_bytes(items_table(warehouse.facts))
-    if today := current_file(request):
-        tables["search"]["current"] = CURRENT
-        files[CURRENT] = today
     return files | {WAREHOUSE: tomli_w.dumps(tables).encode()}
 
 

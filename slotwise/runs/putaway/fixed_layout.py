@@ -1,0 +1,100 @@
+"""Where loads may return to any slot, they may also keep one: plays `optimize`'s layout as a rival."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from islands.pools.pool import Pool
+from kinematics.arrays import Ints
+from kinematics.service import copies_in, nearest_first
+from kinematics.simulation.carrying import carrying_of
+from kinematics.simulation.flow import DAY, NOWHERE, Flow
+from kinematics.simulation.placing import Trace
+from slotwise.errors import collecting_warnings
+from slotwise.inputs.settings.search_options import IN_MEMORY, SearchOptions
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.runs.context import RunContext
+from slotwise.runs.optimization import optimize
+from slotwise.runs.putaway.request import PutawayRequest
+from slotwise.summary.putaway import FixedLayout
+from strategies.putaway.backtests import CLOSEST_OPEN, Fold
+
+_GENERATIONS = 12
+
+
+def has_fixed_layout(request: PutawayRequest) -> bool:
+    return request.hold is not None and request.warehouse.grid.depth == 1
+
+
+def fixed_layout(
+    request: PutawayRequest, fold: Fold, rule: str, context: RunContext, pool: Pool
+) -> FixedLayout | None:
+    """A layout from the picks before the fold's cut, against the fold's `rule`. None if interrupted."""
+    warehouse = request.warehouse
+    # Travel counts the conveyor, so that objective would crowd the busy items into one aisle.
+    objective = "busiest" if warehouse.grid.aisles > 1 else "travel"
+    options = {
+        "current": IN_MEMORY,
+        "objective": objective,
+        "forecast": "off",
+        "generations": _GENERATIONS,
+    }
+    given = SearchOptions.model_validate(options | {"seed": request.options.seed, "gap": 0.1})
+    quiet = RunContext(pool=pool, interrupted=context.interrupted, cleanup=context.cleanup)
+    with collecting_warnings(show=lambda _: None):
+        run = optimize(_keeping_slots(request, fold.cut), given, quiet, today=request.stock.table())
+    if not run.is_complete:
+        return None
+    flow = request.history.flow.between(fold.cut * DAY, (fold.cut + fold.days) * DAY)
+    slots = _own_slots(warehouse, run.request.warehouse, run.layout, flow)
+    nothing = np.empty(0, np.int32)
+    ours = carrying_of(request.history.stops, flow, Trace(slots, nothing, nothing, 0))
+    rival = fold.scores[rule]
+    spares_the_busiest = ours.seconds.max() < rival.busiest
+    is_better = spares_the_busiest if request.settings.busiest else ours.mean_leg < rival.mean_leg
+    return FixedLayout(
+        objective=objective,
+        moves=run.summary.moves or 0,
+        saving_percent=100 * (1 - ours.mean_leg / (fold.scores[CLOSEST_OPEN].mean_leg or 1)),
+        rule_saving_percent=100 * fold.saving(rule),
+        better="layout" if is_better else "rule",
+    )
+
+
+def _keeping_slots(request: PutawayRequest, cut: int) -> CheckedWarehouse:
+    """The warehouse with loads that return to their own slots, and with the picks before day `cut`."""
+    warehouse = request.warehouse
+    description = warehouse.description
+    records = request.records
+    assert records.day is not None
+    earlier = replace(
+        records.rows(records.day < cut), months=records.months * cut / request.history.days
+    )
+    keys = {
+        "stock": description.stock.model_copy(update={"returns": "same-slot"}),
+        "demand": warehouse.demand_section.model_copy(
+            update={"forecast": None, "horizon_days": None}
+        ),
+    }
+    return replace(warehouse, description=description.model_copy(update=keys)).with_usage(
+        earlier.usage()
+    )
+
+
+def _own_slots(
+    warehouse: CheckedWarehouse, laid_out: CheckedWarehouse, layout: Ints, flow: Flow
+) -> Ints:
+    """By movement: the nearest copy's slot or, where stock rotates, the slot of its own load."""
+    number = {item: place for place, item in enumerate(laid_out.items)}
+    item_of_load = np.array([number.get(item, NOWHERE) for item in warehouse.items])[flow.item]
+    problem = laid_out.problem
+    copies = copies_in(layout, problem.item_count)
+    counts = np.diff(copies.start)
+    item = item_of_load[flow.load]
+    if laid_out.rotating:
+        turn = np.argsort(np.argsort(item_of_load, kind="stable"))[flow.load]
+        return copies.slots[copies.start[item] + turn % counts[item]].astype(np.int32)
+    pairs, pair = np.unique(item * problem.station_count + flow.station, return_inverse=True)
+    pair_item, pair_station = np.divmod(pairs, problem.station_count)
+    first = np.cumsum(counts[pair_item]) - counts[pair_item]
+    return nearest_first(problem, copies, pair_item, pair_station)[first][pair].astype(np.int32)
