@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from slotwise.installation import refuse_hidden_packages
 
 if TYPE_CHECKING:
-    from slotwise.api.functions import evaluate, optimize
+    from slotwise.api.functions import evaluate, optimize, putaway
+    from slotwise.api.putaway_result import PutawayResult
     from slotwise.api.result import Result
     from slotwise.api.warehouse import Warehouse, load_warehouse
     from slotwise.errors import InputError, InputWarning, RunError
@@ -17,24 +18,28 @@ __all__ = [
     "Evaluation",
     "InputError",
     "InputWarning",
+    "PutawayResult",
     "Result",
     "RunError",
     "Warehouse",
     "evaluate",
     "load_warehouse",
     "optimize",
+    "putaway",
 ]
 
 _HOMES = {
     "Evaluation": "studies.evaluation",
     "InputError": "errors",
     "InputWarning": "errors",
+    "PutawayResult": "api.putaway_result",
     "Result": "api.result",
     "RunError": "errors",
     "Warehouse": "api.warehouse",
     "evaluate": "api.functions",
     "load_warehouse": "api.warehouse",
     "optimize": "api.functions",
+    "putaway": "api.functions",
 }
 
 

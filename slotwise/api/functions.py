@@ -1,14 +1,17 @@
-"""`optimize` and `evaluate`, for Python programs."""
+"""`optimize`, `putaway` and `evaluate`, for Python programs."""
 
 import os
 from typing import Any
 
+from slotwise.api.putaway_result import PutawayResult, putaway_result_of
 from slotwise.api.result import Result, result_of
 from slotwise.api.warehouse import WarehouseLike, uncovered
 from slotwise.inputs.settings.description import LayoutHints
-from slotwise.inputs.settings.search_options import IN_MEMORY
+from slotwise.inputs.settings.search_options import IN_MEMORY, SearchOptions
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.runs import optimization
 from slotwise.runs.context import RunContext
+from slotwise.runs.putaway.running import find_rule
 from slotwise.storage.places import PathLike
 from slotwise.studies import evaluation
 from slotwise.studies.evaluation import Evaluation
@@ -24,6 +27,30 @@ def optimize(
     """
     context = RunContext()
     checked = uncovered(warehouse)
+    given, today = _options_and_stock(checked, options)
+    with context.cleanup:
+        run = optimization.optimize(checked, given, context, out=out, force=force, today=today)
+        return result_of(run)
+
+
+def putaway(
+    warehouse: WarehouseLike, *, out: PathLike | None = None, force: bool = False, **options: Any
+) -> PutawayResult:
+    """Finds a put-away rule. `options` are those of `slotwise putaway`, with underscores.
+
+    `current` is today's stock, as a file or a table. With `out`, writes the run folder.
+    """
+    context = RunContext()
+    checked = uncovered(warehouse)
+    given, today = _options_and_stock(checked, options)
+    with context.cleanup:
+        return putaway_result_of(find_rule(checked, given, context, out, force, today))
+
+
+def _options_and_stock(
+    checked: CheckedWarehouse, options: dict[str, Any]
+) -> tuple[SearchOptions, Any]:
+    """The options over the warehouse file's, and today's stock if `current` is a table in memory."""
     today = None
     current = options.get("current")
     if isinstance(current, str | os.PathLike):
@@ -31,10 +58,7 @@ def optimize(
     elif current is not None:
         options["current"] = IN_MEMORY
         today = _layout_of(current)
-    given = checked.description.search.overridden(options)
-    with context.cleanup:
-        run = optimization.optimize(checked, given, context, out=out, force=force, today=today)
-        return result_of(run)
+    return checked.description.search.overridden(options), today
 
 
 def evaluate(

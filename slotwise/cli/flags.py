@@ -40,21 +40,28 @@ TableFile = Annotated[
 _LISTS: dict[str, Callable[[str], Any]] = {"abc_shares": float, "operators": str}
 
 
-def search_flags(only: Collection[str] | None = None) -> Callable[[Command], Command]:
+def search_flags(
+    only: Collection[str] | None = None, texts: Mapping[str, str] | None = None
+) -> Callable[[Command], Command]:
     """Gives a command a flag for each search option, or `only` for those that are named."""
-    return model_flags(SearchOptions, only)
+    return model_flags(SearchOptions, only, texts)
 
 
 def model_flags(
-    model: type[BaseModel], only: Collection[str] | None = None
+    model: type[BaseModel],
+    only: Collection[str] | None = None,
+    texts: Mapping[str, str] | None = None,
 ) -> Callable[[Command], Command]:
-    """Gives a command a flag for each of the model's fields. They arrive in its `**flags`."""
+    """Gives a command a flag for each of the model's fields. They arrive in its `**flags`.
+
+    `texts` has, by field, any help that takes the place of its description.
+    """
 
     def decorate(command: Command) -> Command:
         signature = inspect.signature(command)
         own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
         added = [
-            _parameter(name, field)
+            _parameter(name, field, (texts or {}).get(name))
             for name, field in model.model_fields.items()
             if only is None or name in only
         ]
@@ -65,7 +72,7 @@ def model_flags(
     return decorate
 
 
-def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
+def _parameter(name: str, field: FieldInfo, own_text: str | None) -> inspect.Parameter:
     """The flag for one field. It defaults to None, so that a flag that was given can be told."""
     kind: Any = str if name in (*_LISTS, "since", "until") else _bare(field.annotation)
     default = field.default
@@ -73,7 +80,7 @@ def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
         default = ",".join(f"{part:g}" if isinstance(part, float) else part for part in default)
     has_default = not (default is None or default is False or default == "")
     text = f"{field.description} Default: {default}." if has_default else field.description
-    option = typer.Option(f"--{name.replace('_', '-')}", help=text, show_default=False)
+    option = typer.Option(f"--{name.replace('_', '-')}", help=own_text or text, show_default=False)
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 from slotwise import __version__
-from slotwise.cli.commands import advance, example, experiments, init, jobs, optimize, replay, usage
+from slotwise.cli.commands import (
+    advance,
+    example,
+    experiments,
+    init,
+    jobs,
+    optimize,
+    putaway,
+    replay,
+    usage,
+)
 from slotwise.cli.panels import PanelledCommand
 from slotwise.console.process import run_as_command
 
@@ -21,6 +31,7 @@ app = typer.Typer(
 for command in (
     init.init,
     optimize.optimize,
+    putaway.putaway,
     advance.advance,
     optimize.evaluate,
     experiments.compare,

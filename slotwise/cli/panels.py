@@ -6,13 +6,13 @@ from typer.core import TyperCommand
 
 # A command's own flags come first, with those that no panel names.
 PANELS = {
-    "What to lay out for": ("forecast", "horizon_days", "objective"),
-    "Moves from today's layout": ("current", "max_moves", "max_cycle", "copies"),
+    "What to plan for": ("forecast", "horizon_days", "objective"),
+    "Today's stock": ("current", "max_moves", "max_cycle", "copies"),
     "When to stop": ("gap", "time_limit", "generations"),
     "Where to run": ("address", "workers", "worker_timeout", "resume", "checkpoint_interval"),
     "Monitoring": ("metrics_port", "metrics_host", "pushgateway"),
     "The search": (
-        "method", "seed", "operators", "islands", "population", "topology", "migration_interval",
+        "method", "rule_search", "seed", "operators", "islands", "population", "topology", "migration_interval",
         "migrants",
     ),
     "The paper's GA and baselines": (

@@ -48,12 +48,13 @@ def _send(out: Path) -> None:
 
 
 def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
-    """Runs the order's `optimize` or `batch` into `out`, and returns the exit status."""
+    """Runs the order's command into `out`, and returns the exit status."""
     from slotwise.console.progress import run_context
     from slotwise.errors import InputError
     from slotwise.inputs.settings.search_options import SearchOptions
     from slotwise.report.readings import describe_warehouse
     from slotwise.runs.optimization import optimize
+    from slotwise.runs.putaway.running import find_rule
     from slotwise.studies.batch import Entry, entry_for, run_batch
     from slotwise.summary.reading import TableReading
 
@@ -86,7 +87,8 @@ def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
                 for line in describe_warehouse(warehouse):
                     context.observer.note(line)
             options = warehouse.description.search.overridden(order["flags"])
-            optimize(warehouse, options, context, out=out, force=order["force"])
+            run = find_rule if order["command"] == "putaway" else optimize
+            run(warehouse, options, context, out=out, force=order["force"])
     return signals.exit_status() or int(failed)
 
 

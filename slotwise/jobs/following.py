@@ -15,6 +15,7 @@ from slotwise.report.page import INDEX
 from slotwise.runs.folder.checkpoints import CHECKPOINTS
 from slotwise.runs.folder.run_files import NAMES, SUMMARY
 from slotwise.runs.folder.writing import check_only_runs_files
+from slotwise.runs.putaway.folder import NAMES as RULE_NAMES
 from slotwise.storage.atomic import check_writable, write_file, write_files
 from slotwise.storage.output import Output, download, files_in, locked
 from slotwise.storage.places import Place, is_uri, place_of
@@ -94,7 +95,7 @@ def stop(jobs: Jobs, job_id: str) -> Job:
 def check_destination(folder: Path, overwrite: bool) -> None:
     """Refuses a folder that cannot be written or, without `overwrite`, holds a run's files."""
     check_writable(folder)
-    names = (*NAMES, TABLE, INDEX, CHECKPOINTS)
+    names = (*NAMES, *RULE_NAMES, TABLE, INDEX, CHECKPOINTS)
     if not overwrite and any((folder / name).exists() for name in names):
         raise bad_input(folder, None, "already holds a run or its files; add --force to overwrite")
 

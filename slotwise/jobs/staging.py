@@ -12,11 +12,15 @@ from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.report.readings import describe_table, describe_warehouse
 from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, input_files
 from slotwise.runs.folder.writing import check_only_runs_files, inputs_in
+from slotwise.runs.putaway import folder as rule_folder
+from slotwise.runs.putaway.request import read_inputs
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.storage.formats import json_bytes
 from slotwise.storage.output import LOCK, Output, files_in
 from slotwise.storage.places import Place, is_uri
 from slotwise.storage.version import FORMAT_VERSION
+from slotwise.studies.batch import options_in_batch
+from slotwise.summary.reading import TableReading
 
 ORDER = "job.json"  # what the driver is to do
 EARLIER = "earlier"  # the folder with the run to resume
@@ -35,7 +39,7 @@ def stage(
 ) -> None:
     """Fills `folder` with a job's order, its start script and its local inputs.
 
-    Local warehouses are checked here, and travel as usage tables. The cluster reads URIs.
+    Local warehouses are checked here, and travel as tables of ours. The cluster reads URIs.
     """
     inputs: list[Mapping[str, Any]] = []
     for number, file in enumerate(files):
@@ -43,7 +47,7 @@ def stage(
             if is_uri(file):
                 inputs.append({"path": file, "where": where})
             else:
-                inputs.append(_staged(file, flags, where, folder / str(number), out))
+                inputs.append(_staged(command, file, flags, where, folder / str(number), out))
         except InputError as error:
             if command != "batch":
                 raise
@@ -72,25 +76,38 @@ def stage(
 
 
 def _staged(
-    file: str, flags: Mapping[str, Any], where: Sequence[str], folder: Path, out: str
+    command: str, file: str, flags: Mapping[str, Any], where: Sequence[str], folder: Path, out: str
 ) -> dict[str, Any]:
     """Checks a local warehouse and writes it into `folder`. Returns its entry in the order."""
     warehouse = read_warehouse(file, where)
     for line in describe_warehouse(warehouse):
         warn(line)
     options = warehouse.description.search.overridden(flags)
-    if not options.resume:
-        options.refuse_idle()
-    request = read_request(warehouse, options)
-    if request.stock:
-        warn(describe_table(request.stock.reading))
-    if not is_uri(out):
-        _check_inputs_stay(request, Path(out))
+    if command == "batch":
+        options = options_in_batch(warehouse, flags)
+    if command == "putaway" or (command == "batch" and warehouse.description.loads_flow):
+        records, stock = read_inputs(warehouse, options)
+        stock_list: TableReading | None = stock.reading
+        accounts = [*warehouse.accounts, stock.reading]
+        if not is_uri(out):
+            rule_folder.check_folder(Output(Path(out), Place(out)), warehouse, options, force=True)
+        files = rule_folder.input_files(records, stock, options)
+    else:
+        if not options.resume:
+            options.refuse_idle()
+        request = read_request(warehouse, options)
+        stock_list = request.stock.reading if request.stock else None
+        accounts = request.accounts
+        if not is_uri(out):
+            _check_inputs_stay(request, Path(out))
+        files = input_files(request, keep_local=True)
+    if stock_list:
+        warn(describe_table(stock_list))
     folder.mkdir()
-    for part, content in input_files(request, keep_local=True).items():
+    for part, content in files.items():
         (folder / part).write_bytes(content)
-    accounts = [account.as_json() for account in request.accounts]
-    return {"file": file, "path": f"{folder.name}/{WAREHOUSE}", "accounts": accounts}
+    stored = [account.as_json() for account in accounts]
+    return {"file": file, "path": f"{folder.name}/{WAREHOUSE}", "accounts": stored}
 
 
 def _check_inputs_stay(request: RunRequest, out: Path) -> None:

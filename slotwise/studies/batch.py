@@ -16,8 +16,8 @@ from islands.metrics import Metrics
 from islands.pools.pool import POLL_SECONDS, Pool
 from islands.search import Search
 from islands.stop import Halted, Stop
-from slotwise.errors import InputError, RunError, bad_input, collecting_warnings
-from slotwise.inputs.settings.search_options import SearchOptions
+from slotwise.errors import InputError, RunError, bad_input, collecting_warnings, warn
+from slotwise.inputs.settings.search_options import LOCAL_OPTIONS, PUTAWAY_OPTIONS, SearchOptions
 from slotwise.inputs.settings.warehouse_file import peek_warehouse
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.inputs.warehouse.reading import read_warehouse
@@ -29,13 +29,16 @@ from slotwise.runs.finishing import figures_of
 from slotwise.runs.folder.resuming import finished_summary
 from slotwise.runs.optimization import optimize
 from slotwise.runs.pools import pool_for
+from slotwise.runs.putaway import running
 from slotwise.storage.atomic import write_file
 from slotwise.storage.folder_names import folder_names
 from slotwise.storage.formats import parquet_bytes
 from slotwise.storage.output import Output, locked, open_output
 from slotwise.storage.places import PathLike
 from slotwise.summary.batch import BatchRow, Status, batch_table
+from slotwise.summary.putaway import PutawaySummary
 from slotwise.summary.run import Summary
+from slotwise.validation import flag
 
 TABLE = "batch.parquet"
 _MOST_WORKERS = 256
@@ -59,6 +62,24 @@ def entry_for(file: str, where: Sequence[str] | None = None) -> Entry:
     """The entry for a warehouse file. A fault in the file shows only when the entry is loaded."""
     label, name, search = peek_warehouse(file)
     return Entry(label, name, search, lambda: read_warehouse(file, where))
+
+
+def options_in_batch(warehouse: CheckedWarehouse, flags: Mapping[str, Any]) -> SearchOptions:
+    """A warehouse's options under the batch's flags, less those for the other kind of store."""
+    idle = flags.keys() & {"rule_search"}
+    if warehouse.description.loads_flow:
+        idle = {
+            name
+            for name in flags.keys() - PUTAWAY_OPTIONS - LOCAL_OPTIONS
+            if flags[name] is not None
+        }
+    if idle:
+        warn(
+            f"{warehouse.source}: this kind of store has no use for {', '.join(flag((name,)) for name in sorted(idle))}"
+        )
+    return warehouse.description.search.overridden(
+        {k: v for k, v in flags.items() if k not in idle}
+    )
 
 
 def run_batch(
@@ -163,8 +184,12 @@ class _Batch:
         try:
             with collecting_warnings(notices.trouble):
                 summary = self._optimize(entry, row.folder, pool, notices)
-            row.take_figures(summary)
-            self.metrics.note(row.folder, figures_of(summary))
+            if isinstance(summary, PutawaySummary):
+                row.take_rule(summary)
+                self.metrics.note(row.folder, running.figures_of(summary))
+            else:
+                row.take_figures(summary)
+                self.metrics.note(row.folder, figures_of(summary))
             if row.warnings:
                 notices.trouble(row.warnings)
             status: Status = "interrupted" if summary.stop_reason == "interrupted" else "done"
@@ -183,7 +208,9 @@ class _Batch:
             note(f"[{ended}/{len(self.rows)}] {row.folder}: {status}{cause}")
         self._changed.set()
 
-    def _optimize(self, entry: Entry, folder: str, pool: Pool, notices: Observer) -> Summary:
+    def _optimize(
+        self, entry: Entry, folder: str, pool: Pool, notices: Observer
+    ) -> Summary | PutawaySummary:
         def on_search(search: Search) -> None:
             self.metrics.watch(folder, search)
 
@@ -200,11 +227,13 @@ class _Batch:
         output = self._output.inside(folder)
         for line in describe_warehouse(warehouse):
             context.observer.reading(line)
-        given = warehouse.description.search.overridden(self._flags)
+        given = options_in_batch(warehouse, self._flags)
+        unwatched = given.model_copy(update={"metrics_port": None, "pushgateway": None})
         with locked(output.folder):
+            if warehouse.description.loads_flow:
+                return running.find_rule(warehouse, unwatched, context, output, self._force).summary
             if summary := finished_summary(warehouse, given, output, self._force):
                 return summary
-            unwatched = given.model_copy(update={"metrics_port": None, "pushgateway": None})
             return optimize(warehouse, unwatched, context, output, self._force).summary
 
     def _save(self) -> None:

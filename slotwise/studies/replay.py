@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from kinematics.simulation.flow import DAY
 from kinematics.simulation.replay import Orders, replay
 from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.demand.usage import Records
+from slotwise.inputs.flow.movements import evenly_through_days
 from slotwise.inputs.stock.todays_stock import read_stock
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.limits import MOST_ROWS, check_size
 from slotwise.report.readings import describe_table
-
-_DAY = 86_400  # seconds
+from slotwise.report.workload import workload_of
 
 
 def replay_orders(
@@ -58,40 +59,23 @@ def replay_orders(
         raise bad_input(label, None, "has no order to replay")
     assert records.seconds is not None
     seconds = records.seconds - min(records.seconds[0], 0)
-    if not (seconds % _DAY).any():
+    if not (seconds % DAY).any():
         warn(
             f"{label}: has no times of day, so each day's orders are spread evenly over its 24 hours"
         )
-        first = np.searchsorted(seconds, seconds)
-        end = np.searchsorted(seconds, seconds, "right")
-        seconds = seconds + _DAY * (np.arange(len(seconds)) - first) / (end - first)
+        seconds = evenly_through_days(seconds)
     if fork_s is not None:
         cranes = replace(cranes, fork=fork_s)
     orders = Orders(seconds, items, records.station)
     played = replay(warehouse.problem, cranes, slots, orders, hold_s)
-    span = played.end - float(seconds[0])
-    loaded = sum(played.loaded) + played.conveyor
-    by_crane = zip(played.loaded, played.empty, played.forks, strict=True)
+    workload = workload_of(played, float(seconds[0]), records.reading["first_day"])
     return {
         "name": warehouse.name,
         "orders": len(items),
         "months": records.months,
-        "span_s": span,
-        "loaded_travel_s": loaded,
-        "loaded_travel_s_a_month": loaded / records.months,
-        "conveyor_s": played.conveyor,
-        "empty_travel_s": sum(played.empty),
-        "fork_s": sum(played.forks),
-        "cranes": [
-            {
-                "aisle": aisle,
-                "busy_s": sum(own),
-                "busy_percent": 100 * sum(own) / span if span else 0.0,
-            }
-            for aisle, own in enumerate(by_crane, 1)
-        ],
-        "mean_wait_s": float(played.waits.mean()),
-        "p95_wait_s": float(np.percentile(played.waits, 95)),
+        "mean_leg_s": sum(played.loaded) / (2 * len(items)),
+        "loaded_travel_s_a_month": workload.loaded_travel_s / records.months,
+        **workload.as_json(),
         "orders_without_the_nearest_copy": played.not_nearest,
         "shortages": {
             warehouse.usage.items[item]: count for item, count in played.shortages.most_common()

@@ -3,12 +3,16 @@
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.csv
 import pyarrow.parquet
 
 from slotwise.errors import refusing_damage
 from slotwise.report.page import INDEX, REPORT, index_page
+from slotwise.report.putaway.page import putaway_page
+from slotwise.report.putaway.zone_ranges import RANGES
 from slotwise.report.wording import WMS_MOVES
 from slotwise.runs.folder.run_files import CYCLES, MOVES, SUMMARY, read_summary, report_of
+from slotwise.runs.putaway.folder import holds_a_rule, read_rule_summary
 from slotwise.runs.savings import baseline_figures, with_savings
 from slotwise.storage.atomic import write_file
 from slotwise.studies.batch import TABLE
@@ -39,7 +43,17 @@ def _table(path: Path) -> pa.Table:
     return pyarrow.parquet.ParquetFile(path).read()
 
 
+def _rewrite_rule(run: Path) -> None:
+    with refusing_damage(run):
+        ranges = pyarrow.csv.read_csv(run / RANGES) if (run / RANGES).exists() else None
+        page = putaway_page(read_rule_summary(run), ranges)
+    write_file(run / REPORT, page)
+
+
 def _rewrite_run(run: Path) -> None:
+    if holds_a_rule(run):
+        _rewrite_rule(run)
+        return
     request, layout = read_run(run)
     with refusing_damage(run):
         summary = read_summary(run)

@@ -22,7 +22,9 @@ _TUNE_FLAGS = (
 )  # fmt: skip
 
 
-@search_flags(only=SearchOptions.model_fields.keys() - {"resume", "checkpoint_interval"})
+@search_flags(
+    only=SearchOptions.model_fields.keys() - {"resume", "checkpoint_interval", "rule_search"}
+)
 def compare(
     warehouse_file: WarehouseFile,
     holdout: Annotated[

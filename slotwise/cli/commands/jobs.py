@@ -48,8 +48,10 @@ def _connected(address: str, token_file: Path | None) -> Iterator["Jobs"]:
 
 def parse_job(context: Any, words: list[str]) -> dict[str, Any]:
     """The parameters of the command after `--`, as that command itself would read them."""
-    if words[0] not in ("optimize", "batch"):
-        raise bad_input("command line", words[0], "only optimize and batch can be submitted")
+    if words[0] not in ("optimize", "putaway", "batch"):
+        raise bad_input(
+            "command line", words[0], "only optimize, putaway and batch can be submitted"
+        )
     root = context.find_root()
     name, *arguments = words
     command = root.command.get_command(root, name)
@@ -58,7 +60,7 @@ def parse_job(context: Any, words: list[str]) -> dict[str, Any]:
 
 def submit(
     context: typer.Context,
-    words: Annotated[list[str], typer.Argument(metavar="-- optimize|batch ...")],
+    words: Annotated[list[str], typer.Argument(metavar="-- optimize|putaway|batch ...")],
     address: Address = DASHBOARD,
     token_file: TokenFile = None,
     detach: Annotated[
@@ -66,7 +68,7 @@ def submit(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Run optimize or batch as a Ray job, follow its log, and fetch its results."""
+    """Run optimize, putaway or batch as a Ray job, follow its log, and fetch its results."""
     _require_ray()
     from slotwise.console.terminal import print_json, say, warn
     from slotwise.jobs import following
@@ -116,12 +118,14 @@ def submit(
 def _print_results(folder: Path, job_id: str, as_json: bool) -> None:
     import pyarrow.parquet
 
-    from slotwise.cli.printing import print_batch, print_run
+    from slotwise.cli.printing import print_batch, print_rule, print_run
     from slotwise.console.terminal import print_json
     from slotwise.errors import refusing_damage
     from slotwise.runs.folder.run_files import SUMMARY, read_summary
+    from slotwise.runs.putaway.folder import holds_a_rule, read_rule_summary
     from slotwise.studies.batch import TABLE
     from slotwise.summary.batch import batch_rows
+    from slotwise.summary.putaway import PutawaySummary
 
     if (folder / TABLE).exists():
         rows = batch_rows(pyarrow.parquet.ParquetFile(folder / TABLE).read())
@@ -131,9 +135,11 @@ def _print_results(folder: Path, job_id: str, as_json: bool) -> None:
             print_batch(rows, str(folder))
     elif (folder / SUMMARY).exists():
         with refusing_damage(folder / SUMMARY):
-            summary = read_summary(folder)
+            summary = read_rule_summary(folder) if holds_a_rule(folder) else read_summary(folder)
         if as_json:
             print_json({"job": job_id, **summary.as_json()})
+        elif isinstance(summary, PutawaySummary):
+            print_rule(summary, str(folder))
         else:
             print_run(summary, str(folder))
 

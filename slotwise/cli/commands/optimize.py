@@ -18,9 +18,10 @@ from slotwise.cli.flags import (
 )
 from slotwise.console.process import Signals
 from slotwise.inputs.settings.description import LayoutHints
+from slotwise.inputs.settings.search_options import SearchOptions
 
 
-@search_flags()
+@search_flags(only=SearchOptions.model_fields.keys() - {"rule_search"})
 def optimize(
     warehouse_file: WarehouseFile,
     out: Annotated[str, typer.Option(metavar="DIR", help="The run folder to write, or its URI.")],
@@ -60,7 +61,7 @@ def batch(
     as_json: AsJson = False,
     **flags: Any,
 ) -> None:
-    """Optimize many warehouses on one Ray."""
+    """Optimize many warehouses on one Ray. Those whose loads flow get a put-away rule."""
     signals = Signals()
     from slotwise.cli.printing import print_batch
     from slotwise.console.progress import run_context

@@ -12,14 +12,26 @@ from slotwise.inputs.settings.description import READING_KEYS, DemandSection
 @model_flags(DemandSection, READING_KEYS)
 def replay(
     warehouse_file: WarehouseFile,
-    layout: Annotated[str, typer.Argument(metavar="LAYOUT")],
+    layout: Annotated[
+        str, typer.Argument(metavar="LAYOUT", help="The stock before the first order.")
+    ],
     orders: Annotated[
         list[str], typer.Argument(metavar="ORDERS...", help="Order logs with dates.")
     ],
     fork_s: Annotated[
         float | None, typer.Option(help="Seconds to pick up or set down. Default: crane.fork_s.")
     ] = None,
-    hold_s: Annotated[float, typer.Option(help="Seconds for which a station keeps a copy.")] = 0.0,
+    hold_s: Annotated[
+        float | None,
+        typer.Option(help="Seconds for which a station keeps a load. Default: stock.hold_s."),
+    ] = None,
+    rule: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DIR|closest-open|random",
+            help="Where loads flow: the put-away rule, such as a putaway run's. Default: closest-open.",
+        ),
+    ] = None,
     as_json: AsJson = False,
     **flags: Any,
 ) -> None:
@@ -32,8 +44,9 @@ def replay(
     from slotwise.report.readings import describe_all_but_demand, describe_demand
     from slotwise.storage.places import Place
     from slotwise.studies.replay import replay_orders
+    from slotwise.studies.replay_rule import CLOSEST_OPEN, replay_rule
 
-    for flag, seconds in (("--fork-s", fork_s or 0), ("--hold-s", hold_s)):
+    for flag, seconds in (("--fork-s", fork_s or 0), ("--hold-s", hold_s or 0)):
         if not 0 <= seconds <= 1e9:
             raise bad_input("command line", flag, f"should be from 0 to 1e9 seconds, not {seconds}")
     warehouse = read_warehouse(warehouse_file)
@@ -44,10 +57,31 @@ def replay(
     # The warehouse file says how to read its own log.
     if {file.identity for file in files} <= {file.identity for file in own_files}:
         section = own_section.overridden(section)
-    records = timed_records(warehouse, files, section)
+    elif own_section.receipts and not section.receipts:
+        # Any other log of this store has the same form, but its own dates.
+        section = own_section.model_copy(update={"since": None, "until": None}).overridden(section)
+    flows = warehouse.description.loads_flow
+    if section.receipts and not flows:
+        cause = 'needs a warehouse whose loads flow; set returns = "never" under [stock]'
+        raise bad_input("command line", "--receipts", cause)
+    records = timed_records(warehouse, files, section, flowing=flows)
     for line in (*describe_demand(records.usage()), *describe_all_but_demand(warehouse)):
         warn(line)
-    played = replay_orders(warehouse, layout, records, fork_s=fork_s, hold_s=hold_s, say=warn)
+    if flows:
+        if rule is None:
+            warn("warning: loads flow here, and are played under closest open location; see --rule")
+        played = replay_rule(
+            warehouse, layout, records, rule or CLOSEST_OPEN, fork_s, hold_s, say=warn
+        )
+    else:
+        if rule:
+            warn(
+                "warning: loads return to their own slots here, so --rule has no effect; see `returns` under [stock]"
+            )
+        hold = warehouse.description.stock.hold_s if hold_s is None else hold_s
+        played = replay_orders(
+            warehouse, layout, records, fork_s=fork_s, hold_s=hold or 0.0, say=warn
+        )
     if as_json:
         print_json(played)
     else:

@@ -1,0 +1,85 @@
+"""Plays a log's movements under a put-away rule, and sums up how it went."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from kinematics.simulation.carrying import carrying_of
+from kinematics.simulation.flow import NOWHERE, Stretch
+from kinematics.simulation.placing import place_loads
+from kinematics.simulation.replay import replay_trace
+from kinematics.simulation.rule import one_zone
+from kinematics.simulation.stops import stops_of
+from slotwise.inputs.demand.usage import Records
+from slotwise.inputs.flow import movements
+from slotwise.inputs.flow.rule_files import read_rule
+from slotwise.inputs.flow.stock import read_flow_stock
+from slotwise.inputs.flow.untidiness import Untidiness
+from slotwise.inputs.warehouse.checked import CheckedWarehouse
+from slotwise.report.readings import describe_table
+from slotwise.report.workload import workload_of
+from strategies.putaway.rankings import closest_first, shares_of_stations
+
+CLOSEST_OPEN = "closest-open"
+RANDOM = "random"
+
+
+def replay_rule(
+    warehouse: CheckedWarehouse,
+    stock_list: Any,
+    records: Records,
+    rule_name: str,
+    fork_s: float | None,
+    hold_s: float | None,
+    say: Callable[[str], None],
+) -> dict[str, Any]:
+    """Returns the figures of `replay --rule --json`. The stock is that before the first movement.
+
+    `rule_name` is a put-away run's folder, CLOSEST_OPEN or RANDOM. Without cranes there are no queues.
+    """
+    movements.check_playable(warehouse, records)
+    movements.warn_of_unused_rules(warehouse)
+    stock = read_flow_stock(warehouse, stock_list, records.items)
+    say(describe_table(stock.reading))
+    warehouse = stock.warehouse
+    cranes = warehouse.cranes
+    if cranes and fork_s is not None:
+        cranes = replace(cranes, fork=fork_s)
+    stops = stops_of(warehouse.plant.equipment, cranes)
+    untidiness = Untidiness(records.reading["files"][0])
+    log, loads = movements.log_of(records, stock, untidiness)
+    if rule_name in (CLOSEST_OPEN, RANDOM):
+        rule = one_zone(
+            closest_first(stops, shares_of_stations(stops, log.station)), len(warehouse.items)
+        )
+        rule = rule._replace(random_seed=0) if rule_name == RANDOM else rule
+    else:
+        rule = read_rule(warehouse, rule_name)
+    hold = None
+    if records.is_receipt is None:
+        hold = movements.hold_of(warehouse) if hold_s is None else hold_s
+    paired = movements.paired(warehouse, log, loads, hold, untidiness)
+    flow = paired.flow
+    trace = place_loads(
+        stops, stock.limits, rule, Stretch(flow, movements.stock_by_load(flow, stock.slot))
+    )
+    movements.note_lack_of_room(flow, trace, untidiness)
+    carrying = carrying_of(stops, flow, trace)
+    figures: dict[str, Any] = {
+        "name": warehouse.name,
+        "orders": int((~log.is_in).sum()) - paired.not_in_stock,
+        "movements": carrying.played,
+        "months": records.months,
+        "mean_leg_s": carrying.mean_leg,
+        "loaded_travel_s": float(carrying.loaded.sum()),
+        "picks_without_a_trip": paired.still_out,
+        "picks_that_cut_a_hold_short": paired.recalled,
+        "untidy": untidiness.counts,
+    }
+    if stops.has_cranes:
+        relocations = int((trace.aside != NOWHERE).sum())
+        played = replay_trace(stops, flow, trace)
+        figures |= workload_of(
+            played, float(flow.seconds[0]), records.reading["first_day"], relocations
+        ).as_json()
+    return figures | {"loaded_travel_s_a_month": figures["loaded_travel_s"] / records.months}
