@@ -24,6 +24,8 @@ MODULES = (
     "peers.reading",
     "shop_floor",
     "peers.mending",
+    "flows.rules",
+    "flows.simulator",
     "endurance.batch",
     "endurance.kills",
     "endurance.memory",

@@ -9,7 +9,6 @@ import slotwise
 from benchmarks import __main__ as benchmarks
 from benchmarks import releases, shop_floor, targets
 from benchmarks.common import synthetic
-from benchmarks.common.processes import Run
 from benchmarks.common.report import print_table, run_benchmarks, skippable
 from benchmarks.common.warehouses import instance, p_median
 from slotwise.inputs.warehouse.reading import read_warehouse
@@ -31,7 +30,7 @@ def put(file, text=""):
 
 
 def fake_run(digests=None, **summary):
-    return Run(SimpleNamespace(**summary), 1.0, 0, 0, digests or {})
+    return SimpleNamespace(summary=SimpleNamespace(**summary), seconds=1.0, digests=digests or {})
 
 
 def measures():

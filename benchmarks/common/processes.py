@@ -24,14 +24,18 @@ _SAMPLING_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class Run:
-    """What one `slotwise optimize` gave, and what it took from the process's start to its end."""
+    """What one command gave, and what it took from the process's start to its end."""
 
-    summary: Summary
+    printed: str  # with --json
     seconds: float
     # The peak memory of the largest process, and of all together with shared pages counted once.
     largest_bytes: int
     total_bytes: int
     digests: dict[str, str]
+
+    @property
+    def summary(self) -> Summary:
+        return parse_summary(self.printed)
 
 
 def command(*words: object) -> list[str]:
@@ -49,12 +53,16 @@ def seconds_of(command_line: list[str], env: Mapping[str, str] | None = None) ->
 
 
 def optimize(warehouse: Path, *flags: object, env: Mapping[str, str] | None = None) -> Run:
-    """Runs `slotwise optimize` into a temporary folder. `env` adds to this process's environment."""
+    return run_of("optimize", warehouse, *flags, env=env)
+
+
+def run_of(*words: object, env: Mapping[str, str] | None = None) -> Run:
+    """Runs `slotwise WORDS` into a temporary folder. `env` adds to this process's environment."""
     environment = {**os.environ, **(env or {})}
     largest_bytes = 0
     total_bytes = 0
     with tempfile.TemporaryDirectory() as out:
-        command_line = command("optimize", warehouse, "--out", out, "--json", *flags)
+        command_line = command(*words, "--out", out, "--json")
         started = time.perf_counter()
         process = psutil.Popen(
             command_line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=environment
@@ -70,7 +78,7 @@ def optimize(warehouse: Path, *flags: object, env: Mapping[str, str] | None = No
         seconds = time.perf_counter() - started
         _check(command_line, process.returncode, errors)
         return Run(
-            summary=parse_summary(printed),
+            printed=printed,
             seconds=seconds,
             largest_bytes=largest_bytes,
             total_bytes=total_bytes,
@@ -89,10 +97,8 @@ def address_flags(address: str) -> list[str]:
 
 
 def digests_in(run_folder: Path) -> dict[str, str]:
-    """The SHA-256 of a run's layout.csv, and of its moves.csv if it has one, by file name."""
-    files = [run_folder / "layout.csv"]
-    if (run_folder / "moves.csv").exists():
-        files.append(run_folder / "moves.csv")
+    """The SHA-256 of a run's layout.csv and moves.csv, as far as it has them, by file name."""
+    files = [file for name in ("layout.csv", "moves.csv") if (file := run_folder / name).exists()]
     return {file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in files}
 
 

@@ -15,10 +15,10 @@ _HELP = {
     "objective": "busiest minimises the carrying time of the busiest crane. Default: travel, of all cranes.",
     "seed": "The same seed gives the same rule. Default: 0.",
     "generations": "Stop the search after this many. Default: 16, or fewer for a large log.",
-    "islands": "Populations that evolve side by side. Default: 4 (climb: 1).",
-    "population": "Rules on an island. Default: 12 (climb: 45).",
-    "migration_interval": "Generations between migrations. Default: 4 (climb: 1).",
-    "migrants": "Elites that an island sends to each neighbour. Default: 2.",
+    "islands": "Populations that evolve side by side. Default: 1 (islands: 4).",
+    "population": "Rules on an island. Default: 45 (islands: 12).",
+    "migration_interval": "Generations between migrations. Default: 1 (islands: 4).",
+    "migrants": "Elites that an island sends to each neighbour. Default: 1 (islands: 2).",
     "mutation_rate": "The chance that each gene of a child mutates. Default: 0.1.",
 }
 

@@ -65,7 +65,7 @@ class SearchOptions(Section):
     )
     rule_search: Literal["islands", "climb"] | None = _option(
         None,
-        "For put-away rules: islands breed by the paper's selection; climb steps from the best. Default: islands.",
+        "For put-away rules: climb steps from the best; islands breed by the paper's selection. Default: climb.",
     )
     objective: Literal["travel", "busiest"] = _option(
         "travel", "busiest minimises the carrying time of the busiest crane, and then travel."

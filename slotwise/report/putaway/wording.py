@@ -1,7 +1,7 @@
 """A put-away run's summary in plain words, for the terminal and the report alike."""
 
 from slotwise.report.wording import hours
-from slotwise.summary.putaway import PutawaySummary, RuleClass
+from slotwise.summary.putaway import PutawaySummary, RuleClass, Workload
 
 RULE_NAMES = {
     "closest_open": "closest open location",
@@ -87,6 +87,33 @@ def comparisons(summary: PutawaySummary) -> list[tuple[str, ...]]:
             (RULE_NAMES[name], f"{score.mean_leg_s:.2f}", f"{score.saving_percent:.1f}%", *cranes)
         )
     return rows
+
+
+def workload_headers(summary: PutawaySummary) -> tuple[str, ...]:
+    return "Under", *(RULE_NAMES[name] for name in summary.workload)
+
+
+def workloads(summary: PutawaySummary) -> list[tuple[str, ...]]:
+    """A row for each figure of the cranes' work, with a cell for each rule."""
+    columns = list(map(_workload_cells, summary.workload.values()))
+    return [(label, *(column[label] for column in columns)) for label in columns[0]]
+
+
+def _workload_cells(work: Workload) -> dict[str, str]:
+    peak = work.peak_hour
+    return {
+        "loaded runs, hours": hours(work.loaded_travel_s - work.conveyor_s),
+        "empty runs, hours": hours(work.empty_travel_s),
+        "forks, hours": hours(work.fork_s),
+        "dual commands": f"{work.dual_commands:,}",
+        "relocations": f"{work.relocations:,}",
+        "mean wait of a retrieval, s": f"{work.mean_wait_s:,.0f}",
+        "peak hour, from": peak.start,
+        "its busiest crane": f"aisle {peak.aisle}, {peak.busy_percent:.0f}% busy",
+        "its mean wait, s": "no retrieval"
+        if peak.mean_wait_s is None
+        else f"{peak.mean_wait_s:,.0f}",
+    }
 
 
 def class_rows(summary: PutawaySummary) -> list[tuple[str, ...]]:

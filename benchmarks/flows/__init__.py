@@ -1,0 +1,1 @@
+"""Benchmarks of put-away rules, for stores whose loads flow."""
