@@ -53,7 +53,7 @@ def rule_from(genes: Ints, stays: Stays, rankings: Sequence[Sequence[Ranking]]) 
 def banded_rule(ranking: Ranking, item_class: Ints, stock: Floats, room: Floats) -> Rule:
     """The rule whose zones up to each border have `room` slots for each load of their classes.
 
-    `stock` goes by item. A class that would have no stock, or no zone, is joined to the next.
+    `stock` goes by item. A class that would have no stock, or no open slot, is joined to the next.
     """
     loads = np.bincount(item_class, stock, len(room) + 1).cumsum()
     open_before = ranking.open_before
@@ -63,7 +63,8 @@ def banded_rule(ranking: Ranking, item_class: Ints, stock: Floats, room: Floats)
     last_band = 0
     last_loads = 0.0
     for border, band in enumerate(first_band):
-        if last_band < band < len(middles) and last_loads < loads[border] < loads[-1]:
+        has_slots = open_before[last_band] < open_before[band] < open_before[-1]
+        if has_slots and last_loads < loads[border] < loads[-1]:
             is_border[border] = True
             last_band = band
             last_loads = loads[border]
