@@ -84,7 +84,7 @@ def usual_rules(history: History, stays: Stays, abc_shares: Sequence[float]) -> 
     return {
         CLOSEST_OPEN: history.closest_open,
         "random": history.closest_open._replace(random_seed=0),
-        "abc": banded_rule(history.rankings[0][0], abc_class, stays.stock, np.ones(2)),
+        "abc": banded_rule(history.rankings[0][0], abc_class, stays.room, np.ones(2)),
         "by_stay": rule_from(plain_recipe(3), stays, history.rankings),
     }
 

@@ -47,7 +47,7 @@ def rule_from(genes: Ints, stays: Stays, rankings: Sequence[Sequence[Ranking]]) 
     shares, rooms = genes[CHOICES : CHOICES + 2 * borders].reshape(-1, 2).T / GENE_LIMIT
     order = np.argsort(shares, kind="stable")
     item_class = np.searchsorted(shares[order], stays.position)
-    return banded_rule(ranking, item_class, stays.stock, _MOST_ROOM ** (2 * rooms[order] - 1))
+    return banded_rule(ranking, item_class, stays.room, _MOST_ROOM ** (2 * rooms[order] - 1))
 
 
 def banded_rule(ranking: Ranking, item_class: Ints, stock: Floats, room: Floats) -> Rule:

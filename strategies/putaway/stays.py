@@ -18,6 +18,7 @@ class Stays(NamedTuple):
 
     days: Floats
     stock: Floats  # the mean number of loads that take part in the flow
+    room: Floats  # the slots that those need, with their share of the loads that never move
     retrievals: Floats  # a day
     unknown_days: float  # the stay that an item is given before anything is known of it
     # With the items in order of stay: the share of all movements before the item's middle one.
@@ -33,13 +34,17 @@ def stays_of(history: History, first_day: int, end_day: int) -> Stays:
     lasting = np.minimum((end_day - flow.seconds / DAY) / days, 1)
     stock = np.bincount(flow.item[history.opening != NOWHERE], minlength=items).astype(float)
     stock += np.bincount(item, np.where(flow.is_in, lasting, -lasting), items)
+    all_loads = np.maximum(stock, 0).sum()
     stock = np.clip(stock, 0, 1 if history.picks_one_load else np.inf)
     first = np.searchsorted(flow.seconds, first_day * DAY)
     turned = np.bincount(item[first:], minlength=items) / 2
     retrieved = np.bincount(item[first:][~flow.is_in[first:]], minlength=items)
     unknown = float(stock.sum() * days / max(turned.sum(), 1))
     stay = (stock * days + unknown) / (turned + 1)
-    return Stays(stay, stock, retrieved / days, unknown, positions(stay, turned))
+    # Loads that stay longer than all these days stand among the others, wherever the rule puts those.
+    moving = (stock * np.minimum(days / stay, 1)).sum()
+    room = stock * all_loads / max(moving, 1) if history.picks_one_load else stock
+    return Stays(stay, stock, room, retrieved / days, unknown, positions(stay, turned))
 
 
 def positions(key: Floats, weight: Floats) -> Floats:
