@@ -16,7 +16,7 @@ from slotwise.inputs.flow.rule_files import CLASSES, OVERFLOW, ZONES
 from slotwise.inputs.flow.stock import FlowStock
 from slotwise.inputs.settings.search_options import LOCAL_OPTIONS, STOP_OPTIONS, SearchOptions
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
-from slotwise.report.page import REPORT
+from slotwise.report.page import INDEX, REPORT
 from slotwise.report.putaway.page import putaway_page
 from slotwise.report.putaway.zone_ranges import RANGES, zone_ranges
 from slotwise.runs.context import Observer
@@ -53,6 +53,14 @@ def read_rule_summary(folder: Path) -> PutawaySummary:
     return PutawaySummary.model_validate_json((folder / SUMMARY).read_bytes())
 
 
+def refuse_other_kinds(folder: Path, label: object) -> None:
+    """Refuses the folder of a layout or of a batch, which a rule would overwrite only in part."""
+    if (folder / SUMMARY).exists() and not holds_a_rule(folder):
+        raise bad_input(label, None, "holds the run of a layout; choose another --out")
+    if (folder / INDEX).exists() and (folder / METRICS_FILE).exists() and not holds_a_rule(folder):
+        raise bad_input(label, None, "holds a batch; choose another --out")
+
+
 def check_folder(
     output: Output, warehouse: CheckedWarehouse, given: SearchOptions, force: bool
 ) -> None:
@@ -66,8 +74,7 @@ def check_folder(
         if any(map(output.place.inside(name).is_same, input_places(warehouse, given))):
             cause = "is an input, and the run would overwrite it; choose another --out"
             raise bad_input(output.inside(name), None, cause)
-    if SUMMARY in present and not holds_a_rule(folder):
-        raise bad_input(output, None, "holds the run of a layout; choose another --out")
+    refuse_other_kinds(folder, output)
     if not force and saved_checkpoints(folder):
         raise bad_input(output, None, "already holds a run; add --resume, or --force to overwrite")
     if not force and present:
@@ -96,6 +103,7 @@ def fingerprint_of(request: PutawayRequest) -> dict[str, Any]:
         "the command": "putaway",
         "the rack": digest(None, *history.stops),
         "the rules": digest(None, *history.limits),
+        "retrieval": request.warehouse.description.stock.retrieval,
         "the movements": digest(request.warehouse.items, *history.flow, history.days),
         "the stock": digest(history.picks_one_load, history.opening),
         **request.options.model_dump(exclude=unshaping),
