@@ -16,6 +16,7 @@ from slotwise.runs.folder.checkpoints import CHECKPOINTS
 from slotwise.runs.folder.run_files import NAMES, SUMMARY
 from slotwise.runs.folder.writing import check_only_runs_files
 from slotwise.runs.putaway.folder import NAMES as RULE_NAMES
+from slotwise.runs.putaway.folder import holds_a_rule, refuse_other_kinds
 from slotwise.storage.atomic import check_writable, write_file, write_files
 from slotwise.storage.output import Output, download, files_in, locked
 from slotwise.storage.places import Place, is_uri, place_of
@@ -110,11 +111,15 @@ def fetch(jobs: Jobs, job: Job, folder: Path, overwrite: bool, log: str | None =
         runs = {file.parent for file in files if file.name in NAMES}
         old_checkpoints = [file for run in runs for file in (folder / run / CHECKPOINTS).glob("*")]
         whole = {run for run in runs if run / SUMMARY in files}
-        for run in whole:
+        rules = {run for run in whole if holds_a_rule(arrived / run)}
+        for run in rules:
+            refuse_other_kinds(folder / run, folder / run)
+        for run in whole - rules:
             check_only_runs_files(Output(folder / run, Place(str(folder / run))), ())
         for run in whole:
             own = {file.name: (arrived / file).read_bytes() for file in files if file.parent == run}
-            write_files(folder / run, own, SUMMARY, sorted(set(NAMES) - own.keys()))
+            names = RULE_NAMES if run in rules else NAMES
+            write_files(folder / run, own, SUMMARY, sorted(set(names) - own.keys()))
         for file in files:
             if file.parent not in whole:
                 write_file(folder / file, (arrived / file).read_bytes())

@@ -90,7 +90,12 @@ def _staged(
         stock_list: TableReading | None = stock.reading
         accounts = [*warehouse.accounts, stock.reading]
         if not is_uri(out):
-            rule_folder.check_folder(Output(Path(out), Place(out)), warehouse, options, force=True)
+            runs = [Path(out)]
+            if command == "batch":
+                runs = list(filter(rule_folder.holds_a_rule, Path(out).glob("*/")))
+            for run in runs:
+                output = Output(run, Place(str(run)))
+                rule_folder.check_folder(output, warehouse, options, force=True)
         files = rule_folder.input_files(records, stock, options)
     else:
         if not options.resume:
