@@ -92,6 +92,10 @@ def _whole_numbers(table: Table, key: str) -> Ints:
     return numbers.astype(np.int64)
 
 
+def _refuse_blanks(table: Table, key: str) -> None:
+    table.refuse(table.names(key).each(lambda name: not name, bool), key, "is missing")
+
+
 def _read_zones(warehouse: CheckedWarehouse, table: Table) -> tuple[list[str], Ints, Ints]:
     """The zones' names, each slot's zone, and the slots by rank and then by address."""
     names = warehouse.places.names
@@ -113,6 +117,7 @@ def _read_zones(warehouse: CheckedWarehouse, table: Table) -> tuple[list[str], I
         )
     if faults:
         raise table.errors(faults)
+    _refuse_blanks(table, "zone")
     zone_names = sorted(set(table.names("zone").values))
     zone = np.zeros(names.grid.slot_count, np.int32)
     rank = np.zeros(names.grid.slot_count, np.int64)
@@ -126,6 +131,7 @@ def _read_zones(warehouse: CheckedWarehouse, table: Table) -> tuple[list[str], I
 def _read_overflow(table: Table, zone_names: list[str]) -> dict[str, list[int]]:
     """By class: the zones that it tries, in order."""
     table.read(_places(table, "class", "order", "zone"))
+    _refuse_blanks(table, "class")
     number = {name: place for place, name in enumerate(zone_names)}
     zones = table.names("zone")
     if empty := [name for name in zones.values if name not in number]:
@@ -138,6 +144,8 @@ def _read_overflow(table: Table, zone_names: list[str]) -> dict[str, list[int]]:
             own.append(number[zones.at(row)])
     if not any(zones_of.values()):
         raise table.errors([(None, f"names no zone of {ZONES}")])
+    if homeless := [name for name, own in zones_of.items() if not own]:
+        raise table.errors([(None, f"gives no zone of {ZONES} to the classes {some_of(homeless)}")])
     return zones_of
 
 
