@@ -34,8 +34,9 @@ from slotwise.summary.putaway import PutawaySummary
 from strategies.putaway.backtests import CLOSEST_OPEN, FOLDS, OURS, Fold, cuts_of
 from strategies.putaway.trials import trials_before
 
-# The back-tests repeat the search, so under a time limit it gets only this share of what is left.
-_SEARCHS_SHARE_OF_TIME = 0.2
+# Under a time limit the search gets only this share of what is left. Each back-test repeats it
+# twice, once with hindsight, and one more share is for the scoring.
+_SEARCHS_SHARE_OF_TIME = 1 / (1 + 2 * FOLDS + 1)
 
 
 def find_rule(
@@ -161,8 +162,9 @@ def _search(
     """Runs the search. Returns why it stopped, and any exception that stopped it."""
     options = request.options
     how = "a plain climb" if request.settings.climbs else "the paper's selection"
+    islands = "1 island" if options.islands == 1 else f"{options.islands} islands"
     context.observer.note(
-        f"Plan: put-away rules by {how} on {options.islands} islands, until generation "
+        f"Plan: put-away rules by {how} on {islands}, until generation "
         f"{options.generations:,}, and then back-tests."
     )
     if search.state.epoch:
