@@ -27,6 +27,7 @@ from slotwise.runs.optimization import optimize
 from slotwise.runs.request import RunRequest
 from tests import support
 from tests.servers import Cluster, free_port, get
+from tests.slotwise.putaway.stores import putaway, rule_in, write_store
 from tests.support import eventually, instance, outside_score, write_warehouse
 
 
@@ -120,6 +121,26 @@ def test_a_job_back_tests_on_the_order_log_that_it_was_sent(cluster, tmp_path):
     assert summary["expected"] == slotwise.optimize(file, address="inline").summary["expected"]
     assert summary["expected"]["saving_percent"] > 0
     assert summary["inputs"][0]["file"].startswith("orders.")
+
+
+@pytest.mark.parametrize(("command", "kind"), [("putaway", "pallets"), ("batch", "totes")])
+def test_a_job_finds_the_local_put_away_rule(cluster, tmp_path, command, kind):
+    file = write_store(tmp_path, kind, items=100)
+    # A layout's run would own this name, but a rule's must leave the file alone.
+    own_file = tmp_path / "job/layout.csv"
+    own_file.parent.mkdir()
+    own_file.write_text("mine")
+    words = (command, file, "--generations", 2, "--out", tmp_path / "job", "--force")
+    done = support.slotwise("submit", "--address", cluster.url, "--", *words)
+    assert done.returncode == 0, done.stderr
+    assert own_file.read_text() == "mine"
+    run = tmp_path / "job" / kind if command == "batch" else tmp_path / "job"
+    local, _ = putaway(file, out=tmp_path / "local")
+    assert rule_in(run) == rule_in(tmp_path / "local")
+    summary = json.loads((run / "summary.json").read_text())
+    assert summary["calls_on_ray"] > 0
+    for key in ("rules", "fixed_layout", "inputs"):
+        assert summary.get(key) == local.summary.get(key)
 
 
 def test_a_stopped_batch_job_leaves_its_best_layout(cluster, plant, tmp_path):

@@ -21,11 +21,14 @@ from islands.search import Search
 from islands.stop import Stop
 from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.inputs.warehouse.reading import read_warehouse
+from slotwise.runs.context import RunContext
 from slotwise.runs.methods import memetic_method
+from slotwise.runs.putaway.running import find_rule
 from slotwise.runs.request import RunRequest
 from strategies.paper.copy_rule import paper_copies
 from strategies.paper.genetic_algorithm import GeneticParameters, encode
 from tests import support
+from tests.slotwise.putaway.stores import putaway, rule_in, write_store
 from tests.support import eventually, free_rack, patience, random_problem, start_slotwise
 
 
@@ -178,6 +181,16 @@ def test_the_memetic_method_gives_the_inline_layout_and_bound(embedded, plant):
         inline.run(pool)
     assert (on_ray.state.layout == inline.state.layout).all()
     assert on_ray.state.lower_bound == inline.state.lower_bound
+
+
+def test_a_put_away_rule_is_the_inline_one(embedded, tmp_path):
+    warehouse = read_warehouse(write_store(tmp_path))
+    given = warehouse.description.search.overridden({"generations": 2})
+    on_ray = find_rule(warehouse, given, RunContext(pool=embedded), tmp_path / "ray").summary
+    inline, _ = putaway(tmp_path / "warehouse.toml", out=tmp_path / "inline")
+    assert on_ray.calls_on_ray > 0
+    assert rule_in(tmp_path / "ray") == rule_in(tmp_path / "inline")
+    assert on_ray.as_json()["rules"] == inline.summary["rules"]
 
 
 def test_a_ray_that_does_not_come_up_costs_only_a_warning(small, tmp_path):

@@ -1,0 +1,158 @@
+"""A put-away run's folder: resuming, overwriting, metrics, reports and batches."""
+
+import json
+import shutil
+
+import pytest
+
+import slotwise
+from kinematics.equipment.grid import SlotGrid
+from slotwise import InputError
+from slotwise.inputs.warehouse.reading import read_warehouse
+from slotwise.runs.context import RunContext
+from slotwise.runs.putaway.folder import input_files
+from slotwise.runs.putaway.request import read_inputs
+from slotwise.runs.putaway.running import find_rule
+from slotwise.studies.reporting import rewrite
+from tests import support
+from tests.slotwise.putaway.stores import (
+    QUICK_FLAGS,
+    putaway,
+    read_rows,
+    rule_in,
+    with_keys,
+    write_rows,
+    write_store,
+)
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    """A warehouse file, with its finished run in the folder `run` beside it."""
+    file = write_store(tmp_path_factory.mktemp("store"))
+    putaway(file, out=file.with_name("run"))
+    return file
+
+
+def summary_in(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def test_threads_give_the_inline_rule(store, tmp_path):
+    threaded = slotwise.putaway(store, generations=2, workers=2, out=tmp_path)
+    assert rule_in(tmp_path) == rule_in(store.with_name("run"))
+    assert threaded.summary["rules"] == summary_in(store.with_name("run"))["rules"]
+
+
+def test_no_time_gives_closest_open_location_and_says_so(store, tmp_path):
+    summary = support.slotwise_json("putaway", store, "--out", tmp_path, "--time-limit", 0)
+    assert (summary["advice"], summary["stop_reason"]) == ("untested", "time_limit")
+    assert "did not search" in summary["warnings"][0]
+    assert {row["zone"] for row in read_rows(tmp_path / "zones.csv")} == {"A"}
+    putaway(store, out=tmp_path, resume=True)
+    assert rule_in(tmp_path) == rule_in(store.with_name("run"))
+
+
+@pytest.mark.parametrize("stage", ["epoch", "backtest"])
+def test_an_interrupted_run_resumes_to_the_unbroken_result(store, tmp_path, stage):
+    options = {"address": "inline", "generations": 4, "migration_interval": 2, "seed": 3}
+    seen = []
+    context = RunContext(interrupted=lambda: len(seen) >= 2)
+    setattr(context.observer, stage, lambda *_: seen.append(stage))
+    warehouse = read_warehouse(store)
+    given = warehouse.description.search.overridden(options)
+    with context.cleanup:
+        broken = find_rule(warehouse, given, context, tmp_path).summary
+    assert (broken.stop_reason, broken.advice) == ("interrupted", "untested")
+    resumed = slotwise.putaway(store, out=tmp_path, resume=True, address="inline")
+    whole = slotwise.putaway(store, **options)
+    assert (resumed.zones, resumed.classes) == (whole.zones, whole.classes)
+    for key in ("expected", "rules", "workload", "evaluations", "stop_reason"):
+        assert resumed.summary[key] == whole.summary[key]
+
+
+@pytest.mark.parametrize("kind", ["pallets", "totes"])
+def test_the_inputs_that_a_job_takes_resume_the_local_run(tmp_path, kind):
+    file = write_store(tmp_path, kind, SlotGrid(5, 12, 2, 2, 1, 2))
+    local, _ = putaway(file, out=tmp_path / "run")
+    warehouse = read_warehouse(file)
+    given = warehouse.description.search
+    (tmp_path / "staged").mkdir()
+    for name, content in input_files(*read_inputs(warehouse, given), given).items():
+        (tmp_path / "staged" / name).write_bytes(content)
+    staged, _ = putaway(tmp_path / "staged/warehouse.toml", out=tmp_path / "run", resume=True)
+    assert (staged.zones, staged.classes) == (local.zones, local.classes)
+
+
+def test_other_inputs_are_not_resumed(store, tmp_path):
+    file = shutil.copytree(store.parent, tmp_path / "copy") / store.name
+    run = file.with_name("run")
+    with pytest.raises(InputError, match=r"other inputs.*seed"):
+        putaway(file, out=run, resume=True, seed=1)
+    log = file.with_name("movements.csv")
+    write_rows(log, read_rows(log)[1:])
+    with pytest.raises(InputError, match=r"other inputs.*the movements"):
+        putaway(file, out=run, resume=True)
+    with pytest.raises(InputError, match=r"other inputs.*the rack"):
+        putaway(with_keys(file, rack={"column_width_m": 2}), out=run, resume=True)
+    assert rule_in(run) == rule_in(store.with_name("run"))
+
+
+def test_only_force_overwrites_a_rule(store, tmp_path):
+    run = shutil.copytree(store.with_name("run"), tmp_path / "run")
+    with pytest.raises(InputError, match="add --resume, or --force"):
+        putaway(store, out=run, seed=1)
+    putaway(store, out=run, seed=1, force=True)
+    assert summary_in(run)["seed"] == 1
+
+
+@pytest.mark.parametrize("flag", ["force", "resume"])
+def test_a_rule_does_not_overwrite_a_layout(store, small, tmp_path, flag):
+    slotwise.optimize(small, out=tmp_path / "run", address="inline")
+    with pytest.raises(InputError, match="holds the run of a layout"):
+        putaway(store, out=tmp_path / "run", **{flag: True})
+
+
+def test_a_layout_does_not_resume_a_rule(store, small, tmp_path):
+    run = shutil.copytree(store.with_name("run"), tmp_path / "run")
+    with pytest.raises(InputError, match="the command changed"):
+        slotwise.optimize(small, out=run, address="inline", resume=True)
+    assert summary_in(run)["command"] == "putaway"
+
+
+def test_the_metrics_hold_the_saving(store):
+    run = store.with_name("run")
+    lines = (run / "metrics.prom").read_text().splitlines()
+    values = {line.split("{")[0]: line.split()[-1] for line in lines if not line.startswith("#")}
+    saving = summary_in(run)["expected"]["saving_percent"]
+    assert float(values["slotwise_expected_saving_ratio"]) == pytest.approx(saving / 100)
+    assert float(values["slotwise_backtests_done"]) == len(summary_in(run)["folds"])
+
+
+def test_report_writes_the_same_page_again(store, tmp_path):
+    run = shutil.copytree(store.with_name("run"), tmp_path / "run")
+    (run / "report.html").unlink()
+    assert support.slotwise("report", run).returncode == 0
+    assert (run / "report.html").read_bytes() == (store.parent / "run/report.html").read_bytes()
+    (run / "summary.json").write_text("{")
+    with pytest.raises(InputError, match="is damaged"):
+        rewrite(str(run))
+
+
+def test_a_batch_runs_each_store_by_its_kind(store, small, tmp_path):
+    out = tmp_path / "out"
+    command = ("batch", store, small, "--out", out, *QUICK_FLAGS)
+    rows = support.slotwise_json(*command)["warehouses"]
+    assert [row["status"] for row in rows] == ["done", "done"]
+    assert rule_in(out / "pallets") == rule_in(store.with_name("run"))
+    assert (out / "small/layout.csv").exists()
+    resumed = support.slotwise(*command, "--resume")
+    assert resumed.returncode == 0, resumed.stderr
+    assert rule_in(out / "pallets") == rule_in(store.with_name("run"))
+    pages = {page: page.read_bytes() for page in (out / "index.html", out / "pallets/report.html")}
+    for page in pages:
+        page.unlink()
+    rewrite(str(out))
+    assert {page: page.read_bytes() for page in pages} == pages
+    with pytest.raises(InputError, match="holds a batch"):
+        putaway(store, out=out, force=True)
