@@ -19,7 +19,7 @@ from strategies.putaway.evolution import breed, climb, first_recipes
 from strategies.putaway.history import History
 from strategies.putaway.recipes import plain_recipe, rule_from
 from strategies.putaway.stays import stays_of
-from strategies.putaway.trials import Trials, trials_before, trials_of
+from strategies.putaway.trials import Trials, trial_of, trials_before, trials_of
 
 
 class RuleSearch(NamedTuple):
@@ -118,7 +118,7 @@ class Backtests:
         trials, stays = trials_before(history, cut, self.horizon, busiest)
         genes = searched(trials, self.settings, self.generations).layout
         true_stays = stays_of(history, cut, cut + self.days)
-        trials = trials_of(history, cut, cut + self.days, [true_stays], busiest)
+        trials = trials_of(history, [trial_of(history, cut, cut + self.days, true_stays)], busiest)
         hindsight = searched(trials, self.settings, self.generations).layout
         rules = usual_rules(history, stays, self.abc_shares) | {
             OURS: rule_from(genes, stays, history.rankings),

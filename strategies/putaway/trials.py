@@ -30,19 +30,19 @@ class Trial(NamedTuple):
     """A stretch, and the stays from which its rule is made."""
 
     stretch: Stretch
+    days: int
     stays: Stays
     closest_open: Carrying
 
 
 @dataclass(frozen=True, kw_only=True)
 class Trials:
-    """Trials of one length. A recipe's `value` is about its carrying time, in seconds a month."""
+    """Some trials. A recipe's `value` is about its carrying time, in seconds a month."""
 
     stops: Stops
     limits: Limits
     rankings: list[list[Ranking]]
     trials: tuple[Trial, ...]
-    days: int
     busiest: bool
 
     def value(self, genes: Ints) -> float:
@@ -51,7 +51,7 @@ class Trials:
             rule = rule_from(genes, trial.stays, self.rankings)
             carrying = played(self.stops, self.limits, rule, trial.stretch)
             total += self._cost(carrying, trial.closest_open, len(rule.overflow))
-        return total / len(self.trials) * DAYS_A_MONTH / self.days
+        return total * DAYS_A_MONTH / sum(trial.days for trial in self.trials)
 
     def _cost(self, ours: Carrying, today: Carrying, classes: int) -> float:
         seconds = ours.seconds
@@ -84,27 +84,31 @@ def trials_before(
 ) -> tuple[Trials, Stays]:
     """The trials for a rule that starts on `end_day`, and the stays to make it from.
 
-    Both play the later half of the days learnt. One has the stays of the earlier half, and so errs
-    as a real rule will. The other has those of both halves, which the rule will be made from.
+    The days learnt are cut in two. Each half is played with the stays of the other, and so errs as a
+    real rule will. The later half is also played with the stays of both, from which the rule is made.
     """
     first_day = first_day_learnt(end_day, horizon)
     middle = (first_day + end_day) // 2
     stays = stays_of(history, first_day, end_day)
-    earlier = [stays_of(history, first_day, middle)] if middle > first_day else []
-    return trials_of(history, middle, end_day, [*earlier, stays], busiest), stays
+    later = trial_of(history, middle, end_day, stays)
+    trials = [later]
+    if middle > first_day:
+        trials.append(later._replace(stays=stays_of(history, first_day, middle)))
+        trials.append(trial_of(history, first_day, middle, stays_of(history, middle, end_day)))
+    return trials_of(history, trials, busiest), stays
 
 
-def trials_of(
-    history: History, first_day: int, end_day: int, estimates: list[Stays], busiest: bool
-) -> Trials:
-    """A trial on these days for each estimate."""
+def trial_of(history: History, first_day: int, end_day: int, stays: Stays) -> Trial:
     stretch = history.stretch(first_day, end_day)
     today = played(history.stops, history.limits, history.closest_open, stretch)
+    return Trial(stretch, end_day - first_day, stays, today)
+
+
+def trials_of(history: History, trials: list[Trial], busiest: bool) -> Trials:
     return Trials(
         stops=history.stops,
         limits=history.limits,
         rankings=history.rankings,
-        trials=tuple(Trial(stretch, stays, today) for stays in estimates),
-        days=end_day - first_day,
+        trials=tuple(trials),
         busiest=busiest,
     )
