@@ -11,18 +11,31 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
 
 
-def test_the_tutorial_and_the_python_example_run(tmp_path):
+def run_commands_of(page, folder):
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     }
-    script = "\n".join(blocks("tutorial.md", "sh"))
     subprocess.run(
-        ["sh", "-e", "-c", script],
-        cwd=tmp_path,
+        ["sh", "-e", "-c", "\n".join(blocks(page, "sh"))],
+        cwd=folder,
         env=environment,
+        stdin=subprocess.DEVNULL,
         check=True,
         timeout=3 * patience(),
     )
+
+
+def test_the_tutorial_of_loads_that_flow_runs(tmp_path):
+    run_commands_of("putaway.md", tmp_path)
+    assert (
+        "Give the controller this put-away rule"
+        in (tmp_path / "runs/store/report.html").read_text()
+    )
+    assert 'receipts = "kind=in"' in (tmp_path / "mine/warehouse.toml").read_text()
+
+
+def test_the_tutorial_and_the_python_example_run(tmp_path):
+    run_commands_of("tutorial.md", tmp_path)
     assert 30 < len((tmp_path / "runs/monday/moves.csv").read_text().splitlines()) - 1 <= 40
     assert (tmp_path / "runs/tuesday/moves.csv").exists()
     subprocess.run(

@@ -4,6 +4,7 @@ import jsonschema
 import pytest
 
 import slotwise
+from slotwise.summary.putaway import PutawaySummary
 from slotwise.summary.run import Summary
 from tests.support import ROOT
 
@@ -14,6 +15,13 @@ STORED = sorted((ROOT / "tests/releases").glob("*/runs/*/summary.json"))
 def test_the_published_schema_is_the_models():
     assert Summary.model_json_schema() == PUBLISHED, (
         "run: python -m slotwise.summary > docs/summary.schema.json"
+    )
+
+
+def test_the_published_schema_of_a_rule_is_the_models():
+    published = json.loads((ROOT / "docs/putaway.schema.json").read_text())
+    assert PutawaySummary.model_json_schema() == published, (
+        "run: python -m slotwise.summary putaway > docs/putaway.schema.json"
     )
 
 
