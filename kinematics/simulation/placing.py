@@ -51,6 +51,7 @@ class _Store(NamedTuple):
     pool_start: Ints
     lowest: Ints  # by pool: no place before this one is free
     tenant: Ints  # by slot: its load, or _NOBODY
+    free_in_column: Ints  # aisle x column, in a two-deep rack: the slots that can take a load
     held: Ints  # by an item's `spread_row` and by aisle: its loads there
     aisles_held: Ints  # by `spread_row`
 
@@ -70,6 +71,7 @@ def place_loads(stops: Stops, limits: Limits, rule: Rule, stretch: Stretch) -> T
         pool_start=np.zeros(pools + 1, np.int32),
         lowest=np.empty(pools, np.int32),
         tenant=np.empty(stops.slots, np.int32),
+        free_in_column=np.zeros((stops.shape[0], stops.shape[3] + 1), np.int32),
         held=np.zeros((spread_items, stops.shape[0]), np.int32),
         aisles_held=np.zeros(spread_items, np.int32),
     )
@@ -115,6 +117,8 @@ def _open_store(
         store.rank[slot] = rank
         if _can_take(stops.depth, limits.slot_type, store.tenant, as_int64(slot)):
             mark_free(store.words, store.summary, place)
+            if stops.depth == 2:
+                store.free_in_column[stops.aisle[slot], stops.column[slot]] += 1
 
 
 @step
@@ -183,7 +187,9 @@ def _play(
         slots[movement] = slot
         if slot == NOWHERE:
             continue
-        _count_in_aisle(limits, store, item, stops.aisle[slot], as_int64(1 if is_in else -1))
+        aisle = stops.aisle[slot]
+        if len(limits.least_aisles):
+            _count_in_aisle(limits, store, item, aisle, as_int64(1 if is_in else -1))
         stock[load] = slot if is_in else NOWHERE
         store.tenant[slot] = load if is_in else _NOBODY
         if stops.depth == 2 and not is_in and slot % 2 and store.tenant[slot - 1] != _NOBODY:
@@ -193,8 +199,8 @@ def _play(
             store.tenant[target] = blocker
             stock[blocker] = target
             aside[movement] = target
-            _mark_lane(stops.depth, limits.slot_type, store, target)
-        _mark_lane(stops.depth, limits.slot_type, store, slot)
+            _mark_lane(stops.depth, limits.slot_type, store, target, aisle, stops.column[target])
+        _mark_lane(stops.depth, limits.slot_type, store, slot, aisle, stops.column[slot])
     return unspread
 
 
@@ -248,7 +254,7 @@ def _nearest_free(stops: Stops, limits: Limits, store: _Store, rear: int, kind: 
         if stops.along[apart] > least:
             break
         for column in range(own_column - apart, own_column + apart + 1, max(2 * apart, 1)):
-            if not 0 <= column < columns:
+            if not (0 <= column < columns and store.free_in_column[stops.aisle[rear], column + 1]):
                 continue
             for row in range(stops.aisle[rear] * rows, (stops.aisle[rear] + 1) * rows):
                 front = 2 * (row * columns + column)
@@ -276,12 +282,16 @@ def _can_take(depth: int, slot_type: Ints, tenant: Ints, slot: int) -> bool:
 
 
 @helper
-def _mark_lane(depth: int, slot_type: Ints, store: _Store, changed: int) -> None:
+def _mark_lane(
+    depth: int, slot_type: Ints, store: _Store, changed: int, aisle: int, column: int
+) -> None:
     """Marks which slots of a lane can take a load, after one of them has changed."""
     front = changed - changed % depth
     for slot in range(front, front + depth):
         place = as_int64(store.place_of[slot])
-        if _can_take(depth, slot_type, store.tenant, slot):
+        can_take = _can_take(depth, slot_type, store.tenant, slot)
+        store.free_in_column[aisle, column] += int(can_take) - int(is_free(store.words, place))
+        if can_take:
             mark_free(store.words, store.summary, place)
             pool = store.pool_of[slot]
             store.lowest[pool] = min(store.lowest[pool], place)
