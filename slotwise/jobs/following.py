@@ -13,10 +13,10 @@ from slotwise.jobs import parcel
 from slotwise.jobs.staging import START
 from slotwise.report.page import INDEX
 from slotwise.runs.folder.checkpoints import CHECKPOINTS
-from slotwise.runs.folder.run_files import NAMES, SUMMARY
+from slotwise.runs.folder.run_files import NAMES, SUMMARY, holds_a_rule
 from slotwise.runs.folder.writing import check_only_runs_files
 from slotwise.runs.putaway.folder import NAMES as RULE_NAMES
-from slotwise.runs.putaway.folder import holds_a_rule, refuse_other_kinds
+from slotwise.runs.putaway.folder import refuse_other_kinds
 from slotwise.storage.atomic import check_writable, write_file, write_files
 from slotwise.storage.output import Output, download, files_in, locked
 from slotwise.storage.places import Place, is_uri, place_of

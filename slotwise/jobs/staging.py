@@ -10,7 +10,7 @@ from slotwise.errors import InputError, bad_input
 from slotwise.inputs.settings.warehouse_file import peek_warehouse
 from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.report.readings import describe_table, describe_warehouse
-from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, input_files
+from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, holds_a_rule, input_files
 from slotwise.runs.folder.writing import check_only_runs_files, inputs_in
 from slotwise.runs.putaway import folder as rule_folder
 from slotwise.runs.putaway.request import read_inputs
@@ -92,7 +92,7 @@ def _staged(
         if not is_uri(out):
             runs = [Path(out)]
             if command == "batch":
-                runs = list(filter(rule_folder.holds_a_rule, Path(out).glob("*/")))
+                runs = list(filter(holds_a_rule, Path(out).glob("*/")))
             for run in runs:
                 output = Output(run, Place(str(run)))
                 rule_folder.check_folder(output, warehouse, options, force=True)

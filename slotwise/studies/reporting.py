@@ -11,8 +11,15 @@ from slotwise.report.page import INDEX, REPORT, index_page
 from slotwise.report.putaway.page import putaway_page
 from slotwise.report.putaway.zone_ranges import RANGES
 from slotwise.report.wording import WMS_MOVES
-from slotwise.runs.folder.run_files import CYCLES, MOVES, SUMMARY, read_summary, report_of
-from slotwise.runs.putaway.folder import holds_a_rule, read_rule_summary
+from slotwise.runs.folder.run_files import (
+    CYCLES,
+    MOVES,
+    SUMMARY,
+    holds_a_rule,
+    read_summary,
+    report_of,
+)
+from slotwise.runs.putaway.folder import read_rule_summary
 from slotwise.runs.savings import baseline_figures, with_savings
 from slotwise.storage.atomic import write_file
 from slotwise.studies.batch import TABLE

@@ -10,7 +10,7 @@ from kinematics.arrays import Ints
 from slotwise.errors import bad_input, collecting_warnings
 from slotwise.inputs.stock.todays_stock import read_stock
 from slotwise.inputs.warehouse.reading import read_warehouse
-from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE
+from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, holds_a_rule
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.storage.atomic import finish_writing
 from slotwise.storage.formats import unguard
@@ -30,6 +30,8 @@ def read_run(run: Path) -> tuple[RunRequest, Ints]:
     finish_writing(run, SUMMARY)
     if not (run / SUMMARY).exists():
         raise bad_input(run, None, f"holds no finished run, as it has no {SUMMARY}")
+    if holds_a_rule(run):
+        raise bad_input(run, None, "holds a put-away rule, which has no layout and no moves")
     warehouse = read_warehouse(run / WAREHOUSE)
     with collecting_warnings(show=lambda _: None):
         request = read_request(warehouse, warehouse.description.search)

@@ -51,7 +51,9 @@ class RuleClass(Record):
     shortest_stay_days: float = required("Of any of its items.")
     longest_stay_days: float = required("Likewise.")
     retrievals_percent: float = required("Its share of all retrievals.")
-    mean_stock: float = required("Its mean number of loads.")
+    mean_stock: float = required(
+        "Its mean number of loads. Where picks keep to one load an item, of those."
+    )
     slots: int = required("The open slots in its zone.")
     zones: list[str] = required("The zones that it tries, in order.")
 

@@ -121,8 +121,8 @@ def _print_results(folder: Path, job_id: str, as_json: bool) -> None:
     from slotwise.cli.printing import print_batch, print_rule, print_run
     from slotwise.console.terminal import print_json
     from slotwise.errors import refusing_damage
-    from slotwise.runs.folder.run_files import SUMMARY, read_summary
-    from slotwise.runs.putaway.folder import holds_a_rule, read_rule_summary
+    from slotwise.runs.folder.run_files import SUMMARY, holds_a_rule, read_summary
+    from slotwise.runs.putaway.folder import read_rule_summary
     from slotwise.studies.batch import TABLE
     from slotwise.summary.batch import batch_rows
     from slotwise.summary.putaway import PutawaySummary

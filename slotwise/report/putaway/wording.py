@@ -11,7 +11,7 @@ RULE_NAMES = {
     "slotwise": "Slotwise's search",
     "hindsight": "the same with hindsight",
 }
-CLASS_HEADERS = ("Class", "Items", "Stay, days", "Retrievals", "Mean stock", "Slots", "Tries zones")
+CLASS_HEADERS = ("Class", "Items", "Stay, days", "Retrievals", "Loads", "Slots", "Tries zones")
 LEG = "A leg is a crane's run with a load; the mean counts any second leg and any relocation."
 
 

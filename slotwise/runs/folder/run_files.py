@@ -7,6 +7,7 @@ import pyarrow as pa
 import tomli_w
 
 from kinematics.arrays import Ints
+from slotwise.inputs.flow.rule_files import OVERFLOW
 from slotwise.inputs.items.items_table import items_table
 from slotwise.inputs.stock.spellings import as_notes
 from slotwise.inputs.stock.stock_list import layout_table
@@ -70,6 +71,12 @@ def files_of(run: FinishedRun) -> dict[str, bytes]:
     if plan and run.request.stock:
         files[WMS_MOVES] = wms_bytes(plan.moves, run.request.stock)
     return files
+
+
+def holds_a_rule(folder: Path) -> bool:
+    """Whether the folder is that of a put-away run, and not of a layout's."""
+    has_rule = (folder / OVERFLOW).exists() and (folder / SUMMARY).exists()
+    return has_rule and not (folder / "layout.parquet").exists()
 
 
 def read_summary(folder: Path) -> Summary:

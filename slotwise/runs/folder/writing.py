@@ -9,7 +9,15 @@ from pathlib import Path
 from slotwise.errors import bad_input, some_of, warn
 from slotwise.runs.finishing import FinishedRun
 from slotwise.runs.folder.checkpoints import saved_checkpoints
-from slotwise.runs.folder.run_files import NAMES, PAST, SUMMARY, USAGE, WAREHOUSE, files_of
+from slotwise.runs.folder.run_files import (
+    NAMES,
+    PAST,
+    SUMMARY,
+    USAGE,
+    WAREHOUSE,
+    files_of,
+    holds_a_rule,
+)
 from slotwise.runs.request import RunRequest, input_places
 from slotwise.storage.atomic import (
     finish_writing,
@@ -50,7 +58,11 @@ def inputs_in(output: Output, request: RunRequest) -> list[str]:
 
 
 def check_only_runs_files(output: Output, inputs: Sequence[str]) -> None:
-    """Refuses to overwrite the user's own `inputs` or warehouse file, even under --force."""
+    """Refuses to overwrite the user's own `inputs` or warehouse file, or a rule, even under --force."""
+    if holds_a_rule(output.folder):
+        raise bad_input(
+            output, None, "holds a put-away rule, and not a layout; choose another --out"
+        )
     holds_run = (output.folder / SUMMARY).exists()
     file = output.folder / WAREHOUSE
     if inputs and not holds_run:

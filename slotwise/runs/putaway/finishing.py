@@ -32,6 +32,7 @@ from strategies.putaway.stays import Stays, stays_of
 from strategies.putaway.trials import first_day_learnt
 
 _LISTED_ITEMS = 12
+_NOTABLE_LATER_SAVING = 0.02
 # The busiest crane's time may rise by so many percent before that is worth a warning.
 _NOTABLY_BUSIER = 3.0
 
@@ -64,7 +65,11 @@ def finish_rule(
         command="putaway",
         name=warehouse.name,
         advice=advice,
-        warnings=[*_cautions(request, state.generation, expected, reason), *request.cautions],
+        warnings=[
+            *_cautions(request, state.generation, expected, reason),
+            *_later_saving(folds, advice),
+            *request.cautions,
+        ],
         returns="never" if warehouse.description.returns == "never" else "any-slot",
         objective=options.objective,
         expected=expected,
@@ -178,6 +183,19 @@ def _workloads(request: PutawayRequest, fold: Fold) -> dict[str, Workload]:
             played, float(stretch.flow.seconds[0]), request.date_of(0), relocations
         )
     return workloads
+
+
+def _later_saving(folds: Sequence[Fold], advice: Advice) -> list[str]:
+    """Warns if nothing is to change only because the horizon ends before the saving comes."""
+    if advice != "change nothing":
+        return []
+    later = backtests.saving_by_week(folds)[folds[0].days // backtests.WEEK + 1 :]
+    if not len(later) or later.mean() < _NOTABLE_LATER_SAVING:
+        return []
+    return [
+        f"in the weeks after the horizon, the back-tests' rules saved {later.mean():.1%}; a longer "
+        "--horizon-days may advise a change."
+    ]
 
 
 def _cautions(

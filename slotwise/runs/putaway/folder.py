@@ -28,7 +28,7 @@ from slotwise.runs.folder.checkpoints import (
 )
 from slotwise.runs.folder.fingerprint import digest
 from slotwise.runs.folder.resuming import Resumed, next_checkpoint_due
-from slotwise.runs.folder.run_files import SUMMARY, warehouse_files
+from slotwise.runs.folder.run_files import SUMMARY, holds_a_rule, warehouse_files
 from slotwise.runs.monitoring import METRICS_FILE
 from slotwise.runs.putaway.finishing import FinishedRule
 from slotwise.runs.putaway.request import PutawayRequest
@@ -41,11 +41,6 @@ from strategies.putaway.backtests import Fold, Score
 
 NAMES = (ZONES, CLASSES, OVERFLOW, RANGES, SUMMARY, REPORT, METRICS_FILE)
 _MOVEMENTS = "movements.parquet"
-
-
-def holds_a_rule(folder: Path) -> bool:
-    """Whether the folder is that of a put-away run, and not of a layout's."""
-    return (folder / OVERFLOW).exists() and not (folder / "layout.parquet").exists()
 
 
 def read_rule_summary(folder: Path) -> PutawaySummary:

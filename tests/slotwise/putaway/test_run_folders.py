@@ -14,6 +14,7 @@ from slotwise.runs.putaway.folder import input_files
 from slotwise.runs.putaway.request import read_inputs
 from slotwise.runs.putaway.running import find_rule
 from slotwise.studies.reporting import rewrite
+from slotwise.studies.stored_run import read_run
 from tests import support
 from tests.slotwise.putaway.stores import (
     QUICK_FLAGS,
@@ -156,3 +157,17 @@ def test_a_batch_runs_each_store_by_its_kind(store, small, tmp_path):
     assert {page: page.read_bytes() for page in pages} == pages
     with pytest.raises(InputError, match="holds a batch"):
         putaway(store, out=out, force=True)
+
+
+def test_a_layout_does_not_overwrite_a_rule_and_a_rule_has_no_moves(tmp_path, small):
+    putaway(write_store(tmp_path / "store"), out=tmp_path / "run")
+    with pytest.raises(slotwise.InputError, match="holds a put-away rule, and not a layout"):
+        slotwise.optimize(small, out=tmp_path / "run", force=True)
+    with pytest.raises(slotwise.InputError, match="no layout and no moves"):
+        read_run(tmp_path / "run")
+
+
+def test_a_horizon_that_ends_before_the_saving_comes_is_pointed_out(tmp_path):
+    summary, _ = putaway(write_store(tmp_path), horizon_days=1)
+    assert summary["advice"] == "change nothing"
+    assert "a longer --horizon-days" in summary["warnings"][0]
