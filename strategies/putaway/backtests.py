@@ -68,7 +68,8 @@ def cuts_of(history: History, horizon: int) -> list[int]:
     """For each fold, the first day that it has not seen. Empty if too few would have enough movements."""
     days = tested_days(history, horizon)
     last = history.days - days
-    first = max(round(history.days / 3), last - (FOLDS - 1) * days)
+    # Cuts are a week apart at least, so that even under a short horizon later weeks are seen.
+    first = max(round(history.days / 3), last - (FOLDS - 1) * max(days, WEEK))
     cuts = []
     for cut in np.unique(np.linspace(first, last, FOLDS).round().astype(int)).tolist():
         before, end = np.searchsorted(history.flow.seconds, [cut * DAY, (cut + days) * DAY])

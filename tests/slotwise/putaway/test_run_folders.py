@@ -168,6 +168,6 @@ def test_a_layout_does_not_overwrite_a_rule_and_a_rule_has_no_moves(tmp_path, sm
 
 
 def test_a_horizon_that_ends_before_the_saving_comes_is_pointed_out(tmp_path):
-    summary = putaway(write_store(tmp_path), horizon_days=1)[0].summary
+    summary = putaway(write_store(tmp_path), horizon_days=2)[0].summary
     assert summary["advice"] == "change nothing"
     assert "a longer --horizon-days" in summary["warnings"][0]
