@@ -13,7 +13,8 @@ from slotwise.errors import collecting_warnings
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.inputs.settings.warehouse_file import read_description
 from slotwise.inputs.warehouse.reading import InputTables, check_warehouse
-from slotwise.runs.putaway.request import PutawayRequest, read_inputs, request_for
+from slotwise.runs.putaway.preparing import request_for
+from slotwise.runs.putaway.request import PutawayRequest, read_inputs
 from slotwise.storage.places import place_of
 from slotwise.studies.example_flows import StoreKind, synthetic_store, warehouse_text
 

@@ -26,7 +26,8 @@ from slotwise.runs.putaway.backtesting import run_backtests
 from slotwise.runs.putaway.finishing import FinishedRule, finish_rule
 from slotwise.runs.putaway.fixed_layout import fixed_layout, has_fixed_layout
 from slotwise.runs.putaway.folder import RuleCheckpointer, check_folder, write_rule
-from slotwise.runs.putaway.request import PutawayRequest, read_inputs, request_for
+from slotwise.runs.putaway.preparing import request_for
+from slotwise.runs.putaway.request import PutawayRequest, read_inputs
 from slotwise.runs.searching import run_until_stopped
 from slotwise.storage.output import Output, optional_output
 from slotwise.storage.places import PathLike
