@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from kinematics.arrays import Floats, Ints, starts_of
 from slotwise.errors import bad_input, collecting_warnings
+from slotwise.inputs.demand.dates.period import Period, find_period, warn_of_outliers
 from slotwise.inputs.demand.movements import joined_loads, joined_receipts, warn_of_no_station
-from slotwise.inputs.demand.period import Period, find_period, warn_of_outliers
 from slotwise.inputs.demand.rows import NO_STATION, Rows
 from slotwise.inputs.demand.shapes import ONLY_STATION, Wanted, read_rows
 from slotwise.inputs.demand.usage import Records

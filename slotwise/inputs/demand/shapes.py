@@ -13,7 +13,7 @@ import numpy as np
 from kinematics.arrays import Flags
 from slotwise.errors import some_of, suggestion
 from slotwise.inputs.demand.columns import date_columns, parent_column, trips_column
-from slotwise.inputs.demand.date_repairs import repair_dates
+from slotwise.inputs.demand.dates.repairs import repair_dates
 from slotwise.inputs.demand.matrix import read_matrix
 from slotwise.inputs.demand.movements import loads_counted_in, warn_of_quantities
 from slotwise.inputs.demand.no_lines import leave_out_what_is_no_line, warn_of_totals

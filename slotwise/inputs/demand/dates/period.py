@@ -10,7 +10,7 @@ import numpy as np
 from kinematics.arrays import Flags, Floats, Ints
 from kinematics.orders import DAYS_A_MONTH
 from slotwise.errors import bad_input
-from slotwise.inputs.demand.coverage import covered_days
+from slotwise.inputs.demand.dates.coverage import covered_days
 from slotwise.inputs.demand.rows import Rows
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.tables.cells import text_of
