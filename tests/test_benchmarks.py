@@ -30,7 +30,8 @@ def put(file, text=""):
 
 
 def fake_run(digests=None, **summary):
-    return SimpleNamespace(summary=SimpleNamespace(**summary), seconds=1.0, digests=digests or {})
+    figures = {"seconds": 1.0, "largest_bytes": 0, "total_bytes": 0, "digests": digests or {}}
+    return SimpleNamespace(summary=SimpleNamespace(**summary), **figures)
 
 
 def measures():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import example, given
@@ -88,6 +90,13 @@ def test_a_stay_is_the_mean_stock_over_the_turnover():
     assert stays.days == pytest.approx([(4 + mean) / 3, (15 + mean) / 1.5, mean])
     assert stays.position == pytest.approx([0.4, 0.9, 0.8])
     assert stays_of(history, 3, 6).stock == pytest.approx([2 / 3, 5 / 3, 0])
+    assert stays.room == pytest.approx(stays.stock)
+
+    # Where picks keep to one load of an item, zones also need room for the loads that never move.
+    picked = stays_of(replace(history, picks_one_load=True), 0, 10)
+    assert picked.stock == pytest.approx([0.4, 1, 0])
+    assert picked.days[1] == pytest.approx(10.4)
+    assert picked.room == pytest.approx(picked.stock * 1.9 / (0.4 + 10 / 10.4))
 
 
 @given(seeds, st.sampled_from([1, 2]))
@@ -99,7 +108,7 @@ def test_every_recipe_gives_a_rule_that_a_controller_can_take(seed, depth):
     rankings = rankings_of(store.stops, limits, random.dirichlet(np.ones(STATIONS + 1)))
     days = random.integers(1, 20, 30).astype(float)
     stock = random.exponential(random.choice([0.3, 3, 10]), 30) * (random.random(30) < 0.8)
-    stays = Stays(days, stock, stock / days, 10.0, positions(days, stock / days))
+    stays = Stays(days, stock, stock, stock / days, 10.0, positions(days, stock / days))
     recipes = random.integers(GENE_LIMIT, size=(10, GENES))
     recipes[0] = 0
     recipes[1] = GENE_LIMIT - 1

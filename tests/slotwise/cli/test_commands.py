@@ -35,7 +35,8 @@ def test_help_shows_a_planners_flags_first_and_every_flag_once():
     assert flags[0] == ["--out", "--where", "--force", "--json", "--help"]
     assert (flags[1][0], flags[2][0]) == ("--forecast", "--current")
     shown = sorted(flag for own in flags[1:] for flag in own)
-    assert shown == sorted(f"--{name.replace('_', '-')}" for name in SearchOptions.model_fields)
+    of_layouts = SearchOptions.model_fields.keys() - {"rule_search"}
+    assert shown == sorted(f"--{name.replace('_', '-')}" for name in of_layouts)
 
 
 def test_from_an_example_to_a_checked_layout(tmp_path):
