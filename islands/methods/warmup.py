@@ -18,7 +18,6 @@ import numpy as np
 import strategies
 from islands.method import run_epoch
 from islands.methods.paper import PaperIslands
-from islands.methods.putaway import RuleSearch, searched
 from islands.migration import Archipelago
 from islands.pools.lean import start_lean
 from islands.pools.pool import POLL_SECONDS
@@ -33,12 +32,6 @@ from kinematics.equipment.grid import Points, SlotGrid
 from kinematics.problem import build_problem
 from kinematics.randomness import generator_for, stream_for
 from kinematics.rules import no_rules
-from kinematics.simulation.flow import DAY, NOWHERE, Stretch, flow_of
-from kinematics.simulation.pairing import UNNAMED, Loads, Log, pair_receipts, pair_returns
-from kinematics.simulation.placing import place_loads
-from kinematics.simulation.replay import replay_trace
-from kinematics.simulation.rule import limits_of, one_zone
-from kinematics.simulation.stops import stops_of
 from strategies.bound.coarse import columns_of
 from strategies.bound.columns import blank_columns
 from strategies.bound.lagrangian import first_relaxation
@@ -54,9 +47,6 @@ from strategies.memetic.reassignment import present_allocation
 from strategies.memetic.seeding import first_layout
 from strategies.paper.genetic_algorithm import GeneticParameters, encode
 from strategies.population import Population
-from strategies.putaway.history import History
-from strategies.putaway.rankings import rankings_of, shares_of_stations
-from strategies.putaway.trials import trials_before
 from strategies.reslotting.budgeted import Budget, anneal_within
 from strategies.reslotting.origin import sound_origin
 from strategies.reslotting.tidying import without_idle_moves
@@ -160,33 +150,17 @@ def _warm_busiest_reslotting(space: SearchSpace) -> None:
     anneal_within(space, origin, today, Budget(3, 3), 1.0, generator_for(0), capped)
 
 
-def _toy_history(space: SearchSpace) -> History:
-    """Two loads that come and go, and two that return."""
-    stops = stops_of(space.problem.equipment)
-    limits = limits_of(space.rules, np.zeros(stops.slots, bool), 1)
-    item = np.array([0, 1, 0, 1])
-    log = Log(np.arange(4.0) * DAY, item, item, np.arange(4) < 2, np.full(4, UNNAMED))
-    pair_returns(log, Loads(item, log.name), 2, 1.0, False)
-    flow = pair_receipts(log, Loads(item[:0], item[:0]), 2).flow
-    rankings = rankings_of(stops, limits, shares_of_stations(stops, flow.station))
-    opening = np.full(2, NOWHERE, np.int32)
-    return History(
-        stops=stops, limits=limits, rankings=rankings, flow=flow, opening=opening, days=4
-    )
-
-
+# The simulator is imported late, so that a run for a layout does not wait for it.
 def _warm_rule_search(space: SearchSpace) -> None:
-    trials, _ = trials_before(_toy_history(space), 4, 1, False)
-    searched(trials, RuleSearch(GeneticParameters(2), Archipelago(islands=1), False, False), 2)
+    from islands.methods.putaway_warmup import warm_rule_search
+
+    warm_rule_search(space)
 
 
 def _warm_queues(space: SearchSpace) -> None:
-    stops = stops_of(space.problem.equipment)
-    limits = limits_of(space.rules, np.zeros(stops.slots, bool), 1)
-    zeros = np.zeros(1, np.int32)
-    flow = flow_of(np.zeros(1), zeros, zeros, zeros == 0, zeros)
-    rule = one_zone(np.arange(stops.slots), 2)._replace(random_seed=0)
-    replay_trace(stops, flow, place_loads(stops, limits, rule, Stretch(flow, zeros + NOWHERE)))
+    from islands.methods.putaway_warmup import warm_queues
+
+    warm_queues(space)
 
 
 # The parts of each set. All parts that a run lacks compile side by side.

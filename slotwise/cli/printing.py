@@ -9,7 +9,6 @@ from slotwise.report import wording
 from slotwise.report.putaway import wording as rule_wording
 from slotwise.report.verdict import outlook, verdict
 from slotwise.report.wording import STOPS, STRATEGY_NAMES, comparisons, findings, hours, rounded_up
-from slotwise.report.workload import describe_peak
 from slotwise.studies.evaluation import Evaluation
 from slotwise.summary.batch import BatchRow
 from slotwise.summary.putaway import Peak, PutawaySummary
@@ -48,7 +47,9 @@ def print_rule(summary: PutawaySummary, folder: str) -> None:
         say(rule_wording.LEG)
     print_table(rule_wording.CLASS_HEADERS, rule_wording.class_rows(summary))
     for name, workload in summary.workload.items():
-        say(f"Under {rule_wording.RULE_NAMES[name]}, {describe_peak(workload.peak_hour)}")
+        say(
+            f"Under {rule_wording.RULE_NAMES[name]}, {rule_wording.describe_peak(workload.peak_hour)}"
+        )
     say(
         f"Stopped {STOPS[summary.stop_reason]}, after {summary.generations:,} generations "
         f"and {summary.elapsed_s:.1f} s.",
@@ -87,7 +88,7 @@ def print_replay(played: Mapping[str, Any]) -> None:
     say(
         f"Waits: mean {played['mean_wait_s']:,.1f} s, 95th percentile {played['p95_wait_s']:,.1f} s."
     )
-    say(f"At worst, {describe_peak(Peak.model_validate(played['peak_hour']))}")
+    say(f"At worst, {rule_wording.describe_peak(Peak.model_validate(played['peak_hour']))}")
     if "shortages" not in played:
         say(
             f"{played['dual_commands']:,} dual commands, and {played['relocations']:,} relocations."

@@ -46,11 +46,3 @@ def workload_of(played: Replay, start: float, first_day: str, relocations: int =
         ),
         busy_percent_by_hour=(100 * np.array(by_hour) / HOUR).round(1).tolist(),
     )
-
-
-def describe_peak(peak: Peak) -> str:
-    """The end of a sentence."""
-    busy = f"the crane of aisle {peak.aisle} is {peak.busy_percent:.0f}% busy in the peak hour, from {peak.start}."
-    if peak.mean_wait_s is None:
-        return f"{busy} No retrieval arises then."
-    return f"{busy} Retrievals then wait {peak.mean_wait_s:,.0f} s on average, at most {peak.longest_wait_s:,.0f} s."

@@ -1,7 +1,7 @@
 """A put-away run's summary in plain words, for the terminal and the report alike."""
 
 from slotwise.report.wording import hours
-from slotwise.summary.putaway import PutawaySummary, RuleClass, Workload
+from slotwise.summary.putaway import Peak, PutawaySummary, RuleClass, Workload
 
 RULE_NAMES = {
     "closest_open": "closest open location",
@@ -87,6 +87,14 @@ def comparisons(summary: PutawaySummary) -> list[tuple[str, ...]]:
             (RULE_NAMES[name], f"{score.mean_leg_s:.2f}", f"{score.saving_percent:.1f}%", *cranes)
         )
     return rows
+
+
+def describe_peak(peak: Peak) -> str:
+    """The end of a sentence."""
+    busy = f"the crane of aisle {peak.aisle} is {peak.busy_percent:.0f}% busy in the peak hour, from {peak.start}."
+    if peak.mean_wait_s is None:
+        return f"{busy} No retrieval arises then."
+    return f"{busy} Retrievals then wait {peak.mean_wait_s:,.0f} s on average, at most {peak.longest_wait_s:,.0f} s."
 
 
 def workload_headers(summary: PutawaySummary) -> tuple[str, ...]:

@@ -1,0 +1,46 @@
+"""Calls the simulator's kernels on a toy store, so that they compile; see `warmup.py`."""
+
+import numpy as np
+
+from islands.methods.putaway import RuleSearch, searched
+from islands.migration import Archipelago
+from kinematics.simulation.flow import DAY, NOWHERE, Stretch, flow_of
+from kinematics.simulation.pairing import UNNAMED, Loads, Log, pair_receipts, pair_returns
+from kinematics.simulation.placing import place_loads
+from kinematics.simulation.replay import replay_trace
+from kinematics.simulation.rule import limits_of, one_zone
+from kinematics.simulation.stops import stops_of
+from strategies.paper.genetic_algorithm import GeneticParameters
+from strategies.putaway.history import History
+from strategies.putaway.rankings import rankings_of, shares_of_stations
+from strategies.putaway.trials import trials_before
+from strategies.space.search_space import SearchSpace
+
+
+def _toy_history(space: SearchSpace) -> History:
+    """Two loads that come and go, and two that return."""
+    stops = stops_of(space.problem.equipment)
+    limits = limits_of(space.rules, np.zeros(stops.slots, bool), 1)
+    item = np.array([0, 1, 0, 1])
+    log = Log(np.arange(4.0) * DAY, item, item, np.arange(4) < 2, np.full(4, UNNAMED))
+    pair_returns(log, Loads(item, log.name), 2, 1.0, False)
+    flow = pair_receipts(log, Loads(item[:0], item[:0]), 2).flow
+    rankings = rankings_of(stops, limits, shares_of_stations(stops, flow.station))
+    opening = np.full(2, NOWHERE, np.int32)
+    return History(
+        stops=stops, limits=limits, rankings=rankings, flow=flow, opening=opening, days=4
+    )
+
+
+def warm_rule_search(space: SearchSpace) -> None:
+    trials, _ = trials_before(_toy_history(space), 4, 1, False)
+    searched(trials, RuleSearch(GeneticParameters(2), Archipelago(islands=1), False, False), 2)
+
+
+def warm_queues(space: SearchSpace) -> None:
+    stops = stops_of(space.problem.equipment)
+    limits = limits_of(space.rules, np.zeros(stops.slots, bool), 1)
+    zeros = np.zeros(1, np.int32)
+    flow = flow_of(np.zeros(1), zeros, zeros, zeros == 0, zeros)
+    rule = one_zone(np.arange(stops.slots), 2)._replace(random_seed=0)
+    replay_trace(stops, flow, place_loads(stops, limits, rule, Stretch(flow, zeros + NOWHERE)))
