@@ -1,4 +1,4 @@
-"""What three intricate parts save, each against a copy of the source in which it is turned off."""
+"""What four intricate parts save, each against a copy of the source in which it is turned off."""
 
 import os
 import shutil
@@ -30,7 +30,15 @@ SHORTCUTS = (
         words=lambda _: ["optimize", instance("large").file, "--address", "inline"],
         rounds=5,
         file="kinematics/compiled/quick_compilers.py",
-        switch=("if _MAY_REACH_IN:", "if False:"),
+        switch=("if MAY_REACH_IN:", "if False:"),
+    ),
+    Shortcut(
+        name="loading kernels without numba's compiler",
+        run="`harness`, inline, with cached kernels",
+        words=lambda _: ["optimize", instance("harness").file, "--address", "inline"],
+        rounds=9,
+        file="kinematics/compiled/quick_loading.py",
+        switch=("if MAY_REACH_IN:", "if False:"),
     ),
     Shortcut(
         name="leaving out Ray's idle services",

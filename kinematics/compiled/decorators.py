@@ -13,6 +13,7 @@ import numpy as np
 
 from kinematics.compiled.cache import cache_folder
 from kinematics.compiled.quick_compilers import HelperCompiler, StepCompiler
+from kinematics.compiled.quick_loading import enable_caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,6 +48,10 @@ def _cached(function: Function, **options: object) -> Function:
     callers_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder(Path(package.__path__[0])))
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+        jitted = numba.njit(**_OPTIONS, **options)(function)
+        # Under NUMBA_DISABLE_JIT, the function comes back as it was.
+        if jitted is not function:
+            enable_caching(jitted)
+        return cast(Function, jitted)
     finally:
         numba.config.CACHE_DIR = callers_folder

@@ -10,7 +10,7 @@ import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_MAY_REACH_IN = numba.version_info.short == (0, 68)
+MAY_REACH_IN = numba.version_info.short == (0, 68)
 
 
 class _StepLibrary(JITCodeLibrary):
@@ -39,7 +39,7 @@ class StepCompiler(Compiler):
     library_type = _StepLibrary
 
     def define_pipelines(self) -> Any:
-        if _MAY_REACH_IN:
+        if MAY_REACH_IN:
             state = self.state
             state.library = self.library_type(
                 state.targetctx.codegen(), state.func_id.func_qualname
