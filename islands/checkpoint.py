@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from islands.history import History
+from islands.history import Convergence
 from islands.state import State
 from strategies.bound.columns import Columns
 from strategies.bound.lagrangian import CranePrices, Relaxation
@@ -90,7 +90,7 @@ def unpack(record: dict[str, Any], table: pa.Table) -> State:
         populations=tuple(map(Population, arrays["members"], arrays["members_travel"])),
         evaluations=arrays["evaluations"],
         migrations=arrays["migrations"],
-        history=History._make(arrays[f"history_{name}"] for name in History._fields),
+        history=Convergence._make(arrays[f"history_{name}"] for name in Convergence._fields),
         layout=arrays["layout"],
         travel=record["travel"],
         lower_bound=record["lower_bound"],

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.history import History, empty_history
+from islands.history import Convergence, empty_history
 from kinematics.arrays import Ints
 from strategies.bound.lagrangian import Relaxation
 from strategies.population import Evolved, Population, Wins, add_wins
@@ -22,7 +22,7 @@ class State:
     populations: tuple[Population, ...]
     evaluations: Ints  # by island
     migrations: Ints  # individuals received, by island
-    history: History
+    history: Convergence
     layout: Ints  # the best so far
     travel: float  # here and in the populations, the objective's value
     lower_bound: float | None = None

@@ -50,7 +50,7 @@ def crane_time_of(problem: Problem, layout: Ints) -> CraneTime | None:
     return CraneTime(loaded, empty_seconds(cranes, ends, np.tile(legs.trips, 2)), fork)
 
 
-def carrying_of(problem: Problem, layout: Ints) -> Floats:
+def carrying_by_crane(problem: Problem, layout: Ints) -> Floats:
     """`CraneTime.carrying` alone, which is far quicker. The equipment must have cranes."""
     cranes = problem.equipment.cranes
     assert cranes is not None

@@ -7,6 +7,7 @@ import numpy as np
 from kinematics.arrays import Flags, Floats, Ints
 from kinematics.demand import Demand, sparse_demand
 
+DAY = 86_400  # seconds
 DAYS_A_MONTH = 30.4375
 
 

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from kinematics.crane_time import carrying_of
+from kinematics.crane_time import carrying_by_crane
 from kinematics.demand import sparse_demand
 from kinematics.rules import BLOCKED
 
@@ -155,7 +155,9 @@ class ExactPlans:
         alone = np.eye(problem.slot_count, dtype=np.int32) - 1
         for station in range(problem.station_count):
             one_trip = sparse_demand(np.array([0]), np.array([station]), np.ones(1), 1)
-            by_slot = np.array([carrying_of(problem.with_demand(one_trip), one) for one in alone])
+            by_slot = np.array(
+                [carrying_by_crane(problem.with_demand(one_trip), one) for one in alone]
+            )
             own = demand.station == station
             for item, trips in zip(demand.item_of_entries()[own], demand.trips[own], strict=True):
                 loads[item] += trips / self._most[item] * by_slot

@@ -13,7 +13,7 @@ import slotwise
 from benchmarks.common.report import print_table, skippable
 from benchmarks.flows.stores import FLOWS, flow_file, outside_scorer, request_of, write_store
 from islands.methods.putaway import Backtests, searched
-from kinematics.simulation.flow import DAY
+from kinematics.orders import DAY
 from slotwise.runs.putaway.request import PutawayRequest
 from strategies.putaway import backtests
 from strategies.putaway.recipes import rule_from

@@ -4,7 +4,8 @@ import numpy as np
 
 from islands.methods.putaway import RuleSearch, searched
 from islands.migration import Archipelago
-from kinematics.simulation.flow import DAY, NOWHERE, Stretch, flow_of
+from kinematics.orders import DAY
+from kinematics.simulation.flow import NOWHERE, Stretch, flow_of
 from kinematics.simulation.pairing import UNNAMED, Loads, Log, pair_receipts, pair_returns
 from kinematics.simulation.placing import place_loads
 from kinematics.simulation.replay import replay_trace

@@ -7,7 +7,6 @@ import numpy as np
 from kinematics.arrays import Flags, Floats, Ints, frozen
 
 NOWHERE = -1  # the slot of a load that is not in the rack
-DAY = 86_400  # seconds
 
 
 class Flow(NamedTuple):

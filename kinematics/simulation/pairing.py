@@ -6,7 +6,8 @@ import numpy as np
 
 from kinematics.arrays import Flags, Floats, Ints, frozen, starts_of
 from kinematics.compiled.decorators import kernel
-from kinematics.simulation.flow import DAY, Flow, flow_of
+from kinematics.orders import DAY
+from kinematics.simulation.flow import Flow, flow_of
 
 UNNAMED = -1
 _NONE = -1

@@ -13,6 +13,7 @@ from slotwise.report.readings import describe_table, describe_warehouse
 from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, holds_a_rule, input_files
 from slotwise.runs.folder.writing import check_only_runs_files, inputs_in
 from slotwise.runs.putaway import folder as rule_folder
+from slotwise.runs.putaway import job_inputs
 from slotwise.runs.putaway.request import read_inputs
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.storage.formats import json_bytes
@@ -96,7 +97,7 @@ def _staged(
             for run in runs:
                 output = Output(run, Place(str(run)))
                 rule_folder.check_folder(output, warehouse, options, force=True)
-        files = rule_folder.input_files(records, stock, options)
+        files = job_inputs.input_files(records, stock, options)
     else:
         if not options.resume:
             options.refuse_idle()

@@ -18,7 +18,7 @@ from jinja2.bccache import Bucket
 from kinematics.arrays import Floats, Ints
 from kinematics.compiled.cache import cache_root
 from kinematics.evaluator import trips_by_slot
-from kinematics.orders import DAYS_A_MONTH
+from kinematics.orders import DAY, DAYS_A_MONTH
 from kinematics.problem import Problem
 from kinematics.rules import BLOCKED
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
@@ -35,7 +35,7 @@ INDEX = "index.html"
 _TOP_ITEMS = 50
 _TOP_STATIONS = 60
 _MOST_MOVES = 500
-_SECONDS_A_MONTH = 86_400 * DAYS_A_MONTH
+_SECONDS_A_MONTH = DAY * DAYS_A_MONTH
 
 
 @dataclass(frozen=True, kw_only=True)

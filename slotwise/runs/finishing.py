@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from prometheus_client import generate_latest
 
-from islands.history import History
+from islands.history import Convergence
 from islands.methods.finishing import finished, touched_up
 from islands.methods.memetic import MemeticIslands
 from islands.methods.warmup import is_compiled
@@ -16,7 +16,7 @@ from islands.metrics import Metrics
 from islands.search import Search
 from islands.state import State
 from kinematics.arrays import EMPTY, Ints
-from kinematics.crane_time import carrying_of
+from kinematics.crane_time import carrying_by_crane
 from kinematics.evaluator import travel_of
 from kinematics.orders import DAYS_A_MONTH
 from slotwise.inputs.stock.stock_list import layout_table
@@ -104,7 +104,9 @@ def _summary_of_search(request: RunRequest, ended: EndedSearch, layout: Ints) ->
     settings = request.plan.settings
     search = ended.search
     travel = travel_of(warehouse.problem, layout)
-    value = float(carrying_of(warehouse.problem, layout).max()) if settings.busiest else travel
+    value = (
+        float(carrying_by_crane(warehouse.problem, layout).max()) if settings.busiest else travel
+    )
     state = replace(search.state, travel=value)
     assert options.copies is not None
     summary = Summary(
@@ -198,7 +200,7 @@ def _tidied_layout(request: RunRequest, search: Search, reason: str) -> Ints:
     return layout
 
 
-def _history_table(history: History, busiest: bool) -> pa.Table:
+def _history_table(history: Convergence, busiest: bool) -> pa.Table:
     """The table of history.parquet, with a row for each recorded generation and island.
 
     Under `busiest`, the columns of travel are empty, and three more take their place.

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from kinematics.arrays import Floats, Ints
+from kinematics.orders import DAY
 from slotwise.errors import bad_input
 from slotwise.limits import MOST_SLOTS
 from slotwise.storage.atomic import check_new_file, write_file
@@ -67,15 +68,12 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
     items = size.items or max(1, round(slots * _ITEMS_PER_SLOT))
     stations = size.stations or size.aisles * max(1, size.columns // 3)
     orders = size.orders or min(items * _ORDERS_PER_ITEM, max(2_000_000, items))
-    for flag, wrong, cause in (
-        (None, slots > MOST_SLOTS, f"{slots:,} slots are over the limit of {MOST_SLOTS:,}"),
-        ("--items", items > slots, f"{items:,} items need a slot each, but there are {slots:,}"),
-        ("--stations", stations > size.aisles * size.columns, "there are fewer columns"),
-        ("--depth", size.depth > 1, "drums stand one deep; add --store pallets or --store totes"),
-        ("--orders", orders < items, f"each of the {items:,} items needs an order"),
-    ):
-        if wrong:
-            raise bad_input("command line", flag, cause)
+    check_sizes(size, slots, items, stations)
+    if size.depth > 1:
+        cause = "drums stand one deep; add --store pallets or --store totes"
+        raise bad_input("command line", "--depth", cause)
+    if orders < items:
+        raise bad_input("command line", "--orders", f"each of the {items:,} items needs an order")
     warehouse = folder / "warehouse.toml"
     log = folder / "orders.csv"
     today = folder / "today.csv"
@@ -88,6 +86,17 @@ def write_example(folder: Path, size: ExampleSize, seed: int, force: bool) -> di
     write_file(warehouse, _warehouse_text(size, names).encode())
     sizes = {"slots": slots, "items": items, "stations": stations, "orders": orders}
     return {"warehouse": str(warehouse), **sizes}
+
+
+def check_sizes(size: ExampleSize, slots: int, items: int, stations: int) -> None:
+    """Refuses a rack that is too large, or too small for its items or stations."""
+    for flag, wrong, cause in (
+        (None, slots > MOST_SLOTS, f"{slots:,} slots are over the limit of {MOST_SLOTS:,}"),
+        ("--items", items > slots, f"{items:,} items need a slot each, but there are {slots:,}"),
+        ("--stations", stations > size.aisles * size.columns, "there are fewer columns"),
+    ):
+        if wrong:
+            raise bad_input("command line", flag, cause)
 
 
 def numbered_names(prefix: str, count: int) -> list[str]:
@@ -135,7 +144,7 @@ def synthetic_orders(
     popularity = 1 / (np.arange(items) + 0.01 * items + 1) ** 0.95
     item, week = _items_and_weeks(popularity, count, random)
     station = _stations_of_orders(popularity, item, week, len(stations), random)
-    seconds = ((week + random.random(count)) * (_DAYS * 86400 / _WEEKS)).astype(np.int64)
+    seconds = ((week + random.random(count)) * (_DAYS * DAY / _WEEKS)).astype(np.int64)
     order = np.argsort(seconds, kind="stable")
     return pa.table(
         {

@@ -10,14 +10,12 @@ import pyarrow as pa
 from kinematics.arrays import Ints
 from kinematics.equipment.cranes import Cranes, Drive
 from kinematics.equipment.grid import SlotGrid
-from slotwise.errors import bad_input
-from slotwise.limits import MOST_SLOTS
 from slotwise.storage.atomic import check_new_file, write_file
 from slotwise.storage.formats import csv_bytes
-from slotwise.studies.example import ExampleSize, numbered_names
+from slotwise.studies.example import ExampleSize, check_sizes, numbered_names
 from slotwise.studies.example_movements import (
-    Flow,
-    Loads,
+    DrawnMovements,
+    TimedLoads,
     calendar_seconds,
     draw_retrievals,
     mean_stocks,
@@ -86,13 +84,7 @@ def write_flow_example(
     items = size.items or max(1, slots // _SLOTS_AN_ITEM[kind])
     movements = size.orders or min(slots * _MOVEMENTS_A_SLOT, 2_000_000)
     stations = size.stations or size.aisles
-    for flag, wrong, cause in (
-        (None, slots > MOST_SLOTS, f"{slots:,} slots are over the limit of {MOST_SLOTS:,}"),
-        ("--items", items > slots, f"{items:,} items need a slot each, but there are {slots:,}"),
-        ("--stations", stations > size.aisles * size.columns, "there are fewer columns"),
-    ):
-        if wrong:
-            raise bad_input("command line", flag, cause)
+    check_sizes(size, slots, items, stations)
     warehouse = folder / "warehouse.toml"
     log_file = folder / "movements.csv"
     stock_file = folder / "stock.csv"
@@ -238,7 +230,7 @@ def _timestamps(seconds: Ints) -> pa.Array:
 
 def _log(
     kind: StoreKind,
-    flow: Flow,
+    flow: DrawnMovements,
     names: pa.Array,
     grid: SlotGrid,
     stations: int,
@@ -256,7 +248,7 @@ def _log(
 
 
 def _stock_list(
-    stock: Loads, names: pa.Array, cranes: Cranes, random: np.random.Generator
+    stock: TimedLoads, names: pa.Array, cranes: Cranes, random: np.random.Generator
 ) -> pa.Table:
     """The loads in slots such as closest open location leaves: the nearest, with a frayed edge.
 

@@ -9,28 +9,29 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Flags, Floats, Ints
+from kinematics.orders import DAY
 
 # The work in each hour from 06:00 to 22:00, with a peak before noon.
 _FIRST_HOUR = 6
 _WORK_BY_HOUR = np.array([3, 5, 7, 9, 12, 10, 6, 7, 8, 7, 6, 5, 4, 4, 3, 2])
 _LARGEST_LOT = 66  # two lorries of pallets
-_DAYS_BETWEEN_PALLETS = 90 / 86400  # of one lot
+_DAYS_BETWEEN_PALLETS = 90 / DAY  # of one lot
 
 
-class Loads(NamedTuple):
+class TimedLoads(NamedTuple):
     """Some loads, or their movements, by item and then by time."""
 
     item: Ints
     time: Floats
 
 
-class Flow(NamedTuple):
+class DrawnMovements(NamedTuple):
     """The movements, earliest first, and the stock that they leave."""
 
     item: Ints
     time: Floats
     is_receipt: Flags
-    stock: Loads  # with the times at which they came in
+    stock: TimedLoads  # with the times at which they came in
     most_loads: int  # in the rack at once
 
 
@@ -39,7 +40,7 @@ def calendar_seconds(time: Floats) -> Ints:
     day = np.floor(time)
     done = np.concatenate([[0], np.cumsum(_WORK_BY_HOUR)]) / _WORK_BY_HOUR.sum()
     hour = np.interp(time - day, done, _FIRST_HOUR + np.arange(len(done)))
-    seconds: Ints = (86400 * day + 3600 * hour).astype(np.int64)
+    seconds: Ints = (DAY * day + 3600 * hour).astype(np.int64)
     return seconds
 
 
@@ -51,7 +52,7 @@ def mean_stocks(items: int, loads: int, random: np.random.Generator) -> Ints:
 
 def draw_retrievals(
     rate: Floats, days: int, count: int, drift: float, random: np.random.Generator
-) -> Loads:
+) -> TimedLoads:
     """`count` retrievals. Each week, the log of each item's `rate` takes a step of about `drift`."""
     starts = np.arange(0, days, 7)
     lengths = np.minimum(7, days - starts)
@@ -67,13 +68,15 @@ def draw_retrievals(
     item = np.concatenate(items)
     time = np.concatenate(times)
     order = np.argsort(item * float(days) + time)
-    return Loads(item[order], time[order])
+    return TimedLoads(item[order], time[order])
 
 
-def tote_flow(picks: Loads, stock: Ints, stay: Floats, random: np.random.Generator) -> Flow:
+def tote_flow(
+    picks: TimedLoads, stock: Ints, stay: Floats, random: np.random.Generator
+) -> DrawnMovements:
     """The picks alone. Each brings its tote back, so `stock`, which goes by item, never changes."""
     order = np.argsort(picks.time, kind="stable")
-    return Flow(
+    return DrawnMovements(
         item=picks.item[order],
         time=picks.time[order],
         is_receipt=np.zeros(len(order), bool),
@@ -83,8 +86,8 @@ def tote_flow(picks: Loads, stock: Ints, stay: Floats, random: np.random.Generat
 
 
 def pallet_flow(
-    issues: Loads, stock: Ints, stay: Floats, days: int, random: np.random.Generator
-) -> Flow:
+    issues: TimedLoads, stock: Ints, stay: Floats, days: int, random: np.random.Generator
+) -> DrawnMovements:
     """The issues, and the lots that keep each item near its mean `stock`. `stay` is in days."""
     items = len(stock)
     lot = np.clip((stock * random.uniform(0.6, 1.4, items)).astype(np.int64), 1, _LARGEST_LOT)
@@ -107,13 +110,13 @@ def pallet_flow(
     needed = issues.time[(first_issue[item] + taker)[is_taken]]
     time[is_taken] = np.minimum(time[is_taken], needed)
     # A lot may overlap the next.
-    receipts = Loads(item, time[np.argsort(item * (days + 1.0) + time, kind="stable")])
+    receipts = TimedLoads(item, time[np.argsort(item * (days + 1.0) + time, kind="stable")])
 
     # Of two movements at one time, the receipt comes first.
     times = np.concatenate([receipts.time, issues.time])
     order = np.argsort(times, kind="stable")
     is_receipt = order < len(item)
-    return Flow(
+    return DrawnMovements(
         item=np.concatenate([item, issues.item])[order],
         time=times[order],
         is_receipt=is_receipt,
@@ -128,11 +131,13 @@ def _numbered(counts: Ints) -> tuple[Ints, Ints]:
     return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]
 
 
-def _newest(arrivals: Loads, counts: Ints, stay: Floats, random: np.random.Generator) -> Loads:
+def _newest(
+    arrivals: TimedLoads, counts: Ints, stay: Floats, random: np.random.Generator
+) -> TimedLoads:
     """The last `counts` arrivals of each item. Where it has fewer, the rest came before the log."""
     arrived = np.bincount(arrivals.item, minlength=len(counts))
     item, newer = _numbered(counts)
     time = -np.minimum(stay[item], 365) * random.uniform(0.01, 1, len(item))
     is_logged = newer < arrived[item]
     time[is_logged] = arrivals.time[(np.cumsum(arrived)[item] - 1 - newer)[is_logged]]
-    return Loads(item, time)
+    return TimedLoads(item, time)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kinematics.simulation.flow import DAY
+from kinematics.orders import DAY
 from kinematics.simulation.replay import Orders, replay
 from slotwise.errors import bad_input, some_of, warn
 from slotwise.inputs.demand.usage import Records

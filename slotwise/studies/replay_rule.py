@@ -20,8 +20,8 @@ from slotwise.report.readings import describe_table
 from slotwise.report.workload import workload_of
 from strategies.putaway.rankings import closest_first, shares_of_stations
 
-CLOSEST_OPEN = "closest-open"
-RANDOM = "random"
+CLOSEST_OPEN_NAME = "closest-open"
+RANDOM_NAME = "random"
 
 
 def replay_rule(
@@ -35,7 +35,7 @@ def replay_rule(
 ) -> dict[str, Any]:
     """Returns the figures of `replay --rule --json`. The stock is that before the first movement.
 
-    `rule_name` is a put-away run's folder, CLOSEST_OPEN or RANDOM. Without cranes there are no queues.
+    `rule_name` is a put-away run's folder, or a baseline's name. Without cranes there are no queues.
     """
     movements.check_playable(warehouse, records)
     movements.warn_of_unused_rules(warehouse)
@@ -48,11 +48,11 @@ def replay_rule(
     stops = stops_of(warehouse.plant.equipment, cranes)
     untidiness = Untidiness(records.reading["files"][0])
     log, loads = movements.log_of(records, stock, untidiness)
-    if rule_name in (CLOSEST_OPEN, RANDOM):
+    if rule_name in (CLOSEST_OPEN_NAME, RANDOM_NAME):
         rule = one_zone(
             closest_first(stops, shares_of_stations(stops, log.station)), len(warehouse.items)
         )
-        rule = rule._replace(random_seed=0) if rule_name == RANDOM else rule
+        rule = rule._replace(random_seed=0) if rule_name == RANDOM_NAME else rule
     else:
         rule = read_rule(warehouse, rule_name)
     hold = None

@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 
 from slotwise.tables.cells import Column, encoded
 
-DAY_SECONDS = 86_400
 _MOMENT = (
     r"^\s*(?P<day>\S.*?)[T ]+(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)"
     r"(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?\s*(?:Z|UTC|GMT)?\s*(?:[+-]\d\d:?(?:\d\d)?)?\s*$"

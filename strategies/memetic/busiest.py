@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kinematics.arrays import Floats, Ints, runs
-from kinematics.crane_time import carrying_of
+from kinematics.crane_time import carrying_by_crane
 from kinematics.demand import sum_by
 from kinematics.equipment.cranes import NO_CONVEYOR, Cranes
 from kinematics.equipment.grid import Points
@@ -67,7 +67,7 @@ class Busiest:
 
     def seconds_of(self, layout: Ints) -> float:
         """The load of a layout's busiest crane."""
-        return float(carrying_of(self.space.problem, layout).max())
+        return float(carrying_by_crane(self.space.problem, layout).max())
 
     def priced_space(self, prices: Floats) -> SearchSpace:
         """The space in which travel is the priced mean of the loads. The last one is remembered."""
@@ -113,14 +113,14 @@ class Busiest:
 
     def evening(self, layout: Ints, prices: Floats) -> CraneLoads:
         """The costs under which annealing from `layout` evens out the loads."""
-        load = carrying_of(self.space.problem, layout)
+        load = carrying_by_crane(self.space.problem, layout)
         target = max(float((prices * load).mean()), 0.97 * load.max(), 1e-200)
         penalty = _PENALTY / 2 / target
         return self._loads(load, prices, target, penalty, travel_weight=_TRAVEL_WEIGHT)
 
     def capped(self, layout: Ints) -> CraneLoads:
         """The costs under which annealing cuts travel, with no crane busier than `layout`'s busiest."""
-        load = carrying_of(self.space.problem, layout)
+        load = carrying_by_crane(self.space.problem, layout)
         target = max(float(load.max()) * (1 - 1e-9), 1e-200)
         penalty = _CAP_PENALTY / target
         return self._loads(load, np.zeros(self.aisles), target, penalty, travel_weight=1.0)

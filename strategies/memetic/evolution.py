@@ -7,7 +7,7 @@ import numpy as np
 
 from kinematics.abandoning import go_on_if_wanted
 from kinematics.arrays import EMPTY, Floats, Ints
-from kinematics.crane_time import carrying_of
+from kinematics.crane_time import carrying_by_crane
 from strategies.bound.columns import Columns
 from strategies.bound.lagrangian import price_scale
 from strategies.feasibility.aisle_spread import spread_out
@@ -124,7 +124,7 @@ class Island:
                 child = self._anneal(child, relaxed, 0.0, slots, _EVENING_MOVES * len(slots))
             self._admit(child, "annealing")
         if self._objective.busiest and relaxed.columns is not None:
-            self._crane_loads = carrying_of(self._space.problem, child)
+            self._crane_loads = carrying_by_crane(self._space.problem, child)
         if self._travel.min() < before:
             return
         if relaxed.columns is not None and "reassignment" in self._enabled:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats
+from kinematics.orders import DAY
 from kinematics.simulation.carrying import carrying_of
-from kinematics.simulation.flow import DAY
 from kinematics.simulation.placing import place_loads
 from kinematics.simulation.rule import Rule
 from strategies.forecast.folds import LEAST_FOLDS, STUDENTS_T

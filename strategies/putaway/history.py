@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinematics.arrays import Ints
+from kinematics.orders import DAY
 from kinematics.randomness import generator_for
-from kinematics.simulation.flow import DAY, NOWHERE, Flow, Stretch, flow_of, stretch_of
+from kinematics.simulation.flow import NOWHERE, Flow, Stretch, flow_of, stretch_of
 from kinematics.simulation.pairing import UNNAMED, Loads, Log
 from kinematics.simulation.placing import place_loads
 from kinematics.simulation.rule import Limits, Rule, one_zone

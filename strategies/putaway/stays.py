@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Floats
-from kinematics.simulation.flow import DAY, NOWHERE
+from kinematics.orders import DAY
+from kinematics.simulation.flow import NOWHERE
 from strategies.putaway.history import History
 
 

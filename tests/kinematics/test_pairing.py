@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kinematics.simulation.flow import DAY
+from kinematics.orders import DAY
 from kinematics.simulation.pairing import UNNAMED, Loads, Log, pair_receipts, pair_returns
 from tests.kinematics import twins
 

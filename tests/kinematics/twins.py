@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.equipment.grid import IO_COLUMN, IO_LEVEL, Points
+from kinematics.orders import DAY
 from kinematics.rules import FREE
-from kinematics.simulation.flow import DAY, NOWHERE
+from kinematics.simulation.flow import NOWHERE
 from kinematics.simulation.pairing import UNNAMED
 
 HOUR = 3600

@@ -6,9 +6,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from kinematics.equipment.grid import SlotGrid
+from kinematics.orders import DAY
 from kinematics.rules import no_rules
 from kinematics.simulation.carrying import carrying_of
-from kinematics.simulation.flow import DAY, NOWHERE, Stretch, flow_of
+from kinematics.simulation.flow import NOWHERE, Stretch, flow_of
 from kinematics.simulation.pairing import UNNAMED, Loads, Log, pair_receipts
 from kinematics.simulation.rule import CLOSED, one_zone
 from strategies.putaway.history import History, rolled_back

@@ -35,7 +35,7 @@ def optimize(
     from slotwise.cli.loading import load_aloud
     from slotwise.cli.printing import print_run
     from slotwise.console.progress import run_context
-    from slotwise.console.terminal import print_json, warn
+    from slotwise.console.terminal import print_summary_json
     from slotwise.runs import optimization
     from slotwise.storage.places import place_of
 
@@ -44,9 +44,7 @@ def optimize(
     with run_context(signals) as context:
         result = optimization.optimize(warehouse, options, context, out, force)
     if as_json:
-        for caution in result.summary.warnings:
-            warn(f"warning: {caution}")
-        print_json(result.summary.as_json())
+        print_summary_json(result.summary.as_json())
     else:
         print_run(result.summary, str(place_of(out)))
     raise typer.Exit(signals.exit_status())

@@ -37,7 +37,7 @@ def putaway(
     from slotwise.cli.loading import load_aloud
     from slotwise.cli.printing import print_rule
     from slotwise.console.progress import run_context
-    from slotwise.console.terminal import print_json, warn
+    from slotwise.console.terminal import print_summary_json
     from slotwise.runs.putaway.running import find_rule
     from slotwise.storage.places import place_of
 
@@ -46,9 +46,7 @@ def putaway(
     with run_context(signals) as context:
         summary = find_rule(warehouse, options, context, out, force).summary
     if as_json:
-        for caution in summary.warnings:
-            warn(f"warning: {caution}")
-        print_json(summary.as_json())
+        print_summary_json(summary.as_json())
     else:
         print_rule(summary, str(place_of(out)))
     raise typer.Exit(signals.exit_status())

@@ -44,7 +44,7 @@ def replay(
     from slotwise.report.readings import describe_all_but_demand, describe_demand
     from slotwise.storage.places import Place
     from slotwise.studies.replay import replay_orders
-    from slotwise.studies.replay_rule import CLOSEST_OPEN, replay_rule
+    from slotwise.studies.replay_rule import CLOSEST_OPEN_NAME, replay_rule
 
     for flag, seconds in (("--fork-s", fork_s or 0), ("--hold-s", hold_s or 0)):
         if not 0 <= seconds <= 1e9:
@@ -71,7 +71,7 @@ def replay(
         if rule is None:
             warn("warning: loads flow here, and are played under closest open location; see --rule")
         played = replay_rule(
-            warehouse, layout, records, rule or CLOSEST_OPEN, fork_s, hold_s, say=warn
+            warehouse, layout, records, rule or CLOSEST_OPEN_NAME, fork_s, hold_s, say=warn
         )
     else:
         if rule:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from kinematics.arrays import Flags, Floats, Ints
-from kinematics.simulation.flow import DAY, NOWHERE, Flow
+from kinematics.orders import DAY
+from kinematics.simulation.flow import NOWHERE, Flow
 from kinematics.simulation.pairing import UNNAMED, Loads, Log, Paired, pair_receipts, pair_returns
 from kinematics.simulation.placing import Trace
 from slotwise.errors import bad_input, warn

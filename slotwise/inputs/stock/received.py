@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from kinematics.arrays import Floats
+from kinematics.orders import DAY
 from slotwise.tables.cells import text_of
 from slotwise.tables.dates import ORDERS, is_placeholder, moment_of
-from slotwise.tables.moments import DAY_SECONDS
 from slotwise.tables.numbers import is_nothing
 from slotwise.tables.table import Table
 
@@ -50,4 +50,4 @@ def _orders_to_try(cells: list[Any], given: str | None) -> list[str]:
 
 def _unix_seconds(cell: Any, order: str) -> float:
     moment = moment_of(cell, order)
-    return math.nan if moment is None else (moment.day - _UNIX_DAY) * DAY_SECONDS + moment.seconds
+    return math.nan if moment is None else (moment.day - _UNIX_DAY) * DAY + moment.seconds

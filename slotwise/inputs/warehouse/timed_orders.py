@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from kinematics.orders import DAYS_A_MONTH
+from kinematics.orders import DAY, DAYS_A_MONTH
 from slotwise.errors import bad_input
 from slotwise.inputs.demand.records import read_records
 from slotwise.inputs.demand.usage import Records
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
-
-_DAY = 86_400  # seconds
 
 
 def timed_records(
@@ -51,7 +49,7 @@ def split_by_time(
         )
     border = int(borders[np.abs(borders - (1 - share) * len(records.seconds)).argmin()])
     days = records.months * DAYS_A_MONTH
-    earlier_days = float(np.clip(records.seconds[border] / _DAY, 1e-3 * days, 0.999 * days))
+    earlier_days = float(np.clip(records.seconds[border] / DAY, 1e-3 * days, 0.999 * days))
     later_days = days - earlier_days
     earlier = replace(records.rows(slice(border)), months=earlier_days / DAYS_A_MONTH)
     later = replace(records.rows(slice(border, None)), months=later_days / DAYS_A_MONTH)

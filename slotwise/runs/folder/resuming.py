@@ -118,12 +118,30 @@ def find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed 
     return None
 
 
-def next_checkpoint_due(given: SearchOptions, started: float) -> float:
-    """When to save again, after a checkpoint whose writing `started` then and has just ended."""
-    now = time.monotonic()
-    is_given = "checkpoint_interval" in given.model_fields_set
-    least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
-    return now + max(given.checkpoint_interval, least)
+class CheckpointClock:
+    """Says when a run's next checkpoint is due. The first is due at once."""
+
+    def __init__(self, given: SearchOptions, observer: Observer) -> None:
+        self._given = given
+        self._observer = observer
+        self._due = 0.0
+
+    def make_due(self) -> None:
+        self._due = 0.0
+
+    def if_due(self, save: Callable[[], None]) -> None:
+        """Calls `save` if it is time. The run goes on if that fails: room may yet be made for the result."""
+        started = time.monotonic()
+        if started < self._due:
+            return
+        try:
+            save()
+        except RunError as error:
+            self._observer.trouble(f"no checkpoint was saved: {error}")
+        now = time.monotonic()
+        is_given = "checkpoint_interval" in self._given.model_fields_set
+        least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
+        self._due = now + max(self._given.checkpoint_interval, least)
 
 
 class Checkpointer:
@@ -144,7 +162,7 @@ class Checkpointer:
         inputs = resumed.checkpoint.inputs if resumed else {}
         self._forecast = {FORECAST: inputs[FORECAST]} if FORECAST in inputs else {}
         self.scores = dict(resumed.checkpoint.folds) if resumed else {}
-        self._due = 0.0
+        self._clock = CheckpointClock(request.given, observer)
         listed = request.warehouse.description.search.current
         earlier = resumed.checkpoint if resumed else None
         self._options = stored_options(request.given, listed, earlier)
@@ -168,7 +186,7 @@ class Checkpointer:
         earlier = self._forecast
         is_made = request.options.forecast == "auto"
         self._forecast = forecast_print(request.warehouse.usage.demand) if is_made else {}
-        self._due = 0.0
+        self._clock.make_due()
         if self._state and earlier != self._forecast:
             self._observer.note(
                 "The back-tests chose another forecast, so the search starts again."
@@ -177,18 +195,9 @@ class Checkpointer:
         return self._state
 
     def save_if_due(self, state: Callable[[], State | None]) -> None:
-        """Saves what `state` returns, if a checkpoint is due.
-
-        The search goes on if this fails: room may yet be made for the result.
-        """
-        started = time.monotonic()
-        if not self._output or started < self._due:
-            return
-        try:
-            self._save(self._output, state())
-        except RunError as error:
-            self._observer.trouble(f"no checkpoint was saved: {error}")
-        self._due = next_checkpoint_due(self._request.given, started)
+        """Saves what `state` returns, if a checkpoint is due."""
+        if output := self._output:
+            self._clock.if_due(lambda: self._save(output, state()))
 
     def finish(self, run: FinishedRun) -> None:
         """Writes the results and then a checkpoint, which says whether they are final.

@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 
-from slotwise.errors import bad_input, some_of, warn
+from slotwise.errors import InputError, bad_input, some_of, warn
 from slotwise.runs.finishing import FinishedRun
 from slotwise.runs.folder.checkpoints import saved_checkpoints
 from slotwise.runs.folder.run_files import (
@@ -35,20 +35,35 @@ REPLACED = "replaced"
 
 def check_folder(output: Output, request: RunRequest, force: bool) -> None:
     """Refuses a folder that the run may not write. `force` lets it overwrite an earlier run."""
-    folder = output.folder
+    present = files_present(output.folder, NAMES)
+    check_only_runs_files(output, inputs_in(output, request))
+    if not force:
+        refuse_overwriting(output, present)
+
+
+def files_present(folder: Path, names: Sequence[str]) -> list[str]:
+    """Those of a run's file `names` that are there. Refuses a folder in the place of one."""
     finish_writing(folder, SUMMARY)
-    present = [name for name in NAMES if os.path.lexists(folder / name)]
+    present = [name for name in names if os.path.lexists(folder / name)]
     for name in present:
         if (folder / name).is_dir():
             raise bad_input(folder / name, None, "is a folder, where the run needs a file")
-    check_only_runs_files(output, inputs_in(output, request))
-    if force:
-        return
-    if saved_checkpoints(folder):
+    return present
+
+
+def refuse_overwriting(output: Output, present: Sequence[str]) -> None:
+    """Refuses a folder that has checkpoints, or any files `present`."""
+    if saved_checkpoints(output.folder):
         raise bad_input(output, None, "already holds a run; add --resume, or --force to overwrite")
     if present:
         what = "a run" if SUMMARY in present else some_of(present)
         raise bad_input(output, None, f"already holds {what}; add --force to overwrite")
+
+
+def overwritten_input(file: Output) -> InputError:
+    return bad_input(
+        file, None, "is an input, and the run would overwrite it; choose another --out"
+    )
 
 
 def inputs_in(output: Output, request: RunRequest) -> list[str]:
@@ -66,8 +81,7 @@ def check_only_runs_files(output: Output, inputs: Sequence[str]) -> None:
     holds_run = (output.folder / SUMMARY).exists()
     file = output.folder / WAREHOUSE
     if inputs and not holds_run:
-        cause = "is an input, and the run would overwrite it; choose another --out"
-        raise bad_input(output.inside(inputs[0]), None, cause)
+        raise overwritten_input(output.inside(inputs[0]))
     if file.is_file() and not _was_written_by_a_run(file):
         cause = (
             "is a warehouse file of your own, and the run would overwrite it; choose another --out"

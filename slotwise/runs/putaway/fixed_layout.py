@@ -6,9 +6,10 @@ import numpy as np
 
 from islands.pools.pool import Pool
 from kinematics.arrays import Ints
+from kinematics.orders import DAY
 from kinematics.service import copies_in, nearest_first
 from kinematics.simulation.carrying import carrying_of
-from kinematics.simulation.flow import DAY, NOWHERE, Flow
+from kinematics.simulation.flow import NOWHERE, Flow
 from kinematics.simulation.placing import Trace
 from slotwise.errors import collecting_warnings
 from slotwise.inputs.settings.search_options import IN_MEMORY, SearchOptions

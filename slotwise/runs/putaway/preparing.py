@@ -3,8 +3,8 @@
 import numpy as np
 
 from kinematics.arrays import Floats, Ints
-from kinematics.orders import DAYS_A_MONTH
-from kinematics.simulation.flow import DAY, NOWHERE, Stretch
+from kinematics.orders import DAY, DAYS_A_MONTH
+from kinematics.simulation.flow import NOWHERE, Stretch
 from kinematics.simulation.pairing import Loads, Log
 from kinematics.simulation.placing import place_loads
 from kinematics.simulation.rule import one_zone

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from islands.methods.putaway import RuleSearch
-from kinematics.simulation.flow import DAY
+from kinematics.orders import DAY
 from slotwise.errors import bad_input
 from slotwise.inputs.demand.usage import Records
 from slotwise.inputs.flow import movements

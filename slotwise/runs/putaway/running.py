@@ -23,9 +23,10 @@ from slotwise.runs.folder.resuming import Resumed, find_checkpoint
 from slotwise.runs.optimization import raise_any
 from slotwise.runs.pools import pool_of
 from slotwise.runs.putaway.backtesting import run_backtests
+from slotwise.runs.putaway.checkpoints import RuleCheckpointer
 from slotwise.runs.putaway.finishing import FinishedRule, finish_rule
 from slotwise.runs.putaway.fixed_layout import fixed_layout, has_fixed_layout
-from slotwise.runs.putaway.folder import RuleCheckpointer, check_folder, write_rule
+from slotwise.runs.putaway.folder import check_folder, write_rule
 from slotwise.runs.putaway.preparing import request_for
 from slotwise.runs.putaway.request import PutawayRequest, read_inputs
 from slotwise.runs.searching import run_until_stopped

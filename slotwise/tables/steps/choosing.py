@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinematics.arrays import Flags
+from kinematics.orders import DAY
 from slotwise.errors import bad_input, suggestion
 from slotwise.tables.cells import folded_code, text_of
 from slotwise.tables.dates import ORDERS, is_placeholder, moment_of
@@ -20,7 +21,6 @@ _SIGN = re.compile(r"!=|<=|>=|[=<>]")
 _QUOTED = r"""(?P<quote>["'])(?P<inside>(?:(?!(?P=quote)).|(?P=quote){2})*)(?P=quote)"""
 _VALUE = re.compile(rf"\s*(?:{_QUOTED}\s*|(?P<bare>[^,]*))(?:(?P<comma>,)|$)", re.DOTALL)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_DAY_SECONDS = 86_400
 
 
 class Condition(NamedTuple):
@@ -172,4 +172,4 @@ def _moment(cell: Any, order: str, with_clock: bool) -> float:
     moment = moment_of(cell, order)
     if moment is None:
         return math.nan
-    return moment.day * _DAY_SECONDS + (moment.seconds if with_clock else 0.0)
+    return moment.day * DAY + (moment.seconds if with_clock else 0.0)

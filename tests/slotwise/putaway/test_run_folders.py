@@ -10,7 +10,7 @@ from kinematics.equipment.grid import SlotGrid
 from slotwise import InputError
 from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs.context import RunContext
-from slotwise.runs.putaway.folder import input_files
+from slotwise.runs.putaway.job_inputs import input_files
 from slotwise.runs.putaway.request import read_inputs
 from slotwise.runs.putaway.running import find_rule
 from slotwise.studies.reporting import rewrite

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import Flags, Floats, Ints
-from kinematics.orders import DAYS_A_MONTH
+from kinematics.orders import DAY, DAYS_A_MONTH
 from slotwise.errors import bad_input
 from slotwise.inputs.demand.dates.coverage import covered_days
 from slotwise.inputs.demand.rows import Rows
@@ -45,7 +45,7 @@ class Period(NamedTuple):
     def extended(self, first: datetime.date, last: datetime.date) -> "Period":
         """The same dates, in a period that starts no later and ends no sooner."""
         shift = (self.first - first).days
-        seconds = [own + 86400 * shift for own in self.seconds]
+        seconds = [own + DAY * shift for own in self.seconds]
         return Period(first, last, self.within, seconds, [own + shift for own in self.day])
 
 
@@ -160,9 +160,7 @@ def _period(reading: _Reading, section: DemandSection) -> Period | None:
         first=datetime.date.fromordinal(int(first)),
         last=datetime.date.fromordinal(int(last)),
         within=within,
-        seconds=[
-            (own - first) * 86400 + clock for own, clock in zip(ordinals, clocks, strict=True)
-        ],
+        seconds=[(own - first) * DAY + clock for own, clock in zip(ordinals, clocks, strict=True)],
         day=[(own - first).astype(np.int32) for own in ordinals],
     )
 
