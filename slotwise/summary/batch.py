@@ -1,13 +1,15 @@
 """One warehouse of a batch: a row of `batch.parquet`, and of what `batch --json` prints."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import pyarrow as pa
 from pydantic import BaseModel, ConfigDict
 
-from slotwise.summary.putaway import PutawaySummary
 from slotwise.summary.run import Summary
 from slotwise.summary.saving import Against, Orders
+
+if TYPE_CHECKING:
+    from slotwise.summary.putaway import PutawaySummary
 
 Status = Literal["pending", "running", "done", "failed", "interrupted"]
 
@@ -39,7 +41,7 @@ class BatchRow(BaseModel):
     advice: str | None = None
     saving_leg_percent: float | None = None
 
-    def take_rule(self, summary: PutawaySummary) -> None:
+    def take_rule(self, summary: "PutawaySummary") -> None:
         self.warnings = " ".join(summary.warnings) or None
         self.stop_reason = summary.stop_reason
         self.elapsed_s = summary.elapsed_s

@@ -35,7 +35,7 @@ def putaway(
     """Find a put-away rule for a store whose loads do not return to their own slots."""
     signals = Signals()
     from slotwise.cli.loading import load_aloud
-    from slotwise.cli.printing import print_rule
+    from slotwise.cli.printing_flows import print_rule
     from slotwise.console.progress import run_context
     from slotwise.console.terminal import print_summary_json
     from slotwise.runs.putaway.running import find_rule

@@ -36,7 +36,7 @@ def replay(
     **flags: Any,
 ) -> None:
     """Play an order log through the cranes, with empty runs, queues and shortages."""
-    from slotwise.cli.printing import print_replay
+    from slotwise.cli.printing_flows import print_replay
     from slotwise.console.terminal import print_json, warn
     from slotwise.inputs.demand.records import find_files
     from slotwise.inputs.warehouse.reading import read_warehouse
