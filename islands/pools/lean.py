@@ -1,8 +1,14 @@
 """A quicker start for processes that run nothing but Slotwise."""
 
+import ctypes
 import gc
 import os
 import sys
+
+# From glibc's malloc.h.
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
+_MOST_REUSED_BYTES = 2**24
 
 
 class _WithoutExtras:
@@ -18,7 +24,7 @@ class _WithoutExtras:
 
 
 def start_lean() -> None:
-    """Spares this process needless imports and garbage collection.
+    """Spares this process needless imports, garbage collection and page faults.
 
     Call it before importing numba.
     """
@@ -28,3 +34,11 @@ def start_lean() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
     sys.meta_path.insert(0, _WithoutExtras())
+    _reuse_freed_memory()
+
+
+def _reuse_freed_memory() -> None:
+    """glibc would hand NumPy's temporary arrays back to the system, and fault the next ones in again."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, _MOST_REUSED_BYTES)
+        mallopt(_M_TRIM_THRESHOLD, 2 * _MOST_REUSED_BYTES)
