@@ -72,13 +72,15 @@ def _row(name: str, other_tree: Path, seeds: int) -> tuple[str, ...]:
     theirs = runs[other_tree]
     our_seconds = statistics.median(run.seconds for run in ours)
     their_seconds = statistics.median(run.seconds for run in theirs)
+    # Two runs of a pair follow each other, so a change in the machine's speed mostly cancels.
+    ratios = [our.seconds / their.seconds for our, their in zip(ours, theirs, strict=True)]
     return (
         name,
         _likeness("layout.csv", ours, theirs),
         _likeness("moves.csv", ours, theirs),
         f"{our_seconds:.2f}",
         f"{their_seconds:.2f}",
-        f"{our_seconds / their_seconds:.3f}",
+        f"{statistics.median(ratios):.3f}",
     )
 
 
