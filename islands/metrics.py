@@ -4,6 +4,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from prometheus_client import CollectorRegistry
@@ -43,19 +44,24 @@ _BY_ISLAND = {
 _EPOCHS = "epoch_duration_seconds"
 
 # By name: the label values after `warehouse`, and the sample.
-_Samples = dict[str, list[tuple[list[str], float]]]
+Samples = dict[str, list[tuple[list[str], float]]]
+
+
+class BatchCounts(NamedTuple):
+    warehouses: Mapping[str, int]  # by status
+    workers: Mapping[str, int]  # by state: busy or idle
 
 
 class Metrics(Collector):
     """The collector for the searches of one run or one batch, with a registry of its own.
 
-    `batch_counts` gives the number of a batch's warehouses that have each status.
+    `batch_counts` says how a batch stands.
     """
 
-    def __init__(self, batch_counts: Callable[[], Mapping[str, int]] | None = None) -> None:
+    def __init__(self, batch_counts: Callable[[], BatchCounts] | None = None) -> None:
         self._running: dict[str, Search] = {}
-        self._ended: dict[str, _Samples] = {}
-        self._figures: dict[str, _Samples] = defaultdict(dict)
+        self._ended: dict[str, Samples] = {}
+        self._figures: dict[str, Samples] = defaultdict(dict)
         self._batch_counts = batch_counts
         self._started = time.time()
         self._lock = threading.Lock()
@@ -75,10 +81,23 @@ class Metrics(Collector):
         with self._lock:
             self._figures[warehouse] |= {name: [([], value)] for name, value in figures.items()}
 
+    def samples_of(self, warehouse: str) -> Samples:
+        """All that is known of a warehouse now, as plain data for `take` in another process."""
+        with self._lock:
+            search = self._running.get(warehouse)
+            searched = _samples(search, running=True) if search else self._ended.get(warehouse, {})
+            return self._figures.get(warehouse, {}) | searched
+
+    def take(self, warehouse: str, samples: Samples) -> None:
+        """Reports these samples for a warehouse that runs elsewhere, in place of any earlier ones."""
+        with self._lock:
+            self._figures[warehouse] = dict(samples)
+
     def end(self, warehouse: str) -> None:
         """Keeps the last values, and lets go of the search and its tables."""
         with self._lock:
-            self._figures.get(warehouse, {}).pop("running", None)
+            if "running" in self._figures.get(warehouse, {}):
+                self._figures[warehouse]["running"] = [([], 0.0)]
             if search := self._running.pop(warehouse, None):
                 self._ended[warehouse] = _samples(search, running=False)
 
@@ -99,25 +118,32 @@ class Metrics(Collector):
                     family.add_metric([warehouse, *island], value)
             yield family
         epochs = SummaryMetricFamily(f"slotwise_{_EPOCHS}", "Time in epochs.", labels=["warehouse"])
-        for warehouse, samples in searches.items():
-            (_, count), (_, seconds) = samples[_EPOCHS]
-            epochs.add_metric([warehouse], int(count), seconds)
+        for warehouse, samples in warehouses.items():
+            if _EPOCHS in samples:
+                (_, count), (_, seconds) = samples[_EPOCHS]
+                epochs.add_metric([warehouse], int(count), seconds)
         yield epochs
         if self._batch_counts:
             text = "Warehouses of the batch, by status."
+            counts = self._batch_counts()
             batch = GaugeMetricFamily("slotwise_batch_warehouses", text, labels=["status"])
-            for status, count in self._batch_counts().items():
+            for status, count in counts.warehouses.items():
                 batch.add_metric([status], count)
             yield batch
+            text = "Workers that the batch has, by whether they have a warehouse."
+            workers = GaugeMetricFamily("slotwise_batch_workers", text, labels=["state"])
+            for state, count in counts.workers.items():
+                workers.add_metric([state], count)
+            yield workers
             text = "When the batch began."
             yield GaugeMetricFamily("slotwise_batch_start_timestamp_seconds", text, self._started)
 
 
-def _samples(search: Search, running: bool) -> _Samples:
+def _samples(search: Search, running: bool) -> Samples:
     """The present values of one search's metrics."""
     state = search.state
     effort = search.effort
-    samples: _Samples = defaultdict(list)
+    samples: Samples = defaultdict(list)
     objective = getattr(search.method, "objective", None)
     busiest = objective is not None and objective.busiest is not None
     whole: dict[str, float | None] = {

@@ -12,7 +12,7 @@ from typing import Any, get_args
 from prometheus_client import generate_latest
 
 from islands.methods.warmup import ensure_compiled
-from islands.metrics import Metrics
+from islands.metrics import BatchCounts, Metrics
 from islands.pools.pool import POLL_SECONDS, Pool
 from islands.search import Search
 from islands.stop import Halted, Stop
@@ -128,6 +128,7 @@ class _Batch:
         self._output = output
         self._force = force
         self._context = context
+        self._pool: Pool | None = None
         self._lock = threading.Lock()
         self._changed = threading.Event()
         folders = folder_names(entry.name for entry in entries)
@@ -135,13 +136,14 @@ class _Batch:
             BatchRow(name=entry.name, folder=folder, file=entry.file)
             for entry, folder in zip(entries, folders, strict=True)
         ]
-        self.metrics = Metrics(self._counts)
+        self.metrics = Metrics(lambda: BatchCounts(self._counts(), self._workers()))
 
     def run(self, pool: Pool, spare: bool) -> None:
         """Runs the warehouses, as many at a time as the pool has workers.
 
         With `spare` one more runs, to keep the workers busy while another is loaded or saved.
         """
+        self._pool = pool
         self._save()
         self._prepare(pool)
         waiting = list(zip(self._entries, self.rows, strict=True))
@@ -162,6 +164,7 @@ class _Batch:
                     self._save()
         for thread in threads:
             thread.join()
+        self._pool = None
         self._save()
 
     def _prepare(self, pool: Pool) -> None:
@@ -176,6 +179,11 @@ class _Batch:
         """The number of warehouses with each status."""
         statuses = [row.status for row in self.rows]
         return {status: statuses.count(status) for status in get_args(Status)}
+
+    def _workers(self) -> dict[str, int]:
+        workers = self._pool.workers if self._pool else 0
+        busy = min(workers, self._counts()["running"])
+        return {"busy": busy, "idle": workers - busy}
 
     def _run_entry(self, entry: Entry, row: BatchRow, pool: Pool) -> None:
         """Optimizes one warehouse, and notes its figures or its error in `row`."""
