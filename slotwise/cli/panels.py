@@ -10,7 +10,7 @@ PANELS = {
     "Today's stock": ("current", "max_moves", "max_cycle", "copies"),
     "When to stop": ("gap", "time_limit", "generations"),
     "Where to run": ("address", "workers", "worker_timeout", "resume", "checkpoint_interval"),
-    "Monitoring": ("metrics_port", "metrics_host", "pushgateway"),
+    "Monitoring": ("metrics_port", "metrics_host", "metrics_wait", "pushgateway"),
     "The search": (
         "method", "rule_search", "seed", "operators", "islands", "population", "topology", "migration_interval",
         "migrants",

@@ -88,12 +88,18 @@ def finish_run(
 
 
 def figures_of(summary: Summary) -> dict[str, float]:
-    """The metrics that only a finished run has, by name."""
-    figures = {}
+    """The metrics of a finished run's saved layout, by name."""
+    figures = {"travel_seconds": summary.travel_s}
+    if summary.lower_bound_s is not None:
+        figures["lower_bound_seconds"] = summary.lower_bound_s
+    if summary.gap_percent is not None:
+        figures["gap_ratio"] = summary.gap_percent / 100
     if summary.crane_time:
         figures["busiest_crane_seconds"] = summary.crane_time.busiest
     if summary.expected:
         figures["expected_saving_ratio"] = summary.expected.saving_percent / 100
+        figures["expected_saving_low_ratio"] = summary.expected.low_percent / 100
+        figures["expected_saving_high_ratio"] = summary.expected.high_percent / 100
     return figures
 
 

@@ -39,25 +39,26 @@ def optimize(
         request, resumed = read_start(warehouse, given, today, output, force, observer)
         saver = Checkpointer(output, request, resumed, observer)
 
-        with monitoring.serving(metrics, given, observer), pool_of_run(request, context) as pool:
-            request, forecast = _with_forecast(request, context, pool, metrics, saver)
-            state = saver.start_search(request)
-            failure = forecast.failure if forecast else None
-            ended = search_layout(
-                request,
-                context,
-                pool,
-                metrics,
-                resumed=state,
-                keep=saver.save_if_due,
-                failure=failure,
-            )
+        with monitoring.serving(metrics, given, observer, context.interrupted):
+            with pool_of_run(request, context) as pool:
+                request, forecast = _with_forecast(request, context, pool, metrics, saver)
+                state = saver.start_search(request)
+                failure = forecast.failure if forecast else None
+                ended = search_layout(
+                    request,
+                    context,
+                    pool,
+                    metrics,
+                    resumed=state,
+                    keep=saver.save_if_due,
+                    failure=failure,
+                )
 
-        run = finish_run(request, forecast, ended, metrics, warnings)
+            run = finish_run(request, forecast, ended, metrics, warnings)
 
-        saver.finish(run)
-        monitoring.push(metrics, {"warehouse": warehouse.name}, given, observer)
-    raise_any(ended.failure, output, "layout")
+            saver.finish(run)
+            monitoring.push(metrics, {"warehouse": warehouse.name}, given, observer)
+            raise_any(ended.failure, output, "layout")
     return run
 
 

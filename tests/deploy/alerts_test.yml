@@ -11,6 +11,9 @@ tests:
       - { series: 'slotwise_running{warehouse="busy"}', values: 1x10 }
       - { series: 'slotwise_last_progress_timestamp_seconds{warehouse="ended"}', values: 0x10 }
       - { series: 'slotwise_running{warehouse="ended"}', values: 0x10 }
+      # A failed scrape marks the series of a killed run as stale.
+      - { series: 'slotwise_last_progress_timestamp_seconds{warehouse="killed"}', values: 0 0 0 stale }
+      - { series: 'slotwise_running{warehouse="killed"}', values: 1 1 1 stale }
     alert_rule_test:
       - { eval_time: 3m, alertname: SlotwiseRunStalled, exp_alerts: [] }
       - eval_time: 6m

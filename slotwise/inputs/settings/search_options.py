@@ -19,7 +19,7 @@ STOP_OPTIONS = frozenset({"generations", "time_limit", "gap"})
 # These say where and how a run took place, not what it was.
 LOCAL_OPTIONS = frozenset({
     "address", "workers", "worker_timeout", "resume", "checkpoint_interval", "metrics_port",
-    "metrics_host", "pushgateway",
+    "metrics_host", "metrics_wait", "pushgateway",
 })  # fmt: skip
 # Beside the local ones, these have a meaning for `putaway`.
 PUTAWAY_OPTIONS = frozenset({
@@ -147,6 +147,12 @@ class SearchOptions(Section):
         None, "Serve Prometheus metrics on this port.", ge=0, lt=2**16
     )
     metrics_host: str = _option("127.0.0.1", "The address to serve them on.", min_length=1)
+    metrics_wait: float | None = _option(
+        None,
+        "The most seconds to wait for the final metrics to be scraped. Default: two scrape intervals, or 20.",
+        ge=0,
+        le=1e6,
+    )
     pushgateway: str | None = _option(None, "Send the final metrics to this URL.", min_length=1)
 
     population: int | None = _option(

@@ -1,6 +1,7 @@
 """From a warehouse whose loads flow to a back-tested put-away rule."""
 
 import contextlib
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -39,6 +40,8 @@ from strategies.putaway.trials import trials_before
 # Under a time limit the search gets only this share of what is left. Each back-test repeats it
 # twice, once with hindsight, and one more share is for the scoring.
 _SEARCHS_SHARE_OF_TIME = 1 / (1 + 2 * FOLDS + 1)
+# The values of the metric `putaway_advice`.
+_ADVICE_CODES = {"change the rule": 1.0, "change nothing": 0.0, "untested": -1.0}
 
 
 def find_rule(
@@ -74,41 +77,48 @@ def find_rule(
         calls = max(method.archipelago.islands, FOLDS)
         table_bytes = 2 * sum(array.nbytes for array in history.flow)
 
-        with (
-            monitoring.serving(metrics, given, observer),
-            pool_of(request.options, calls, table_bytes, context) as pool,
-        ):
-            reason, failure = _search(request, search, context, pool, metrics, saver)
-            folds: list[Fold] = []
-            if search.state.generation and reason in ("generations", "time_limit"):
-                folds, cut_short, failure = _backtest(
-                    request, search, context, pool, metrics, saver
-                )
-                reason = cut_short or reason
-            run = finish_rule(request, search, stays, folds, reason)
-            if folds and has_fixed_layout(request):
-                run = _with_fixed_layout(run, folds[-1], context, pool)
-            summary = run.summary.with_fields(elapsed_s=round(context.elapsed(), 3))
-            run = replace(run, summary=summary)
-            metrics.end(warehouse.name)
-            metrics.note(warehouse.name, figures_of(summary))
+        with monitoring.serving(metrics, given, observer, context.interrupted):
+            with pool_of(request.options, calls, table_bytes, context) as pool:
+                reason, failure = _search(request, search, context, pool, metrics, saver)
+                folds: list[Fold] = []
+                if search.state.generation and reason in ("generations", "time_limit"):
+                    folds, cut_short, failure = _backtest(
+                        request, search, context, pool, metrics, saver
+                    )
+                    reason = cut_short or reason
+                run = finish_rule(request, search, stays, folds, reason)
+                if folds and has_fixed_layout(request):
+                    run = _with_fixed_layout(run, folds[-1], context, pool)
+                summary = run.summary.with_fields(elapsed_s=round(context.elapsed(), 3))
+                run = replace(run, summary=summary)
+                metrics.end(warehouse.name)
+                metrics.note(warehouse.name, figures_of(summary))
 
-        try:
-            if output:
-                write_rule(output, run, generate_latest(metrics.registry))
-        finally:
-            saver.save(search.resumable(), finished=reason == "generations")
-        monitoring.push(metrics, {"warehouse": warehouse.name}, given, observer)
-    raise_any(failure, output, "rule")
+            try:
+                if output:
+                    write_rule(output, run, generate_latest(metrics.registry))
+            finally:
+                saver.save(search.resumable(), finished=reason == "generations")
+            monitoring.push(metrics, {"warehouse": warehouse.name}, given, observer)
+            raise_any(failure, output, "rule")
     return run
 
 
 def figures_of(summary: PutawaySummary) -> dict[str, float]:
     """The metrics that only a finished run has, by name."""
-    if summary.expected is None:
-        return {}
+    figures = {"putaway_advice": _ADVICE_CODES[summary.advice]}
+    expected = summary.expected
+    if expected is None:
+        return figures
     advised = summary.rules[OURS if summary.advice == "change the rule" else CLOSEST_OPEN]
-    figures = {"expected_saving_ratio": summary.expected.saving_percent / 100}
+    figures |= {
+        "expected_saving_ratio": expected.saving_percent / 100,
+        "expected_saving_low_ratio": expected.low_percent / 100,
+        "expected_saving_high_ratio": expected.high_percent / 100,
+        "putaway_mean_leg_seconds": summary.rules[OURS].mean_leg_s,
+        "putaway_closest_open_mean_leg_seconds": summary.rules[CLOSEST_OPEN].mean_leg_s,
+        "putaway_saved_carrying_seconds": expected.carrying_s_a_month,
+    }
     if summary.workload:
         figures["busiest_crane_seconds"] = advised.busiest_s_a_month
     return figures
@@ -194,7 +204,11 @@ def _backtest(
     done = saver.folds_for(generations)
 
     def on_progress(count: int, planned: int) -> None:
-        figures = {"backtests_done": float(count), "backtests_planned": float(planned)}
+        figures = {
+            "backtests_done": float(count),
+            "backtests_planned": float(planned),
+            "last_progress_timestamp_seconds": time.time(),
+        }
         metrics.note(request.warehouse.name, figures)
         context.on_figures(figures)
         context.observer.backtest(count, planned)
