@@ -30,6 +30,7 @@ test-versions: test-floors test-newest
 test-floors:
 	$(PYTHON) -m venv --clear $(VENV)-floors
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > $(VENV)-floors/floors.txt
+	sed -n 's/^ *"""ray\[default\]>=\([0-9.]*\),.*/ray==\1/p' pyproject.toml >> $(VENV)-floors/floors.txt
 	$(VENV)-floors/bin/python -m pip install --quiet --constraint $(VENV)-floors/floors.txt --editable '.[test]'
 	$(VENV)-floors/bin/python $(PYTEST)
 

@@ -1,15 +1,32 @@
 """The settings under which a Ray that we start listens on, and talks to, loopback alone."""
 
 import os
+import re
 import secrets
 import site
 import tempfile
 from pathlib import Path
 
+from islands.pools.pool import PoolError
 from kinematics.compiled.cache import cache_root
 
 # Ray adds about 75 bytes to its folder's path, and a socket's path may have 107.
 _LONGEST_TEMP_PATH = 16
+# The first and the last minor version in which these settings were checked. pyproject.toml has the same.
+OLDEST_RAY = (2, 52)
+NEWEST_RAY = (2, 61)
+
+
+def check_version(version: str) -> None:
+    """Refuses a version of Ray that these settings may not keep off the network."""
+    minor = tuple(int(number) for number in re.findall(r"\d+", version)[:2])
+    if not OLDEST_RAY <= minor <= NEWEST_RAY:
+        oldest = ".".join(map(str, OLDEST_RAY))
+        newest = ".".join(map(str, NEWEST_RAY))
+        raise PoolError(
+            f"Ray {version} is installed, and Slotwise starts only {oldest} to {newest}, "
+            "which it is known to keep off the network"
+        )
 
 
 def private_folder() -> Path:

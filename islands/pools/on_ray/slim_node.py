@@ -1,18 +1,20 @@
 """Starts an embedded Ray without the services that nobody would use.
 
 Each is a Python process that imports Ray, and together they make up half of its start.
-`ray.init` has no option against them, so this reaches into the pinned minor version.
+`ray.init` has no option against them, so this reaches into Ray, and refuses a version that
+it was not checked with.
 """
 
 from pathlib import Path
 
-from islands.pools.on_ray.private_ray import private_resources
+from islands.pools.on_ray.private_ray import check_version, private_resources
 
 
 def start_slim_node(cores: int, store_bytes: int, folder: Path) -> None:
     """Starts the node. Only for a process of our own, under the private environment: Ray stays changed."""
     import ray
 
+    check_version(ray.__version__)
     _drop_idle_services()
     ray.init(
         address="local",
