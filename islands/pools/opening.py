@@ -37,7 +37,7 @@ def open_pool(
         from islands.pools.on_ray.ray_pool import RayPool
 
         # Actors that wait for a core make an autoscaler add nodes.
-        return RayPool(workers, timeout)
+        return RayPool(workers, timeout, say)
     if not has_ray() and address != "local":
         raise PoolError(f"{address} cannot be used, as {NO_RAY}")
     if not has_ray():
@@ -48,7 +48,7 @@ def open_pool(
     elif address != "auto":
         _check_listening(address)
         _check_on_a_node(address)
-    start_ray = functools.partial(GatewayPool, address, workers, timeout, table_bytes)
+    start_ray = functools.partial(GatewayPool, address, workers, timeout, table_bytes, say)
     return HeadStart(workers, start_ray, ray_after, say) if address == "local" else start_ray()
 
 

@@ -45,6 +45,13 @@ class Reply(NamedTuple):
     sent_bytes: int = 0  # between the driver and the worker, both ways
 
 
+class Wait(NamedTuple):
+    """For how long a pool has had no worker, for lack of a free core, and why."""
+
+    seconds: float
+    cause: str
+
+
 class Pool(ABC):
     """Workers that run calls on a shared value, such as a method.
 
@@ -69,6 +76,10 @@ class Pool(ABC):
     @abstractmethod
     def submit(self, key: int, call: Call) -> Future[Reply]: ...
 
+    def submit_all(self, key: int, calls: Sequence[Call]) -> list[Future[Reply]]:
+        """Submits the calls of one step, which a pool may then send in bundles."""
+        return [self.submit(key, call) for call in calls]
+
     @abstractmethod
     def close(self) -> None: ...
 
@@ -80,6 +91,10 @@ class Pool(ABC):
         future: Future[Reply] = Future()
         future.set_result(Reply(held))
         return future
+
+    def wait_for_cores(self) -> Wait | None:
+        """The pool's wait so far, if it has had one."""
+        return None
 
     def await_idle(self) -> None:  # noqa: B027
         """After `close`: returns once no thread of this process works on a dropped call."""
@@ -104,11 +119,12 @@ class Pool(ABC):
 class InlinePool(Pool):
     """A pool of threads in this process, so that the caller can stop waiting.
 
-    Kernels release the GIL.
+    Kernels release the GIL. `on_ray` says that this process is itself a worker of Ray.
     """
 
-    def __init__(self, workers: int = 1) -> None:
+    def __init__(self, workers: int = 1, on_ray: bool = False) -> None:
         self.workers = workers
+        self._on_ray = on_ray
         self._shared: dict[int, Any] = {}
         self._calls: queue.SimpleQueue[tuple[int, Call, Future[Reply]] | None]
         self._calls = queue.SimpleQueue()
@@ -143,7 +159,9 @@ class InlinePool(Pool):
         for key, call, future in iter(self._calls.get, None):
             abandon_when(functools.partial(self._is_released, key))
             try:
-                future.set_result(Reply(call.function(self._shared[key], *call.arguments)))
+                value = call.function(self._shared[key], *call.arguments)
+                future.set_result(Reply(value, on_ray=self._on_ray))
+                del value
             except Exception as error:
                 future.set_exception(error)
 

@@ -1,19 +1,43 @@
 """What runs in a Ray worker."""
 
+import contextlib
 import importlib
 import pickle
+import queue
+import threading
+import time
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
+from islands.pools.errands import Courier
 from islands.pools.lean import start_lean
 from islands.pools.on_ray.remote import PackedCall
 
+# How long a visit to an errand waits for news.
+_VISIT_SECONDS = 0.5
+
+
+class Bundle(NamedTuple):
+    """Calls on one shared value, and what the actor must know for them."""
+
+    key: int
+    live_keys: Collection[int]  # those still in use
+    # To the shared value. They come only with the first calls on it, as each costs Ray some work.
+    references: list[Any] | None
+    calls: list[PackedCall]
+    sent: list[int]  # the held values that come with it, as the actor does not have them
+    forgotten: Collection[int]  # those that it has, and may drop
+
 
 class IslandHost:
-    """The actor that runs calls, for any number of islands. It keeps the shared values by key."""
+    """The actor that runs calls, for any number of islands. It keeps shared and held values at hand.
+
+    It also runs errands, one at a time, each in a thread.
+    """
 
     def __init__(self) -> None:
         self._shared: dict[int, Any] = {}
+        self._held: dict[int, Any] = {}
 
     def ready(self) -> None:
         """Prepares the process. Its return tells the pool that the actor has started."""
@@ -21,29 +45,61 @@ class IslandHost:
         # Importing numba takes a while, which should not fall on the first epoch.
         importlib.import_module("kinematics.evaluator")
 
-    def run(
-        self,
-        key: int,
-        live: Collection[int],
-        references: list[Any] | None,
-        call: PackedCall,
-        *held: bytes,
-    ) -> Any:
-        """Runs a call on the value shared under `key`, and returns its pickled result.
+    def run(self, bundle: Bundle, *sent: bytes) -> Any:
+        """Runs a bundle's calls. `sent` are the pickled held values that it names.
 
-        `live` are the keys still in use, and `held` the pickled values that the call needs. The
-        `references` to the shared value come only with the first call on it, as each costs Ray some
-        work. What the call holds is a second result, so it stays on this node and outlives this actor.
+        The first result is a pair: the calls' pickled values, and the seconds that they took. Each
+        value to hold is a further result, so that it stays on this node and outlives this actor.
         """
         import ray
 
-        self._shared = {known: self._shared[known] for known in self._shared if known in live}
-        if references is not None:
-            outline, *buffers = ray.get(references)
-            self._shared[key] = pickle.loads(outline, buffers=buffers)
-        unpacked = call.unpacked(dict(zip(call.needs, held, strict=True)))
-        value = unpacked.function(self._shared[key], *unpacked.arguments)
-        if call.holds is None:
-            return pickle.dumps(value, protocol=5)
-        kept, returned = value
-        return pickle.dumps(returned, protocol=5), pickle.dumps(kept, protocol=5)
+        self._shared = {key: self._shared[key] for key in self._shared.keys() & bundle.live_keys}
+        if bundle.references is not None:
+            outline, *buffers = ray.get(bundle.references)
+            self._shared[bundle.key] = pickle.loads(outline, buffers=buffers)
+        for number in bundle.forgotten:
+            del self._held[number]
+        self._held |= zip(bundle.sent, map(pickle.loads, sent), strict=True)
+        started = time.perf_counter()
+        values = []
+        kept = []
+        for packed in bundle.calls:
+            call = packed.unpacked(self._held)
+            value = call.function(self._shared[bundle.key], *call.arguments)
+            if packed.holds is not None:
+                self._held[packed.holds], value = value
+                kept.append(pickle.dumps(self._held[packed.holds], protocol=5))
+            values.append(pickle.dumps(value, protocol=5))
+        answer = (values, time.perf_counter() - started)
+        return (answer, *kept) if kept else answer
+
+    def begin(self, pickled: bytes) -> None:
+        """Starts an errand, from the pickle of its function and arguments."""
+        function, arguments = pickle.loads(pickled)
+        # Pairs of whether the errand has ended, and its pickled news or result, or its error.
+        outbox: queue.SimpleQueue[tuple[bool, Any]] = queue.SimpleQueue()
+        courier = Courier(lambda news: outbox.put((False, pickle.dumps(news, protocol=5))))
+
+        def run() -> None:
+            try:
+                outbox.put((True, pickle.dumps(function(courier, *arguments), protocol=5)))
+            except BaseException as error:
+                outbox.put((True, error))
+
+        self._outbox = outbox
+        self._courier = courier
+        threading.Thread(target=run, daemon=True).start()
+
+    def visit(self, words: set[str]) -> tuple[list[bytes], bytes | None]:
+        """Tells the errand these words. Returns its news since the last visit, and any result."""
+        self._courier.words = words
+        news = []
+        with contextlib.suppress(queue.Empty):
+            has_ended, content = self._outbox.get(timeout=_VISIT_SECONDS)
+            while not has_ended:
+                news.append(content)
+                has_ended, content = self._outbox.get_nowait()
+            if isinstance(content, BaseException):
+                raise RuntimeError(repr(content)) from content
+            return news, content
+        return news, None

@@ -10,6 +10,7 @@ import os
 import pickle
 import queue
 import shutil
+import signal
 import sys
 import threading
 from concurrent.futures import Future
@@ -22,8 +23,11 @@ from islands.pools.on_ray.slim_node import start_slim_node
 from islands.pools.pool import Reply
 from islands.pools.processes import adopt_orphans, end_descendants
 
-# The subjects of the messages that answer no request: how many workers are up, and why Ray failed.
+# The subjects of the messages that answer no request: how many workers are up, why none is, what
+# an errand has sent, and why Ray failed.
 WORKERS = "workers"
+SHORTAGE = "shortage"
+NEWS = "news"
 FAILED = "failed"
 
 
@@ -71,6 +75,8 @@ def main() -> None:
     threading.Thread(target=listen, daemon=True).start()
     try:
         _connect(address, int(workers), int(store_bytes), folder)
+        # Stopping a job signals all its processes, and the driver still needs its workers, to save.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
         _serve(channel, requests, int(workers), float(timeout))
     except BaseException as error:
         channel.send(FAILED, f"{type(error).__name__}: {error}")
@@ -93,7 +99,17 @@ def _serve(
     """Passes each request to a `RayPool`, and sends each answer back under the request's number."""
     from islands.pools.on_ray.ray_pool import RayPool
 
-    pool = RayPool(workers, timeout, functools.partial(channel.send, WORKERS))
+    class RelayingPool(RayPool):
+        def note_workers(self, count: int) -> None:
+            channel.send(WORKERS, count)
+
+        def note_shortage(self, text: str) -> None:
+            channel.send(SHORTAGE, text)
+
+    pool = RelayingPool(workers, timeout)
+
+    def pass_on(number: int, news: bytes) -> None:
+        channel.send(NEWS, (number, news))
 
     def answer(number: int, future: Future[Reply]) -> None:
         channel.send(number, future.exception() or future.result())
@@ -104,10 +120,17 @@ def _serve(
                 pool.share_pickled(key, shared)
             case ("release", key):
                 pool.release(key)
-            case ("submit", key, number, call):
-                pool.submit_packed(key, call).add_done_callback(functools.partial(answer, number))
-            case ("fetch", key, number, held):
+            case ("submit", numbers, key, calls):
+                for number, reply in zip(numbers, pool.submit_packed(key, calls), strict=True):
+                    reply.add_done_callback(functools.partial(answer, number))
+            case ("fetch", number, key, held):
                 pool.fetch_packed(key, held).add_done_callback(functools.partial(answer, number))
+            case ("start", number, pickled):
+                reply = pool.start_packed(number, pickled, functools.partial(pass_on, number))
+                reply.add_done_callback(functools.partial(answer, number))
+                del pickled
+            case ("tell", number, word):
+                pool.tell(number, word)
             case ("forget", key, held):
                 pool.forget(key, held)
 

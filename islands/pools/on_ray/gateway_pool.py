@@ -1,21 +1,21 @@
 """Calls on an embedded Ray or a cluster, reached through a gateway process."""
 
 import contextlib
-import itertools
 import os
 import queue
 import shutil
 import subprocess
 import sys
 import threading
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any
 
 import psutil
 
-from islands.pools.on_ray.gateway import FAILED, WORKERS, Channel
+from islands.pools.on_ray.gateway import FAILED, NEWS, SHORTAGE, WORKERS, Channel
 from islands.pools.on_ray.private_ray import private_environment, private_folder
-from islands.pools.on_ray.remote import PackedCall, RemotePool
+from islands.pools.on_ray.remote import PackedCall, RemotePool, new_number
 from islands.pools.pool import (
     PoolError,
     Reply,
@@ -44,18 +44,22 @@ def store_bytes(table_bytes: int) -> int:
 class GatewayPool(RemotePool):
     """A pool on the Ray at `address`, or on an embedded one if that is "local".
 
-    Making it returns at once. Ray starts in the background, and calls wait for it. `ready` is set
-    once a worker is up, and `failure` says why the pool cannot be used.
+    Making it returns at once. Ray starts in the background, and calls wait for it.
     """
 
-    def __init__(self, address: str, workers: int, timeout: float, table_bytes: int = 0) -> None:
-        self.ready = threading.Event()
-        self.workers = 0
+    def __init__(
+        self,
+        address: str,
+        workers: int,
+        timeout: float,
+        table_bytes: int = 0,
+        say: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        super().__init__(say)
         self._address = address
         self._folder = private_folder()
-        self._numbers = itertools.count()
         self._waiting: dict[int, Future[Reply]] = {}
-        self.failure: str | None = None
+        self._listeners: dict[int, Callable[[bytes], None]] = {}
         self._lock = threading.Lock()
         self._outbox: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
         environment = private_environment(self._folder) if address == "local" else os.environ
@@ -90,24 +94,41 @@ class GatewayPool(RemotePool):
     def release(self, key: int) -> None:
         self._outbox.put(("release", key))
 
-    def submit_packed(self, key: int, call: PackedCall) -> Future[Reply]:
-        return self._ask("submit", key, call)
+    def submit_packed(self, key: int, calls: Sequence[PackedCall]) -> list[Future[Reply]]:
+        numbers = [new_number() for _ in calls]
+        futures = [self._expect(number) for number in numbers]
+        self._outbox.put(("submit", numbers, key, calls))
+        return futures
 
     def fetch_packed(self, key: int, number: int) -> Future[Reply]:
-        return self._ask("fetch", key, number)
+        return self._ask("fetch", new_number(), key, number)
+
+    def start_packed(
+        self, number: int, pickled: bytes, on_news: Callable[[bytes], None]
+    ) -> Future[Reply]:
+        self._listeners[number] = on_news
+        future = self._ask("start", number, pickled)
+        future.add_done_callback(lambda _: self._listeners.pop(number))
+        return future
+
+    def tell(self, number: int, word: str) -> None:
+        self._outbox.put(("tell", number, word))
 
     def forget(self, key: int, number: int) -> None:
         self._outbox.put(("forget", key, number))
 
-    def _ask(self, request: str, key: int, content: object) -> Future[Reply]:
+    def _ask(self, request: str, number: int, *content: object) -> Future[Reply]:
         """Sends the gateway a numbered request, and returns the future of its answer."""
+        future = self._expect(number)
+        self._outbox.put((request, number, *content))
+        return future
+
+    def _expect(self, number: int) -> Future[Reply]:
         future: Future[Reply] = Future()
         with self._lock:
             if self.failure:
                 raise PoolError(self.failure)
-            number = next(self._numbers)
             self._waiting[number] = future
-        self._outbox.put((request, key, number, content))
         return future
 
     def close(self) -> None:
@@ -138,15 +159,25 @@ class GatewayPool(RemotePool):
         with self._incoming:
             for subject, content in iter(self._channel.receive, None):
                 if subject == WORKERS:
-                    self.workers = content
-                    # A Ray that was given up stays so.
-                    if not self.failure:
-                        self.ready.set()
+                    self.note_workers(content)
+                elif subject == SHORTAGE:
+                    self._note_shortage_on_a_cluster(content)
+                elif subject == NEWS:
+                    number, news = content
+                    if listener := self._listeners.get(number):
+                        listener(news)
                 elif subject == FAILED:
                     self._fail(f"cannot use Ray at {self._address!r}: {content}")
                 else:
                     self._answer(subject, content)
         self._fail(f"lost the connection to Ray at {self._address!r}{self._last_words()}")
+
+    def _note_shortage_on_a_cluster(self, text: str) -> None:
+        """An embedded Ray has cores for all its actors, so it is only slow to start them."""
+        if self._address != "local":
+            # The gateway lives, and it decides how long to wait.
+            self._deadline.cancel()
+            self.note_shortage(text)
 
     def _answer(self, number: int, content: Reply | Exception) -> None:
         with self._lock:

@@ -1,35 +1,41 @@
-"""Calls that run in this process until an embedded Ray is up, or if it never comes up."""
+"""Calls that run in this process until a pool on Ray is up, or if it never comes up."""
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any
 
-from islands.pools.on_ray.gateway_pool import GatewayPool
+from islands.pools.on_ray.remote import RemotePool
 from islands.pools.pool import Call, InlinePool, Pool, PoolError, Reply
 
 
 class HeadStart(Pool):
-    """Ray is started by the first call after `delay` seconds. With None, at once, and calls wait for it."""
+    """Ray is started by the first call after `delay` seconds that finds it wanted.
+
+    With no `delay` it is started at once, and calls wait for it. See `InlinePool` for `on_ray`.
+    """
 
     def __init__(
         self,
         workers: int,
-        start_ray: Callable[[], GatewayPool],
+        start_ray: Callable[[], RemotePool],
         delay: float | None,
         say: Callable[[str], None],
+        is_wanted: Callable[[], bool] = lambda: True,
+        on_ray: bool = False,
     ) -> None:
         self.workers = workers
-        self._inline = InlinePool(workers)
+        self.inline = InlinePool(workers, on_ray)
         self._start_ray = start_ray
+        self._is_wanted = is_wanted
         self._due = time.monotonic() + (delay or 0)
         self._lock = threading.RLock()
         self._waits = delay is None
         self._say = say
         self._closed = False
         self._shared: dict[int, Any] = {}
-        self._remote: GatewayPool | None = None
+        self._remote: RemotePool | None = None
         self._start_if_due()
 
     def share(self, key: int, shared: Any) -> None:
@@ -47,13 +53,13 @@ class HeadStart(Pool):
     def submit(self, key: int, call: Call) -> Future[Reply]:
         self._start_if_due()
         if call.preparatory:
-            return self._inline.submit(key, call)
+            return self.inline.submit(key, call)
         if (remote := self._remote) and remote.ready.is_set():
             return remote.submit(key, call)
         if remote and remote.failure:
             self._do_without(remote.failure)
         if not (remote and self._waits):
-            return self._inline.submit(key, call)
+            return self.inline.submit(key, call)
         future: Future[Reply] = Future()
 
         def finish(done: Future[Reply]) -> None:
@@ -74,8 +80,22 @@ class HeadStart(Pool):
             return self.submit(key, call)
         return future
 
+    def submit_all(self, key: int, calls: Sequence[Call]) -> list[Future[Reply]]:
+        remote = self._remote
+        if remote and remote.ready.is_set() and not any(call.preparatory for call in calls):
+            return remote.submit_all(key, calls)
+        return super().submit_all(key, calls)
+
+    def ready_ray(self) -> RemotePool | None:
+        """The pool on Ray, if that is up. Asking starts it when it is due, as a call does."""
+        self._start_if_due()
+        remote = self._remote
+        if remote and remote.failure and not remote.ready.is_set():
+            self._do_without(remote.failure)
+        return remote if remote and remote.ready.is_set() else None
+
     def fetch(self, key: int, held: Any) -> Future[Reply]:
-        return (self._remote or self._inline).fetch(key, held)
+        return (self._remote or self.inline).fetch(key, held)
 
     def close(self) -> None:
         with self._lock:
@@ -86,10 +106,10 @@ class HeadStart(Pool):
             pool.close()
 
     def await_idle(self) -> None:
-        self._inline.await_idle()
+        self.inline.await_idle()
 
     def _pools(self) -> list[Pool]:
-        return [self._inline, *([self._remote] if self._remote else [])]
+        return [self.inline, *([self._remote] if self._remote else [])]
 
     def _do_without(self, cause: str) -> None:
         with self._lock:
@@ -101,7 +121,7 @@ class HeadStart(Pool):
 
     def _start_if_due(self) -> None:
         with self._lock:
-            if time.monotonic() >= self._due:
+            if time.monotonic() >= self._due and self._is_wanted():
                 self._due = float("inf")
                 try:
                     remote = self._start_ray()

@@ -3,9 +3,9 @@
 import contextlib
 import logging
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import requests
 from ray.exceptions import AuthenticationError
@@ -13,6 +13,7 @@ from ray.job_submission import JobSubmissionClient
 
 _CONNECT_SECONDS = 5
 _ANSWER_SECONDS = 60
+_DOWNLOAD_SECONDS = 3600
 # Ray follows its SIGTERM with a SIGKILL after 3 s, too soon to save a large run.
 STOP_SECONDS = 60
 # The key in a job's metadata that marks it as ours, and holds its command.
@@ -33,6 +34,7 @@ class Job(NamedTuple):
     started: float | None  # seconds since 1970
     exit_status: int | None
     message: str
+    node: str | None = None  # the id of the node that runs its driver
 
     @property
     def ended(self) -> bool:
@@ -45,6 +47,10 @@ class _Client(JobSubmissionClient):
     def _do_request(self, method: str, endpoint: str, **arguments: Any) -> Any:
         arguments.setdefault("timeout", (_CONNECT_SECONDS, _ANSWER_SECONDS))
         return super()._do_request(method, endpoint, **arguments)
+
+    def get(self, endpoint: str, query: Mapping[str, Any]) -> Any:
+        """The answer to a GET request, with its body still to be read."""
+        return self._do_request("GET", endpoint, params=query, stream=True)
 
 
 class Jobs:
@@ -68,15 +74,20 @@ class Jobs:
             headers = {"Authorization": token and f"Bearer {token}"}
             self._client = _Client(address, headers=headers)
 
-    def submit(self, entrypoint: str, folder: Path, command: str, out: str) -> str:
+    def submit(
+        self, entrypoint: str, folder: Path, command: str, out: str, modules: Sequence[Path] = ()
+    ) -> str:
         """Starts a job and returns its id. `folder` is uploaded, and becomes its working directory.
 
+        `modules` are more folders, each uploaded alone, that the job finds on its import path.
         `command` and `out` are only recorded, to come back in `Job`.
         """
-        environment = {
+        environment: dict[str, Any] = {
             "working_dir": str(folder),
             "env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(STOP_SECONDS)},
         }
+        if modules:
+            environment["py_modules"] = list(map(str, modules))
         job_id = f"slotwise-{os.urandom(5).hex()}"
         with self._explaining():
             self._client.submit_job(
@@ -103,6 +114,15 @@ class Jobs:
     def log(self, job_id: str) -> str:
         with self._explaining():
             return str(self._client.get_job_logs(job_id))
+
+    def download(self, job: Job, name: str, target: IO[bytes]) -> None:
+        """Writes into `target` the file of this name that lies beside the job's log."""
+        query = {"node_id": job.node, "filename": name, "lines": -1, "timeout": _DOWNLOAD_SECONDS}
+        with self._explaining(), self._client.get("/api/v0/logs/file", query) as answer:
+            if not answer.ok:
+                raise RuntimeError(f"{name} cannot be fetched: {answer.text}")
+            for chunk in answer.iter_content(2**20):
+                target.write(chunk)
 
     def stop(self, job_id: str) -> None:
         with self._explaining():
@@ -134,4 +154,5 @@ def _job(details: Any) -> Job:
         started=details.start_time and details.start_time / 1000,
         exit_status=details.driver_exit_code,
         message=(details.message or "").partition("\n")[0],
+        node=details.driver_node_id,
     )

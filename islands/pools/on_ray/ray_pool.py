@@ -1,36 +1,23 @@
 """Calls on the actors of a Ray that this process is connected to."""
 
-import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import ray
 
+from islands.pools.errands import RECALLED, WorkerLost
 from islands.pools.held import HeldValueLost
-from islands.pools.on_ray.actor import IslandHost
+from islands.pools.on_ray.actor import Bundle
+from islands.pools.on_ray.crew import MOST_ATTEMPTS, POLL_SECONDS, Crew, Member, cause_of
 from islands.pools.on_ray.remote import PackedCall, RemotePool
-from islands.pools.pool import (
-    PoolError,
-    Reply,
-    pickled_apart,
-)
-from islands.pools.processes import load_a_core, start_seconds
+from islands.pools.on_ray.work_queue import QueuedCall, QueuedErrand, WorkQueue
+from islands.pools.pool import PoolError, Reply, pickled_apart
 
-# How often a call is tried, or an actor started, before the pool gives up.
-MOST_ATTEMPTS = 4
-_POLL_SECONDS = 0.25
-
-
-@dataclass
-class _Task:
-    key: int
-    call: PackedCall
-    future: Future[Reply]
-    home: int | None  # the worker that made its first held argument
-    failures: int = 0
+# An errand may go on for so long after another job has asked for its core, as most end by then.
+_GRACE_SECONDS = 10.0
 
 
 class _Stored(NamedTuple):
@@ -40,53 +27,35 @@ class _Stored(NamedTuple):
     worker: int
 
 
-class _Queue:
-    """The calls that wait. A worker takes those whose home it is or that have none, and else any."""
+@dataclass
+class _InMemory:
+    """What one actor has at hand, and so need not be sent."""
 
-    def __init__(self) -> None:
-        self._tasks: list[_Task] = []
-        self._arrival = threading.Condition()
-
-    def put(self, task: _Task) -> None:
-        with self._arrival:
-            self._tasks.append(task)
-            self._arrival.notify()
-
-    def get(self, worker: int | None, timeout: float) -> _Task | None:
-        with self._arrival:
-            if not self._arrival.wait_for(lambda: self._tasks, timeout):
-                return None
-            own = (n for n, task in enumerate(self._tasks) if task.home in (worker, None))
-            return self._tasks.pop(next(own, -1))
+    keys: set[int] = field(default_factory=set)  # of shared values
+    held: set[int] = field(default_factory=set)
 
 
 class RayPool(RemotePool):
-    """A pool of Ray actors, each with a thread here that feeds it calls from one queue.
+    """A pool of Ray actors that are fed from one queue.
 
-    An actor that Ray has no core for takes no calls, so it blocks nothing, and it starts work
-    when a node joins. A call whose actor is lost or silent goes back into the queue.
+    A call whose actor is lost or silent goes back into the queue. See `Crew` for `within_errand`.
     """
 
     def __init__(
-        self, workers: int, timeout: float, on_workers: Callable[[int], None] = lambda _: None
+        self,
+        workers: int,
+        timeout: float,
+        say: Callable[[str], None] = lambda _: None,
+        within_errand: bool = False,
     ) -> None:
+        super().__init__(say)
         self._timeout = timeout
-        # Ray's head would otherwise keep a record of every call, and grow for as long as we run.
-        placed = ray.remote(num_cpus=1, scheduling_strategy="SPREAD", enable_task_events=False)
-        self._actor_class = placed(IslandHost)
         self._references: dict[int, Any] = {}
         self._held: dict[int, dict[int, _Stored]] = {}
-        self._tasks = _Queue()
-        self._closed = threading.Event()
-        self._last_seen = time.monotonic()
-        self.workers = 0
-        self._on_workers = on_workers
-        self._counting = threading.Lock()
-        self._threads = [
-            threading.Thread(target=self._serve, args=[n], daemon=True) for n in range(workers)
-        ]
-        for thread in self._threads:
-            thread.start()
+        self._errands: dict[int, QueuedErrand] = {}
+        self._queue = WorkQueue()
+        self._crew = Crew(self, workers, timeout, within_errand)
+        self._crew.start()
 
     def share(self, key: int, shared: Any) -> None:
         self.share_pickled(key, pickled_apart(shared))
@@ -103,11 +72,26 @@ class RayPool(RemotePool):
         self._references.pop(key, None)
         self._held.pop(key, None)
 
-    def submit_packed(self, key: int, call: PackedCall) -> Future[Reply]:
-        first = self._held.get(key, {}).get(call.needs[0]) if call.needs else None
-        task = _Task(key, call, Future(), first.worker if first else None)
-        self._tasks.put(task)
-        return task.future
+    def submit_packed(self, key: int, calls: Sequence[PackedCall]) -> list[Future[Reply]]:
+        held = self._held.get(key, {})
+        queued = []
+        for call in calls:
+            first = held.get(call.needs[0]) if call.needs else None
+            queued.append(QueuedCall(key, call, first.worker if first else None, len(calls)))
+        self._queue.add(queued)
+        return [one.future for one in queued]
+
+    def start_packed(
+        self, number: int, pickled: bytes, on_news: Callable[[bytes], None]
+    ) -> Future[Reply]:
+        errand = self._errands[number] = QueuedErrand(pickled, on_news)
+        errand.future.add_done_callback(lambda _: self._errands.pop(number))
+        self._queue.add([errand])
+        return errand.future
+
+    def tell(self, number: int, word: str) -> None:
+        if errand := self._errands.get(number):
+            errand.words = errand.words | {word}
 
     def fetch_packed(self, key: int, number: int) -> Future[Reply]:
         future: Future[Reply] = Future()
@@ -128,119 +112,104 @@ class RayPool(RemotePool):
         self._held.get(key, {}).pop(number, None)
 
     def close(self) -> None:
-        self._closed.set()
-        for thread in self._threads:
-            thread.join(timeout=5)
+        self._crew.close()
 
-    def _serve(self, worker: int) -> None:
-        """Keeps one actor at work until the pool closes, and replaces it whenever it fails."""
-        failed_starts = 0
-        while not self._closed.is_set():
-            actor = self._actor_class.remote()
+    def most_calls(self) -> int:
+        return self._queue.most_open()
+
+    def fail_waiting(self, cause: str) -> None:
+        for work in self._queue.take_all():
+            work.future.set_exception(PoolError(cause))
+
+    def work(self, member: Member) -> None:
+        """Runs work from the queue on the member's actor, until that fails or is let go."""
+        memory = _InMemory()
+        while not self._crew.lets_go(member):
+            taken = self._queue.take(member.number, self._crew.up(), POLL_SECONDS)
+            work = [taken] if isinstance(taken, QueuedErrand) else taken
             try:
-                self._await_start(actor)
-                failed_starts = 0
-                self._count(+1)
-                try:
-                    self._work(worker, actor)
-                finally:
-                    self._count(-1)
-            except ray.exceptions.RayError as error:
-                failed_starts += 1
-                if failed_starts >= MOST_ATTEMPTS and not self.workers:
-                    self._fail_waiting(f"Ray's workers cannot start Slotwise: {_cause(error)}")
-                self._closed.wait(_POLL_SECONDS)
-            finally:
-                ray.kill(actor)
-
-    def _count(self, change: int) -> None:
-        with self._counting:
-            self.workers += change
-            self._on_workers(self.workers)
-
-    def _await_start(self, actor: Any) -> None:
-        """Returns when the actor is up or the pool closes.
-
-        Fails the waiting calls if none is up for long.
-        """
-        started = actor.ready.remote()
-        while not self._closed.is_set():
-            if time.monotonic() - self._last_seen > start_seconds(self._timeout):
-                self._fail_waiting(
-                    f"no worker started in {time.monotonic() - self._last_seen:.0f} s: Ray had no free core, "
-                    f"or the machine is too busy ({load_a_core():.1f} processes a core)"
-                )
-            if ray.wait([started], timeout=_POLL_SECONDS)[0]:
-                ray.get(started)
-                return
-
-    def _work(self, worker: int, actor: Any) -> None:
-        """Runs calls from the queue on the actor, until the pool closes or the actor fails."""
-        known: set[int] = set()  # the keys whose tables the actor has
-        while not self._closed.is_set():
-            self._last_seen = time.monotonic()
-            task = self._tasks.get(worker, _POLL_SECONDS)
-            if not task:
-                continue
-            try:
-                task.future.set_result(self._run(worker, actor, known, task))
+                if isinstance(taken, QueuedErrand):
+                    taken.future.set_result(self._run_errand(member, taken))
+                elif taken:
+                    self._run_bundle(member, memory, taken)
             except PoolError as error:
-                task.future.set_exception(error)
+                for one in work:
+                    one.future.set_exception(error)
             except (ray.exceptions.RayError, TimeoutError) as error:
-                task.failures += 1
-                if task.failures < MOST_ATTEMPTS:
-                    self._tasks.put(task)
-                else:
-                    cause = f"an epoch failed {task.failures} times, last with: {_cause(error)}"
-                    task.future.set_exception(PoolError(cause))
+                for one in work:
+                    self._after_failure(one, cause_of(error))
                 return
 
-    def _run(self, worker: int, actor: Any, known: set[int], task: _Task) -> Reply:
-        """Runs one call on the actor, and updates `known`: the keys whose shared values it has."""
+    def _after_failure(self, work: QueuedCall | QueuedErrand, cause: str) -> None:
+        if isinstance(work, QueuedErrand):
+            work.future.set_exception(WorkerLost(cause))
+            return
+        work.failures += 1
+        if work.failures < MOST_ATTEMPTS:
+            self._queue.put_back([work])
+        else:
+            cause = f"an epoch failed {work.failures} times, last with: {cause}"
+            work.future.set_exception(PoolError(cause))
+
+    def _run_errand(self, member: Member, errand: QueuedErrand) -> Reply:
+        """Starts the errand on the actor, and visits it for news until it has ended."""
+        self._await(member.actor.begin.remote(errand.pickled))
+        # It may hold whole files.
+        errand.pickled = b""
+        while True:
+            recalled = {RECALLED} if self._crew.lets_go(member, _GRACE_SECONDS) else set()
+            news, result = self._await(member.actor.visit.remote(errand.words | recalled))
+            for item in news:
+                errand.on_news(item)
+            if result is not None:
+                return Reply(result, on_ray=True)
+
+    def _run_bundle(self, member: Member, memory: _InMemory, queued: Sequence[QueuedCall]) -> None:
+        """Runs calls of one key on the actor, answers them, and notes what it has at hand afterwards."""
+        key = queued[0].key
+        calls = [one.call for one in queued]
         references = dict(self._references)
-        call = task.call
+        missing = list({number for call in calls for number in call.needs} - memory.held)
         try:
-            tables = references[task.key]
-            held = self._held[task.key]
-            needed = [held[number].reference for number in call.needs]
+            tables = references[key]
+            held = self._held[key]
+            needed = [held[number].reference for number in missing]
         except KeyError:
             raise PoolError("the run has ended") from None
-        known.intersection_update(references)
-        unsent = None if task.key in known else tables
-        arguments = (task.key, set(references), unsent, call, *needed)
-        if call.holds is None:
-            returned = actor.run.remote(*arguments)
-        else:
-            returned, kept = actor.run.options(num_returns=2).remote(*arguments)
+        all_held = list(self._held.values())
+        forgotten = {n for n in memory.held if not any(n in own for own in all_held)}
+        memory.keys &= references.keys()
+        bundle = Bundle(
+            key=key,
+            live_keys=set(references),
+            references=None if key in memory.keys else tables,
+            calls=calls,
+            sent=missing,
+            forgotten=forgotten,
+        )
+        holds = [call.holds for call in calls if call.holds is not None]
+        results = member.actor.run.options(num_returns=1 + len(holds)).remote(bundle, *needed)
+        returned, *kept = results if holds else [results]
         try:
-            value = self._await(returned)
+            values, seconds = self._await(returned)
         except ray.exceptions.ObjectLostError:
             if needed:
                 raise HeldValueLost() from None
             raise
-        known.add(task.key)
-        if call.holds is not None:
-            held[call.holds] = _Stored(kept, worker)
-        return Reply(value, task.failures, on_ray=True)
+        memory.keys.add(key)
+        memory.held = (memory.held - forgotten) | {*missing, *holds}
+        for number, reference in zip(holds, kept, strict=True):
+            held[number] = _Stored(reference, member.number)
+        self._queue.seconds[calls[0].name] = seconds / len(calls)
+        for one, value in zip(queued, values, strict=True):
+            one.future.set_result(Reply(value, one.failures, on_ray=True))
 
     def _await(self, result: Any) -> Any:
         deadline = time.monotonic() + self._timeout
-        while not self._closed.is_set():
+        while not self._crew.closed.is_set():
             try:
-                return ray.get(result, timeout=_POLL_SECONDS)
+                return ray.get(result, timeout=POLL_SECONDS)
             except ray.exceptions.GetTimeoutError:
-                self._last_seen = time.monotonic()
-                if self._last_seen > deadline:
+                if time.monotonic() > deadline:
                     raise TimeoutError(f"no answer from a worker in {self._timeout:g} s") from None
         raise PoolError("the run has ended")
-
-    def _fail_waiting(self, cause: str) -> None:
-        while task := self._tasks.get(None, 0):
-            task.future.set_exception(PoolError(cause))
-
-
-def _cause(error: Exception) -> str:
-    """An error's cause in one line, without the remote traceback."""
-    cause = getattr(error, "cause", None) or error
-    first_line = str(cause).strip().splitlines()[0] if str(cause) else ""
-    return f"{type(cause).__name__}: {first_line}"
