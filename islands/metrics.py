@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -53,6 +53,7 @@ _BY_ISLAND = {
     "migrations_total": "Migrants received.",
     "island_restarts_total": "Calls that were rerun after their worker was lost.",
 }
+_RESTARTS = "island_restarts_total"
 _EPOCHS = "epoch_duration_seconds"
 _PROGRESS = "last_progress_timestamp_seconds"
 
@@ -77,6 +78,7 @@ class Metrics(Collector):
         self._running: dict[str, Search] = {}
         self._ended: dict[str, Samples] = {}
         self._figures: dict[str, Samples] = defaultdict(dict)
+        self._lost_workers: Counter[str] = Counter()
         self._batch_counts = batch_counts
         self._started = time.time()
         self._lock = threading.Lock()
@@ -106,6 +108,11 @@ class Metrics(Collector):
         with self._lock:
             self._figures[warehouse] = dict(samples)
 
+    def count_restart(self, warehouse: str) -> None:
+        """Counts the loss of the worker that ran the whole warehouse."""
+        with self._lock:
+            self._lost_workers[warehouse] += 1
+
     def end(self, warehouse: str) -> None:
         """Keeps the last values, and lets go of the search and its tables."""
         with self._lock:
@@ -118,6 +125,9 @@ class Metrics(Collector):
         with self._lock:
             names = dict.fromkeys([*self._figures, *self._ended, *self._running])
             warehouses = {name: self._merged(name) for name in names}
+            for name, losses in self._lost_workers.items():
+                own = warehouses.setdefault(name, {})
+                own[_RESTARTS] = [*own.get(_RESTARTS, []), (["all"], losses)]
         for name, text in (_BY_WAREHOUSE | _BY_ISLAND).items():
             kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
             labels = ["warehouse", "island"] if name in _BY_ISLAND else ["warehouse"]

@@ -9,14 +9,12 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from islands.method import Method, RunCalls, run_epoch
+from islands.method import Method, RunCalls
 from islands.pools.held import HeldValueLost
-from islands.pools.pool import Call, Pool, PoolError, Reply, wait_for
+from islands.pools.pool import Call, Pool, PoolError, Reply, Wait, wait_for
 from islands.state import State
 from islands.stop import Halted, Stop
 
-# How long a worker goes on with whole epochs before it reports back.
-_STINT_SECONDS = 0.5
 # A lost node takes its part of the state with it, and at most this much work is done again.
 _MOST_REPEATED_SECONDS = 60.0
 # Repeating that work is given up when so many nodes are lost during it.
@@ -36,6 +34,7 @@ class Effort:
     epoch_seconds: float = 0.0  # in all
     last_progress: float = field(default_factory=time.time)
     restarts: Counter[int | None] = field(default_factory=Counter)  # by island
+    wait: Wait | None = None  # for a free core
 
 
 class Search:
@@ -75,29 +74,22 @@ class Search:
             self._gathered_at = time.monotonic()
         return self._gathered
 
-    def run(
-        self,
-        pool: Pool,
-        on_epoch: Callable[["Search"], None] = lambda _: None,
-        crowded: Callable[[], bool] = lambda: False,
-    ) -> str:
-        """Searches on `pool`, calls `on_epoch` as the state advances, and returns why it stopped.
-
-        While the pool is `crowded`, it keeps to one worker.
-        """
+    def run(self, pool: Pool, on_epoch: Callable[["Search"], None] = lambda _: None) -> str:
+        """Searches on `pool`, calls `on_epoch` as the state advances, and returns why it stopped."""
         with pool.sharing(self.method) as key:
             run_calls = functools.partial(self._run_calls, pool, key)
             self._fetch = functools.partial(pool.fetch, key)
             try:
                 while not (reason := self.stop.reached(self.state)):
                     self.stop.watch()
-                    self._advance(run_calls, crowded())
+                    self._advance(run_calls)
                     on_epoch(self)
                     if time.monotonic() > self._gathered_at + _MOST_REPEATED_SECONDS:
                         self.resumable()
             except Halted as halt:
                 reason = str(halt)
             finally:
+                self.effort.wait = pool.wait_for_cores()
                 self.resumable()
                 # What the workers hold goes with the key.
                 self._fetch = None
@@ -105,23 +97,18 @@ class Search:
                 self.state = replace(self.state, district_states=())
         return reason
 
-    def _advance(self, run_calls: RunCalls, in_one_call: bool) -> None:
-        """Moves `state` on by an epoch, or, `in_one_call`, by as many as one worker runs in a stint."""
+    def _advance(self, run_calls: RunCalls) -> None:
+        """Moves `state` on by an epoch."""
         started = time.perf_counter()
-        before = self.state.epoch
         interval = self.method.archipelago.migration_interval
         generations = self.stop.generations_left(self.state, interval)
         try:
-            if in_one_call and generations == interval:
-                limits = Stop(self.stop.generations, gap=self.stop.gap, on_stall=self.stop.on_stall)
-                [self.state] = run_calls([Call(run_stint, (self.state, limits))])
-            else:
-                self.state = self.method.epoch(self.state, generations, run_calls)
+            self.state = self.method.epoch(self.state, generations, run_calls)
         except HeldValueLost:
             self.state = self._repeated(generations, run_calls)
         if generations == interval:
             self._whole = self.state
-        self.effort.epochs += self.state.epoch - before
+        self.effort.epochs += 1
         self.effort.epoch_seconds += time.perf_counter() - started
         self.effort.last_progress = time.time()
 
@@ -142,23 +129,9 @@ class Search:
                     raise
 
     def _run_calls(self, pool: Pool, key: int, calls: Sequence[Call]) -> list[Any]:
-        replies = wait_for([pool.submit(key, call) for call in calls], self.stop.watch)
+        replies = wait_for(pool.submit_all(key, calls), self.stop.watch)
         for call, reply in zip(calls, replies, strict=True):
             self.effort.calls_on_ray += reply.on_ray
             self.effort.sent_bytes += reply.sent_bytes
             self.effort.restarts[call.island] += reply.restarts
         return [reply.value for reply in replies]
-
-
-def run_stint(method: Method, state: State, limits: Stop) -> State:
-    """The state after one or more whole epochs.
-
-    The clock decides how many, but not what they yield.
-    """
-    interval = method.archipelago.migration_interval
-    end = time.monotonic() + _STINT_SECONDS
-    while True:
-        state = run_epoch(method, state, interval)
-        whole_epoch_left = limits.generations_left(state, interval) == interval
-        if limits.reached(state) or not whole_epoch_left or time.monotonic() > end:
-            return state

@@ -77,11 +77,13 @@ class Cluster:
         print("add", file=self.keeper.stdin, flush=True)
         return self._answer()
 
-    def actors(self):
+    def actors(self, method=""):
+        """Slotwise's actors, or only those that are in `method` now."""
+        title = f"ray::IslandHost.{method}" if method else "ray::IslandHost"
         found = []
         for process in self.keeper.children(recursive=True):
             with contextlib.suppress(psutil.Error):
-                if "ray::IslandHost" in "".join(process.cmdline()[:1]):
+                if title in "".join(process.cmdline()[:1]):
                     found.append(process)
         return found
 

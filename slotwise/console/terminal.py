@@ -43,7 +43,7 @@ def warn(text: str) -> None:
     """Prints a line on standard error."""
     # A log that is full, or that nobody reads any more, must not end the run.
     with contextlib.suppress(OSError):
-        print(harmless(text), file=sys.stderr, flush=True)
+        print(f"{harmless(text)}\n", end="", file=sys.stderr, flush=True)
 
 
 def command_line(words: Sequence[str]) -> str:

@@ -6,9 +6,10 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from slotwise.console.process import Signals, run_as_command
 
@@ -16,11 +17,13 @@ from slotwise.console.process import Signals, run_as_command
 def _work(afterwards: contextlib.ExitStack) -> None:
     """Carries out the job's order, and exits.
 
-    Results that have no URI to go to are sent through the log when `afterwards` closes.
+    Results that have no URI to go to are sent as parcels, the last of them when `afterwards` closes.
     """
     signals = Signals()
     from slotwise.errors import InputError
+    from slotwise.jobs.parcel import Sender
     from slotwise.jobs.staging import EARLIER, ORDER
+    from slotwise.jobs.uploads import join_pieces
     from slotwise.storage.version import FORMAT_VERSION
 
     # The workers need none of the staged files. Nodes that share a disk would even replace them.
@@ -28,62 +31,51 @@ def _work(afterwards: contextlib.ExitStack) -> None:
     order = json.loads(Path(ORDER).read_bytes())
     if order["format_version"] > FORMAT_VERSION:
         raise InputError("the job comes from a newer Slotwise than the cluster's")
+    join_pieces(Path.cwd())
     if order["out"]:
         sys.exit(_run(order, order["out"], signals))
     out = Path(tempfile.mkdtemp(prefix="slotwise-job-"))
     if Path(EARLIER).is_dir():
         shutil.copytree(EARLIER, out, dirs_exist_ok=True)
-    afterwards.callback(run_as_command, lambda: _send(out))
-    sys.exit(_run(order, str(out), signals))
+    sender = Sender(out, as_files=order.get("parcel_files", False))
+    afterwards.callback(run_as_command, sender.send_rest)
+    sys.exit(_run(order, str(out), signals, sender.send_run))
 
 
-def _send(out: Path) -> None:
-    """Prints the results as a parcel. It runs last, so that no error message follows them."""
-    from slotwise.jobs.parcel import parcel_line
-
-    if any(out.iterdir()):
-        sys.stderr.flush()
-        print(parcel_line(out), flush=True)
-    shutil.rmtree(out, ignore_errors=True)
-
-
-def _run(order: dict[str, Any], out: str, signals: Signals) -> int:
+def _run(
+    order: dict[str, Any],
+    out: str,
+    signals: Signals,
+    on_saved: Callable[[Path], None] = lambda _: None,
+) -> int:
     """Runs the order's command into `out`, and returns the exit status."""
     from slotwise.console.progress import run_context
-    from slotwise.errors import InputError
     from slotwise.inputs.settings.search_options import SearchOptions
     from slotwise.report.readings import describe_warehouse
     from slotwise.runs.optimization import optimize
     from slotwise.runs.putaway.running import find_rule
-    from slotwise.studies.batch import Entry, entry_for, run_batch
+    from slotwise.studies.batches.entries import Entry, entry_for
+    from slotwise.studies.batches.running import run_batch
     from slotwise.summary.reading import TableReading
 
     def entry(given: dict[str, Any]) -> Entry:
-        def refuse() -> NoReturn:
-            raise InputError(given["error"])
-
         if "error" in given:
-            return Entry(given["file"], given["name"], SearchOptions.model_validate({}), refuse)
+            return Entry(path="", search=SearchOptions.model_validate({}), **given)
         found = entry_for(given["path"], given.get("where"))
         if "file" not in given:
             return found
         accounts = tuple(map(TableReading.model_validate, given.get("accounts", ())))
-        return replace(
-            found,
-            file=given["file"],
-            load=lambda: replace(found.load(), submitted_accounts=accounts),
-            staged=True,
-        )
+        return replace(found, file=given["file"], accounts=accounts)
 
     entries = [entry(given) for given in order["inputs"]]
     failed = False
     with run_context(signals) as context:
         if order["command"] == "batch":
-            rows = run_batch(entries, order["flags"], out, order["force"], context)
+            rows = run_batch(entries, order["flags"], out, order["force"], context, on_saved)
             failed = any(row.status == "failed" for row in rows)
         else:
             warehouse = entries[0].load()
-            if not entries[0].staged:
+            if entries[0].accounts is None:
                 for line in describe_warehouse(warehouse):
                     context.observer.note(line)
             options = warehouse.description.search.overridden(order["flags"])

@@ -1,8 +1,6 @@
-"""The user's end of a job: its token, its log and its results."""
+"""The user's end of a job: its token and its log."""
 
 import os
-import shutil
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -11,16 +9,7 @@ from islands.pools.on_ray.jobs import STOP_SECONDS, Job, Jobs, JobsError
 from slotwise.errors import RunError, bad_input
 from slotwise.jobs import parcel
 from slotwise.jobs.staging import START
-from slotwise.report.page import INDEX
-from slotwise.runs.folder.checkpoints import CHECKPOINTS
-from slotwise.runs.folder.run_files import NAMES, SUMMARY, holds_a_rule
-from slotwise.runs.folder.writing import check_only_runs_files
-from slotwise.runs.putaway.folder import NAMES as RULE_NAMES
-from slotwise.runs.putaway.folder import refuse_other_kinds
-from slotwise.storage.atomic import check_writable, write_file, write_files
-from slotwise.storage.output import Output, download, files_in, locked
-from slotwise.storage.places import Place, is_uri, place_of
-from slotwise.studies.batch import TABLE
+from slotwise.storage.places import place_of
 
 ENTRYPOINT = f"exec sh {START}"
 _POLL_SECONDS = 0.5
@@ -54,10 +43,15 @@ def known_job(jobs: Jobs, job_id: str) -> Job:
     raise bad_input("command line", job_id, "no such job; `slotwise jobs list` shows them")
 
 
-def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> tuple[Job, str]:
+def follow(
+    jobs: Jobs,
+    job_id: str,
+    show: Callable[[str], None],
+    on_log: Callable[[Job, str], None] = lambda *_: None,
+) -> tuple[Job, str]:
     """Passes each line of a job's log to `show` until the job ends. Returns the job and its log.
 
-    A short break in the connection is sat out.
+    `on_log` gets the whole log each time that it is read. A short break in the connection is sat out.
     """
     log = ""
     shown = 0
@@ -65,10 +59,11 @@ def follow(jobs: Jobs, job_id: str, show: Callable[[str], None]) -> tuple[Job, s
     while True:
         try:
             job = jobs.status(job_id)
-            # Ray gives only the whole log, and its last line, with the results, is large.
+            # Ray gives only the whole log, and its last line may hold all the results.
             if not parcel.has_begun(log) or (job.ended and not log.endswith("\n")):
                 log = jobs.log(job_id)
             lines = parcel.readable(log)
+            on_log(job, log)
         except JobsError as error:
             if time.monotonic() - last_heard > _PATIENCE_SECONDS:
                 raise JobsError(f"{error}. The job, {job_id}, may still be running") from None
@@ -91,52 +86,3 @@ def stop(jobs: Jobs, job_id: str) -> Job:
             raise RunError(f"{job_id} was told to stop, but is still {job.status}")
         time.sleep(_POLL_SECONDS)
     return job
-
-
-def check_destination(folder: Path, overwrite: bool) -> None:
-    """Refuses a folder that cannot be written or, without `overwrite`, holds a run's files."""
-    check_writable(folder)
-    names = (*NAMES, *RULE_NAMES, TABLE, INDEX, CHECKPOINTS)
-    if not overwrite and any((folder / name).exists() for name in names):
-        raise bad_input(folder, None, "already holds a run or its files; add --force to overwrite")
-
-
-def fetch(jobs: Jobs, job: Job, folder: Path, overwrite: bool, log: str | None = None) -> bool:
-    """Copies the job's output into `folder`. False if it left none."""
-    with locked(folder), tempfile.TemporaryDirectory() as scratch:
-        check_destination(folder, overwrite)
-        arrived = Path(scratch)
-        _copy_output(jobs, job, log, arrived)
-        files = [file.relative_to(arrived) for file in files_in(arrived)]
-        runs = {file.parent for file in files if file.name in NAMES}
-        old_checkpoints = [file for run in runs for file in (folder / run / CHECKPOINTS).glob("*")]
-        whole = {run for run in runs if run / SUMMARY in files}
-        rules = {run for run in whole if holds_a_rule(arrived / run)}
-        for run in rules:
-            refuse_other_kinds(folder / run, folder / run)
-        for run in whole - rules:
-            check_only_runs_files(Output(folder / run, Place(str(folder / run))), ())
-        for run in whole:
-            own = {file.name: (arrived / file).read_bytes() for file in files if file.parent == run}
-            names = RULE_NAMES if run in rules else NAMES
-            write_files(folder / run, own, SUMMARY, sorted(set(names) - own.keys()))
-        for file in files:
-            if file.parent not in whole:
-                write_file(folder / file, (arrived / file).read_bytes())
-        # The checkpoints of a run that was overwritten must not be resumed.
-        for checkpoint in old_checkpoints:
-            if not (arrived / checkpoint.relative_to(folder)).exists():
-                shutil.rmtree(checkpoint, ignore_errors=True)
-        return bool(files)
-
-
-def _copy_output(jobs: Jobs, job: Job, log: str | None, folder: Path) -> None:
-    """Fills `folder` from the job's URI, or else from the parcel in its log."""
-    if not is_uri(job.out):
-        parcel.unpack(log or jobs.log(job.id), folder)
-        return
-    source = place_of(job.out)
-    if source.local:
-        shutil.copytree(source.path, folder, dirs_exist_ok=True)
-    else:
-        download(source, folder)

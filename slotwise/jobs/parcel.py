@@ -1,31 +1,97 @@
-"""A *parcel* is an output folder as one line of a job's log, as no API of Ray returns files."""
+"""How results come back from a job, as no API of Ray is meant to return files.
+
+A *parcel* is a zip archive of some of the output. It is left as a file beside the job's log, which
+the dashboard serves, and a line of the log names it. For a client or a cluster of an earlier
+release, one parcel is the log's last line itself, in base64.
+"""
 
 import base64
+import contextlib
 import io
+import itertools
+import os
+import re
+import shutil
+import sys
 import zipfile
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import IO
 
 from slotwise.errors import RunError
 from slotwise.runs.folder.checkpoints import CHECKPOINTS
+from slotwise.storage.atomic import reporting_failure
 from slotwise.storage.output import files_in
 
 MARK = "slotwise-parcel:"
-_MOST_WITH_CHECKPOINTS = 32 * 2**20  # bytes; a larger folder is sent without its checkpoints
-MOST_BYTES = 200 * 2**20  # once zipped
+_FILE_MARK = "slotwise-parcel-file:"
+_FILE_LINE = re.compile(rf"^{_FILE_MARK}(slotwise-[0-9a-f]+-\d+\.zip)\n", re.MULTILINE)
+# Limits on a parcel within the log. A larger folder goes without its checkpoints, or not at all.
+_MOST_WITH_CHECKPOINTS = 32 * 2**20
+_MOST_ZIPPED_BYTES = 200 * 2**20
 
 
-def parcel_line(folder: Path) -> str:
-    """The folder as a parcel: `MARK`, and then a zip archive in base64."""
-    files = files_in(folder)
-    if sum(file.stat().st_size for file in files) > _MOST_WITH_CHECKPOINTS:
-        files = [file for file in files if file.parent.parent.name != CHECKPOINTS]
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for file in files:
-            archive.write(file, file.relative_to(folder))
-    if packed.tell() > MOST_BYTES:
-        raise RunError(f"the results are too large for the log, and stay on the head, in {folder}")
-    return MARK + base64.b64encode(packed.getvalue()).decode()
+class Sender:
+    """Sends the job's output folder `out`. Without `as_files`, all of it goes within the log."""
+
+    def __init__(self, out: Path, as_files: bool) -> None:
+        self._out = out
+        self._logs = _log_folder() if as_files else None
+        self._stem = f"slotwise-{os.urandom(6).hex()}"
+        self._numbers = itertools.count()
+
+    def send_run(self, folder: Path) -> None:
+        """Sends one finished run of a batch now, if it can. Else that goes with the rest."""
+        if self._logs and (files := files_in(folder)):
+            with contextlib.suppress(RunError):
+                self._send_file(self._logs, files)
+                shutil.rmtree(folder, ignore_errors=True)
+
+    def send_rest(self) -> None:
+        """It runs last, so that no error message follows a parcel within the log."""
+        files = files_in(self._out)
+        sys.stderr.flush()
+        try:
+            if files and self._logs:
+                self._send_file(self._logs, files)
+            elif files:
+                print(self._as_line(files), flush=True)
+        except RunError as error:
+            raise RunError(f"{error}; the results stay on the head, in {self._out}") from None
+        shutil.rmtree(self._out, ignore_errors=True)
+
+    def _send_file(self, logs: Path, files: list[Path]) -> None:
+        parcel = logs / f"{self._stem}-{next(self._numbers)}.zip"
+        with reporting_failure(parcel), parcel.open("wb") as target:
+            # Deflating would cost the head more than all else that it does for a warehouse.
+            self._zip(files, target, zipfile.ZIP_STORED)
+        # In one piece, as other threads write to the log too.
+        print(f"{_FILE_MARK}{parcel.name}\n", end="", flush=True)
+
+    def _as_line(self, files: list[Path]) -> str:
+        if sum(file.stat().st_size for file in files) > _MOST_WITH_CHECKPOINTS:
+            files = [file for file in files if file.parent.parent.name != CHECKPOINTS]
+        packed = io.BytesIO()
+        self._zip(files, packed, zipfile.ZIP_DEFLATED)
+        if packed.tell() > _MOST_ZIPPED_BYTES:
+            raise RunError("the results are too large for the log")
+        return MARK + base64.b64encode(packed.getvalue()).decode()
+
+    def _zip(self, files: Iterable[Path], target: IO[bytes], compression: int) -> None:
+        with zipfile.ZipFile(target, "w", compression) as archive:
+            for file in files:
+                archive.write(file, file.relative_to(self._out))
+
+
+def _log_folder() -> Path | None:
+    """The folder of Ray's logs, found as that of the file into which this job prints."""
+    log = Path("/proc/self/fd/1").resolve()
+    return log.parent if log.name.startswith("job-driver-") else None
+
+
+def file_names(log: str) -> list[str]:
+    """The parcels that the log names, in order."""
+    return _FILE_LINE.findall(log)
 
 
 def has_begun(log: str) -> bool:
@@ -34,22 +100,31 @@ def has_begun(log: str) -> bool:
 
 
 def readable(log: str) -> list[str]:
-    """The log's finished lines, less the parcel.
+    """The log's finished lines, less those for parcels.
 
     Tabs become spaces: Ray's own lines have one, which would show as an escape.
     """
-    return [line.replace("\t", " ") for line in log.split("\n")[:-1] if not line.startswith(MARK)]
+    lines = log.split("\n")[:-1]
+    return [line.replace("\t", " ") for line in lines if not line.startswith((MARK, _FILE_MARK))]
 
 
-def unpack(log: str, folder: Path) -> bool:
-    """Extracts the log's last parcel into `folder`. Returns False if the log has none."""
+def unpack_line(log: str, folder: Path) -> None:
+    """Extracts into `folder` the last parcel within the log, if it has one."""
     parcels = [line for line in log.split("\n") if line.startswith(MARK)]
-    if not parcels:
-        return False
-    try:
-        packed = base64.b64decode(parcels[-1].removeprefix(MARK))
+    if parcels:
+        with _refusing_damage():
+            unpack(io.BytesIO(base64.b64decode(parcels[-1].removeprefix(MARK))), folder)
+
+
+def unpack(parcel: IO[bytes], folder: Path) -> None:
+    with _refusing_damage():
         # `extractall` keeps every name inside the folder.
-        zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
+        zipfile.ZipFile(parcel).extractall(folder)
+
+
+@contextlib.contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
     except (ValueError, zipfile.BadZipFile) as error:
-        raise RunError(f"the results in the job's log are damaged: {error}") from None
-    return True
+        raise RunError(f"the job's results arrived damaged: {error}") from None

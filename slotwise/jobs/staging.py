@@ -9,6 +9,7 @@ from slotwise.console.terminal import warn
 from slotwise.errors import InputError, bad_input
 from slotwise.inputs.settings.warehouse_file import peek_warehouse
 from slotwise.inputs.warehouse.reading import read_warehouse
+from slotwise.jobs import uploads
 from slotwise.report.readings import describe_table, describe_warehouse
 from slotwise.runs.folder.run_files import SUMMARY, WAREHOUSE, holds_a_rule, input_files
 from slotwise.runs.folder.writing import check_only_runs_files, inputs_in
@@ -17,16 +18,15 @@ from slotwise.runs.putaway import job_inputs
 from slotwise.runs.putaway.request import read_inputs
 from slotwise.runs.request import RunRequest, read_request
 from slotwise.storage.formats import json_bytes
-from slotwise.storage.output import LOCK, Output, files_in
+from slotwise.storage.output import LOCK, Output
 from slotwise.storage.places import Place, is_uri
 from slotwise.storage.version import FORMAT_VERSION
-from slotwise.studies.batch import options_in_batch
+from slotwise.studies.batches.entries import options_in_batch
 from slotwise.summary.reading import TableReading
 
 ORDER = "job.json"  # what the driver is to do
 EARLIER = "earlier"  # the folder with the run to resume
 START = "start.sh"
-_MOST_BYTES = 95 * 2**20  # a little under Ray's limit on an upload
 
 
 def stage(
@@ -43,6 +43,9 @@ def stage(
     Local warehouses are checked here, and travel as tables of ours. The cluster reads URIs.
     """
     inputs: list[Mapping[str, Any]] = []
+    size = 0
+    if flags.get("resume") and not is_uri(out) and Path(out).is_dir():
+        size = uploads.bytes_in(Path(out))
     for number, file in enumerate(files):
         try:
             if is_uri(file):
@@ -54,6 +57,9 @@ def stage(
                 raise
             _, name, _ = peek_warehouse(file)
             inputs.append({"file": file, "name": name, "error": str(error)})
+        size += uploads.bytes_in(folder / str(number))
+        if size > uploads.MOST_BYTES:
+            raise uploads.too_large()
     if flags.get("resume") and not is_uri(out) and Path(out).is_dir():
         shutil.copytree(out, folder / EARLIER, ignore=shutil.ignore_patterns(LOCK))
     job_flags = {**flags, "address": "auto"}
@@ -67,13 +73,10 @@ def stage(
         "flags": job_flags,
         "out": out if is_uri(out) else None,
         "force": force,
+        "parcel_files": True,
     }
     (folder / ORDER).write_bytes(json_bytes(order))
     (folder / START).write_bytes(Path(__file__).with_name(START).read_bytes())
-    size = sum(file.stat().st_size for file in files_in(folder))
-    if size > _MOST_BYTES:
-        cause = f"{size / 2**20:.0f} MiB of inputs are more than Ray uploads; give them as URIs"
-        raise bad_input("submit", None, cause)
 
 
 def _staged(

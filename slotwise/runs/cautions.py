@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from islands.pools.pool import Wait
 from kinematics.arrays import Ints, copy_counts
 from slotwise.report.wms_moves import formula_caution
 from slotwise.report.wording import hours
@@ -38,6 +39,13 @@ def cautions(
         formula_caution(plan.moves, request.stock) if plan and request.stock else None,
     ]
     return [line for line in lines if line]
+
+
+def wait_cautions(wait: Wait | None) -> list[str]:
+    """Says so if the run had to wait for a cluster's cores."""
+    if wait is None:
+        return []
+    return [f"this run waited {wait.seconds:.0f} s for a core, as {wait.cause}."]
 
 
 def _unsteady_log(forecast: Forecast | None) -> str | None:

@@ -44,7 +44,8 @@ class RunContext:
     observer: Observer = field(default_factory=Observer)
     interrupted: Callable[[], bool] = lambda: False
     pool: Pool | None = None
-    crowded: Callable[[], bool] = lambda: False  # whether the batch has a run for every worker
+    # Makes a pool for so many calls at a time, in place of the one at the run's address.
+    open_pool: Callable[[int], Pool] | None = None
     on_search: Callable[[Search], None] = lambda _: None
     on_figures: Callable[[Mapping[str, float]], None] = lambda _: None
     # Closed by a caller that lives on after the run. A command just exits.

@@ -20,7 +20,7 @@ from kinematics.crane_time import carrying_by_crane
 from kinematics.evaluator import travel_of
 from kinematics.orders import DAYS_A_MONTH
 from slotwise.inputs.stock.stock_list import layout_table
-from slotwise.runs.cautions import cautions
+from slotwise.runs.cautions import cautions, wait_cautions
 from slotwise.runs.forecasting import Forecast
 from slotwise.runs.move_plan import MovePlan, move_plan
 from slotwise.runs.request import RunRequest
@@ -66,7 +66,8 @@ def finish_run(
     plan = None if request.stock is None else move_plan(request, labels)
     summary = _summary_of_search(request, ended, layout)
     summary = with_savings(summary, request, layout, ended.baselines, forecast)
-    summary = summary.with_fields(warnings=cautions(request, layout, plan, forecast, summary))
+    lines = cautions(request, layout, plan, forecast, summary) + wait_cautions(search.effort.wait)
+    summary = summary.with_fields(warnings=lines)
     if plan:
         summary = _with_moves(summary, request, plan)
     if summary.max_moves is not None:

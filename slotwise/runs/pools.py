@@ -40,7 +40,10 @@ def pool_of(
         yield context.pool
         return
     left = None if given.time_limit is None else given.time_limit - context.elapsed()
-    pool = pool_for(given, calls, table_bytes, context.observer, left)
+    if context.open_pool:
+        pool = context.open_pool(calls)
+    else:
+        pool = pool_for(given, calls, table_bytes, context.observer, left)
     context.cleanup.callback(pool.await_idle)
     with pool:
         yield pool

@@ -129,7 +129,7 @@ def run_until_stopped(
     """Runs the search. Returns why it stopped, and any exception that stopped it."""
     try:
         on_epoch(search)
-        return search.run(pool, on_epoch, context.crowded), None
+        return search.run(pool, on_epoch), None
     except KeyboardInterrupt as interrupt:
         return "interrupted", interrupt
     except Exception as error:

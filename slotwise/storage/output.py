@@ -8,9 +8,9 @@ import socket
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import filelock
 import psutil
@@ -24,12 +24,20 @@ LOCK = ".lock"
 # These vouch for the files beside them, so they are written last.
 SEALS = ("state.json", "summary.json", "batch.parquet")
 _LEASE_SECONDS = 90  # a lease that is not renewed for this long has lapsed
+Stamp = tuple[int, int]  # changes whenever its file does
+
+
+class Mirror(Protocol):
+    """Keeps another place in step with a local folder."""
+
+    def upload(self, folder: Path) -> None:
+        """Passes on what has changed in `folder`, which is the mirrored one or lies within it."""
 
 
 class Output:
     """Where a run writes: the local `folder`, which stands for the `place` that the user gave."""
 
-    def __init__(self, folder: Path, place: Place, mirror: "_Mirror | None" = None) -> None:
+    def __init__(self, folder: Path, place: Place, mirror: Mirror | None = None) -> None:
         self.folder = folder
         self.place = place
         self._mirror = mirror
@@ -43,7 +51,7 @@ class Output:
     def publish(self) -> None:
         """Uploads what has changed, if the place is remote."""
         if self._mirror:
-            self._mirror.upload()
+            self._mirror.upload(self.folder)
 
 
 @contextlib.contextmanager
@@ -58,7 +66,7 @@ def open_output(out: PathLike, resuming: bool = False) -> Iterator[Output]:
             yield Output(place.local, place)
         return
     with _leased(place, resuming):
-        mirror = _Mirror(place)
+        mirror = _RemoteMirror(place)
         try:
             yield Output(mirror.folder, place, mirror)
         finally:
@@ -131,7 +139,32 @@ def _busy(folder: object) -> InputError:
     return bad_input(folder, None, "another run is writing to this folder")
 
 
-class _Mirror:
+class ChangeFinder:
+    """Finds the files that have changed since they were last passed on."""
+
+    def __init__(self, files: Iterable[Path]) -> None:
+        self._stamps = {file: _stamp(file) for file in files}
+
+    def changes_in(self, folder: Path) -> tuple[dict[Path, Stamp], list[Path]]:
+        """The new and changed files below `folder`, in the order of `files_in`, and those that are gone."""
+        present = {}
+        for file in files_in(folder):
+            # Another warehouse of the batch may be dropping an old checkpoint.
+            with contextlib.suppress(FileNotFoundError):
+                present[file] = _stamp(file)
+        changed = {file: now for file, now in present.items() if self._stamps.get(file) != now}
+        below = f"{folder}{os.sep}"
+        known = [file for file in self._stamps if str(file).startswith(below)]
+        return changed, [file for file in known if file not in present]
+
+    def settle(self, changed: Mapping[Path, Stamp], gone: Iterable[Path]) -> None:
+        """Notes that these changes have been passed on."""
+        self._stamps |= changed
+        for file in gone:
+            del self._stamps[file]
+
+
+class _RemoteMirror:
     """A local copy of a remote folder."""
 
     def __init__(self, place: Place) -> None:
@@ -139,38 +172,34 @@ class _Mirror:
         self._lock = threading.Lock()
         self.folder = Path(tempfile.mkdtemp(prefix="slotwise-out-"))
         self.behind = False  # whether an upload has begun and not ended well
-        self._sent = {file: _stamp(file) for file in download(place, self.folder)}
+        self._finder = ChangeFinder(download(place, self.folder))
 
-    def upload(self) -> None:
+    def upload(self, folder: Path) -> None:
         with self._lock:
             self.behind = True
             try:
-                self._send_changes()
+                self._send_changes(folder)
             except (OSError, pa.ArrowException) as error:
                 kept = f"the files are in {self.folder}"
                 raise RunError(f"{self._place}: cannot be written: {error}; {kept}") from error
             self.behind = False
 
-    def _send_changes(self) -> None:
-        files = files_in(self.folder)
-        for file in files:
-            # Another warehouse of the batch may be dropping an old checkpoint.
+    def _send_changes(self, folder: Path) -> None:
+        assert self._place.filesystem is not None
+        changed, gone = self._finder.changes_in(folder)
+        for file in changed:
             with contextlib.suppress(FileNotFoundError):
-                stamp = _stamp(file)
-                if self._sent.get(file) != stamp:
-                    _put(self._remote(file), file.read_bytes())
-                    self._sent[file] = stamp
-        for file in self._sent.keys() - set(files):
-            assert self._place.filesystem is not None
+                _put(self._remote(file), file.read_bytes())
+        for file in gone:
             with contextlib.suppress(FileNotFoundError):
                 self._place.filesystem.delete_file(self._remote(file).path)
-            del self._sent[file]
+        self._finder.settle(changed, gone)
 
     def _remote(self, file: Path) -> Place:
         return self._place.inside(file.relative_to(self.folder).as_posix())
 
 
-def _stamp(file: Path) -> tuple[int, int]:
+def _stamp(file: Path) -> Stamp:
     status = file.stat()
     return status.st_ino, status.st_mtime_ns
 

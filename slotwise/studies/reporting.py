@@ -22,7 +22,7 @@ from slotwise.runs.folder.run_files import (
 from slotwise.runs.putaway.folder import read_rule_summary
 from slotwise.runs.savings import baseline_figures, with_savings
 from slotwise.storage.atomic import write_file
-from slotwise.studies.batch import TABLE
+from slotwise.studies.batches.running import TABLE
 from slotwise.studies.stored_run import open_run, own_csv, read_run
 from slotwise.summary.batch import batch_rows
 

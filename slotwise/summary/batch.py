@@ -64,7 +64,6 @@ class BatchRow(BaseModel):
             self.saving_forks_counted = saving.forks_counted
             self.saving_travel_s = saving.travel_s
             self.saving_travel_percent = saving.travel_percent
-        # Last, as another thread may be drawing the index, which takes it to mean that all are there.
         self.travel_s = summary.travel_s
 
 

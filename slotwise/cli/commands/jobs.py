@@ -72,7 +72,9 @@ def submit(
     _require_ray()
     from slotwise.console.terminal import print_json, say, warn
     from slotwise.jobs import following
-    from slotwise.jobs.staging import stage
+    from slotwise.jobs.fetching import Fetcher, check_destination
+    from slotwise.jobs.staging import ORDER, START, stage
+    from slotwise.jobs.uploads import cut_into_pieces
     from slotwise.storage.places import is_uri, without_secrets
 
     given = parse_job(context, words)
@@ -84,12 +86,15 @@ def submit(
     flags = given_flags(given)
     overwrite = force or bool(flags.get("resume"))
     if not is_uri(out):
-        following.check_destination(Path(out), overwrite)
-    with tempfile.TemporaryDirectory(prefix="slotwise-") as folder:
-        stage(Path(folder), words[0], files, flags, where=where, out=out, force=force)
+        check_destination(Path(out), overwrite)
+    with tempfile.TemporaryDirectory(prefix="slotwise-") as scratch:
+        folder = Path(scratch, "job")
+        folder.mkdir()
+        stage(folder, words[0], files, flags, where=where, out=out, force=force)
+        pieces = cut_into_pieces(folder, (ORDER, START), Path(scratch))
         with _connected(address, token_file) as jobs:
             shown = shlex.join(without_secrets(word) if "://" in word else word for word in words)
-            job_id = jobs.submit(following.ENTRYPOINT, Path(folder), shown, out)
+            job_id = jobs.submit(following.ENTRYPOINT, folder, shown, out, pieces)
     if detach:
         if as_json:
             print_json({"job": job_id})
@@ -98,9 +103,11 @@ def submit(
         return
     warn(f"Submitted {job_id}. Ctrl-C leaves it running; `slotwise jobs` finds it again.")
     with _connected(address, token_file) as jobs:
-        job, log = following.follow(jobs, job_id, warn)
-        fetched = not is_uri(out) and following.fetch(jobs, job, Path(out), overwrite, log)
-    if fetched:
+        fetcher = Fetcher(jobs, Path(out), overwrite)
+        job, log = following.follow(jobs, job_id, warn, fetcher.take_parcels)
+        if not is_uri(out):
+            fetcher.take_all(job, log)
+    if fetcher.has_any:
         _print_results(Path(out), job_id, as_json)
     elif job.status == "succeeded":
         record = {"job": job_id, "out": without_secrets(out)}
@@ -124,7 +131,7 @@ def _print_results(folder: Path, job_id: str, as_json: bool) -> None:
     from slotwise.errors import refusing_damage
     from slotwise.runs.folder.run_files import SUMMARY, holds_a_rule, read_summary
     from slotwise.runs.putaway.folder import read_rule_summary
-    from slotwise.studies.batch import TABLE
+    from slotwise.studies.batches.running import TABLE
     from slotwise.summary.batch import batch_rows
     from slotwise.summary.putaway import PutawaySummary
 
@@ -223,12 +230,15 @@ def fetch(
     """Copy an ended job's results to this machine."""
     with _connected(address, token_file) as jobs:
         from slotwise.jobs import following
+        from slotwise.jobs.fetching import Fetcher
 
         job = following.known_job(jobs, job_id)
         if not job.ended:
             raise RunError(
                 f"{job_id} is still {job.status}; wait for it, or use `slotwise jobs stop`"
             )
-        if not following.fetch(jobs, job, out, force):
+        fetcher = Fetcher(jobs, out, force)
+        fetcher.take_all(job)
+        if not fetcher.has_any:
             raise RunError(f"{job_id} {job.status} and left no results. {job.message}")
     _print_results(out, job_id, as_json)

@@ -65,7 +65,8 @@ def batch(
     from slotwise.console.progress import run_context
     from slotwise.console.terminal import print_json
     from slotwise.storage.places import place_of
-    from slotwise.studies.batch import entry_for, run_batch
+    from slotwise.studies.batches.entries import entry_for
+    from slotwise.studies.batches.running import run_batch
 
     entries = [entry_for(file, where or ()) for file in warehouse_files]
     given = given_flags(flags)

@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -39,10 +39,23 @@ _SLIPS = (
 )
 
 
-def read_description(file: Place) -> WarehouseDescription:
+# Says where a path that the user wrote is to be found. By default, where it says.
+Relocation = Callable[[str], str]
+
+
+def read_description(file: Place, relocated: Relocation = str) -> WarehouseDescription:
     tables = _read_toml(file)
-    _mend_windows_paths(tables, file)
+    _change_paths(tables, lambda path: relocated(_with_slashes(path, file)))
     return check_description({"name": _default_name(file)} | tables, file)
+
+
+def named_paths(description: WarehouseDescription) -> list[str]:
+    """All the paths, globs and URIs that a description holds."""
+    paths: list[str] = []
+    for name, key in _PATH_KEYS:
+        given = getattr(getattr(description, name), key, None) or []
+        paths += [given] if isinstance(given, str) else given
+    return paths
 
 
 def check_description(tables: Mapping[str, Any], source: object) -> WarehouseDescription:
@@ -108,18 +121,23 @@ def _advice(text: str, error: Exception) -> str:
     return next((f"; {advice}" for slip, advice in _SLIPS if re.search(slip, line[:500])), "")
 
 
-def _mend_windows_paths(tables: dict[str, Any], file: Place) -> None:
-    """Turns the backslashes of paths into slashes, unless a file has just that name."""
+def _with_slashes(path: str, file: Place) -> str:
+    """The path with slashes for its backslashes, unless a file has just that name."""
+    if "\\" not in path or is_uri(path):
+        return path
+    if file.local and os.path.exists(file.local.parent / path):  # noqa: PTH110
+        return path
+    return path.replace("\\", "/")
 
-    def mended(path: Any) -> Any:
-        if not isinstance(path, str) or "\\" not in path or is_uri(path):
-            return path
-        if file.local and os.path.exists(file.local.parent / path):  # noqa: PTH110
-            return path
-        return path.replace("\\", "/")
+
+def _change_paths(tables: dict[str, Any], change: Callable[[str], str]) -> None:
+    """Changes each path in tables that are not yet checked."""
+
+    def changed(path: Any) -> Any:
+        return change(path) if isinstance(path, str) else path
 
     for name, key in _PATH_KEYS:
         table = tables.get(name)
         if isinstance(table, dict) and key in table:
             paths = table[key]
-            table[key] = list(map(mended, paths)) if isinstance(paths, list) else mended(paths)
+            table[key] = list(map(changed, paths)) if isinstance(paths, list) else changed(paths)

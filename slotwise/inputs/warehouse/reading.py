@@ -18,7 +18,7 @@ from slotwise.inputs.settings.description import (
     SlotsSection,
     WarehouseDescription,
 )
-from slotwise.inputs.settings.warehouse_file import read_description
+from slotwise.inputs.settings.warehouse_file import Relocation, read_description
 from slotwise.inputs.slots.slots_table import read_slots
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.inputs.warehouse.plant import Plant, read_plant
@@ -36,14 +36,16 @@ class InputTables(NamedTuple):
     times: Sequence[Any] = ()
 
 
-def read_warehouse(path: PathLike, where: Sequence[str] | None = None) -> CheckedWarehouse:
+def read_warehouse(
+    path: PathLike, where: Sequence[str] | None = None, relocated: Relocation = str
+) -> CheckedWarehouse:
     """Reads a warehouse file and all its tables.
 
     `where` adds conditions on the rows of demand. It is None unless the command has that flag.
     """
     file = place_of(path)
     with collecting_warnings() as warnings:
-        description = read_description(file)
+        description = read_description(file, relocated)
     demand = description.demand
     if demand is None or not demand.file:
         raise bad_input(file, "demand.file", 'is missing; add [demand] with file = "usage.csv"')

@@ -14,6 +14,7 @@ from kinematics.simulation.replay import replay_trace
 from kinematics.simulation.rule import CLOSED, Rule
 from slotwise.inputs.flow.rule_files import letter, rule_tables
 from slotwise.report.workload import workload_of
+from slotwise.runs.cautions import wait_cautions
 from slotwise.runs.putaway.request import PutawayRequest
 from slotwise.storage.version import FORMAT_VERSION
 from slotwise.summary.putaway import (
@@ -69,6 +70,7 @@ def finish_rule(
             *_cautions(request, state.generation, expected, reason),
             *_later_saving(folds, advice),
             *request.cautions,
+            *wait_cautions(search.effort.wait),
         ],
         returns="never" if warehouse.description.returns == "never" else "any-slot",
         objective=options.objective,

@@ -20,7 +20,9 @@ from islands.search import Search
 from islands.stop import Stop
 from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.inputs.warehouse.reading import read_warehouse
-from slotwise.jobs import following, parcel
+from slotwise.jobs import following, parcel, uploads
+from slotwise.jobs.fetching import Fetcher
+from slotwise.jobs.staging import ORDER, START, stage
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method
 from slotwise.runs.optimization import optimize
@@ -29,6 +31,8 @@ from tests import support
 from tests.servers import Cluster, free_port, get
 from tests.slotwise.putaway.stores import putaway, rule_in, write_store
 from tests.support import eventually, instance, outside_score, write_warehouse
+
+ENDLESS = ("--method", "paper", "--generations", 10**9)
 
 
 @pytest.fixture(scope="module")
@@ -72,25 +76,81 @@ def test_a_job_is_followed_fetched_and_scored(cluster, tmp_path, monkeypatch):
     assert summary["travel_s"] == slotwise.optimize(instance("scms"), address="inline").travel_s
 
 
-def test_the_results_are_downloaded_once(cluster, small, tmp_path, monkeypatch):
-    words = (
-        "--address",
-        cluster.url,
-        "--detach",
-        "--",
-        "optimize",
-        small,
-        "--out",
-        tmp_path / "run",
-    )
-    job_id = support.slotwise_json("submit", *words)["job"]
+def test_an_earlier_client_gets_its_results_within_the_log_and_reads_them_once(
+    cluster, small, tmp_path, monkeypatch
+):
+    (tmp_path / "job").mkdir()
+    stage(tmp_path / "job", "optimize", [str(small)], {}, (), "run", force=False)
+    order = json.loads((tmp_path / "job" / ORDER).read_text())
+    del order["parcel_files"]
+    (tmp_path / "job" / ORDER).write_text(json.dumps(order))
     client = following.connect(cluster.url, None)
+    job_id = client.submit(following.ENTRYPOINT, tmp_path / "job", "optimize", "run")
     logs = []
     whole = client.log
     monkeypatch.setattr(client, "log", lambda job: logs.append(whole(job)) or logs[-1])
     job, log = following.follow(client, job_id, lambda _: None)
-    assert following.fetch(client, job, tmp_path / "run", False, log)
+    Fetcher(client, tmp_path / "run", False).take_all(job, log)
+    assert json.loads((tmp_path / "run/summary.json").read_text())["searched"]
     assert sum(parcel.has_begun(one) and one.endswith("\n") for one in logs) == 1
+
+
+def test_a_batch_goes_up_in_pieces_outlives_a_worker_and_comes_back_run_by_run(
+    cluster, plant, small, tmp_path, monkeypatch
+):
+    flags = {"method": "paper", "generations": 6000, "checkpoint_interval": 0.2}
+    (tmp_path / "job").mkdir()
+    stage(tmp_path / "job", "batch", [str(small), str(plant)], flags, (), "out", force=False)
+    monkeypatch.setattr(uploads, "PIECE_BYTES", uploads.bytes_in(tmp_path / "job") // 2)
+    pieces = uploads.cut_into_pieces(tmp_path / "job", (ORDER, START), tmp_path)
+    assert len(pieces) > 1
+    client = following.connect(cluster.url, None)
+    job_id = client.submit(following.ENTRYPOINT, tmp_path / "job", "batch", "out", pieces)
+    fetcher = Fetcher(client, tmp_path / "out", False)
+    killed = []
+
+    def kill_the_workers_once_a_run_is_here(job, log):
+        fetcher.take_parcels(job, log)
+        if (tmp_path / "out/small/summary.json").exists() and not killed:
+            killed.extend(cluster.actors())
+            for actor in killed:
+                actor.kill()
+
+    job, log = following.follow(client, job_id, print, kill_the_workers_once_a_run_is_here)
+    fetcher.take_all(job, log)
+    assert "example: its worker was lost" in log
+    rows = pq.read_table(tmp_path / "out/batch.parquet").to_pylist()
+    assert [row["status"] for row in rows] == ["done", "done"]
+    alone = slotwise.optimize(plant, address="inline", **flags)
+    assert pq.read_table(tmp_path / "out/example/layout.parquet") == alone.layout
+
+
+def test_two_jobs_share_the_cores_and_a_third_says_that_it_waits(cluster, plant, tmp_path):
+    def searches(job):
+        return re.search(
+            r"generation [1-9][\d,]*: best", "".join(jobs(cluster, "logs", job)["log"])
+        )
+
+    words = ("submit", "--address", cluster.url, "--detach", "--", "optimize", plant, *ENDLESS)
+    first = support.slotwise(*words, "--out", tmp_path / "first").stdout.strip()
+    try:
+        eventually(lambda: len(cluster.actors()) == 2 and searches(first))
+        second = support.slotwise(*words, "--out", tmp_path / "second").stdout.strip()
+        try:
+            eventually(lambda: searches(second))
+            said = []
+            context = RunContext(
+                interrupted=lambda: any("Waiting for a core" in one for one in said)
+            )
+            context.observer.note = said.append
+            options = SearchOptions(method="paper", address=cluster.address)
+            summary = optimize(read_warehouse(plant), options, context).summary
+        finally:
+            jobs(cluster, "stop", second)
+    finally:
+        jobs(cluster, "stop", first)
+    assert not summary.searched
+    assert "as other Slotwise jobs hold 2 of Ray's 2 cores" in summary.warnings[-1]
 
 
 @pytest.mark.parametrize("token", [None, "stale"])
@@ -143,19 +203,12 @@ def test_a_job_finds_the_local_put_away_rule(cluster, tmp_path, command, kind):
         assert summary.get(key) == local.summary.get(key)
 
 
-def test_a_stopped_batch_job_leaves_its_best_layout(cluster, plant, tmp_path):
+def test_a_batchs_last_warehouse_spreads_and_a_stop_leaves_its_best_layout(
+    cluster, plant, tmp_path
+):
     broken = write_warehouse(tmp_path / "broken", usage="item,station,trips\nA,M9,1\n")
     port = free_port()
-    endless = (
-        "--metrics-port",
-        port,
-        "--method",
-        "paper",
-        "--generations",
-        10**9,
-        "--out",
-        tmp_path / "unused",
-    )
+    endless = ("--metrics-port", port, *ENDLESS, "--out", tmp_path / "unused")
     submitted = support.slotwise(
         "submit", "--address", cluster.url, "--detach", "--", "batch", broken, plant, *endless
     )
@@ -163,12 +216,18 @@ def test_a_stopped_batch_job_leaves_its_best_layout(cluster, plant, tmp_path):
     eventually(lambda: "small: failed" in "".join(jobs(cluster, "logs", job)["log"]))
     metrics = f"http://127.0.0.1:{port}/metrics"
     eventually(lambda: re.search(r"generations_total\S+ [1-9]", get(metrics) or ""))
+    # The warehouse's own worker runs no calls, but the one to which it lends its core does.
+    eventually(lambda: len(cluster.actors("run")) == 2)
+    for _ in range(2):
+        before = re.search(r"generations_total\{.*", get(metrics))[0]
+        eventually(lambda before=before: before not in get(metrics))
     assert jobs(cluster, "stop", job)["status"] == "stopped"
     rows = jobs(cluster, "fetch", job, "--out", tmp_path / "got")["warehouses"]
     assert [row["status"] for row in rows] == ["failed", "interrupted"]
     assert "M9" in rows[0]["error"]
     layout = pq.read_table(tmp_path / "got/example/layout.parquet")
     assert slotwise.evaluate(plant, layout).travel_s == rows[1]["travel_s"]
+    assert json.loads((tmp_path / "got/example/summary.json").read_text())["bytes_sent"] > 0
     assert job in [listed["id"] for listed in jobs(cluster, "list")["jobs"]]
 
 
@@ -275,11 +334,13 @@ def test_a_repeating_failure_ends_in_an_error_with_the_best_layout_saved(
     pool, plant, tmp_path, monkeypatch
 ):
     warehouse = read_warehouse(plant)
-    submit = pool.submit
+    submit_all = pool.submit_all
 
     def break_from_now_on(search):
         if search.state.epoch == 1:
-            monkeypatch.setattr(pool, "submit", lambda key, _: submit(key, Call(int, ())))
+            monkeypatch.setattr(
+                pool, "submit_all", lambda key, calls: submit_all(key, [Call(int, ())] * len(calls))
+            )
 
     context = RunContext(pool=pool)
     context.observer.epoch = break_from_now_on

@@ -193,6 +193,21 @@ def test_a_put_away_rule_is_the_inline_one(embedded, tmp_path):
     assert on_ray.as_json()["rules"] == inline.summary["rules"]
 
 
+def test_a_batch_runs_on_the_workers_with_the_inline_results(small, plant, tmp_path):
+    (tmp_path / "strategies.py").write_text("raise SystemExit('shadowed')")
+    words = ("batch", "small/warehouse.toml", plant, "missing.toml", "--json", "--out")
+    on_ray, inline = (
+        support.slotwise(*words, address, "--address", address, cwd=tmp_path)
+        for address in ("local", "inline")
+    )
+    rows, inline_rows = (json.loads(done.stdout)["warehouses"] for done in (on_ray, inline))
+    assert [row | {"elapsed_s": 0} for row in rows] == [r | {"elapsed_s": 0} for r in inline_rows]
+    assert rows[2]["error"] == "missing.toml: no such file"
+    assert "small: Read small/usage.csv" in on_ray.stderr
+    assert json.loads((tmp_path / "local/small/summary.json").read_text())["calls_on_ray"] > 0
+    assert 'gap_ratio{warehouse="example"}' in (tmp_path / "local/metrics.prom").read_text()
+
+
 def test_a_ray_that_does_not_come_up_costs_only_a_warning(small, tmp_path):
     (tmp_path / "ray.py").write_text("raise TimeoutError('the node timed out during startup')")
     command = ("optimize", small, "--out", tmp_path / "run", "--address", "local", "--json")

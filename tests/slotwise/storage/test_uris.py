@@ -17,6 +17,7 @@ from slotwise.inputs.demand.records import read_records
 from slotwise.inputs.settings.description import DemandSection
 from slotwise.storage import output
 from slotwise.storage.places import Place, place_of, without_secrets
+from tests.errands import take_in_copy
 from tests.servers import free_port, serving
 from tests.support import USAGE, WAREHOUSE, slotwise, slotwise_json
 
@@ -66,6 +67,17 @@ def test_inputs_and_output_on_s3(store, small, tmp_path):
     holder = {"host": socket.gethostname(), "pid": os.getpid(), "time": time.time()}
     put(files, "run/.lock", json.dumps(holder))
     assert "another run is writing" in slotwise(*command, 250, "--force").stderr
+
+
+def test_a_worker_needs_no_access_to_the_store(store):
+    files, uri = store
+    put(files, "in/a plant.toml", WAREHOUSE.replace("usage.csv", uri("orders/*.csv")))
+    put(files, "orders/usage.csv", USAGE)
+    put(files, "in/broken.toml", WAREHOUSE)
+    assert take_in_copy(uri("in/a%20plant.toml"), uri("run")).status == "done"
+    assert files.get_file_info("bucket/run/layout.csv").is_file
+    error = take_in_copy(uri("in/broken.toml"), uri("other")).error
+    assert error == "s3://bucket/in/broken.toml: demand.file: no such file: usage.csv"
 
 
 def test_globs_match_as_they_do_on_this_machine(store, tmp_path):

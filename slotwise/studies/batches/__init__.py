@@ -1,0 +1,1 @@
+"""Many warehouses at once. Start reading at `running.py`."""
