@@ -70,7 +70,7 @@ def run_of(*words: object, env: Mapping[str, str] | None = None) -> Run:
         while True:
             family = family_of(process)
             for member in family:
-                largest_bytes = max(largest_bytes, _status_bytes(member, "VmHWM"))
+                largest_bytes = max(largest_bytes, status_bytes(member, "VmHWM"))
             total_bytes = max(total_bytes, _resident_bytes(family))
             with contextlib.suppress(subprocess.TimeoutExpired):
                 printed, errors = process.communicate(timeout=_SAMPLING_SECONDS)
@@ -118,12 +118,12 @@ def family_of(process: psutil.Process) -> list[psutil.Process]:
 
 def _resident_bytes(family: list[psutil.Process]) -> int:
     """The private memory of all the processes, and the shared memory of the one that maps most."""
-    private = sum(_status_bytes(member, "RssAnon") for member in family)
-    shared = [_status_bytes(one, "RssShmem") + _status_bytes(one, "RssFile") for one in family]
+    private = sum(status_bytes(member, "RssAnon") for member in family)
+    shared = [status_bytes(one, "RssShmem") + status_bytes(one, "RssFile") for one in family]
     return private + max(shared, default=0)
 
 
-def _status_bytes(process: psutil.Process, field: str) -> int:
+def status_bytes(process: psutil.Process, field: str) -> int:
     """A size in Linux's /proc/PID/status, or 0 if the process has ended."""
     with contextlib.suppress(OSError, IndexError):
         status = Path(f"/proc/{process.pid}/status").read_text()
