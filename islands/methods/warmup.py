@@ -11,6 +11,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import IO, NamedTuple
 
 import filelock
 import numpy as np
@@ -24,7 +25,8 @@ from islands.pools.pool import POLL_SECONDS
 from islands.pools.processes import child_environment, python_command
 from islands.stop import Halted
 from kinematics.arrays import Ints
-from kinematics.compiled.cache import cache_folder, cache_root
+from kinematics.compiled.cache import cache_folder, cache_root, folder_name, shelves, stop_borrowing
+from kinematics.compiled.levels import Level
 from kinematics.demand import sparse_demand
 from kinematics.equipment.cranes import Cranes, Drive
 from kinematics.equipment.cranes_in_racks import CranesInRacks
@@ -174,6 +176,44 @@ _PARTS: dict[str, list[Callable[[SearchSpace], None]]] = {
     "busiest": [_warm_busiest],
     "busiest reslotting": [_warm_busiest_reslotting],
 }
+SETS = tuple(_PARTS)
+# The markers lie with this package's kernels, as its folder's name covers all kernels' sources.
+_PACKAGE = Path(strategies.__path__[0])
+
+
+class Part(NamedTuple):
+    set_name: str
+    number: int
+
+    @property
+    def marker_name(self) -> str:
+        return f"{self.set_name}-{self.number}.done"
+
+    def marker(self, level: Level | None) -> Path:
+        """The file whose presence says that the part is cached for `level`, or for this processor."""
+        folder = cache_root() / folder_name(_PACKAGE, level) if level else cache_folder(_PACKAGE)
+        return folder / self.marker_name
+
+
+def parts_of(sets: Sequence[str]) -> list[Part]:
+    return [Part(name, number) for name in sets for number in range(len(_PARTS[name]))]
+
+
+def start_compiler(
+    part: Part, level: Level | None, errors: int | IO[bytes]
+) -> subprocess.Popen[bytes]:
+    """Starts a child that compiles `part`, and runs it, for `level` or for this processor."""
+    environment = child_environment(os.environ) | {"NUMBA_CACHE_DIR": str(cache_root())}
+    if level:
+        environment |= level.environment()
+    return subprocess.Popen(
+        python_command(__name__, part.set_name, str(part.number)),
+        env=environment,
+        cwd=cache_root(),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=errors,
+    )
 
 
 def ensure_compiled(
@@ -184,28 +224,12 @@ def ensure_compiled(
     `watch` raises to stop the wait. After a time limit the children finish alone; after anything
     else they are killed.
     """
-    parts = [
-        (name, part)
-        for name in sets
-        for part in range(len(_PARTS[name]))
-        if not _marker(name, part).exists()
-    ]
+    parts = [part for part in parts_of(sets) if not _is_at_hand(part)]
     if not parts:
         return
-    names = ", ".join(dict.fromkeys(name for name, _ in parts))
+    names = ", ".join(dict.fromkeys(part.set_name for part in parts))
     say(f"Compiling the {names} kernels. This happens once; later runs load them from the cache.")
-    environment = child_environment(os.environ) | {"NUMBA_CACHE_DIR": str(cache_root())}
-    children = [
-        subprocess.Popen(
-            python_command(__name__, name, str(part)),
-            env=environment,
-            cwd=cache_root(),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        for name, part in parts
-    ]
+    children = [start_compiler(part, None, subprocess.DEVNULL) for part in parts]
     # A failure shows itself, with its cause, when the search compiles the kernel instead.
     try:
         for child in children:
@@ -227,13 +251,14 @@ def ensure_compiled(
 
 def is_compiled(method: str) -> bool:
     """Whether all parts of the set of this name are cached."""
-    return all(_marker(method, part).exists() for part in range(len(_PARTS[method])))
+    return all(_is_at_hand(part) for part in parts_of([method]))
 
 
-def _marker(method: str, part: int) -> Path:
-    """The file whose presence says that a part is cached."""
-    folder = cache_folder(Path(strategies.__path__[0]))
-    return folder / f"{method}-{part}.done"
+def _is_at_hand(part: Part) -> bool:
+    """Whether the part is in this process's own folder, or can be borrowed."""
+    if part.marker(None).exists():
+        return True
+    return any((shelf.folder / part.marker_name).exists() for shelf in shelves(_PACKAGE))
 
 
 def main() -> None:
@@ -241,13 +266,13 @@ def main() -> None:
     number.
     """
     start_lean()
-    method = sys.argv[1]
-    part = int(sys.argv[2])
-    marker = _marker(method, part)
+    stop_borrowing()
+    part = Part(sys.argv[1], int(sys.argv[2]))
+    marker = part.marker(None)
     marker.parent.mkdir(exist_ok=True)
     # An earlier run's compiler may still be at it.
     with filelock.FileLock(marker.with_suffix(".lock")):
         if not marker.exists():
-            _PARTS[method][part](_toy_space())
+            _PARTS[part.set_name][part.number](_toy_space())
             marker.touch()
     os._exit(0)

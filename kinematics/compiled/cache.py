@@ -1,4 +1,8 @@
-"""Where compiled kernels are kept."""
+"""Where compiled kernels are kept.
+
+A process compiles into its own folder, which is for its very processor. What it does not find there
+it *borrows*, if it can, from a *shelf*: a folder that `slotwise compile` filled, and that is only read.
+"""
 
 import functools
 import getpass
@@ -9,9 +13,29 @@ import platform
 import re
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import platformdirs
+from llvmlite import binding
+
+from kinematics.compiled.levels import LEVELS, Level
+from kinematics.compiled.quick_compilers import MAY_REACH_IN
+
+# Names a second cache, which may be read-only.
+SHELF_VARIABLE = "SLOTWISE_KERNELS"
+# Whoever sets one of these wants code for just that target.
+_TARGET_VARIABLES = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX")
+
+_borrowing = MAY_REACH_IN
+
+
+class Shelf(NamedTuple):
+    """A folder of kernels for `level`, or with None for this very processor."""
+
+    folder: Path
+    level: Level | None
 
 
 @functools.cache
@@ -39,25 +63,65 @@ def cache_folder(package: Path) -> Path:
     numba alone misses an edit to a callee, and two processors that share a home folder could mix
     up their files.
     """
-    numba_version = importlib.metadata.version("numba")
-    digest = hashlib.sha256(
-        f"{package} {sys.version} {platform.machine()} {numba_version} {_processor()}".encode()
-    )
-    for source in _sources_of_kernels({Path(__file__).parents[1], package}):
-        digest.update(source.read_bytes())
-    return cache_root() / f"{package.name}-{digest.hexdigest()[:16]}"
+    return cache_root() / folder_name(package, None)
 
 
-def _processor() -> str:
-    """The name and features of the processor that numba compiles for."""
-    from llvmlite import binding
+def folder_name(package: Path, level: Level | None) -> str:
+    """The name of the folder of a package's kernels for `level`, or with None for this process."""
+    processor = _processor(level.environment() if level else os.environ)
+    versions = f"{sys.version} {platform.machine()} {_numba_version()}"
+    digest = hashlib.sha256(f"{package} {versions} {processor}".encode())
+    digest.update(_source_text(package))
+    return f"{package.name}-{digest.hexdigest()[:16]}"
 
+
+def shelves(package: Path) -> list[Shelf]:
+    """The folders from which this process may borrow a package's kernels, the fastest code first."""
+    return _shelves(package) if _borrowing else []
+
+
+def stop_borrowing() -> None:
+    """Makes this process compile all that its own folder lacks, so that the folder stands alone."""
+    global _borrowing
+    _borrowing = False
+
+
+@functools.cache
+def _shelves(package: Path) -> list[Shelf]:
+    roots = [cache_root()]
+    if second := os.environ.get(SHELF_VARIABLE):
+        roots.append(Path(second))
+    levels: list[Level | None] = [None]
+    if not any(name in os.environ for name in _TARGET_VARIABLES):
+        levels += [level for level in LEVELS if level.obstacle() is None]
+    found = []
+    for level in levels:
+        name = folder_name(package, level)
+        found += [Shelf(root / name, level) for root in roots if os.access(root / name, os.X_OK)]
+    return [shelf for shelf in found if shelf.folder != cache_folder(package)]
+
+
+def _processor(environment: Mapping[str, str]) -> str:
+    """The name and features of the processor that numba compiles for under `environment`."""
+    chosen = [environment.get(f"NUMBA_CPU_{name}") for name in ("NAME", "FEATURES")]
+    if None not in chosen:
+        return str(chosen)
     try:
         features = binding.get_host_cpu_features().flatten()
     except RuntimeError:
         features = ""
-    chosen = [os.environ.get(f"NUMBA_CPU_{name}") for name in ("NAME", "FEATURES")]
     return f"{binding.get_host_cpu_name()} {features} {chosen}"
+
+
+@functools.cache
+def _numba_version() -> str:
+    return importlib.metadata.version("numba")
+
+
+@functools.cache
+def _source_text(package: Path) -> bytes:
+    sources = _sources_of_kernels({Path(__file__).parents[1], package})
+    return b"".join(source.read_bytes() for source in sources)
 
 
 def _sources_of_kernels(packages: set[Path]) -> list[Path]:

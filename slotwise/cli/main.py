@@ -7,6 +7,7 @@ import typer
 from slotwise import __version__
 from slotwise.cli.commands import (
     advance,
+    compiling,
     example,
     experiments,
     init,
@@ -44,6 +45,7 @@ for command in (
     jobs.submit,
 ):
     app.command(cls=PanelledCommand)(command)
+app.command("compile", cls=PanelledCommand)(compiling.compile_kernels)
 app.add_typer(jobs.jobs_app, name="jobs")
 
 
