@@ -3,7 +3,7 @@ name: slotwise
 
 x-ray: &ray
   # The head builds it, for all.
-  image: slotwise
+  image: slotwise:0.1.0
   pull_policy: never
   init: true
   # Above --object-store-memory, which would otherwise follow the host's memory.
@@ -18,7 +18,6 @@ services:
     build:
       context: ..
       dockerfile: deploy/Dockerfile
-    pull_policy: build
     # A job's driver runs here, and serves its metrics on 9464.
     command: >-
       ray start --head --block --dashboard-host 0.0.0.0 --disable-usage-stats
@@ -47,18 +46,26 @@ services:
 
   demo:
     <<: *ray
+    # No depends_on: `compose run` would recreate a head whose image or settings have changed.
     profiles: [demo]
+    # Run it with --user "$(id -u):$(id -g)", so that the report is yours. Any user may write here.
+    working_dir: /tmp
+    volumes:
+      - type: bind
+        source: ../runs
+        target: /runs
+        # A folder that Docker made would belong to root.
+        bind:
+          create_host_path: false
     command:
       - sh
       - -c
       - >-
         slotwise example plant --aisles 8 --sides 2 --columns 60 &&
-        slotwise submit --address http://head:8265 -- optimize plant/warehouse.toml --out run
+        slotwise submit --address http://head:8265 -- optimize plant/warehouse.toml
+        --out /runs/compose-demo --force
         --gap 0.001 --time-limit 120 --metrics-port 9464 --metrics-host 0.0.0.0
         --pushgateway http://pushgateway:9091
-    depends_on:
-      head:
-        condition: service_healthy
 
   pushgateway:
     image: prom/pushgateway:v1.11.1

@@ -6,6 +6,10 @@ metadata:
 spec:
   rayVersion: "2.61.0"
   enableInTreeAutoscaling: true
+  autoscalerOptions:
+    securityContext:
+      allowPrivilegeEscalation: false
+      capabilities: { drop: [ALL] }
   authOptions:
     mode: token
   headGroupSpec:
@@ -13,7 +17,6 @@ spec:
       dashboard-host: 0.0.0.0
       num-cpus: "0"
       num-gpus: "0"
-      resources: '"{\"TPU\": 0}"'
     template:
       metadata:
         labels:
@@ -21,9 +24,13 @@ spec:
       spec:
         securityContext:
           runAsNonRoot: true
+          seccompProfile: { type: RuntimeDefault }
         containers:
           - name: head
             image: slotwise:0.1.0
+            securityContext:
+              allowPrivilegeEscalation: false
+              capabilities: { drop: [ALL] }
             ports:
               - { name: gcs-server, containerPort: 6379 }
               - { name: dashboard, containerPort: 8265 }
@@ -39,14 +46,18 @@ spec:
       maxReplicas: 8
       rayStartParams:
         num-gpus: "0"
-        resources: '"{\"TPU\": 0}"'
       template:
         spec:
           securityContext:
             runAsNonRoot: true
+            seccompProfile: { type: RuntimeDefault }
           containers:
+            # The operator's init container copies this one's securityContext.
             - name: worker
               image: slotwise:0.1.0
+              securityContext:
+                allowPrivilegeEscalation: false
+                capabilities: { drop: [ALL] }
               resources:
                 requests: { cpu: "4", memory: 6Gi }
                 limits: { cpu: "4", memory: 6Gi }

@@ -10,17 +10,15 @@ import pytest
 import typer
 import yaml
 
+from kinematics.compiled.cache import SHELF_VARIABLE
+from kinematics.compiled.levels import LEVELS
+from slotwise import __version__
 from slotwise.cli.commands.jobs import parse_job
 from slotwise.cli.flags import given_flags
 from slotwise.cli.main import app
 from slotwise.inputs.settings.search_options import SearchOptions
+from tests.deploy.manifests import DEPLOY, cluster_of, head_service, ray_manifests, read
 from tests.support import ROOT, shared
-
-DEPLOY = ROOT / "deploy"
-
-
-def read(name):
-    return yaml.safe_load((DEPLOY / name).read_text())
 
 
 def forbid_unknown_keys(schema):
@@ -45,7 +43,7 @@ def test_kuberay_manifests_match_their_schemas(kind):
     validator = jsonschema.Draft7Validator(forbid_unknown_keys(schema))
     manifest = read(f"kuberay/{kind}.yaml")
     validator.validate(manifest)
-    cluster = manifest["spec"].get("rayClusterSpec", manifest["spec"])
+    cluster = cluster_of(manifest)
     assert cluster["enableInTreeAutoscaling"]
     assert cluster["authOptions"] == {"mode": "token"}
     assert cluster["rayVersion"].split(".")[:2] == importlib.metadata.version("ray").split(".")[:2]
@@ -68,7 +66,8 @@ def test_the_compose_file_is_valid_private_and_has_no_secret():
         for name, value in service.get("environment", {}).items():
             assert not re.search("TOKEN|PASSWORD", name) or re.fullmatch(r"\$\{\w+:\?.*\}", value)
         for volume in service.get("volumes", []):
-            assert not volume.startswith(".") or (DEPLOY / volume.split(":")[0]).exists()
+            if isinstance(volume, str) and volume.startswith("."):
+                assert (DEPLOY / volume.split(":")[0]).exists()
 
 
 def test_one_service_builds_the_image_and_each_store_fits_its_shared_memory():
@@ -83,6 +82,49 @@ def test_the_image_is_not_root_and_keeps_ray_from_the_cloud():
     dockerfile = (DEPLOY / "Dockerfile").read_text()
     assert re.findall(r"^USER (\S+)", dockerfile, re.MULTILINE) == ["1000"]
     assert "ray_bootstrap_config.yaml" in dockerfile.partition("USER")[2]
+
+
+def test_the_image_has_every_portable_level_where_runs_look_for_it():
+    dockerfile = (DEPLOY / "Dockerfile").read_text()
+    assert set(re.findall(r"--cpu (\S+)", dockerfile)) == {level.name for level in LEVELS}
+    [filled] = re.findall(r"NUMBA_CACHE_DIR=(\S+)", dockerfile)
+    assert f"ENV {SHELF_VARIABLE}={filled}\n" in dockerfile
+
+
+def test_the_image_has_one_name():
+    files = [*DEPLOY.rglob("*.yaml"), DEPLOY / "Dockerfile", ROOT / "docs/deploying.md"]
+    text = "\n".join(file.read_text() for file in files)
+    assert set(re.findall(r"(?:image: |-t |s\|)(slotwise[\w:.]*)", text)) == {
+        f"slotwise:{__version__}"
+    }
+
+
+def test_the_cluster_and_the_job_get_services_of_their_own():
+    cluster, job = (head_service(manifest)["metadata"]["name"] for manifest in ray_manifests())
+    assert cluster != job
+    assert f"service/{cluster} " in (ROOT / "docs/deploying.md").read_text()
+
+
+def test_only_a_ray_that_we_start_states_its_tpus():
+    services = read("compose.yaml")["services"]
+    for name in ("head", "worker"):
+        assert """--resources '{"TPU": 0}'""" in services[name]["command"]
+    # KubeRay's autoscaler takes any mention for a group with TPUs.
+    assert "TPU" not in str(ray_manifests())
+
+
+def test_the_prometheus_rule_has_the_same_alerts():
+    assert read("kuberay/prometheusrule.yaml")["spec"] == read("prometheus/alerts.yml")
+
+
+def test_the_demo_leaves_its_report_on_the_host_and_the_head_alone():
+    services = read("compose.yaml")["services"]
+    demo = services["demo"]
+    [volume] = demo["volumes"]
+    assert volume["type"] == "bind"
+    assert f"--out {volume['target']}/" in demo["command"][-1]
+    assert not demo.keys() & {"depends_on", "links", "volumes_from", "build"}
+    assert all(service.get("pull_policy") != "build" for service in services.values())
 
 
 def command_lines():
@@ -116,7 +158,7 @@ def test_every_slotwise_command_line_parses():
             if name == "submit"
             else context.params
         )
-        if name not in ("jobs", "example"):
+        if name not in ("jobs", "example", "compile"):
             given_flags(
                 {key: given[key] for key in given.keys() & SearchOptions.model_fields.keys()}
             )
