@@ -12,7 +12,14 @@ PYTEST := -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(TE
 # The newest that Ray has a wheel for.
 NEWEST_PYTHON ?= python3.14
 
-.PHONY: demo tools test test-versions test-floors test-newest lint benchmarks
+DEPLOY_TOOLS ?= .deploy-tools
+# The folder with ray.io_rayclusters.yaml and ray.io_rayjobs.yaml; see docs/deploying.md.
+KUBERAY_CRDS ?= ../shared/schemas
+DEPLOY_PROGRAMS := kubernetes-server=1.34.3 kubernetes-client=1.34.3 etcd=3.4.16 docker-compose=5.5.1 openssl=3
+# The schema's version is that of Grafana in deploy/compose.yaml.
+DEPLOY_MODULES := @grafana/schema@12.1.0 typescript@5.9.3
+
+.PHONY: demo tools test test-versions test-floors test-newest lint benchmarks deploy-tools check-deploy
 .PRECIOUS: $(VENV)/.with-%
 
 demo: $(VENV)/.installed
@@ -44,6 +51,21 @@ lint: $(VENV)/.with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+deploy-tools: $(DEPLOY_TOOLS)/.installed
+
+check-deploy: $(VENV)/.with-test deploy-tools
+	DEPLOY_TOOLS=$(abspath $(DEPLOY_TOOLS)) KUBERAY_CRDS=$(abspath $(KUBERAY_CRDS)) \
+		$(BIN)/python -m pytest tests/deploy/check_*.py
+
+$(DEPLOY_TOOLS)/.installed: Makefile
+	@for tool in micromamba npm; do \
+		command -v $$tool >/dev/null || { echo "check-deploy needs $$tool." >&2; exit 1; }; done
+	micromamba create --quiet --yes --prefix $(abspath $(DEPLOY_TOOLS))/programs \
+		--override-channels --channel conda-forge $(DEPLOY_PROGRAMS)
+	npm install --prefix $(DEPLOY_TOOLS) --loglevel error --no-package-lock --ignore-scripts \
+		--no-audit --no-fund --save-exact $(DEPLOY_MODULES)
+	@touch $@
 
 # ONLY names benchmarks. BENCHMARK_DATA and BENCHMARK_GENERATED reach them through the environment.
 benchmarks: $(VENV)/.with-benchmarks
