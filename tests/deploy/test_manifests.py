@@ -1,5 +1,4 @@
 import copy
-import importlib.metadata
 import re
 import shlex
 import subprocess
@@ -46,7 +45,8 @@ def test_kuberay_manifests_match_their_schemas(kind):
     cluster = cluster_of(manifest)
     assert cluster["enableInTreeAutoscaling"]
     assert cluster["authOptions"] == {"mode": "token"}
-    assert cluster["rayVersion"].split(".")[:2] == importlib.metadata.version("ray").split(".")[:2]
+    # The image installs the pinned Ray, whichever one runs these tests.
+    assert f"ray=={cluster['rayVersion']}" in (ROOT / "constraints.txt").read_text()
 
     head = cluster["headGroupSpec"]["template"]
     monitor = read("kuberay/podmonitor.yaml")["spec"]
