@@ -18,6 +18,7 @@ from slotwise.tables.table import Table
 # A long code as Excel shows it, such as 4.01E+12.
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+(1\d|2\d)")
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?[Ee][+-]\d\d+")
+_NULLS = ("NULL", "null", "\\N")
 _BY_CODE = "match by a code in brackets"
 _BRACKETED = re.compile(r"\[([^\]]+)\](\s.*)?", re.DOTALL)
 
@@ -114,14 +115,15 @@ def in_one_spelling(table: Table, key: str, known: Collection[str]) -> Column:
 def without_junk(table: Table, key: str, known: Collection[str] = ()) -> None:
     """Leaves out the rows whose name in column `key` is NULL, #N/A or the like."""
     names = table.names(key)
+    joined = "".join(names.values)
+    if not any(sign in joined for sign in ("E+", "#", *_NULLS)):
+        return
     if rounded := [name for name in names.values if _ROUNDED.fullmatch(name)]:
         table.warn(
             f"{some_of(rounded)} may each be many codes that Excel has rounded; export the {key} as text"
         )
     junk = {
-        name
-        for name in names.values
-        if (is_error(name) or name in ("NULL", "null", "\\N")) and name not in known
+        name for name in names.values if (is_error(name) or name in _NULLS) and name not in known
     }
     if not junk:
         return
@@ -178,7 +180,12 @@ def as_one(source: object, what: str, columns: Sequence[Column]) -> list[Column]
     ]
 
 
-def warn_of_case(source: object, what: str, names: Iterable[str]) -> None:
+def warn_of_case(source: object, what: str, names: Collection[str]) -> None:
+    """Warns of those of these distinct names that differ only in case."""
+    joined = "".join(names)
+    is_in_one_case = joined.isascii() and joined in (joined.upper(), joined.lower())
+    if is_in_one_case or len(set(map(str.casefold, names))) == len(names):
+        return
     alike = defaultdict(list)
     for name in names:
         alike[name.casefold()].append(name)

@@ -1,5 +1,6 @@
 """Columns as the reader holds them: each distinct value once, so that each is parsed once."""
 
+import contextlib
 import itertools
 from array import array
 from collections.abc import Callable, Iterable, Sequence
@@ -21,7 +22,7 @@ class Column(NamedTuple):
 
     def each(self, function: Callable[[Any], Any], dtype: Any) -> NDArray[Any]:
         """`function` of every row's value."""
-        return np.array([function(value) for value in self.values], dtype)[self.codes]
+        return np.array(list(map(function, self.values)), dtype)[self.codes]
 
     def at(self, row: int) -> Any:
         return self.values[self.codes[row]]
@@ -48,6 +49,14 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, bytes):
         return cell.decode(errors="replace").strip()
     return str(cell)
+
+
+def texts_of(cells: Sequence[Any]) -> list[str]:
+    """`text_of` each cell, and far quicker where all are ASCII text."""
+    with contextlib.suppress(TypeError):
+        if "".join(cells).isascii():
+            return list(map(str.strip, cells))
+    return [text_of(cell) for cell in cells]
 
 
 def folded_code(code: str) -> str:

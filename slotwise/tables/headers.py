@@ -6,6 +6,7 @@ A column's role is what it means to Slotwise, such as item or trips, whatever it
 import functools
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 from slotwise.tables.cells import text_of
@@ -67,6 +68,8 @@ _SUFFIX = re.compile(r"(id|no|nr|number|code|name|type|编号|编码|代码|名�
 _TOTALS = "grand total|totals?|sub-?total|sum|gesamt(ergebnis|summe)?|summe|总计|合计|小计|汇总|總計|合計|итого"
 _TOTAL = re.compile(rf"({_TOTALS}):?")
 _SUBTOTAL = re.compile(rf".+ ({_TOTALS}|ergebnis)|({_TOTALS}) .+")
+# Whatever matches either of those holds one of these.
+_IN_TOTALS = ("total", "sum", "gesamt", "ergebnis", "计", "总", "計", "итого")
 # By role: the plain headers that win where several columns have it.
 PREFERRED = {
     "weight": ("grossweight", "bruttogewicht", "毛重"),
@@ -171,6 +174,17 @@ def is_total(name: str) -> bool:
 def is_subtotal(name: str) -> bool:
     """Whether the name reads like `Total` or `W1 Total`. The rest of its row must bear that out."""
     return is_total(name) or bool(_SUBTOTAL.fullmatch(name.casefold()))
+
+
+def has_subtotal(names: Sequence[str]) -> bool:
+    """Whether any name `is_subtotal`. A look at them all at once mostly settles that."""
+    joined = "".join(names).casefold()
+    return any(word in joined for word in _IN_TOTALS) and any(map(is_subtotal, names))
+
+
+def has_blank(names: Sequence[str]) -> bool:
+    """Whether any name `is_blank`."""
+    return "" in names or not _BLANKS.isdisjoint(map(str.casefold, names))
 
 
 def is_blank(name: str) -> bool:

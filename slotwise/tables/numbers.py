@@ -4,6 +4,7 @@ import decimal
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 from slotwise.tables.cells import text_of
@@ -27,6 +28,11 @@ _AMOUNT = re.compile(
 def is_nothing(cell: Any) -> bool:
     """Whether the cell is empty or a dash."""
     return text_of(cell) in _NOTHING
+
+
+def are_finite_floats(cells: Sequence[Any]) -> bool:
+    """Whether all cells are numbers already, so that none needs parsing."""
+    return set(map(type, cells)) <= {float} and all(map(math.isfinite, cells))
 
 
 def number_of(cell: Any, mark: str) -> float:

@@ -12,10 +12,10 @@ from slotwise.errors import InputError, bad_input, bad_inputs, collecting_warnin
 from slotwise.storage.formats import unguard
 from slotwise.summary.reading import LeftOut, TableReading
 from slotwise.tables import contents
-from slotwise.tables.cells import Column, text_of
+from slotwise.tables.cells import Column, text_of, texts_of
 from slotwise.tables.forms.sheets import ByDay, Sheet, may_have_decimal_commas
 from slotwise.tables.hints import TableHints
-from slotwise.tables.numbers import is_nothing, number_of
+from slotwise.tables.numbers import are_finite_floats, is_nothing, number_of
 from slotwise.tables.roles import HeadedSheet
 
 EMPTY_ROWS = "empty or a repeated header"
@@ -137,7 +137,7 @@ class Table(HeadedSheet):
             if not (empty.any() or repeat.any()):
                 break
             column = self.columns[role]
-            texts = np.array([text_of(value) for value in column.values], object)
+            texts = np.array(texts_of(column.values), object)
             for rows, text in ((empty, ""), (repeat, self.headers[self.places[role]])):
                 if rows.any() and text in texts:
                     rows &= (texts == text)[column.codes]
@@ -190,7 +190,7 @@ class Table(HeadedSheet):
     def names(self, key: Any) -> Column:
         """A column as text, less stray spaces and the apostrophe that guards a name in a CSV."""
         codes, values = self.columns[key]
-        texts = [text_of(value) for value in values]
+        texts = texts_of(values)
         is_guarded = not self.sheet.typed and "'" in "".join(texts)
         return Column(codes, [unguard(text) for text in texts] if is_guarded else texts)
 
@@ -198,6 +198,8 @@ class Table(HeadedSheet):
         """Each of these columns as numbers, with NaN for an empty cell. They share a decimal mark."""
         marks = [self.hints.decimal] if self.hints.decimal else [".", ","]
         columns = [self.columns[key] for key in keys]
+        if all(are_finite_floats(column.values) for column in columns):
+            return [np.array(column.values, float)[column.codes] for column in columns]
         # These go by column and then by distinct value, and the last two by mark first.
         filled = [np.array([not is_nothing(v) for v in column.values], bool) for column in columns]
         read = {}

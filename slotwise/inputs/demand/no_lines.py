@@ -92,7 +92,7 @@ def _total_rows(table: Table, stations: Collection[str]) -> Flags:
     """By row: whether it is a total or a subtotal."""
     item = table.names("item")
     station = table.names("station")
-    if not any(map(headers.is_subtotal, item.values + station.values)):
+    if not headers.has_subtotal(item.values + station.values):
         return np.zeros(len(table), bool)
     rows = station.each(lambda name: name not in stations and headers.is_subtotal(name), bool)
     rows &= station.each(headers.is_total, bool) | item.each(headers.is_blank, bool)

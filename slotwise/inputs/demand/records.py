@@ -203,7 +203,8 @@ def _seconds_by_row(table: Table, period: Period, number: int) -> Floats:
 
 def _checked_names(label: str, parts: list[Rows]) -> tuple[list[str], list[str]]:
     """The items and the stations that the rows name, each sorted."""
-    items = sorted({name for part in parts for name in part.item.values})
+    # Unlike a set, a dict keeps the file's order, which is often sorted already.
+    items = sorted(dict.fromkeys(itertools.chain(*(part.item.values for part in parts))))
     stations = sorted({name for part in parts for name in part.station.values if name})
     check_size(label, len(items), MOST_SLOTS, "items")
     check_size(label, len(stations), MOST_STATIONS, "stations")
@@ -223,7 +224,10 @@ def _joined_trips(parts: list[Rows]) -> Floats | None:
 
 def _indices(columns: Sequence[Column], names: list[str]) -> Ints:
     """By row of all the columns: the index of its value in `names`. Only a station may be blank."""
-    number = {name: place for place, name in enumerate(names)} | {"": NO_STATION}
+    if len(columns) == 1 and columns[0].values == names and "" not in names:
+        return columns[0].codes.astype(np.int32)
+    number = {name: place for place, name in enumerate(names)}
+    number[""] = NO_STATION
     return _joined([column.each(number.__getitem__, np.int32) for column in columns])
 
 

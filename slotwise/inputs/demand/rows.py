@@ -8,7 +8,8 @@ import numpy as np
 from kinematics.arrays import Flags, Floats
 from slotwise.limits import MOST_TRIPS
 from slotwise.tables import headers
-from slotwise.tables.cells import Column, text_of
+from slotwise.tables.cells import Column, text_of, texts_of
+from slotwise.tables.numbers import are_finite_floats
 from slotwise.tables.table import Table
 
 # The station of a movement that names none: the I/O point of its slot's aisle.
@@ -51,7 +52,7 @@ def skip_rows_without(table: Table, key: str) -> None:
         return headers.is_blank(text_of(value))
 
     column = table.columns[key]
-    if not any(map(lacks, column.values)):
+    if are_finite_floats(column.values) or not headers.has_blank(texts_of(column.values)):
         return
     rows = column.each(lacks, bool)
     count = int(rows.sum())

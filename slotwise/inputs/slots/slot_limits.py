@@ -115,7 +115,9 @@ class Sizes:
             number = {name: 1 + int(np.searchsorted(held, ranks[name])) for name in names}
         else:
             number = {name: 1 + place for place, name in enumerate(names)}
-        self.of_item = np.array([number.get(name or "", 0) for name in items], np.int64)
+        self.of_item = np.zeros(len(items), np.int64)
+        if number:
+            self.of_item[:] = [number.get(name or "", 0) for name in items]
         self._of_slot = slots.each(lambda name: number.get(name, 0), np.int64)
 
     def fitting(self, size: int) -> Flags:

@@ -46,6 +46,10 @@ class RuleBook:
         self.slot_name = slots.names.name
         no_facts = ItemFacts()
         self._facts = [facts.get(item, no_facts) for item in items]
+        # Most items are alike in their facts, so what follows from those is worked out once.
+        numbers = {own: number for number, own in enumerate(dict.fromkeys(self._facts))}
+        self._distinct = list(numbers)
+        self._alike = np.array(list(map(numbers.__getitem__, self._facts)), np.intp)
         self._sizes = Sizes(slots.size, [own.size for own in self._facts], sizes, source)
         self._limits = SlotLimits(section, slots, source)
         self._most_kg = self._limits.most_kg
@@ -201,16 +205,18 @@ class RuleBook:
         section = self._section
         slots = self._grid.slot_count
         least = [
-            f.min_copies or min(section.min_copies, f.max_copies or slots) for f in self._facts
+            f.min_copies or min(section.min_copies, f.max_copies or slots) for f in self._distinct
         ]
         most = [
-            f.max_copies or max(section.max_copies or slots, f.min_copies or 0) for f in self._facts
+            f.max_copies or max(section.max_copies or slots, f.min_copies or 0)
+            for f in self._distinct
         ]
-        return np.array(least), np.minimum(most, slots).astype(np.int32)
+        return np.array(least)[self._alike], np.minimum(most, slots).astype(np.int32)[self._alike]
 
     def _with_spread(self, rules: Rules) -> Rules:
         """`rules` with min_aisles, and with enough copies of each item to reach its aisles."""
-        aisles = np.array([own.min_aisles or self._section.min_aisles for own in self._facts])
+        aisles = np.array([own.min_aisles or self._section.min_aisles for own in self._distinct])
+        aisles = aisles[self._alike]
         if not (aisles > 1).any():
             return rules
         usable = (rules.allowed & (rules.fixed != BLOCKED)).reshape(
@@ -231,6 +237,8 @@ class RuleBook:
     def _fixed(self) -> Ints:
         """By slot: the item that is pinned to it, or else BLOCKED or FREE."""
         fixed = np.where(self._limits.blocked, BLOCKED, FREE).astype(np.int32)
+        if not self._section.pinned:
+            return fixed
         number_of = {item: number for number, item in enumerate(self._items)}
         for number, pin in enumerate(self._section.pinned, 1):
             place = f"rules.pinned[{number}]"
@@ -259,15 +267,15 @@ class RuleBook:
         limits = np.unique(self._most_kg)
         if np.isfinite(limits[0]):
             self._warn_of_unweighed()
-        # By item: the lowest limit that bears it.
-        weights = [own.weight_kg or 0 for own in self._facts]
+        # By distinct facts: the lowest limit that bears such an item, and its size.
+        weights = [own.weight_kg or 0 for own in self._distinct]
         needed = np.append(limits, math.inf)[np.searchsorted(limits, weights)]
+        sizes = np.zeros(len(self._distinct), np.int64)
+        sizes[self._alike] = self._sizes.of_item
         kinds: dict[tuple[str | None, float, int], int] = {}
         kind = [
             kinds.setdefault((f.zone, kg, size), len(kinds))
-            for f, kg, size in zip(
-                self._facts, needed.tolist(), self._sizes.of_item.tolist(), strict=True
-            )
+            for f, kg, size in zip(self._distinct, needed.tolist(), sizes.tolist(), strict=True)
         ]
         if len(kinds) * len(self._most_kg) > MOST_KIND_SLOT_PAIRS:
             cause = (
@@ -284,7 +292,7 @@ class RuleBook:
             (self._most_kg >= kg) & self._fitting[size] & (self._in_zone[zone] if zone else True)
             for zone, kg, size in kinds
         ]
-        return np.array(kind, np.int32), np.array(allowed)
+        return np.array(kind, np.int32)[self._alike], np.array(allowed)
 
     def _warn_of_unweighed(self) -> None:
         facts = zip(self._items, self._facts, strict=True)
