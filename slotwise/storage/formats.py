@@ -1,7 +1,5 @@
 """How tables and records become bytes."""
 
-import csv
-import io
 import json
 import re
 from collections import Counter
@@ -9,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet
 
 from slotwise.errors import bad_input
@@ -23,6 +22,12 @@ _FRAGILE = re.compile(
 )
 # Of those, the ones that keep their value as a number, and so can be known again.
 _RECOVERABLE = re.compile(r"[0-9]{1,11}|[0-9]{1,3}[eE][0-9]")
+_NEEDS_QUOTES = re.compile('[,"\r\n]')
+# A name like the first of these needs neither a guard nor quotes, unless it starts like the second.
+_PLAIN_NAME = r"^[A-Za-z][A-Za-z0-9_./ -]*$"
+_FRAGILE_START = "^(true|false|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+# Arrow and Python write the same digits, but differ on whole numbers and on when to use an exponent.
+_PLAIN_FRACTION = r"^-?([1-9][0-9]*\.|0\.0{0,3}[1-9])[0-9]*$"
 
 
 def parquet_bytes(
@@ -53,15 +58,43 @@ def check_version(schema: pa.Schema, source: object) -> None:
 
 def csv_bytes(table: pa.Table) -> bytes:
     """The table as CSV for spreadsheets, with the byte-order mark that tells Excel it is UTF-8."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(table.column_names)
-    columns = [
-        _guarded(c.to_pylist()) if pa.types.is_string(c.type) else c.to_pylist()
-        for c in table.columns
-    ]
-    writer.writerows(zip(*columns, strict=True))
-    return text.getvalue().encode("utf-8-sig")
+    header = ",".join(map(_field, table.column_names))
+    fields = [_fields(column.combine_chunks()) for column in table.columns]
+    if len(fields) == 1:
+        # A reader would pass over an empty line.
+        fields = [pc.replace_substring_regex(fields[0], "^$", '""')]
+    lines = pc.binary_join_element_wise(*fields, ",").to_pylist()
+    return "\r\n".join([header, *lines, ""]).encode("utf-8-sig")
+
+
+def _field(cell: Any) -> str:
+    """A cell as Python's `csv` module writes it."""
+    text = "" if cell is None else str(cell)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _fields(column: pa.Array) -> pa.Array:
+    """`_field` of each cell, with names guarded. Arrow does those that it would write alike."""
+    if pa.types.is_integer(column.type):
+        return column.cast(pa.string()).fill_null("")
+    if pa.types.is_float64(column.type):
+        texts = column.cast(pa.string())
+        is_plain = pc.match_substring_regex(texts, _PLAIN_FRACTION)
+    elif pa.types.is_string(column.type):
+        texts = column
+        is_plain = pc.and_not(
+            pc.match_substring_regex(texts, _PLAIN_NAME),
+            pc.match_substring_regex(texts, _FRAGILE_START, ignore_case=True),
+        )
+    else:
+        return pa.array(map(_field, column.to_pylist()), pa.string())
+    is_left = pc.invert(is_plain.fill_null(False))
+    left = column.filter(is_left).dictionary_encode("encode")
+    cells = left.dictionary.to_pylist()
+    if pa.types.is_string(column.type):
+        cells = _guarded(cells)
+    written = pa.array(map(_field, cells), pa.string()).take(left.indices)
+    return pc.replace_with_mask(texts, is_left, written)
 
 
 def _guarded(names: list[str | None]) -> list[str | None]:
