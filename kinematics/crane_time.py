@@ -6,7 +6,7 @@ import numpy as np
 
 from kinematics.arrays import Floats, Ints
 from kinematics.demand import sum_by
-from kinematics.equipment.cranes import Cranes
+from kinematics.equipment.cranes import Cranes, first_legs
 from kinematics.equipment.empty_runs import empty_seconds
 from kinematics.equipment.grid import Points
 from kinematics.evaluator import travel_of
@@ -74,14 +74,20 @@ def _loaded_and_fork(problem: Problem, cranes: Cranes, legs: _MonthsLegs) -> tup
 def _months_legs(problem: Problem, cranes: Cranes, layout: Ints) -> _MonthsLegs:
     """Every first leg, and then one second leg for each station, as all to a station are alike."""
     service = service_of(problem, layout)
-    stations = problem.equipment.station_points
-    station = problem.demand.station[service.entry]
-    slots = cranes.grid.points_of(service.slot)
-    legs = cranes.legs(slots, stations.take(station))
-    second_trips = sum_by(station, service.trips * legs.has_second, problem.station_count)
+    stations = _compact(problem.equipment.station_points)
+    station = problem.demand.station.take(service.entry)
+    slots = _compact(cranes.grid.positions()).take(problem.position.take(service.slot))
+    is_conveyed, first_end = first_legs(slots, stations.take(station))
+    needs_second, second_seconds = cranes.second_legs(stations)
+    conveyed_trips = sum_by(station, service.trips * is_conveyed, problem.station_count)
     return _MonthsLegs(
         one_end=slots.followed_by(stations),
-        other_end=legs.first_end.followed_by(stations.io_points()),
-        seconds=np.append(legs.first_seconds, cranes.second_legs(stations)[1]),
-        trips=np.append(service.trips, second_trips),
+        other_end=first_end.followed_by(stations.io_points()),
+        seconds=np.append(cranes.move_seconds(slots, first_end), second_seconds),
+        trips=np.append(service.trips, conveyed_trips * needs_second),
     )
+
+
+def _compact(points: Points) -> Points:
+    """The points in 32 bits, which halves the memory that a large rack's legs pass through."""
+    return Points._make(axis.astype(np.int32) for axis in points)

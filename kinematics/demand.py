@@ -38,7 +38,7 @@ class Demand(NamedTuple):
 
 def sum_by(keys: Ints, values: Floats, count: int) -> Floats:
     """For each key from 0 to `count - 1`, the sum of the values that have it."""
-    return np.bincount(keys, values, count).astype(np.float64)
+    return np.bincount(keys, values, count).astype(np.float64, copy=False)
 
 
 def sparse_demand(

@@ -9,6 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kinematics.arrays import NEVER, Floats, Ints, copy_counts, frozen, runs, starts_of
+from kinematics.compiled.decorators import as_int64, step
+from kinematics.equipment.lookups import seconds_between
+from kinematics.equipment.time_windows import TimeWindows
 from kinematics.problem import Problem
 
 NO_COPY = -1
@@ -89,15 +92,42 @@ def _copies(layout: Ints, item_count: int) -> Copies:
 
 def _nearest(problem: Problem, copies: Copies, items: Ints, stations: Ints) -> tuple[Ints, Floats]:
     """For each item and its station, the first slot of `nearest_first` and its seconds, with no sort."""
-    serving = copies.slots[copies.start[items]]
-    nearest = problem.seconds_between(serving, stations)
-    counts = np.diff(copies.start)[items]
-    undecided = np.arange(len(items))
-    for rank in range(1, int(counts.max(initial=0))):
-        undecided = undecided[counts[undecided] > rank]
-        rival = copies.slots[copies.start[items[undecided]] + rank]
-        seconds = problem.seconds_between(rival, stations[undecided])
-        wins = seconds < nearest[undecided]
-        serving[undecided[wins]] = rival[wins]
-        nearest[undecided[wins]] = seconds[wins]
-    return serving, nearest
+    serving = np.empty(len(items), np.int64)
+    nearest = np.empty(len(items))
+    _find_nearest(
+        problem.times,
+        frozen(problem.position[copies.slots], np.int32),
+        copies.start,
+        frozen(items, np.int32),
+        frozen(stations, np.int32),
+        serving,
+        nearest,
+    )
+    return copies.slots[serving], nearest
+
+
+@step
+def _find_nearest(
+    times: TimeWindows,
+    positions: Ints,
+    copy_start: Ints,
+    items: Ints,
+    stations: Ints,
+    serving: Ints,
+    nearest: Floats,
+) -> None:
+    """For each item and its station, fills in the first of its nearest copies, and that one's seconds.
+
+    `positions` go by copy. Item w owns copies `copy_start[w]` to `copy_start[w + 1]`, at least one.
+    """
+    for pair in range(len(items)):
+        # Unsigned indices spare numba its test for negative ones.
+        item = np.uint32(items[pair])
+        best = np.uint32(copy_start[item])
+        least = seconds_between(times, as_int64(positions[best]), stations[pair])
+        for copy in range(best + np.uint32(1), np.uint32(copy_start[item + np.uint32(1)])):
+            seconds = seconds_between(times, as_int64(positions[copy]), stations[pair])
+            best = np.uint32(copy) if seconds < least else best
+            least = min(least, seconds)
+        serving[pair] = best
+        nearest[pair] = least

@@ -1,5 +1,6 @@
 """The memetic method on a large rack, whose islands share one layout and each do a part of the work."""
 
+import weakref
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from islands.methods.region_layouts import polished, rounded
 from islands.state import State, next_state
 from kinematics.arrays import Ints
 from strategies.districts.division import Division
-from strategies.memetic.merging import merged_with_gain
+from strategies.memetic.merging import Tally, merged
 from strategies.population import Evolved, Population, add_wins
 
 # The columns fit once their infeasibility is below this.
@@ -21,6 +22,8 @@ _CLOSE_FIT = 0.004
 _TURNS = 4
 # It is made twice as often while the bound changes by less than this share.
 _SETTLED = 1e-3
+# The tally of each merged layout, by its id and for as long as it lives. The next merge needs it.
+_tallies: dict[int, Tally] = {}
 
 
 @dataclass(frozen=True)
@@ -67,10 +70,14 @@ class DistrictIslands(MemeticIslands):
 
         Not all of them do, as regions cannot see each other's changes.
         """
-        layout, gain = merged_with_gain(self.space, state.layout, child)
+        ours = _tallies.get(id(state.layout)) or self.division.tally(state.layout)
+        theirs = self.division.tally(child)
+        layout, tally, gain = merged(self.space, state.layout, child, ours, theirs)
         state = replace(state, evaluations=state.evaluations + 1)
         if gain <= 1e-13 * state.travel:
             return state
+        _tallies[id(layout)] = tally
+        weakref.finalize(layout, _tallies.pop, id(layout), None)
         wins = add_wins(state.wins, {operator: (1, gain)})
         return replace(state, layout=layout, travel=state.travel - gain, wins=wins)
 

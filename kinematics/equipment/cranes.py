@@ -71,6 +71,14 @@ class Legs(NamedTuple):
         return self.first_seconds + self.conveyor_seconds + self.second_seconds
 
 
+def first_legs(start: Points, end: Points) -> tuple[Flags, Points]:
+    """For a load from each start to its end: whether it is conveyed, and where its first leg ends."""
+    is_conveyed = start.aisle != end.aisle
+    level = np.where(is_conveyed, IO_LEVEL, end.level)
+    column = np.where(is_conveyed, IO_COLUMN, end.column)
+    return is_conveyed, Points(start.aisle, level, column)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Cranes:
     """The cranes of a rack, all alike, and the conveyor between them. In metres and seconds."""
@@ -109,7 +117,8 @@ class Cranes:
 
     def io_seconds(self, points: Points) -> Floats:
         """The time of a move from each point to the I/O point of its aisle."""
-        return self.move_seconds(points, points.io_points())
+        along = self._seconds_by_columns[points.column - IO_COLUMN]
+        return np.maximum(self.lift_seconds(points.level, IO_LEVEL), along)
 
     def second_legs(self, ends: Points) -> tuple[Flags, Floats]:
         """For a load that the conveyor brings: whether each end needs a leg, and its seconds.
@@ -120,12 +129,7 @@ class Cranes:
 
     def legs(self, start: Points, end: Points) -> Legs:
         """The legs from each start to its end. The two broadcast."""
-        is_conveyed = start.aisle != end.aisle
-        first_end = Points(
-            start.aisle,
-            np.where(is_conveyed, IO_LEVEL, end.level),
-            np.where(is_conveyed, IO_COLUMN, end.column),
-        )
+        is_conveyed, first_end = first_legs(start, end)
         needs_second, second_seconds = self.second_legs(end)
         return Legs(
             first_end=first_end,

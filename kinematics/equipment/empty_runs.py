@@ -19,8 +19,13 @@ def empty_seconds(cranes: Cranes, points: Points, starts: Floats) -> Floats:
     grid = cranes.grid
     width = grid.columns + 1
     is_even = cranes.floors is None and grid.aisles * grid.levels * width <= _MOST_GRID_POINTS
-    levels = np.arange(1, grid.levels + 1) if is_even else np.unique(points.level)
-    row = (points.aisle - 1) * len(levels) + np.searchsorted(levels, points.level)
+    if is_even:
+        levels = np.arange(1, grid.levels + 1)
+        place_of_level = points.level - 1
+    else:
+        levels = np.unique(points.level)
+        place_of_level = np.searchsorted(levels, points.level)
+    row = (points.aisle - 1) * len(levels) + place_of_level
     by_point = sum_by(row * width + points.column, starts, grid.aisles * len(levels) * width)
     by_point = by_point.reshape(grid.aisles, len(levels), width)
     along = cranes.horizontal.seconds(_round_a_circle(width) * cranes.column_width)

@@ -17,7 +17,7 @@ from kinematics.arrays import NEVER, Floats, Ints, falling_within, runs, starts_
 from kinematics.demand import sum_by
 from strategies.bound.columns import OPTIONS, PINNED, Columns
 from strategies.space.search_space import SearchSpace
-from strategies.space.sites import NO_SITE, Needs, Sites
+from strategies.space.sites import NO_SITE, Needs, Sites, once_for_needs
 from strategies.space.tiling import compact_order
 
 SPACINGS = (8, 4, 2)  # one site in so many is kept, along the rack and upwards
@@ -128,13 +128,7 @@ def _sample_for(sites: Sites, needs: Needs, share: float) -> Needs:
 
     They are picked evenly over the kinds, the items' busiest stations and the ranks of use.
     """
-    entries = np.diff(needs.start)
-    item = np.repeat(np.arange(len(entries)), entries)
-    use = sum_by(item, needs.weight, len(entries))
-    busiest_first = needs.station[falling_within(item, needs.weight)]
-    station = np.append(busiest_first, 0)[needs.start[:-1]]
-    # Use rises for one station and falls for the next, so neighbours in the order are alike.
-    order = np.lexsort((np.where(station % 2, use, -use), station, needs.kind))
+    order, use = _like_by_like(needs)
     evenly_spaced = (np.arange(int(share * len(order))) + 0.5) / share
     items = order[evenly_spaced.astype(int)]
     items = items[np.take(sites.allowed.any(axis=1), needs.kind[items])]
@@ -142,6 +136,18 @@ def _sample_for(sites: Sites, needs: Needs, share: float) -> Needs:
     items = items[np.argsort(-use[items], kind="stable")]
     items = np.sort(items[np.cumsum(needs.least[items]) <= room])
     return needs.take(items)._replace(most_in_all=room)
+
+
+@once_for_needs
+def _like_by_like(needs: Needs) -> tuple[Ints, Floats]:
+    """The items by kind, busiest station and use; and by item that use, in journeys a month."""
+    entries = np.diff(needs.start)
+    item = np.repeat(np.arange(len(entries)), entries)
+    use = sum_by(item, needs.weight, len(entries))
+    busiest_first = needs.station[falling_within(item, needs.weight)]
+    station = np.append(busiest_first, 0)[needs.start[:-1]]
+    # Use rises for one station and falls for the next, so neighbours in the order are alike.
+    return np.lexsort((np.where(station % 2, use, -use), station, needs.kind)), use
 
 
 def bids_nearby(

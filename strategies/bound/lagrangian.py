@@ -8,7 +8,7 @@ from kinematics.arrays import Floats
 from kinematics.demand import sum_by
 from strategies.bound.columns import Columns, blank_columns
 from strategies.bound.master import Terms
-from strategies.space.sites import Needs, Sites
+from strategies.space.sites import Needs, Sites, once_for_needs
 
 # The most that a price moves in a round, as a share of its `price_scale`.
 _TRUST_RADIUS = 0.5
@@ -136,8 +136,12 @@ def master_terms(
 
 def price_scale(needs: Needs, site_prices: Floats) -> Floats:
     """How many seconds are a lot at each site. It is positive even where the price is not."""
-    typical = float(np.median(needs.weight)) if len(needs.weight) else 1.0
-    return site_prices + 0.3 * site_prices.mean() + 0.1 * typical
+    return site_prices + 0.3 * site_prices.mean() + 0.1 * _typical_weight(needs)
+
+
+@once_for_needs
+def _typical_weight(needs: Needs) -> float:
+    return float(np.median(needs.weight)) if len(needs.weight) else 1.0
 
 
 def capacity_of(sites: Sites, needs: Needs) -> Floats:

@@ -101,9 +101,10 @@ class Exchange:
 
         `steps` is the sum of the sweeps' step sizes, by which an unclaimed site's price falls.
         """
-        moved, loads = np.concatenate(answers, axis=1)
+        moved, loads = np.concatenate(answers, axis=1, dtype=np.float64)
+        moved *= self._share
         idle = self._unclaimed * steps * (terms.trial_prices - terms.prices)
-        prices = terms.prices + self._sum(moved * self._share) + idle
+        prices = terms.prices + self._sum(moved) + idle
         prices = np.clip(prices, terms.lowest, terms.highest)
         before = self.load
         self.load = self._sum(loads)

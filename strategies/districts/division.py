@@ -10,6 +10,7 @@ from kinematics.demand import sum_by
 from strategies.bound.coarse import Sample, warming_samples, whole_sample
 from strategies.bound.pricing import even_borders, widest_narrow
 from strategies.districts.regions import tracts_of
+from strategies.memetic.merging import Tally, tally_of
 from strategies.memetic.seeding import best_stations
 from strategies.space.search_space import SearchSpace
 from strategies.space.sites import Needs
@@ -57,6 +58,18 @@ class Division(NamedTuple):
         """The inverse of `renumbered`: a layout with the old numbers, and with the pinned copies."""
         layout = np.append(self.order, EMPTY).astype(np.int32)[renumbered]
         return np.maximum(layout, self.space.rules.fixed)
+
+    def tally(self, layout: Ints) -> Tally:
+        """`tally_of` a layout with the old numbers.
+
+        Under the new ones, neighbours read the same stations' times, which so stay in the cache.
+        """
+        by_new_number = tally_of(self.space, self.renumbered(layout))
+        travel = np.empty_like(by_new_number.travel)
+        copies = np.empty_like(by_new_number.copies)
+        travel[self.order] = by_new_number.travel
+        copies[self.order] = by_new_number.copies
+        return Tally(travel, copies)
 
 
 def district_count(items: int, islands: int) -> int:

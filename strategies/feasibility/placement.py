@@ -141,7 +141,7 @@ class Room:
         return int(np.maximum(before - self.count, 0).sum())
 
     def _set_count(self, count: Ints) -> None:
-        self.count[:] = count
+        self.count = count.astype(np.int64)
         self._vacant = self._size - count.sum(axis=0)
 
     def _cells(self, items: Ints, slots: Ints) -> Ints:

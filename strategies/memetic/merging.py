@@ -1,22 +1,41 @@
 """Takes the best of two layouts, part by part."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from kinematics.arrays import EMPTY, Ints
+from kinematics.arrays import EMPTY, Floats, Ints
 from kinematics.compiled.decorators import step
 from kinematics.demand import sum_by
 from strategies.memetic.stock import take_stock
 from strategies.space.search_space import SearchSpace
 
 
+class Tally(NamedTuple):
+    """By item of a layout: its travel in seconds a month, and how many movable copies it has."""
+
+    travel: Floats
+    copies: Ints
+
+
+def tally_of(space: SearchSpace, layout: Ints) -> Tally:
+    stock = take_stock(space, layout)
+    return Tally(stock.travel, stock.copies)
+
+
+class Merged(NamedTuple):
+    layout: Ints
+    tally: Tally
+    gain: float  # the travel that it saves on the first of the two layouts
+
+
 def merge(space: SearchSpace, own: Ints, other: Ints) -> Ints:
-    """The layout of `merged_with_gain` alone."""
-    layout, _ = merged_with_gain(space, own, other)
-    return layout
+    """The layout of `merged` alone."""
+    return merged(space, own, other, tally_of(space, own), tally_of(space, other)).layout
 
 
-def merged_with_gain(space: SearchSpace, own: Ints, other: Ints) -> tuple[Ints, float]:
-    """A layout at least as good as either, and the travel that it saves on `own`.
+def merged(space: SearchSpace, own: Ints, other: Ints, ours: Tally, theirs: Tally) -> Merged:
+    """A layout at least as good as `own` and `other`, whose tallies are `ours` and `theirs`.
 
     Items that hold the same slot in the two layouts are tied together. A set of tied items can take
     its places from either layout, whatever the other sets do, and its travel is its own.
@@ -24,8 +43,6 @@ def merged_with_gain(space: SearchSpace, own: Ints, other: Ints) -> tuple[Ints, 
     items = space.problem.item_count
     part = np.arange(items, dtype=np.int32)
     _tie(own, other, part)
-    ours = take_stock(space, own)
-    theirs = take_stock(space, other)
     gain = sum_by(part, ours.travel - theirs.travel, items)
     # On a tie the other wins, which lets the search drift over plateaus.
     taken = gain >= 0
@@ -37,10 +54,13 @@ def merged_with_gain(space: SearchSpace, own: Ints, other: Ints) -> tuple[Ints, 
         growing = growing[np.argsort(gain[growing] / extra[growing], kind="stable")]
         taken[growing[: np.searchsorted(np.cumsum(extra[growing]), excess) + 1]] = False
         if gain[taken].sum() < gain.sum():
-            return other, float(gain.sum())
+            return Merged(other, theirs, float(gain.sum()))
     # A slot's two items are of one set, so either will do, as long as it is not EMPTY.
-    is_from_other = taken[part[np.maximum(own, other)]]
-    return np.where(is_from_other, other, own), float(gain[taken].sum())
+    is_theirs = taken[part]
+    layout = np.where(is_theirs[np.maximum(own, other)], other, own)
+    travel = np.where(is_theirs, theirs.travel, ours.travel)
+    copies = np.where(is_theirs, theirs.copies, ours.copies)
+    return Merged(layout, Tally(travel, copies), float(gain[taken].sum()))
 
 
 @step

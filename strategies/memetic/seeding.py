@@ -1,4 +1,4 @@
-"""A first layout, in NumPy alone, so that there is one before the search is compiled."""
+"""A first layout, from kernels so small that there is one before the search is compiled."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -8,26 +8,25 @@ import numpy as np
 
 from kinematics.arrays import (
     EMPTY,
-    WIDTH,
     Flags,
     Floats,
     Ints,
     copy_counts,
-    falling_within,
-    runs,
-    starts_of,
+    frozen,
 )
+from kinematics.compiled.decorators import step
 from kinematics.demand import sum_by
 from kinematics.evaluator import travel_of
 from kinematics.service import service_of
 from strategies.feasibility.aisle_spread import spread_out
 from strategies.feasibility.placement import Room, rank_among_equals
 from strategies.paper.baselines import Baselines
+from strategies.space.free_slots import nearest_free_slots
 from strategies.space.search_space import SearchSpace
+from strategies.space.sites import Needs
 
 # Of an item's stations, so many of those with most travel are tried for each copy.
 _CANDIDATES = 8
-_SITES_A_BAY = WIDTH**2
 
 
 class _NewCopies(NamedTuple):
@@ -48,7 +47,7 @@ def first_layout(space: SearchSpace, value_of: Callable[[Ints], float] | None = 
     problem = space.problem
     rules = space.rules
     items, stations = _copies_by_use(space)
-    near_stations = Room(rules).place(items, _nearest_free_slots(space, stations))
+    near_stations = Room(rules).place(items, nearest_free_slots(space.sites, stations))
     copies = copy_counts(items, problem.item_count) + rules.pinned_copies()
     layouts = (
         spread_out(problem, rules, near_stations),
@@ -112,28 +111,16 @@ def _greedy_copies(space: SearchSpace) -> Iterator[_NewCopies]:
     needs = space.needs
     times = space.sites.times
     # Station x station: the seconds from the site nearest to the one, to the other.
-    apart = times.between(times.nearest_places()[:, None], np.arange(times.station_count))
-    entries = np.diff(needs.start)
+    apart = frozen(times.between(times.nearest_places()[:, None], np.arange(times.station_count)))
     travel = np.minimum(needs.ceiling, needs.weight * (apart.max() + 1))
     spare = int(needs.most_in_all - needs.least.sum())
     savings = np.empty(0)
     items = np.flatnonzero(needs.most)
     for number in itertools.count():
-        counts = entries[items]
-        own = runs(needs.start[items], entries[items])
-        place = np.repeat(np.arange(len(items)), counts)
-        dearest = needs.station[own[falling_within(place, travel[own])]]
-        best = np.zeros(len(items), int)
+        best = np.zeros(len(items), np.int64)
         saving = np.zeros(len(items))
-        for rank in range(min(_CANDIDATES, counts.max(initial=0))):
-            at = np.append(dearest, 0)[starts_of(counts)[:-1] + np.minimum(rank, counts - 1)]
-            gains = travel[own] - needs.weight[own] * apart[at[place], needs.station[own]]
-            gain = sum_by(place, np.maximum(gains, 0), len(items))
-            best = np.where(gain > saving, at, best)
-            saving = np.maximum(gain, saving)
-        served = needs.weight[own] * apart[best[place], needs.station[own]]
-        weight = sum_by(place, needs.weight[own] * (served < travel[own]), len(items))
-        travel[own] = np.minimum(travel[own], served)
+        weight = np.zeros(len(items))
+        _add_copies(needs, apart, items, travel, best, saving, weight)
         needed = number < needs.least[items]
         # A copy that the rules do not demand must beat the best saving that gets no spare slot.
         savings = np.sort(np.append(savings, saving[~needed]))[::-1][: spare + 1]
@@ -151,6 +138,56 @@ def _greedy_copies(space: SearchSpace) -> Iterator[_NewCopies]:
             return
 
 
+@step
+def _add_copies(
+    needs: Needs,
+    apart: Floats,
+    items: Ints,
+    travel: Floats,
+    best: Ints,
+    saving: Floats,
+    weight: Floats,
+) -> None:
+    """Gives each of `items` one more copy, and lowers the `travel` of the entries that it serves.
+
+    The last three arrays go by `items` and come in as zeros. They are filled as in `_NewCopies`.
+    """
+    for row in range(len(items)):
+        first = needs.start[items[row]]
+        end = needs.start[items[row] + 1]
+        total = 0.0
+        for entry in range(first, end):
+            total += travel[entry]
+        total = max(total, 1e-300)
+        # The candidates come in the order of `falling_within`: by its key, and then by entry.
+        last_key = -np.inf
+        last = -1
+        for _ in range(min(_CANDIDATES, end - first)):
+            least_key = np.inf
+            candidate = -1
+            for entry in range(first, end):
+                key = 2.0 * row - travel[entry] / total
+                is_untried = key > last_key or (key == last_key and entry > last)
+                if is_untried and key < least_key:
+                    least_key = key
+                    candidate = entry
+            last_key = least_key
+            last = candidate
+            home = needs.station[candidate]
+            gain = 0.0
+            for entry in range(first, end):
+                served = needs.weight[entry] * apart[home, needs.station[entry]]
+                gain += max(travel[entry] - served, 0.0)
+            if gain > saving[row]:
+                best[row] = home
+                saving[row] = gain
+        for entry in range(first, end):
+            served = needs.weight[entry] * apart[best[row], needs.station[entry]]
+            if served < travel[entry]:
+                weight[row] += needs.weight[entry]
+                travel[entry] = served
+
+
 def _fit(space: SearchSpace, kinds: Ints) -> Flags:
     """Which extra copies, of these kinds, the rules leave room for. Earlier ones go first."""
     room = Room(space.rules)
@@ -158,37 +195,3 @@ def _fit(space: SearchSpace, kinds: Ints) -> Flags:
     wanted = np.bincount(kinds, minlength=1).tolist()
     fitting = np.array([count - room.add(kind, count) for kind, count in enumerate(wanted)])
     return rank_among_equals(kinds) < fitting[kinds]
-
-
-def _nearest_free_slots(space: SearchSpace, stations: Ints) -> Ints:
-    """All free slots in an order: for each of `stations` in turn the nearest left, and then the rest."""
-    sites = space.sites
-    site_of = sites.of_slot[sites.slots]
-    taken = bytearray(len(sites.slots))
-    is_taken = np.frombuffer(taken, bool)
-
-    bay_start = np.append(sites.slot_start[:-1:_SITES_A_BAY], len(sites.slots))
-
-    def nearest(station: int) -> Iterator[int]:
-        """Takes and yields the places in `sites.slots` that are left, the nearest first.
-
-        It looks in twice as many bays each time, and only as far as no other bay can be nearer.
-        """
-        floors = sites.bay_seconds[station, : len(bay_start) - 1]
-        bays = np.argsort(floors, kind="stable")
-        count = 2
-        while count < 4 * len(bays):
-            near = runs(bay_start[bays[:count]], np.diff(bay_start)[bays[:count]])
-            near = near[~is_taken[near]]
-            own = sites.times.between(site_of[near], station)
-            reach = floors[bays[count:]].min(initial=np.inf)
-            within_reach = np.argsort(own, kind="stable")[: (own <= reach).sum()]
-            for place in near[within_reach].tolist():
-                if not taken[place]:
-                    taken[place] = True
-                    yield place
-            count *= 2
-
-    queues = [nearest(station) for station in range(sites.times.station_count)]
-    chosen = np.array([next(queues[station]) for station in stations.tolist()], int)
-    return sites.slots[np.concatenate([chosen, np.flatnonzero(~is_taken)])]

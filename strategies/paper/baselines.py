@@ -1,5 +1,6 @@
 """The three storage policies that the paper compares its GA with."""
 
+import copy
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -96,5 +97,6 @@ class Baselines:
 
     def _fill(self, slots: Ints) -> Ints:
         """The layout in which the copies, the most used first, take `slots` in order."""
-        layout = self._room.place(self._copies_by_use, slots)
+        # Placing gives the room a new count, and several threads may draw at once.
+        layout = copy.copy(self._room).place(self._copies_by_use, slots)
         return spread_out(self._problem, self._room.rules, layout)

@@ -6,7 +6,9 @@ search skip most of them.
 """
 
 import functools
-from typing import NamedTuple
+import weakref
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from kinematics.service import NO_COPY, nearest_pinned
 from strategies.space.tiling import compact_order
 
 NO_SITE = -1
+
+Value = TypeVar("Value")
 
 
 class Sites(NamedTuple):
@@ -99,6 +103,24 @@ class Needs(NamedTuple):
             most=frozen(self.most[items]),
             most_in_all=self.most_in_all,
         )
+
+
+def once_for_needs(function: Callable[[Needs], Value]) -> Callable[[Needs], Value]:
+    """Keeps a function's value for as long as the array of the needs' weights lives.
+
+    The function must not read the ceilings or the limits on copies, which may change beside it.
+    """
+    known: dict[int, Value] = {}
+
+    @functools.wraps(function)
+    def cached(needs: Needs) -> Value:
+        key = id(needs.weight)
+        if key not in known:
+            known[key] = function(needs)
+            weakref.finalize(needs.weight, known.pop, key, None)
+        return known[key]
+
+    return cached
 
 
 def build_sites(problem: Problem, rules: Rules) -> Sites:
