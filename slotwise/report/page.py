@@ -7,7 +7,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import jinja2
@@ -38,6 +38,13 @@ _MOST_MOVES = 500
 _SECONDS_A_MONTH = DAY * DAYS_A_MONTH
 
 
+class Rack(NamedTuple):
+    """A layout for the page's script: the item in each slot and the slot's trips a month, in base64."""
+
+    item: str
+    trips: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReportData:
     """All that a report is made from. `moves` and `cycles` are None without a move plan."""
@@ -45,7 +52,7 @@ class ReportData:
     warehouse: CheckedWarehouse
     summary: Summary
     history: pa.Table
-    layouts: Mapping[str, Ints]  # by strategy, ours first
+    racks: Mapping[str, Rack]  # by strategy, ours first
     moves: pa.Table | None
     cycles: pa.Table | None
     has_wms_moves: bool = True  # an earlier release wrote no such file
@@ -55,7 +62,6 @@ def report_page(run: ReportData) -> bytes:
     """The HTML of a run's report, with its script and its data inside."""
     warehouse = run.warehouse
     summary = run.summary
-    layouts = run.layouts
     problem = warehouse.problem
     rules = warehouse.rules
     names = warehouse.places.names
@@ -64,9 +70,9 @@ def report_page(run: ReportData) -> bytes:
         {
             "name": wording.STRATEGY_NAMES[name],
             "hours": wording.hours(travel[name]),
-            **_rack_data(problem, shown),
+            **rack._asdict(),
         }
-        for name, shown in layouts.items()
+        for name, rack in run.racks.items()
     ]
     data = {
         "shape": problem.grid.shape,
@@ -162,7 +168,8 @@ def _templates() -> jinja2.Environment:
 
 def render(template: str, **values: Any) -> bytes:
     page = _templates().get_template(template)
-    return page.render(wording=wording, charts=charts, **values).encode()
+    # Piece by piece, as one wide character would widen the whole of a large rack's data.
+    return b"".join(map(str.encode, page.generate(wording=wording, charts=charts, **values)))
 
 
 def _packed(values: Any, kind: str) -> str:
@@ -170,10 +177,10 @@ def _packed(values: Any, kind: str) -> str:
     return base64.b64encode(np.asarray(values, kind).tobytes()).decode()
 
 
-def _rack_data(problem: Problem, layout: Ints) -> dict[str, str]:
-    """The item in each slot, and the trips a month that the slot serves, both packed."""
-    served = trips_by_slot(problem, layout)
-    return {"item": _packed(layout, "<i4"), "trips": _packed(served, "<f4")}
+def rack_of(problem: Problem, layout: Ints, trips: Floats | None = None) -> Rack:
+    """`trips` are the layout's `trips_by_slot`, if those are known already."""
+    trips = trips_by_slot(problem, layout) if trips is None else trips
+    return Rack(_packed(layout, "<i4"), _packed(trips, "<f4"))
 
 
 def _heat_map(warehouse: CheckedWarehouse) -> dict[str, Any]:

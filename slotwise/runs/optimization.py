@@ -39,7 +39,7 @@ def optimize(
         request, resumed = read_start(warehouse, given, today, output, force, observer)
         saver = Checkpointer(output, request, resumed, observer)
 
-        with monitoring.serving(metrics, given, observer, context.interrupted):
+        with saver, monitoring.serving(metrics, given, observer, context.interrupted):
             with pool_of_run(request, context) as pool:
                 request, forecast = _with_forecast(request, context, pool, metrics, saver)
                 state = saver.start_search(request)

@@ -3,7 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, replace
 
 from islands.methods.reslotting import ReslottingIslands
@@ -13,6 +13,7 @@ from islands.pools.pool import Pool
 from islands.search import Search
 from islands.state import State
 from islands.stop import Halted
+from slotwise import background
 from slotwise.errors import warn
 from slotwise.runs.context import RunContext
 from slotwise.runs.methods import build_method
@@ -93,9 +94,8 @@ def search_layout(
 
 def _start_baselines(request: RunRequest, context: RunContext) -> Future[BaselineFigures]:
     """Works out the baselines in a thread. They start first, so that a time limit covers them."""
-    thread = context.cleanup.enter_context(ThreadPoolExecutor(1))
-    future = thread.submit(baseline_figures, request)
-    thread.shutdown(wait=request.options.address == "inline")
+    future = background.start(lambda: baseline_figures(request), request.options.address)
+    context.cleanup.callback(wait, [future])
     return future
 
 

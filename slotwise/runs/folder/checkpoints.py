@@ -3,10 +3,10 @@
 import hashlib
 import json
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -46,13 +46,29 @@ def saved_checkpoints(run: Path) -> list[Path]:
     return sorted(numbered, key=lambda path: int(path.name), reverse=True)
 
 
-def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -> Path:
-    """Writes a checkpoint and returns its folder. Of the older ones, only `previous` is kept."""
+class StoredState(NamedTuple):
+    """A state as a checkpoint has it: its numbers, and its arrays as a Parquet file."""
+
+    record: dict[str, Any]
+    arrays: bytes
+
+
+def stored_state(state: State) -> StoredState:
+    record, table = pack(state)
+    return StoredState(record, parquet_bytes(table, use_dictionary=False, write_statistics=False))
+
+
+def write_checkpoint(
+    run: Path, checkpoint: Checkpoint, previous: Path | None, stored: StoredState | None = None
+) -> Path:
+    """Writes a checkpoint and returns its folder. Of the older ones, only `previous` is kept.
+
+    `stored` is the `stored_state` of the checkpoint's state, if that is made already.
+    """
     state = None
     files = {}
     if checkpoint.state:
-        state, table = pack(checkpoint.state)
-        files[_ARRAYS] = parquet_bytes(table, use_dictionary=False, write_statistics=False)
+        state, files[_ARRAYS] = stored or stored_state(checkpoint.state)
     if checkpoint.folds:
         folds = {name: fold._asdict() for name, fold in checkpoint.folds.items()}
         files[_FOLDS] = json.dumps(folds, default=np.ndarray.tolist).encode()
@@ -67,7 +83,7 @@ def write_checkpoint(run: Path, checkpoint: Checkpoint, previous: Path | None) -
     }
     if checkpoint.rule_folds:
         record["rule_folds"] = checkpoint.rule_folds
-    record["sha256"] = _checksum(record, b"".join(files.values()))
+    record["sha256"] = _checksum(record, files.values())
     older = saved_checkpoints(run)
     number = int(older[0].name) + 1 if older else 1
     folder = run / CHECKPOINTS / f"{number:06}"
@@ -97,7 +113,7 @@ def _read(folder: Path) -> Checkpoint:
         for name in (_ARRAYS, _FOLDS, CURRENT)
         if (folder / name).exists()
     }
-    if record.pop("sha256") != _checksum(record, b"".join(files.values())):
+    if record.pop("sha256") != _checksum(record, files.values()):
         raise ValueError("its checksum does not match")
     if record["format_version"] > FORMAT_VERSION:
         cause = f"has format version {record['format_version']}; upgrade Slotwise to resume it"
@@ -125,5 +141,8 @@ def _fold_score(stored: dict[str, Any]) -> FoldScore:
     )
 
 
-def _checksum(record: dict[str, Any], arrays: bytes) -> str:
-    return hashlib.sha256(json.dumps(record, sort_keys=True).encode() + arrays).hexdigest()
+def _checksum(record: dict[str, Any], files: Iterable[bytes]) -> str:
+    hashed = hashlib.sha256(json.dumps(record, sort_keys=True).encode())
+    for content in files:
+        hashed.update(content)
+    return hashed.hexdigest()

@@ -87,7 +87,7 @@ def digest(names: Any, *arrays: Any) -> str:
     """A hash of plain data and of numeric arrays."""
     hashed = hashlib.sha256(json.dumps(names).encode())
     for array in arrays:
-        hashed.update(np.asarray(array, "<f8").tobytes())
+        hashed.update(np.ascontiguousarray(array, "<f8").ravel().data)
     return hashed.hexdigest()
 
 

@@ -5,11 +5,13 @@ import functools
 import time
 import tomllib
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, TypeVar
 
 from islands.state import State
+from slotwise import background
 from slotwise.errors import RunError, bad_input
 from slotwise.inputs.settings.search_options import STOP_OPTIONS, SearchOptions
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
@@ -18,8 +20,10 @@ from slotwise.runs.context import Observer
 from slotwise.runs.finishing import FinishedRun
 from slotwise.runs.folder.checkpoints import (
     Checkpoint,
+    StoredState,
     read_checkpoint,
     saved_checkpoints,
+    stored_state,
     write_checkpoint,
 )
 from slotwise.runs.folder.earlier_forecast import earlier_forecast
@@ -28,7 +32,9 @@ from slotwise.runs.folder.fingerprint import FORECAST, differences, fingerprint_
 from slotwise.runs.folder.run_files import (
     SUMMARY,
     WAREHOUSE,
+    Groundwork,
     current_file,
+    groundwork_of,
     input_files,
     read_summary,
 )
@@ -38,9 +44,12 @@ from slotwise.runs.request import RunRequest, read_request
 from slotwise.storage.output import Output, open_output
 from slotwise.storage.places import PathLike
 from slotwise.summary.run import Summary
+from strategies.forecast.folds import FoldScore
 
-# The share of a run that checkpoints may take by default. All workers wait while one is written.
+# The share of a run that checkpoints may take by default, in the background or not.
 _MOST_SHARE_OF_TIME = 0.02
+
+Value = TypeVar("Value")
 
 
 class Resumed(NamedTuple):
@@ -118,6 +127,13 @@ def find_checkpoint(output: Output, force: bool, observer: Observer) -> Resumed 
     return None
 
 
+def _try_saving(save: Callable[[], None], observer: Observer) -> None:
+    try:
+        save()
+    except RunError as error:
+        observer.trouble(f"no checkpoint was saved: {error}")
+
+
 class CheckpointClock:
     """Says when a run's next checkpoint is due. The first is due at once."""
 
@@ -125,27 +141,34 @@ class CheckpointClock:
         self._given = given
         self._observer = observer
         self._due = 0.0
+        self._rested = 0.0  # when the last checkpoint has become a small enough share of the time
 
     def make_due(self) -> None:
         self._due = 0.0
+        self._rested = 0.0
 
     def if_due(self, save: Callable[[], None]) -> None:
         """Calls `save` if it is time. The run goes on if that fails: room may yet be made for the result."""
         started = time.monotonic()
-        if started < self._due:
+        if started < max(self._due, self._rested):
             return
-        try:
-            save()
-        except RunError as error:
-            self._observer.trouble(f"no checkpoint was saved: {error}")
-        now = time.monotonic()
-        is_given = "checkpoint_interval" in self._given.model_fields_set
-        least = 0.0 if is_given else (now - started) / _MOST_SHARE_OF_TIME
-        self._due = now + max(self._given.checkpoint_interval, least)
+        _try_saving(save, self._observer)
+        self._due = time.monotonic() + self._given.checkpoint_interval
+        self.rest_after(started)
+
+    def rest_after(self, started: float) -> None:
+        """Puts the next checkpoint off, as one that `started` then has just ended. Any thread may call it."""
+        if "checkpoint_interval" not in self._given.model_fields_set:
+            now = time.monotonic()
+            self._rested = max(self._rested, now + (now - started) / _MOST_SHARE_OF_TIME)
 
 
 class Checkpointer:
-    """Saves one run's checkpoints, and at last its results. Without an output it saves nothing."""
+    """Saves one run's checkpoints, and at last its results. Without an output it saves nothing.
+
+    Checkpoints are written in the background, one at a time. Leaving a `with` block waits for all
+    that is in the background, so that nothing writes to a folder that the run has given up.
+    """
 
     def __init__(
         self,
@@ -166,6 +189,17 @@ class Checkpointer:
         listed = request.warehouse.description.search.current
         earlier = resumed.checkpoint if resumed else None
         self._options = stored_options(request.given, listed, earlier)
+        self._writing: Future[None] | None = None
+        self._groundwork: Future[Groundwork] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._writing:
+            wait([self._writing])
+        if self._groundwork:
+            wait([self._groundwork])
 
     def save_scores_if_due(self) -> None:
         """Saves the back-tests' `scores` so far, beside any state that was resumed."""
@@ -182,7 +216,13 @@ class Checkpointer:
         return forecast if earlier is None else replace(forecast, demand=earlier)
 
     def start_search(self, request: RunRequest) -> State | None:
-        """The state to go on from, or None to start afresh. `request` must have its forecast."""
+        """The state to go on from, or None to start afresh. `request` must have its forecast.
+
+        This also starts the groundwork for the results.
+        """
+        self._await_writing()
+        if self._output:
+            self._groundwork = self._start(functools.partial(groundwork_of, request))
         earlier = self._forecast
         is_made = request.options.forecast == "auto"
         self._forecast = forecast_print(request.warehouse.usage.demand) if is_made else {}
@@ -195,9 +235,11 @@ class Checkpointer:
         return self._state
 
     def save_if_due(self, state: Callable[[], State | None]) -> None:
-        """Saves what `state` returns, if a checkpoint is due."""
+        """Starts to save what `state` returns, if a checkpoint is due."""
         if output := self._output:
-            self._clock.if_due(lambda: self._save(output, state()))
+            self._clock.if_due(lambda: self._start_writing(output, state))
+        if self._writing and self._writing.done():
+            self._await_writing()
 
     def finish(self, run: FinishedRun) -> None:
         """Writes the results and then a checkpoint, which says whether they are final.
@@ -206,12 +248,17 @@ class Checkpointer:
         """
         if self._output is None:
             return
+        assert self._groundwork, "start_search comes first"
         finished = False
+        self._await_writing()
+        # Arrow needs no interpreter to encode the state, so that goes on beside the results.
+        storing = self._start(functools.partial(stored_state, run.resumable))
         try:
-            write_run(self._output, run)
+            write_run(self._output, run, self._groundwork.result())
             finished = run.is_complete
         finally:
-            self._save(self._output, run.resumable, finished)
+            checkpoint = self._checkpoint(run.resumable, self.scores, finished)
+            self._write(self._output, checkpoint, storing.result())
 
     @functools.cached_property
     def _inputs(self) -> dict[str, Any]:
@@ -221,16 +268,44 @@ class Checkpointer:
     def _current(self) -> bytes | None:
         return current_file(self._request)
 
-    def _save(self, output: Output, state: State | None, finished: bool = False) -> None:
-        checkpoint = Checkpoint(
+    def _start(self, work: Callable[[], Value]) -> Future[Value]:
+        return background.start(work, self._request.options.address)
+
+    def _start_writing(self, output: Output, state: Callable[[], State | None]) -> None:
+        self._await_writing()
+        started = time.monotonic()
+        latest = state()
+        scores = dict(self.scores)
+
+        def write() -> None:
+            self._write(output, self._checkpoint(latest, scores))
+            self._clock.rest_after(started)
+
+        self._writing = self._start(write)
+
+    def _await_writing(self) -> None:
+        """Waits for any checkpoint that is being written, and tells the observer if it failed."""
+        if writing := self._writing:
+            wait([writing])
+            self._writing = None
+            _try_saving(writing.result, self._observer)
+
+    def _checkpoint(
+        self, state: State | None, scores: dict[str, FoldScore], finished: bool = False
+    ) -> Checkpoint:
+        return Checkpoint(
             state=state,
             inputs=self._inputs | self._forecast,
             options=self._options,
             finished=finished,
-            folds=self.scores,
+            folds=scores,
             current=self._current,
         )
-        self._latest = write_checkpoint(output.folder, checkpoint, self._latest)
+
+    def _write(
+        self, output: Output, checkpoint: Checkpoint, stored: StoredState | None = None
+    ) -> None:
+        self._latest = write_checkpoint(output.folder, checkpoint, self._latest, stored)
         output.publish()
 
 
@@ -238,6 +313,6 @@ def save_run(run: FinishedRun, folder: PathLike, force: bool) -> None:
     """Writes a finished run into `folder`, with a checkpoint from which it can be resumed."""
     with open_output(folder) as output:
         check_folder(output, run.request, force)
-        saver = Checkpointer(output, run.request, None, Observer())
-        saver.start_search(run.request)
-        saver.finish(run)
+        with Checkpointer(output, run.request, None, Observer()) as saver:
+            saver.start_search(run.request)
+            saver.finish(run)

@@ -1,18 +1,19 @@
 """The files of a run folder: a result with all that is needed to use it again."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import tomli_w
 
-from kinematics.arrays import Ints
+from kinematics.arrays import EMPTY, Floats, Ints
 from slotwise.inputs.flow.rule_files import OVERFLOW
 from slotwise.inputs.items.items_table import items_table
 from slotwise.inputs.stock.spellings import as_notes
 from slotwise.inputs.stock.stock_list import layout_table
 from slotwise.inputs.warehouse.checked import CheckedWarehouse
-from slotwise.report.page import REPORT, ReportData, report_page
+from slotwise.report.page import REPORT, Rack, ReportData, rack_of, report_page
 from slotwise.report.wms_moves import wms_bytes
 from slotwise.report.wording import WMS_MOVES
 from slotwise.runs.finishing import FinishedRun
@@ -53,24 +54,59 @@ NAMES = (
 )
 
 
-def files_of(run: FinishedRun) -> dict[str, bytes]:
+class Groundwork(NamedTuple):
+    """What a run folder needs that does not depend on the search, and so can be made beside it."""
+
+    input_files: dict[str, bytes]
+    rival_racks: dict[str, Rack]
+
+
+def groundwork_of(request: RunRequest) -> Groundwork:
+    return Groundwork(input_files(request), _rival_racks(request))
+
+
+def _rival_racks(request: RunRequest) -> dict[str, Rack]:
+    """By strategy, the layouts that the report shows beside ours: today's and the baselines'."""
+    layouts = {} if request.today is None else {"current": request.today}
+    layouts |= request.baselines.samples(request.options.abc_shares)
+    return {name: rack_of(request.warehouse.problem, own) for name, own in layouts.items()}
+
+
+def files_of(run: FinishedRun, groundwork: Groundwork) -> dict[str, bytes]:
     """The content of each file of a run's folder, by name."""
     plan = run.move_plan
     plan_tables = (plan.moves, plan.cycles) if plan else None
+    ours = rack_of(run.request.warehouse.problem, run.layout, _trips_by_slot(run))
+    racks = {"slotwise": ours} | groundwork.rival_racks
     files = {
         "layout.parquet": parquet_bytes(run.layout_table),
         "layout.csv": csv_bytes(run.layout_table),
         "history.parquet": parquet_bytes(run.history),
-        **input_files(run.request),
+        **groundwork.input_files,
         METRICS_FILE: run.metrics,
         SUMMARY: json_bytes(run.summary.as_json()),
-        REPORT: report_of(run.request, run.layout, run.summary, run.history, plan_tables),
+        REPORT: report_of(
+            run.request,
+            run.layout,
+            run.summary,
+            run.history,
+            plan_tables,
+            racks=racks,
+        ),
     }
     if plan:
         files |= {MOVES: csv_bytes(plan.moves), CYCLES: csv_bytes(plan.cycles)}
     if plan and run.request.stock:
         files[WMS_MOVES] = wms_bytes(plan.moves, run.request.stock)
     return files
+
+
+def _trips_by_slot(run: FinishedRun) -> Floats:
+    """From the layout's table, whose first rows are the occupied slots in order."""
+    stored = np.flatnonzero(run.layout != EMPTY)
+    trips = np.zeros(len(run.layout))
+    trips[stored] = run.layout_table["trips"].to_numpy()[: len(stored)]
+    return trips
 
 
 def holds_a_rule(folder: Path) -> bool:
@@ -91,18 +127,21 @@ def report_of(
     history: pa.Table,
     plan: tuple[pa.Table, pa.Table] | None,
     has_wms_moves: bool = True,
+    racks: dict[str, Rack] | None = None,
 ) -> bytes:
-    """The content of report.html. `plan` has the tables of moves and of cycles, if there are any."""
-    layouts = {"slotwise": layout}
-    if request.today is not None:
-        layouts["current"] = request.today
+    """The content of report.html. `plan` has the tables of moves and of cycles, if there are any.
+
+    `racks` are those of our layout and its rivals, if they are made already.
+    """
+    if racks is None:
+        racks = {"slotwise": rack_of(request.warehouse.problem, layout)} | _rival_racks(request)
     moves, cycles = plan or (None, None)
     return report_page(
         ReportData(
             warehouse=request.warehouse,
             summary=summary,
             history=history,
-            layouts=layouts | request.baselines.samples(request.options.abc_shares),
+            racks=racks,
             moves=moves,
             cycles=cycles,
             has_wms_moves=has_wms_moves,

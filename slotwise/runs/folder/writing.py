@@ -15,6 +15,7 @@ from slotwise.runs.folder.run_files import (
     SUMMARY,
     USAGE,
     WAREHOUSE,
+    Groundwork,
     files_of,
     holds_a_rule,
 )
@@ -97,13 +98,13 @@ def _was_written_by_a_run(file: Path) -> bool:
         return False
 
 
-def write_run(output: Output, run: FinishedRun) -> None:
+def write_run(output: Output, run: FinishedRun, groundwork: Groundwork) -> None:
     """Writes a run's files, and loses no input that lies among them.
 
     An unfinished run that would replace an input goes into `UNFINISHED` instead. A finished one
     first copies that input into `REPLACED`.
     """
-    files = files_of(run)
+    files = files_of(run, groundwork)
     folder = output.folder
     with reporting_failure(folder):
         old = {name: (folder / name).read_bytes() for name in inputs_in(output, run.request)}
