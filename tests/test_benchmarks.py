@@ -7,7 +7,7 @@ import pytest
 
 import slotwise
 from benchmarks import __main__ as benchmarks
-from benchmarks import releases, shop_floor, targets
+from benchmarks import islands, releases, shop_floor, targets
 from benchmarks.common import synthetic
 from benchmarks.common.report import print_table, run_benchmarks, skippable
 from benchmarks.common.warehouses import instance, p_median
@@ -180,3 +180,18 @@ def test_a_p_median_instance_has_shortest_paths_by_the_later_of_two_edges(data):
     put(data / "pmedian/pmed1.txt", " 3 3 1\n 1 2 1\n 2 3 5\n 2 1 4\n")
     problem = read_warehouse(p_median(1)).problem
     assert slot_seconds(problem).tolist() == [[0, 4, 9], [4, 0, 5], [9, 5, 0]]
+
+
+def test_a_projected_run_waits_for_the_background_work_that_its_steps_do_not_hide():
+    task = islands.Task(0, in_arrow=1.0, in_python=5.0)
+    events = [task, islands.Alone("driver", 3.0), islands.Step([2.0] * 4), islands.Wait(0)]
+    assert islands.projected(events, 1)[0] == 3 + 8
+    seconds, serial = islands.projected(events, 4)
+    assert (seconds, serial.total()) == (3 + 2 + 3, 3 + 3)
+
+
+def test_a_timed_run_has_every_stage_and_waits_for_its_tasks(plant, tmp_path):
+    run = islands.timed_run(plant, tmp_path / "run", 2)
+    seconds, serial = islands.projected(run.events, 2)
+    assert len(serial) == 7
+    assert 0 < serial.total() < seconds
