@@ -44,12 +44,7 @@ class RuleBook:
         self._source = source
         self._slots = slots
         self.slot_name = slots.names.name
-        no_facts = ItemFacts()
-        self._facts = [facts.get(item, no_facts) for item in items]
-        # Most items are alike in their facts, so what follows from those is worked out once.
-        numbers = {own: number for number, own in enumerate(dict.fromkeys(self._facts))}
-        self._distinct = list(numbers)
-        self._alike = np.array(list(map(numbers.__getitem__, self._facts)), np.intp)
+        self._facts, self._distinct, self._alike = _facts_by_item(facts, items)
         self._sizes = Sizes(slots.size, [own.size for own in self._facts], sizes, source)
         self._limits = SlotLimits(section, slots, source)
         self._most_kg = self._limits.most_kg
@@ -301,3 +296,18 @@ class RuleBook:
                 f"{self._source}: these items have no weight, so no weight limit holds for them: "
                 f"{some_of(unweighed)}"
             )
+
+
+def _facts_by_item(
+    facts: Mapping[str, ItemFacts], items: list[str]
+) -> tuple[list[ItemFacts], list[ItemFacts], Ints]:
+    """Each item's facts, the distinct ones, and each item's number among those.
+
+    Most items are alike in their facts, so what follows from those is worked out once.
+    """
+    no_facts = ItemFacts()
+    if not facts:
+        return [no_facts] * len(items), [no_facts], np.zeros(len(items), np.intp)
+    own = [facts.get(item, no_facts) for item in items]
+    numbers = {one: number for number, one in enumerate(dict.fromkeys(own))}
+    return own, list(numbers), np.array(list(map(numbers.__getitem__, own)), np.intp)
