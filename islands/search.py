@@ -15,9 +15,9 @@ from islands.pools.pool import Call, Pool, PoolError, Reply, Wait, wait_for
 from islands.state import State
 from islands.stop import Halted, Stop
 
-# A lost node takes its part of the state with it, and at most this much work is done again.
+# A lost worker takes its part of the state with it, and at most this much work is done again.
 _MOST_REPEATED_SECONDS = 60.0
-# Repeating that work is given up when so many nodes are lost during it.
+# Repeating that work is given up when so many workers are lost during it.
 _MOST_LOSSES = 4
 # How long to wait for the parts of the state that workers hold: as a rule, and after an interrupt.
 _GATHERING_SECONDS = 20.0
@@ -113,7 +113,7 @@ class Search:
         self.effort.last_progress = time.time()
 
     def _repeated(self, generations: int, run_calls: RunCalls) -> State:
-        """The next state after a lost node, by way of all the epochs since the last gathered state."""
+        """The next state after a lost worker, by way of all the epochs since the last gathered state."""
         interval = self.method.archipelago.migration_interval
         losses = 0
         while True:

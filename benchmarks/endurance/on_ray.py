@@ -9,6 +9,7 @@ from benchmarks.common.warehouses import instance
 from islands.methods.warmup import ensure_compiled
 from islands.pools.lean import start_lean
 from islands.pools.on_ray.gateway_pool import GatewayPool
+from islands.pools.on_ray.head_start import HeadStart
 from islands.pools.pool import InlinePool, Pool
 from islands.search import Search
 from slotwise.inputs.warehouse.reading import read_warehouse
@@ -34,12 +35,14 @@ def main(rounds: int = ROUNDS) -> None:
     request = read_request(warehouse, warehouse.description.search.overridden({"gap": 0.1}))
     ensure_compiled(request.plan.kernels, print)
     with contextlib.ExitStack() as stack:
+        ray = stack.enter_context(GatewayPool("local", WORKERS, 120, 2**27))
         pools = {
             "one core": stack.enter_context(InlinePool()),
             "two threads": stack.enter_context(InlinePool(WORKERS)),
-            "two workers of Ray": stack.enter_context(GatewayPool("local", WORKERS, 120, 2**27)),
+            "two workers, as under `--address local`": HeadStart(WORKERS, lambda: ray, None, print),
+            "two workers for every call, as on a cluster": ray,
         }
-        while pools["two workers of Ray"].workers < WORKERS:
+        while ray.workers < WORKERS:
             time.sleep(0.1)
         runs = [[_search(request, pool) for pool in pools.values()] for _ in range(rounds)]
     if len({travel for one_round in runs for _, travel in one_round}) > 1:

@@ -22,7 +22,7 @@ class Held:
 
 class HeldValueLost(PoolError):
     def __str__(self) -> str:
-        return "a node was lost, with its part of the search"
+        return "a worker was lost, with its part of the search"
 
 
 def put(value: NDArray[Any], run_calls: Callable[[Sequence[Call]], list[Any]]) -> Any:

@@ -9,10 +9,13 @@ import time
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
+import ray
+
 from islands.pools.errands import Courier
 from islands.pools.lean import start_lean
 from islands.pools.on_ray.remote import PackedCall
 
+EXPORTS = "exports"  # the name of the thread that `export` has to itself
 # How long a visit to an errand waits for news.
 _VISIT_SECONDS = 0.5
 
@@ -45,33 +48,34 @@ class IslandHost:
         # Importing numba takes a while, which should not fall on the first epoch.
         importlib.import_module("kinematics.evaluator")
 
-    def run(self, bundle: Bundle, *sent: bytes) -> Any:
-        """Runs a bundle's calls. `sent` are the pickled held values that it names.
+    def run(self, bundle: Bundle, *sent: bytes) -> tuple[list[bytes], list[float]]:
+        """Runs a bundle's calls, and returns each one's pickled value and seconds.
 
-        The first result is a pair: the calls' pickled values, and the seconds that they took. Each
-        value to hold is a further result, so that it stays on this node and outlives this actor.
+        `sent` are the pickled held values that the bundle names.
         """
-        import ray
-
         self._shared = {key: self._shared[key] for key in self._shared.keys() & bundle.live_keys}
         if bundle.references is not None:
             outline, *buffers = ray.get(bundle.references)
             self._shared[bundle.key] = pickle.loads(outline, buffers=buffers)
         for number in bundle.forgotten:
-            del self._held[number]
+            self._held.pop(number, None)
         self._held |= zip(bundle.sent, map(pickle.loads, sent), strict=True)
-        started = time.perf_counter()
         values = []
-        kept = []
+        seconds = []
         for packed in bundle.calls:
+            started = time.perf_counter()
             call = packed.unpacked(self._held)
             value = call.function(self._shared[bundle.key], *call.arguments)
             if packed.holds is not None:
                 self._held[packed.holds], value = value
-                kept.append(pickle.dumps(self._held[packed.holds], protocol=5))
             values.append(pickle.dumps(value, protocol=5))
-        answer = (values, time.perf_counter() - started)
-        return (answer, *kept) if kept else answer
+            seconds.append(time.perf_counter() - started)
+        return values, seconds
+
+    @ray.method(num_returns=2, concurrency_group=EXPORTS)
+    def export(self, number: int) -> tuple[None, bytes]:
+        """The pickle of a held value, even while a call runs. The first result only shows that it came."""
+        return None, pickle.dumps(self._held[number], protocol=5)
 
     def begin(self, pickled: bytes) -> None:
         """Starts an errand, from the pickle of its function and arguments."""

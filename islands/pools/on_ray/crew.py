@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from islands.pools.on_ray.actor import IslandHost
+from islands.pools.on_ray.actor import EXPORTS, IslandHost
 from islands.pools.on_ray.sharing import Allowance, Board, Claim
 from islands.pools.processes import load_a_core, start_seconds
 
@@ -69,7 +69,12 @@ class Crew:
         self._timeout = timeout
         self._lent_cores = int(within_errand)
         # Ray's head would otherwise keep a record of every call, and grow for as long as we run.
-        placed = ray.remote(num_cpus=1, scheduling_strategy="SPREAD", enable_task_events=False)
+        placed = ray.remote(
+            num_cpus=1,
+            scheduling_strategy="SPREAD",
+            enable_task_events=False,
+            concurrency_groups={EXPORTS: 1},
+        )
         self._actor_class = placed(IslandHost)
         self._numbers = itertools.count()
         self._lock = threading.RLock()

@@ -52,10 +52,11 @@ class HeadStart(Pool):
 
     def submit(self, key: int, call: Call) -> Future[Reply]:
         self._start_if_due()
+        remote = self._remote
+        if remote and remote.ready.is_set() and not _stays_here(call):
+            return remote.submit(key, call)
         if call.preparatory:
             return self.inline.submit(key, call)
-        if (remote := self._remote) and remote.ready.is_set():
-            return remote.submit(key, call)
         if remote and remote.failure:
             self._do_without(remote.failure)
         if not (remote and self._waits):
@@ -82,7 +83,7 @@ class HeadStart(Pool):
 
     def submit_all(self, key: int, calls: Sequence[Call]) -> list[Future[Reply]]:
         remote = self._remote
-        if remote and remote.ready.is_set() and not any(call.preparatory for call in calls):
+        if remote and remote.ready.is_set() and not any(map(_stays_here, calls)):
             return remote.submit_all(key, calls)
         return super().submit_all(key, calls)
 
@@ -131,3 +132,8 @@ class HeadStart(Pool):
                 for key, shared in self._shared.items():
                     remote.share(key, shared)
                 self._remote = remote
+
+
+def _stays_here(call: Call) -> bool:
+    """The next preparatory call may need what this one holds, and most are too brief to be sent."""
+    return call.preparatory and call.holds

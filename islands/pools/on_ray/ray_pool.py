@@ -1,10 +1,11 @@
 """Calls on the actors of a Ray that this process is connected to."""
 
+import contextlib
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import ray
 
@@ -20,11 +21,12 @@ from islands.pools.pool import PoolError, Reply, pickled_apart
 _GRACE_SECONDS = 10.0
 
 
-class _Stored(NamedTuple):
-    """A held value: Ray's reference to it, and the worker that made it."""
+@dataclass
+class _Stored:
+    """A held value. It is in its maker's memory alone, until another process needs it."""
 
-    reference: Any
-    worker: int
+    maker: Member
+    reference: Any = None  # Ray's, to its pickle, once it has been exported
 
 
 @dataclass
@@ -74,11 +76,12 @@ class RayPool(RemotePool):
 
     def submit_packed(self, key: int, calls: Sequence[PackedCall]) -> list[Future[Reply]]:
         held = self._held.get(key, {})
-        queued = []
+        queued: list[QueuedCall] = []
         for call in calls:
             first = held.get(call.needs[0]) if call.needs else None
-            queued.append(QueuedCall(key, call, first.worker if first else None, len(calls)))
-        self._queue.add(queued)
+            home = first.maker.number if first else None
+            queued.append(QueuedCall(key, call, home, place=len(queued), step_size=len(calls)))
+        self._queue.add_step(queued)
         return [one.future for one in queued]
 
     def start_packed(
@@ -86,7 +89,7 @@ class RayPool(RemotePool):
     ) -> Future[Reply]:
         errand = self._errands[number] = QueuedErrand(pickled, on_news)
         errand.future.add_done_callback(lambda _: self._errands.pop(number))
-        self._queue.add([errand])
+        self._queue.add_errand(errand)
         return errand.future
 
     def tell(self, number: int, word: str) -> None:
@@ -102,8 +105,12 @@ class RayPool(RemotePool):
             else:
                 future.set_result(Reply(fetched.result()))
 
-        if stored := self._held.get(key, {}).get(number):
+        stored = self._held.get(key, {}).get(number)
+        if stored and stored.reference is not None:
             stored.reference.future().add_done_callback(finish)
+        elif stored and stored.maker.is_up:
+            _, reference = stored.maker.actor.export.remote(number)
+            reference.future().add_done_callback(finish)
         else:
             future.set_exception(HeldValueLost())
         return future
@@ -138,7 +145,29 @@ class RayPool(RemotePool):
             except (ray.exceptions.RayError, TimeoutError) as error:
                 for one in work:
                     self._after_failure(one, cause_of(error))
-                return
+                # An actor whose call only raised an error is sound, and its held values are needed.
+                if not isinstance(error, ray.exceptions.RayTaskError):
+                    return
+        self._hand_over(member)
+
+    def _hand_over(self, member: Member) -> None:
+        """Exports what an actor holds, before it is let go."""
+        with contextlib.suppress(PoolError):
+            for held in list(self._held.values()):
+                for number, stored in list(held.items()):
+                    if stored.maker is member:
+                        self._exported(number, stored)
+
+    def _exported(self, number: int, stored: _Stored) -> Any:
+        """Ray's reference to a held value, which from then on outlives its maker."""
+        if stored.reference is None and stored.maker.is_up:
+            done, reference = stored.maker.actor.export.remote(number)
+            with contextlib.suppress(ray.exceptions.RayError, TimeoutError):
+                self._await(done)
+                stored.reference = reference
+        if stored.reference is None:
+            raise HeldValueLost()
+        return stored.reference
 
     def _after_failure(self, work: QueuedCall | QueuedErrand, cause: str) -> None:
         if isinstance(work, QueuedErrand):
@@ -173,7 +202,7 @@ class RayPool(RemotePool):
         try:
             tables = references[key]
             held = self._held[key]
-            needed = [held[number].reference for number in missing]
+            needed = [self._exported(number, held[number]) for number in missing]
         except KeyError:
             raise PoolError("the run has ended") from None
         all_held = list(self._held.values())
@@ -188,19 +217,17 @@ class RayPool(RemotePool):
             forgotten=forgotten,
         )
         holds = [call.holds for call in calls if call.holds is not None]
-        results = member.actor.run.options(num_returns=1 + len(holds)).remote(bundle, *needed)
-        returned, *kept = results if holds else [results]
         try:
-            values, seconds = self._await(returned)
+            values, seconds = self._await(member.actor.run.remote(bundle, *needed))
         except ray.exceptions.ObjectLostError:
             if needed:
                 raise HeldValueLost() from None
             raise
         memory.keys.add(key)
         memory.held = (memory.held - forgotten) | {*missing, *holds}
-        for number, reference in zip(holds, kept, strict=True):
-            held[number] = _Stored(reference, member.number)
-        self._queue.seconds[calls[0].name] = seconds / len(calls)
+        for number in holds:
+            held[number] = _Stored(member)
+        self._queue.note_seconds(queued, seconds)
         for one, value in zip(queued, values, strict=True):
             one.future.set_result(Reply(value, one.failures, on_ray=True))
 

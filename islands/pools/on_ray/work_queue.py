@@ -19,6 +19,7 @@ class QueuedCall:
     key: int
     call: PackedCall
     home: int | None  # the worker that made its first held argument
+    place: int  # among the calls of its step
     step_size: int  # how many calls came with it, itself included
     future: Future[Reply] = field(default_factory=Future)
     failures: int = 0
@@ -39,10 +40,24 @@ class WorkQueue:
         self._arrival = threading.Condition()
         self._open = 0  # waiting or running
         self._most_open = 0
-        # What a call of each function took when it last ran.
-        self.seconds: dict[str, float] = {}
+        # What a call took when it last ran, by its function and its place in its step.
+        self._seconds: dict[tuple[str, int], float] = {}
 
-    def add(self, work: Sequence[QueuedCall | QueuedErrand]) -> None:
+    def add_step(self, calls: Sequence[QueuedCall]) -> None:
+        """The longest go first, so that no worker is left with one at the end."""
+        self._add(sorted(calls, key=lambda one: -self._expected_seconds(one)))
+
+    def add_errand(self, errand: QueuedErrand) -> None:
+        self._add([errand])
+
+    def note_seconds(self, calls: Sequence[QueuedCall], seconds: Sequence[float]) -> None:
+        for one, own in zip(calls, seconds, strict=True):
+            self._seconds[one.call.name, one.place] = own
+
+    def _expected_seconds(self, one: QueuedCall) -> float:
+        return self._seconds.get((one.call.name, one.place), math.inf)
+
+    def _add(self, work: Sequence[QueuedCall | QueuedErrand]) -> None:
         """Takes new work, and counts it until it is done."""
         with self._arrival:
             self._open += len(work)
@@ -95,7 +110,7 @@ class WorkQueue:
 
     def _bundle_size(self, first: QueuedCall, workers: int) -> int:
         """Never more than a worker's even part of the step, or another would stand idle."""
-        seconds = max(self.seconds.get(first.call.name, math.inf), 1e-6)
+        seconds = max(self._expected_seconds(first), 1e-6)
         even_part = math.ceil(first.step_size / max(workers, 1))
         return max(1, min(even_part, int(_BUNDLE_SECONDS / seconds)))
 

@@ -305,13 +305,27 @@ def test_columns_stay_with_the_workers_and_survive_their_loss(cluster, pool, mon
                 cluster.add_node()
 
     assert disturbed.run(pool, disturb) == "generations"
-    # The lost actor cost nothing, and the lost nodes the epochs since the state was gathered.
-    assert epochs == [0, 1, 2, 3, 4, 5, 3, 4, 5, 6]
+    # The lost actor and the lost nodes each cost the epochs since the state was gathered.
+    assert epochs == [0, 1, 2, 0, 1, 2, 3, 4, 5, 3, 4, 5, 6]
     assert (disturbed.state.layout == calm.state.layout).all()
     ours, theirs = (one.resumable() for one in (disturbed, calm))
     assert (ours.relaxation.prices == theirs.relaxation.prices).all()
     assert (ours.district_states[1].columns.flow == theirs.district_states[1].columns.flow).all()
     assert sent[5] - sent[4] < len(pickle.dumps(ours.district_states))
+
+
+def test_an_actor_that_is_let_go_leaves_its_held_values_behind(cluster, pool):
+    eventually(lambda: pool.workers == 2)
+    nap = "(lambda: __import__('time').sleep(0.3) or (__import__('os').getpid(), None))()"
+    with pool.sharing(nap) as naps:
+        held = [
+            done.value[0]
+            for done in wait_for(pool.submit_all(naps, [Call(eval, (), holds=True)] * 4))
+        ]
+        with GatewayPool(cluster.address, 1, timeout=120) as other:
+            eventually(lambda: other.workers == pool.workers == 1)
+            assert len({pool.fetch(naps, one).result().value for one in held}) == 2
+    eventually(lambda: pool.workers == 2)
 
 
 def worker_ids(pool):

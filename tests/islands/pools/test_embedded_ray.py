@@ -82,7 +82,8 @@ def test_a_large_rack_is_prepared_here_and_searched_on_ray(embedded, monkeypatch
         mixed.run(pool, lambda search: on_ray.append(search.effort.calls_on_ray))
     with InlinePool() as pool:
         inline.run(pool)
-    assert 0 == on_ray[0] < on_ray[1] < on_ray[2]
+    # The second epoch has the warm start, whose many brief calls stay here.
+    assert 0 < on_ray[1] - on_ray[0] < 3 * (on_ray[2] - on_ray[1])
     assert (mixed.state.layout == inline.state.layout).all()
     assert mixed.state.lower_bound == inline.state.lower_bound
 
