@@ -1,12 +1,13 @@
 """Brings a job's results into a folder on this machine."""
 
+import io
 import shutil
 import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from islands.pools.on_ray.jobs import Job, Jobs
+from islands.pools.on_ray.jobs import FilesRefused, Job, Jobs
 from slotwise.errors import bad_input
 from slotwise.jobs import parcel
 from slotwise.report.page import INDEX
@@ -19,6 +20,8 @@ from slotwise.storage.atomic import check_writable, write_file, write_files
 from slotwise.storage.output import Output, download, files_in, locked
 from slotwise.storage.places import Place, is_uri, place_of
 from slotwise.studies.batches.running import TABLE
+
+_PRINTED_AT_ONCE = 20
 
 
 def check_destination(folder: Path, overwrite: bool) -> None:
@@ -37,14 +40,25 @@ class Fetcher:
         self._jobs = jobs
         self._folder = folder
         self._overwrite = overwrite
+        self._has_downloads = True
         self._taken: set[str] = set()
 
     def take_parcels(self, job: Job, log: str) -> None:
         """Fetches the new parcels that the log names. The job may still be running."""
-        for name in parcel.file_names(log):
-            if name not in self._taken:
-                self._take(job, partial(self._unpack_file, job, name))
+        new = [name for name in parcel.file_names(log) if name not in self._taken]
+        while new and self._has_downloads:
+            try:
+                self._take(job, partial(self._unpack_file, job, new[0]))
+                self._taken.add(new.pop(0))
+            except FilesRefused:
+                self._has_downloads = False
+        # The other way takes a job's start each time, so parcels go several at once.
+        while len(new) >= _PRINTED_AT_ONCE or (new and job.ended):
+            names = new[:_PRINTED_AT_ONCE]
+            for name, content in zip(names, self._jobs.printed_files(names), strict=True):
+                self._take(job, partial(parcel.unpack, io.BytesIO(content)))
                 self._taken.add(name)
+            del new[:_PRINTED_AT_ONCE]
 
     def take_all(self, job: Job, log: str | None = None) -> None:
         """Fetches all that an ended job has left: at its URI, or else in parcels."""

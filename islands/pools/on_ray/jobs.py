@@ -1,8 +1,11 @@
 """Ray's Jobs API, with deadlines and plain errors."""
 
+import base64
 import contextlib
 import logging
 import os
+import shlex
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -18,10 +21,15 @@ _DOWNLOAD_SECONDS = 3600
 STOP_SECONDS = 60
 # The key in a job's metadata that marks it as ours, and holds its command.
 _MARK = "slotwise_command"
+_PRINTED = "file:"
 
 
 class JobsError(RuntimeError):
     """A cluster could not be reached, or refused a request."""
+
+
+class FilesRefused(JobsError):
+    """The dashboard answers, but serves no log files. That of Ray 2.52 does not, if it has a token."""
 
 
 class Job(NamedTuple):
@@ -120,9 +128,27 @@ class Jobs:
         query = {"node_id": job.node, "filename": name, "lines": -1, "timeout": _DOWNLOAD_SECONDS}
         with self._explaining(), self._client.get("/api/v0/logs/file", query) as answer:
             if not answer.ok:
-                raise RuntimeError(f"{name} cannot be fetched: {answer.text}")
+                raise FilesRefused(f"{name} cannot be fetched: {answer.text[:500]}")
             for chunk in answer.iter_content(2**20):
                 target.write(chunk)
+
+    def printed_files(self, names: Sequence[str]) -> list[bytes]:
+        """The contents of these files beside the jobs' logs, by way of a job that prints them."""
+        script = (
+            'cd "$(dirname "$(readlink /proc/$$/fd/1)")" || exit; '
+            f'for name; do echo "{_PRINTED}$(base64 -w0 -- "$name" || echo !)"; done'
+        )
+        entrypoint = shlex.join(["sh", "-c", script, "sh", *names])
+        with self._explaining():
+            job_id = self._client.submit_job(entrypoint=entrypoint)
+        while not self.status(job_id).ended:
+            time.sleep(0.25)
+        lines = [line for line in self.log(job_id).splitlines() if line.startswith(_PRINTED)]
+        with self._explaining():
+            files = [base64.b64decode(line.removeprefix(_PRINTED), validate=True) for line in lines]
+            if len(files) != len(names):
+                raise RuntimeError(f"job {job_id} could not print the results")
+        return files
 
     def stop(self, job_id: str) -> None:
         with self._explaining():
@@ -133,6 +159,8 @@ class Jobs:
         """Turns the errors of Ray's client into a JobsError that says what went wrong."""
         try:
             yield
+        except JobsError:
+            raise
         except AuthenticationError:
             cause = "refused the token" if self._has_token else "needs a token"
             advice = "set RAY_AUTH_TOKEN to the cluster's, or give --token-file"

@@ -1,6 +1,7 @@
 """Faults and jobs on one real cluster: a head and two workers."""
 
 import http.server
+import importlib.metadata
 import json
 import os
 import pickle
@@ -30,7 +31,7 @@ from slotwise.runs.request import RunRequest
 from tests import support
 from tests.servers import Cluster, free_port, get
 from tests.slotwise.putaway.stores import putaway, rule_in, write_store
-from tests.support import eventually, instance, outside_score, write_warehouse
+from tests.support import WAREHOUSE, eventually, instance, outside_score, write_warehouse
 
 ENDLESS = ("--method", "paper", "--generations", 10**9)
 
@@ -98,7 +99,9 @@ def test_an_earlier_client_gets_its_results_within_the_log_and_reads_them_once(
 def test_a_batch_goes_up_in_pieces_outlives_a_worker_and_comes_back_run_by_run(
     cluster, plant, small, tmp_path, monkeypatch
 ):
-    flags = {"method": "paper", "generations": 6000, "checkpoint_interval": 0.2}
+    flags = {"method": "paper", "generations": 8000, "checkpoint_interval": 0.2}
+    # Its time limit ends the first at once, so it is done long before the second.
+    small.write_text(WAREHOUSE + "[search]\ntime_limit = 0\n")
     (tmp_path / "job").mkdir()
     stage(tmp_path / "job", "batch", [str(small), str(plant)], flags, (), "out", force=False)
     monkeypatch.setattr(uploads, "PIECE_BYTES", uploads.bytes_in(tmp_path / "job") // 2)
@@ -111,7 +114,9 @@ def test_a_batch_goes_up_in_pieces_outlives_a_worker_and_comes_back_run_by_run(
 
     def kill_the_workers_once_a_run_is_here(job, log):
         fetcher.take_parcels(job, log)
-        if (tmp_path / "out/small/summary.json").exists() and not killed:
+        if "small: done" in log and not killed:
+            is_here = (tmp_path / "out/small/summary.json").exists()
+            assert is_here or importlib.metadata.version("ray").startswith("2.52.")
             killed.extend(cluster.actors())
             for actor in killed:
                 actor.kill()
@@ -123,6 +128,13 @@ def test_a_batch_goes_up_in_pieces_outlives_a_worker_and_comes_back_run_by_run(
     assert [row["status"] for row in rows] == ["done", "done"]
     alone = slotwise.optimize(plant, address="inline", **flags)
     assert pq.read_table(tmp_path / "out/example/layout.parquet") == alone.layout
+
+    # A dashboard that serves no log files still gives the results.
+    ask = client._client.get  # noqa: SLF001
+    monkeypatch.setattr(client._client, "get", lambda _, query: ask("/nothing", query))  # noqa: SLF001
+    Fetcher(client, tmp_path / "printed", False).take_all(job, log)
+    assert pq.read_table(tmp_path / "printed/example/layout.parquet") == alone.layout
+    assert (tmp_path / "printed/batch.parquet").exists()
 
 
 def test_two_jobs_share_the_cores_and_a_third_says_that_it_waits(cluster, plant, tmp_path):
