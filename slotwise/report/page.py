@@ -35,6 +35,8 @@ INDEX = "index.html"
 _TOP_ITEMS = 50
 _TOP_STATIONS = 60
 _MOST_MOVES = 500
+RACK_DRAWING = Path(__file__).with_name("rack_drawing.js")
+_RACKS = Path(__file__).with_name("racks.js")
 _SECONDS_A_MONTH = DAY * DAYS_A_MONTH
 
 
@@ -88,7 +90,7 @@ def report_page(run: ReportData) -> bytes:
         "ramp": charts.RAMP,
         "strategies": strategies,
     }
-    script = (Path(__file__).parent / "racks.js").read_text(encoding="utf-8")
+    script = "".join(file.read_text(encoding="utf-8") for file in (RACK_DRAWING, _RACKS))
     folds = summary.forecast.folds if summary.forecast else []
     return render(
         "report.html.jinja",

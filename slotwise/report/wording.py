@@ -1,6 +1,8 @@
 """A run's summary in plain words, for the terminal and the report alike."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from slotwise.summary.batch import BatchRow
 from slotwise.summary.run import Summary
@@ -44,6 +46,17 @@ def rounded_up(percent: float) -> str:
         return "0"
     decimals = max(0, 1 - math.floor(math.log10(percent)))
     return f"{math.ceil(percent * 10**decimals) / 10**decimals:.{decimals}f}"
+
+
+def place_in_move(move: Mapping[str, Any], end: str, has_aisles: bool, has_sides: bool) -> str:
+    """Where a row of moves.csv goes `from` or `to`: the slot's code, or else its address in words."""
+    if f"{end}_slot" in move:
+        return str(move[f"{end}_slot"])
+    parts = [f"aisle {move[f'{end}_aisle']}"] if has_aisles else []
+    if move[f"{end}_column"] == 0:
+        return ", ".join([*parts, "I/O point"])
+    named = ["side", "level", "column"] if has_sides else ["level", "column"]
+    return ", ".join([*parts, *(f"{part} {move[f'{end}_{part}']}" for part in named)])
 
 
 def saving_percent(travel: float, baseline: float) -> float:
