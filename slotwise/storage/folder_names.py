@@ -18,7 +18,7 @@ def folder_names(names: Iterable[str]) -> list[str]:
 
     Repeats get `-2`, `-3` and so on.
     """
-    wanted = [_safe(name) for name in names]
+    wanted = [safe_name(name) for name in names]
     taken = set(_RESERVED)
     chosen = []
     others = {name.casefold() for name in wanted}
@@ -31,6 +31,7 @@ def folder_names(names: Iterable[str]) -> list[str]:
     return chosen
 
 
-def _safe(name: str) -> str:
+def safe_name(name: str) -> str:
+    """The name with nothing in it that a filesystem would refuse, or take for a path."""
     plain = re.sub(r"[^\w .()+-]+", "_", unicodedata.normalize("NFKC", name))
     return plain.encode()[:_LONGEST_BYTES].decode(errors="ignore").strip(". ") or "warehouse"

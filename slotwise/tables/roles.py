@@ -9,7 +9,7 @@ from typing import Any
 
 from slotwise.errors import InputError, bad_input, some_of
 from slotwise.tables import contents, headers
-from slotwise.tables.cells import text_of
+from slotwise.tables.cells import Column, text_of
 from slotwise.tables.forms.sheets import Sheet
 from slotwise.tables.header_row import find_header
 from slotwise.tables.hints import TableHints
@@ -37,6 +37,15 @@ class HeadedSheet:
     def sample(self, place: int) -> list[Any]:
         """A column's first cells."""
         return [row[place] if place < len(row) else "" for row in self._sampled_rows]
+
+    def first_rows(self, count: int) -> list[tuple[str, list[Any]]]:
+        """So many rows below the header, as they stand, each with where a user finds it."""
+        numbers = range(self._header + 1, min(self._header + 1 + count, len(self.sheet.top)))
+        return [(self.sheet.place(number), self.sheet.top[number]) for number in numbers]
+
+    def whole_columns(self, places: Sequence[int]) -> list[Column]:
+        """These columns with all their rows, as they stand. `places` must be in order."""
+        return self.sheet.read(self._header, places, None)
 
     def scattered(self, places: Sequence[int]) -> list[list[Any]]:
         """These columns' cells in rows from all over the sheet, or in all rows if it is small."""

@@ -44,17 +44,31 @@ Relocation = Callable[[str], str]
 
 
 def read_description(file: Place, relocated: Relocation = str) -> WarehouseDescription:
-    tables = _read_toml(file)
-    _change_paths(tables, lambda path: relocated(_with_slashes(path, file)))
+    tables = with_mended_paths(_read_toml(file), file)
+    _change_paths(tables, relocated)
     return check_description({"name": _default_name(file)} | tables, file)
 
 
-def named_paths(description: WarehouseDescription) -> list[str]:
-    """All the paths, globs and URIs that a description holds."""
-    paths: list[str] = []
-    for name, key in _PATH_KEYS:
-        given = getattr(getattr(description, name), key, None) or []
-        paths += [given] if isinstance(given, str) else given
+def with_mended_paths(tables: dict[str, Any], file: Place) -> dict[str, Any]:
+    """Gives Windows' paths in the tables of this warehouse file slashes, and returns the tables."""
+    _change_paths(tables, lambda path: _with_slashes(path, file))
+    return tables
+
+
+def named_paths(file: Place) -> list[str]:
+    """All the paths, globs and URIs that a warehouse file holds."""
+    return paths_in(with_mended_paths(_read_toml(file), file))
+
+
+def paths_in(tables: dict[str, Any]) -> list[str]:
+    """As `named_paths`, from a file's tables, which need not be valid."""
+    paths = []
+
+    def note(path: str) -> str:
+        paths.append(path)
+        return path
+
+    _change_paths(tables, note)
     return paths
 
 
@@ -89,6 +103,11 @@ def _default_name(file: Place) -> str:
 
 
 def _read_toml(path: Place) -> dict[str, Any]:
+    return parse_toml(toml_text(path), path)
+
+
+def toml_text(path: Place) -> str:
+    """A warehouse file's text, decoded, and with the backslashes of its paths as TOML wants them."""
     with path.open() as file, path.reading():
         check_size(path, file.size(), MOST_WAREHOUSE_FILE_BYTES, "bytes")
         content = file.read()
@@ -99,7 +118,10 @@ def _read_toml(path: Place) -> dict[str, Any]:
         text = content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
     except UnicodeDecodeError as error:
         raise bad_input(path, f"byte {error.start}", f"is not valid {encoding}") from None
-    text = _PATHS.sub(lambda paths: re.sub(_QUOTED, _as_typed, paths[0]), text.removesuffix("\x1a"))
+    return _PATHS.sub(lambda paths: re.sub(_QUOTED, _as_typed, paths[0]), text.removesuffix("\x1a"))
+
+
+def parse_toml(text: str, path: object) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -59,11 +59,11 @@ def read_warehouse(
             update={"current": file.parent.inside(current).spelling}
         )
         description = description.model_copy(update={"search": search})
-    warehouse = check_warehouse(description, file, _find_tables(file, description, demand))
+    warehouse = check_warehouse(description, file, find_tables(file, description, demand))
     return replace(warehouse, reading_warnings=(*warnings, *warehouse.reading_warnings))
 
 
-def _find_tables(
+def find_tables(
     file: Place, description: WarehouseDescription, demand: DemandSection
 ) -> InputTables:
     """The files that the warehouse file names."""

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from slotwise.errors import InputError, collecting_warnings
-from slotwise.inputs.settings.warehouse_file import named_paths, read_description
+from slotwise.inputs.settings.warehouse_file import named_paths
 from slotwise.report.page import REPORT
 from slotwise.runs.folder.checkpoints import CHECKPOINTS
 from slotwise.runs.folder.run_files import SUMMARY
@@ -46,7 +46,7 @@ def inputs_of(warehouse_file: str, current: str | None) -> list[Place]:
         if current:
             stock = place_of(current)
             found += stock.parent.matches(stock.name.name)
-        for pattern in named_paths(read_description(file)):
+        for pattern in named_paths(file):
             found += file.parent.matches(pattern)
     return found
 

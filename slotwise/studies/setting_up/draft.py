@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
@@ -19,8 +19,15 @@ from slotwise.studies.setting_up.stock_survey import StockSurvey
 
 # Asks a question, and returns the answer or None.
 Ask = Callable[[str], str | None]
-_SIZES = ("aisles", "sides", "levels", "first_storage_level", "columns")
+SIZES = ("aisles", "sides", "levels", "first_storage_level", "columns")
 _LONGEST_SHOWN = 200  # characters of a guess; the file has all
+# A key of the file, with the tables above it.
+Key = tuple[str, ...]
+
+
+class DraftedKey(NamedTuple):
+    value: Any
+    comment: str | None
 
 
 def station_places(texts: list[str], known: list[str]) -> dict[str, str]:
@@ -39,6 +46,7 @@ class Draft:
     """A warehouse file, written table by table from the flags' values (`given`) and from answers.
 
     `missing` lists the keys that it still lacks, and `guesses` those that the user should check.
+    `keys` has all that were written, but for the stations.
     """
 
     def __init__(self, folder: Path, given: Mapping[str, Any], ask: Ask, flow: FlowSurvey) -> None:
@@ -54,6 +62,7 @@ class Draft:
         self._labels: dict[str, list[str]] = {}
         self.missing: list[str] = []
         self.guesses: list[str] = []
+        self.keys: dict[Key, DraftedKey] = {}
         self._put("format_version", FORMAT_VERSION)
 
     @property
@@ -71,7 +80,7 @@ class Draft:
             "where": f"only these rows are {'movements' if orders.section.receipts else 'trips'}",
             "receipts": "these rows bring a load in, and are about as many as those that take one out",
             "reversals": "each of these takes back an earlier trip",
-            "station_column": "all trips go to one station; --station-column names a column of several",
+            "station_column": "all trips go to one station, unless you name a column of stations",
         }
         for key, value in orders.section.model_dump(exclude_defaults=True).items():
             self._put(key, value, guess=notes[key] if key in orders.guessed else None)
@@ -93,7 +102,7 @@ class Draft:
 
     def rack(self, stock: StockSurvey | None, layout: Place | None, places: Iterable[str]) -> None:
         """Writes [rack], and [slots] and [layout] if needed. `places` are those of the stations."""
-        given = {key: self._given[key] for key in _SIZES if self._given.get(key)}
+        given = {key: self._given[key] for key in SIZES if self._given.get(key)}
         survey = survey_rack(stock.values if stock else {}, given)
         self._labels = survey.labels
         self._sizes = survey.sizes | given
@@ -128,7 +137,7 @@ class Draft:
             self._put(key, value, guess=stock.guesses.get(key))
 
     def _rack_sizes(self, survey: RackSurvey) -> None:
-        for key in _SIZES:
+        for key in SIZES:
             value = survey.sizes.get(key)
             if self._given.get(key) is None and value:
                 self._put(key, value, "as far as the stock list shows", survey.notes.get(key))
@@ -272,6 +281,7 @@ class Draft:
             shown = text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
             self.guesses.append(f"{key} = {shown} ({guess})")
         comment = f"GUESS: {guess}" if guess else note
+        self.keys[self._table, *key.split(".")] = DraftedKey(value, comment)
         self._lines.append(f"{key} = {text}" + (f"  # {comment}" if comment else ""))
 
     def _asked(

@@ -25,7 +25,7 @@ def try_out(text: str, usage: Usage, layout: Any, hints: LayoutHints) -> TableRe
     tables = tomllib.loads(text)
     if not {"levels", "columns"} <= tables["rack"].keys():
         return None
-    _fill_in(tables)
+    put_in_stand_ins(tables)
     has_slots = "file" in tables.get("slots", {})
     try:
         description = check_description(tables, _SOURCE)
@@ -54,14 +54,25 @@ def try_out(text: str, usage: Usage, layout: Any, hints: LayoutHints) -> TableRe
     return account
 
 
-def _fill_in(tables: dict[str, Any]) -> None:
-    """Puts stand-ins where a fact may be missing that has no bearing on how the tables read."""
-    if "receipts" in tables.pop("demand"):
+def put_in_stand_ins(tables: dict[str, Any]) -> None:
+    """Fills in the facts that may be missing, and have no bearing on how the tables read.
+
+    [demand] goes, as the orders have been read.
+    """
+    if "receipts" in tables.pop("demand", {}):
         tables.setdefault("stock", {}).setdefault("returns", "never")
-    tables["rack"] = {"level_height_m": 1.0, "column_width_m": 1.0} | tables["rack"]
+    if "times" in tables:
+        return
+    height = {} if "level_heights_m" in tables["rack"] else {"level_height_m": 1.0}
+    tables["rack"] = height | {"column_width_m": 1.0} | tables["rack"]
     for axis in ("horizontal", "vertical"):
-        tables["crane"][axis] = _DRIVE | tables["crane"].get(axis, {})
+        tables["crane"][axis] = _over(_DRIVE, tables["crane"].get(axis, {}))
     if "conveyor" in tables:
         stand_ins = {"aisle_pitch_m": 1.0, "speed_m_per_min": 1.0, "handover_s": 0.0}
-        tables["conveyor"] = stand_ins | tables["conveyor"]
-    tables["stations"] = {name: {"column": 0} | at for name, at in tables["stations"].items()}
+        tables["conveyor"] = _over(stand_ins, tables["conveyor"])
+    tables["stations"] = {name: _over({"column": 0}, at) for name, at in tables["stations"].items()}
+
+
+def _over(stand_ins: dict[str, Any], given: Any) -> Any:
+    """The `given` table over the stand-ins. Anything but a table is left to be refused."""
+    return stand_ins | given if isinstance(given, dict) else given

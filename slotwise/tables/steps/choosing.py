@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,6 +96,11 @@ def condition_text(header: str, value: str, sign: str = "=") -> str:
     if "," in value or value[:1] in ("'", '"'):
         value = "'" + value.replace("'", "''") + "'"
     return f"{header}{sign}{value}"
+
+
+def values_condition(header: str, values: Iterable[str]) -> str:
+    """A condition on several values. An empty one stands for an empty cell."""
+    return f"{header}=" + ",".join(condition_text("", value, "") or "''" for value in values)
 
 
 def _unquoted(text: str) -> str:
