@@ -15,6 +15,7 @@ from slotwise.cli.commands import (
     optimize,
     putaway,
     replay,
+    serve,
     usage,
 )
 from slotwise.cli.panels import PanelledCommand
@@ -30,6 +31,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
+    serve.serve,
     init.init,
     optimize.optimize,
     putaway.putaway,

@@ -1,0 +1,149 @@
+"""The requests that start runs, follow them, and use their results."""
+
+import contextlib
+import datetime
+from pathlib import Path
+from typing import Literal
+
+from fastapi import APIRouter
+from fastapi.responses import FileResponse, Response
+from pydantic import BaseModel
+
+from slotwise.console.terminal import command_line
+from slotwise.errors import InputError, bad_input
+from slotwise.report.page import REPORT
+from slotwise.runs.folder.run_files import NAMES, WAREHOUSE
+from slotwise.runs.putaway.folder import NAMES as RULE_NAMES
+from slotwise.studies.advancing import advance
+from slotwise.studies.reviewing.corrections import typed_value
+from slotwise.studies.reviewing.editing import WarehouseText
+from slotwise.studies.run_figures import compared, result_of
+from slotwise.web import workspace
+from slotwise.web.answers import answer
+from slotwise.web.reader import Reader
+from slotwise.web.run_records import Order, RunOptions, Ticks
+from slotwise.web.runs import Runs, command_for, run_folder
+
+# The rack as it stands after a night's moves, in the folder of the run that planned them.
+_AFTER = "after-{}-cycles.csv"
+# The report has a policy of its own within it. This one also keeps it from the page and its token.
+_REPORT_POLICY = (
+    "sandbox allow-scripts allow-modals; default-src 'none'; script-src 'unsafe-inline'; "
+    "style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'"
+)
+
+
+class Wish(BaseModel):
+    """A run as the form has it."""
+
+    command: Literal["optimize", "putaway"]
+    current: str = ""
+    max_moves: str = ""
+    time_limit: str = ""
+
+    def order(self, file: Path) -> Order:
+        options = RunOptions(
+            current=self.current or None,
+            max_moves=typed_value(self.max_moves, "number"),
+            time_limit=typed_value(self.time_limit, "number"),
+        )
+        now = datetime.datetime.now().isoformat()
+        return Order(command=self.command, file=file.as_posix(), options=options, started=now)
+
+
+def routes(reader: Reader, runs: Runs) -> APIRouter:
+    router = APIRouter()
+
+    @router.get("/api/runs")
+    def listed(file: str) -> Response:
+        path = workspace.warehouse_file(file)
+        return answer({"runs": runs.all_of(path), "stocks": _stocks_to_start_from(path)})
+
+    @router.post("/api/command")
+    def command(file: str, wish: Wish) -> Response:
+        path = workspace.warehouse_file(file)
+        return answer(
+            {"command": command_for(wish.order(path), workspace.runs_folder(path) / "NAME")}
+        )
+
+    @router.post("/api/runs")
+    def start(file: str, wish: Wish) -> Response:
+        return answer({"folder": runs.start(wish.order(workspace.warehouse_file(file))).as_posix()})
+
+    @router.get("/api/run")
+    def standing(run: str) -> Response:
+        found = runs.standing(run_folder(run))
+        return answer(
+            found._asdict() | {"progress": found.progress and found.progress.model_dump()}
+        )
+
+    @router.post("/api/stop")
+    def stop(run: str) -> Response:
+        runs.stop(run_folder(run))
+        return answer({})
+
+    @router.post("/api/resume")
+    def resume(run: str) -> Response:
+        runs.resume(run_folder(run))
+        return answer({})
+
+    @router.get("/api/result")
+    def result(run: str) -> Response:
+        folder = run_folder(run)
+        done = (Ticks.read(folder) or Ticks()).cycles
+        return answer(result_of(folder)._asdict() | {"cycles_done": done})
+
+    @router.get("/api/comparison")
+    def comparison(one: str, other: str) -> Response:
+        return answer(compared(run_folder(one), run_folder(other)))
+
+    @router.get("/api/download")
+    def download(run: str, name: str) -> FileResponse:
+        return FileResponse(
+            _file_of(run, name), filename=name, media_type="application/octet-stream"
+        )
+
+    @router.get("/report")
+    def report(run: str) -> FileResponse:
+        policy = {"content-security-policy": _REPORT_POLICY}
+        return FileResponse(_file_of(run, REPORT), headers=policy, media_type="text/html")
+
+    @router.put("/api/ticks")
+    def tick(run: str, ticks: Ticks) -> Response:
+        ticks.write(run_folder(run))
+        return answer({})
+
+    @router.post("/api/advance")
+    async def go_on(run: str) -> Response:
+        folder = run_folder(run)
+        workspace.check_all_named(folder / WAREHOUSE)
+        cycles = max(0, (Ticks.read(folder) or Ticks()).cycles)
+        out = folder / _AFTER.format(cycles)
+        await reader.call(advance, str(folder), cycles, out, True)
+        words = ["slotwise", "advance", run, "--cycles", str(cycles), "--out", out.as_posix()]
+        return answer({"stock": out.as_posix(), "command": command_line(words)})
+
+    return router
+
+
+def _file_of(run: str, name: str) -> Path:
+    file = run_folder(run) / name
+    if name not in (*NAMES, *RULE_NAMES) or not file.is_file():
+        raise bad_input(run, None, f"has no file {name!r}")
+    return file
+
+
+def _stocks_to_start_from(file: Path) -> list[dict[str, object]]:
+    """The warehouse's own stock list, and those that were made from ticked cycles, the latest first."""
+    stocks: dict[Path, dict[str, object]] = {}
+    with contextlib.suppress(InputError):
+        listed = WarehouseText(file).get(("search", "current"))
+        if isinstance(listed, str):
+            stocks[file.parent / listed] = {"file": listed, "is_listed": True}
+    for stock in workspace.runs_folder(file).glob(f"*/{_AFTER.format('*')}"):
+        after = (
+            f"the rack after {stock.stem.split('-')[1]} of the cycles of run {stock.parent.name}"
+        )
+        stocks[stock] = {"file": stock.as_posix(), "after": after}
+    present = [stock for stock in stocks if workspace.is_inside(stock) and stock.is_file()]
+    return [stocks[one] for one in sorted(present, key=lambda stock: -stock.stat().st_mtime)]
