@@ -1,0 +1,90 @@
+"use strict";
+// Shows the step that the address names, so that a reload and the browser's Back button both work.
+const STEPS = ["exports", "rack", "run", "results", "file"];
+// The file's text as it was when it was loaded into the editor.
+let loadedText = null;
+
+function showReview() {
+  const name = String(valueAt(["name"]) ?? state.file);
+  byId("warehouse-name").textContent = name;
+  document.title = `${name} · Slotwise`;
+  for (const control of all("[data-kind]")) showValue(control, valueAt(control.dataset.key.split(".")));
+  showTables();
+  showRack();
+  showRunForm();
+  showRemarks();
+  showObstacles();
+  const errors = state.review.remarks.filter((remark) => remark.level === "error");
+  fill(byId("file-remarks"), errors.slice(0, MOST_OBSTACLES).map((remark) => message("error", remark.text)));
+  if (state.step === "run") return showCommand();
+}
+
+async function loadText() {
+  await saving;
+  loadedText = (await ask("GET", "text", { file: state.file })).text;
+  byId("file-text").value = loadedText;
+  byId("file-label").textContent = state.file;
+}
+
+function forgetWarehouse() {
+  state.review = loadedText = null;
+  for (const remembered of [stationRows, openedSplits, comparedRuns]) remembered.clear();
+  chosenStation = null;
+  fill(byId("stations"));
+  byId("warehouse-name").textContent = "";
+  document.title = "Slotwise";
+}
+
+async function route() {
+  const wanted = new URLSearchParams(location.hash.slice(1));
+  const file = wanted.get("file"), isOther = file !== state.file;
+  const step = file ? STEPS.find((one) => one === wanted.get("step")) ?? STEPS[0] : "start";
+  Object.assign(state, { file, step, run: wanted.get("run") });
+  if (isOther) forgetWarehouse();
+  // Or another run would show, until the server has answered.
+  for (const id of ["no-runs", "shown-run", "all-runs"]) byId(id).hidden = true;
+  byId("steps").hidden = !file;
+  for (const link of all("[data-step]")) {
+    link.href = linkTo(link.dataset.step);
+    if (link.parentNode === byId("steps") && link.dataset.step === step) link.setAttribute("aria-current", "step");
+    else link.removeAttribute("aria-current");
+  }
+  const show = () => {
+    for (const section of all("section")) section.hidden = section.id !== state.step;
+    byId(state.step).querySelector("h1").focus();
+    scrollTo(0, 0);
+  };
+  if (!file) {
+    show();
+    return showStart();
+  }
+  // A form stays away until it can show this warehouse's values.
+  if (!state.review) {
+    for (const section of all("section")) section.hidden = true;
+    await refresh();
+  }
+  show();
+  if (step === "run") await showStocks();
+  if (step === "results") await showResults();
+  // Text that was typed and not saved stays.
+  if (step === "file" && (loadedText === null || byId("file-text").value === loadedText)) await loadText();
+}
+
+for (const control of all("[data-kind]")) {
+  bind(control, control.dataset.key.split("."), control.dataset.kind, () => control.closest("#rack") && drawRack());
+}
+byId("file-form").addEventListener("submit", reporting(async () => {
+  await ask("PUT", "text", { file: state.file }, { before: loadedText, text: byId("file-text").value });
+  await refresh();
+  await loadText();
+}, "file-trouble"));
+byId("file-reload").addEventListener("click", reporting(async () => {
+  await refresh();
+  await loadText();
+}, "file-trouble"));
+addEventListener("beforeunload", (event) => {
+  const hasUnsavedText = loadedText !== null && byId("file-text").value !== loadedText;
+  if (hasUnsavedText || document.querySelector("[data-unsaved]")) event.preventDefault();
+});
+addEventListener("hashchange", reporting(route));
+reporting(route)();

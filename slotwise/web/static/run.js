@@ -1,0 +1,63 @@
+"use strict";
+// The form that starts a run.
+const STEP_NAMES = { exports: "Exports", rack: "Rack", run: "Run", file: "The file" };
+const MOST_OBSTACLES = 6;
+
+function wish() {
+  const flows = state.review.loads_flow;
+  return {
+    command: flows ? "putaway" : "optimize",
+    current: byId("current-field").hidden ? "" : byId("current").value,
+    max_moves: byId("moves-field").hidden ? "" : byId("max-moves").value,
+    time_limit: byId("time-limit").value,
+  };
+}
+
+function showRunForm() {
+  const review = state.review, hasStock = Boolean(valueAt(["search", "current"]));
+  byId("run-title").textContent = review.loads_flow ? "Find a put-away rule" : hasStock ? "Plan tonight's moves" : "Find a layout";
+  byId("forecast-field").hidden = review.loads_flow;
+  byId("moves-field").hidden = review.loads_flow || !hasStock;
+  byId("current-field").hidden = byId("moves-field").hidden;
+}
+
+function showObstacles() {
+  const review = state.review;
+  const errors = review.remarks.filter((remark) => remark.level === "error");
+  const linked = (level, text, step) => element("p", { className: `remark ${level}` }, element("a", { href: linkTo(step) }, STEP_NAMES[step]), ": ", text);
+  const doubts = ["exports", "rack"].flatMap((step) => {
+    const [warnings, guesses] = [".remark.warning", ".guess"].map((kind) => all(kind, byId(step)).length);
+    const parts = [warnings && counted(warnings, "warning"), guesses && `${number(guesses)} ${guesses === 1 ? "guess" : "guesses"}`].filter(Boolean);
+    return parts.length ? [linked("warning", `${parts.join(" and ")} to look at.${errors.length ? "" : " You can run all the same."}`, step)] : [];
+  });
+  const lacksStock = review.loads_flow && !valueAt(["search", "current"]);
+  fill(
+    byId("obstacles"),
+    errors.slice(0, MOST_OBSTACLES).map((remark) => linked("error", remark.text, stepOf(remark))),
+    errors.length > MOST_OBSTACLES && message("error", `And ${number(errors.length - MOST_OBSTACLES)} more.`),
+    lacksStock && linked("error", "a put-away rule needs today's stock list.", "exports"),
+    doubts,
+  );
+  byId("start-run").disabled = errors.length > 0 || lacksStock;
+}
+
+// The latest stock is chosen: the stock list, or the rack after the cycles that were ticked since.
+async function showStocks() {
+  const { stocks } = await ask("GET", "runs", { file: state.file });
+  const options = stocks.map(({ file, is_listed, after }) =>
+    (is_listed ? new Option(`the stock list ${file}`, "") : new Option(after, file)));
+  fill(byId("current"), options);
+  await showCommand();
+}
+
+async function showCommand() {
+  if (state.review) byId("command").textContent = (await ask("POST", "command", { file: state.file }, wish())).command;
+}
+
+byId("wish").addEventListener("input", reporting(showCommand));
+byId("wish").addEventListener("submit", reporting(async () => {
+  for (const control of all("#wish [data-unsaved]")) control.dispatchEvent(new Event("change"));
+  await saving;
+  const { folder } = await ask("POST", "runs", { file: state.file }, wish());
+  location.hash = linkTo("results", { run: folder });
+}, "run-trouble"));
