@@ -5,6 +5,7 @@ from hypothesis import settings
 
 from islands.pools.on_ray.private_ray import private_folder
 from slotwise.studies.example import ExampleSize, write_example
+from tests.servers import tool
 from tests.support import write_warehouse
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -13,6 +14,7 @@ settings.load_profile("seeded")
 # The files that take longest. One that started last would leave the other cores idle.
 LONGEST_FILES = (
     "tests/islands/pools/test_cluster.py",
+    "tests/slotwise/web/test_page.py",
     "tests/slotwise/runs/test_features_together.py",
     "tests/test_docs.py",
     "tests/islands/pools/test_embedded_ray.py",
@@ -47,3 +49,16 @@ def plant(tmp_path_factory):
     file = folder / "warehouse.toml"
     file.write_text(file.read_text().replace('forecast = "auto"', ""))
     return file
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    quiet = [
+        "--disable-background-networking",
+        "--disable-quic",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=tool("chromium"), args=quiet)

@@ -1,26 +1,11 @@
 import shutil
 
-import pytest
-from playwright.sync_api import sync_playwright
-
 import slotwise
 from slotwise.report import page as pages
 from tests import support
-from tests.servers import tool
 from tests.support import WAREHOUSE, write_warehouse
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    quiet = [
-        "--disable-background-networking",
-        "--disable-quic",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-    ]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=tool("chromium"), args=quiet)
 
 
 def opened(browser, path):
