@@ -22,6 +22,7 @@ MODULES = (
     "islands",
     "ablation",
     "peers.reading",
+    "peers.page",
     "shop_floor",
     "peers.mending",
     "flows.rules",

@@ -39,7 +39,7 @@ print(json.dumps({"seconds": seconds, "peak_mib": peak_kib / 1024}))
 """
 
 
-def _write_log(path: Path, rows: int, with_codes: bool = False) -> None:
+def write_log(path: Path, rows: int, with_codes: bool = False) -> None:
     """Writes two years of synthetic orders for 8,000 items at 80 stations.
 
     `with_codes` adds unused columns that must be judged: a status, a code, and one of many users.
@@ -71,7 +71,7 @@ def _read(reader: str, log: Path) -> dict[str, float]:
 
 
 def _row(count: int, log: Path) -> tuple[str, ...]:
-    _write_log(log, count)
+    write_log(log, count)
     our_runs = []
     peer_runs = []
     # They take turns, so that both meet the same machine.
@@ -86,7 +86,7 @@ def _row(count: int, log: Path) -> tuple[str, ...]:
 
 def _row_beside(release: Path, log: Path, with_codes: bool) -> tuple[str, ...]:
     """Ten million rows through `slotwise usage` of this tree and of the release, as whole processes."""
-    _write_log(log, 10_000_000, with_codes)
+    write_log(log, 10_000_000, with_codes)
     usage = command("usage", log, "--out", log.with_name("usage.parquet"), "--force")
     seconds: dict[Path, list[float]] = {ROOT: [], release: []}
     order = list(seconds)
