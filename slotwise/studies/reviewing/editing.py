@@ -23,6 +23,8 @@ from slotwise.storage.places import Place
 from slotwise.studies.setting_up.draft import DraftedKey, Key
 
 _MARKS = ("# GUESS", "# MISSING")
+# A text in quotes, or else a comment, which is the group.
+_TEXT_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(#.*)""")
 
 
 @dataclass
@@ -50,6 +52,8 @@ class WarehouseText:
 
     def text(self) -> str:
         text = tomlkit.dumps(self._document)
+        if " = ?" not in text:
+            return text
         for key in self._answered:
             # The line that `init` left in the place of a key that it lacked.
             text = re.sub(rf"(?m)^# {re.escape('.'.join(key[1:]))} = \?  # .*\n", "", text)
@@ -86,16 +90,19 @@ class WarehouseText:
         for key in filter(among, dict.fromkeys([*earlier, *drafted])):
             dotted = ".".join(key)
             is_users = self.get(key) is not None and not self.is_guess(key)
+            is_settled = is_users or dotted in self.notes.settled
+            new = None if is_settled else drafted.get(key)
+            if not is_settled:
+                self.put(key, new and new.value, new and new.comment)
             self.notes.guessed.pop(dotted, None)
-            if is_users or dotted in self.notes.settled:
-                continue
-            new = drafted.get(key)
-            self.put(key, new and new.value, new and new.comment)
             if new:
                 self.notes.guessed[dotted] = repr(self.get(key))
 
     def put(self, key: Key, value: Any, comment: str | None = None) -> None:
         """Sets a key, or removes it for None. A mark such as GUESS goes with the old value."""
+        was_guess = self.is_guess(key)
+        own_comment = "" if was_guess or value is not None else self.comment_on(key)
+        self._keep_comments(key, f"{_as_text(self._item(key))}\n{own_comment}")
         if value is None:
             self._remove(key)
             return
@@ -108,7 +115,8 @@ class WarehouseText:
         self._answered.append(key)
         for own in (key, key[:-1]):
             item = self._item(own)
-            if isinstance(item, Item) and item.trivia.comment.startswith(_MARKS):
+            is_ours = self.comment_on(own).startswith(_MARKS) or (was_guess and own == key)
+            if isinstance(item, Item) and is_ours:
                 item.trivia.comment = ""
                 item.trivia.comment_ws = ""
         item = self._item(key)
@@ -117,8 +125,11 @@ class WarehouseText:
             item.trivia.comment_ws = "  "
 
     def save(self) -> None:
-        if self.text() != self._as_read:
-            write_file(self.path, self.text().encode())
+        text = self.text()
+        if text != self._as_read:
+            # A sound file is never replaced by one that cannot be read.
+            parse_toml(text, f"{self.path}, if so changed")
+            write_file(self.path, text.encode())
         if self.notes:
             write_notes(self.path, self.notes)
 
@@ -137,20 +148,26 @@ class WarehouseText:
             table = table[part]
         return table
 
+    def _keep_comments(self, key: Key, going: str) -> None:
+        """Moves the user's comments in a text that is `going` to the file's end."""
+        for comment in filter(None, _TEXT_OR_COMMENT.findall(going)):
+            if not comment.startswith(_MARKS):
+                name = " ".join(".".join(key).split())
+                self._document.add(tomlkit.comment(f"Stood at {name}: {comment.lstrip('# ')}"))
+
     def _remove(self, key: Key) -> None:
-        """Also removes a table that this leaves empty. A comment of the user's moves to the file's end."""
+        """Also removes a table that this leaves empty."""
         table = self._item(key[:-1])
         if not isinstance(table, Mapping) or key[-1] not in table:
             return
-        comment = self.comment_on(key)
-        is_ours = comment.startswith(_MARKS) or self.is_guess(key) or self.notes is not None
         del table[key[-1]]  # type: ignore[attr-defined]
-        if comment and not is_ours:
-            self._document.add(
-                tomlkit.comment(f"{ascii('.'.join(key))[1:-1]} was removed  {comment}")
-            )
         is_station = key[0] == "stations"
-        if not table and len(key) > 1 and not is_station and "#" not in _as_text(table):
+        if (
+            not table
+            and len(key) > 1
+            and not is_station
+            and "#" not in _as_text(table) + self.comment_on(key[:-1])
+        ):
             self._remove(key[:-1])
 
 

@@ -62,9 +62,11 @@ async function route() {
   if (!state.review) {
     for (const section of all("section")) section.hidden = true;
     await refresh();
+    byId("max-moves").value = valueAt(["search", "max_moves"]) ?? byId("max-moves").defaultValue;
   }
-  show();
+  // Or a run could start from the stock that was chosen last time.
   if (step === "run") await showStocks();
+  show();
   if (step === "results") await showResults();
   // Text that was typed and not saved stays.
   if (step === "file" && (loadedText === null || byId("file-text").value === loadedText)) await loadText();

@@ -74,12 +74,15 @@ def test_a_file_from_init_loses_its_marks_as_they_are_answered(tmp_path):
     assert "crane.horizontal.speed_m_per_min" in [remark.key for remark in review.remarks]
 
 
-def test_the_comment_of_a_removed_key_is_kept(tmp_path):
-    file = write_warehouse(
-        tmp_path, WAREHOUSE.replace("levels = 3", "levels = 3\nsides = 2  # ask Ines")
+def test_no_comment_goes_with_a_key_that_is_removed_or_replaced(tmp_path):
+    toml = WAREHOUSE.replace("levels = 3", "levels = 3\nsides = 2  # both walls").replace(
+        "[rack]", 'where = [\n  "item!=#1",  # a sample\n]\n[rack]'
     )
-    assert "sides" not in reviewed(file, rack__sides=None).tables["rack"]
-    assert "# ask Ines" in file.read_text()
+    file = write_warehouse(tmp_path, toml)
+    review = reviewed(file, rack__sides=None, demand__where=["item!=C"])
+    assert "sides" not in review.tables["rack"]
+    kept = [line for line in file.read_text().splitlines() if "#" in line]
+    assert kept == ["# Stood at rack.sides: both walls", "# Stood at demand.where: a sample"]
 
 
 @pytest.mark.parametrize(
