@@ -26,10 +26,15 @@ demo: $(VENV)/.installed
 	$(BIN)/slotwise example runs/example --force
 	$(BIN)/slotwise optimize runs/example/warehouse.toml --out runs/demo --force --address local
 
-tools: $(VENV)/.with-test $(VENV)/.with-lint
+# One install, as a second would resolve all that the first did once more.
+tools: | $(BIN)/pip
+	$(INSTALL) '.[test,lint]'
+	@touch $(VENV)/.with-test $(VENV)/.with-lint $(VENV)/.installed
 
+# Without the kernels, each test process and each worker of Ray would compile its own.
 test: $(VENV)/.with-test
 	$(BIN)/python -m compileall -q $(PACKAGES)
+	$(BIN)/slotwise compile
 	$(BIN)/python $(PYTEST)
 
 test-versions: test-floors test-newest

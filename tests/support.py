@@ -118,7 +118,8 @@ def eventually(condition, what=None):
             f"waited {waited:.0f} s in vain for {what or inspect.getsource(condition).strip()}, "
             f"with {load_a_core():.1f} processes a core"
         )
-        time.sleep(0.05)
+        # Asking often for long would take the cores from what is waited for.
+        time.sleep(min(0.05 + waited / 10, 0.5))
     return value
 
 

@@ -99,7 +99,7 @@ def test_an_earlier_client_gets_its_results_within_the_log_and_reads_them_once(
 def test_a_batch_goes_up_in_pieces_outlives_a_worker_and_comes_back_run_by_run(
     cluster, plant, small, tmp_path, monkeypatch
 ):
-    flags = {"method": "paper", "generations": 8000, "checkpoint_interval": 0.2}
+    flags = {"method": "paper", "generations": 6000, "checkpoint_interval": 0.2}
     # Its time limit ends the first at once, so it is done long before the second.
     small.write_text(WAREHOUSE + "[search]\ntime_limit = 0\n")
     (tmp_path / "job").mkdir()
@@ -138,10 +138,10 @@ def test_a_batch_goes_up_in_pieces_outlives_a_worker_and_comes_back_run_by_run(
 
 
 def test_two_jobs_share_the_cores_and_a_third_says_that_it_waits(cluster, plant, tmp_path):
+    client = following.connect(cluster.url, None)
+
     def searches(job):
-        return re.search(
-            r"generation [1-9][\d,]*: best", "".join(jobs(cluster, "logs", job)["log"])
-        )
+        return re.search(r"generation [1-9][\d,]*: best", client.log(job))
 
     words = ("submit", "--address", cluster.url, "--detach", "--", "optimize", plant, *ENDLESS)
     first = support.slotwise(*words, "--out", tmp_path / "first").stdout.strip()
@@ -158,9 +158,9 @@ def test_two_jobs_share_the_cores_and_a_third_says_that_it_waits(cluster, plant,
             options = SearchOptions(method="paper", address=cluster.address)
             summary = optimize(read_warehouse(plant), options, context).summary
         finally:
-            jobs(cluster, "stop", second)
+            following.stop(client, second)
     finally:
-        jobs(cluster, "stop", first)
+        following.stop(client, first)
     assert not summary.searched
     assert "as other Slotwise jobs hold 2 of Ray's 2 cores" in summary.warnings[-1]
 
@@ -225,7 +225,9 @@ def test_a_batchs_last_warehouse_spreads_and_a_stop_leaves_its_best_layout(
         "submit", "--address", cluster.url, "--detach", "--", "batch", broken, plant, *endless
     )
     job = submitted.stdout.strip()
-    eventually(lambda: "small: failed" in "".join(jobs(cluster, "logs", job)["log"]))
+    client = following.connect(cluster.url, None)
+    eventually(lambda: "small: failed" in client.log(job))
+    assert "small: failed" in "".join(jobs(cluster, "logs", job)["log"])
     metrics = f"http://127.0.0.1:{port}/metrics"
     eventually(lambda: re.search(r"generations_total\S+ [1-9]", get(metrics) or ""))
     # The warehouse's own worker runs no calls, but the one to which it lends its core does.

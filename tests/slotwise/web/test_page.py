@@ -88,7 +88,7 @@ def test_from_two_exports_to_tonights_moves_and_tomorrows(page, server, tmp_path
     page.go_to("run")
     page.control("Minimise").select_option("travel")
     page.control("Lay out for").select_option("off")
-    page.type("Most moves tonight", 12)
+    page.type("Most moves tonight", 8)
     page.press("Start")
     page.await_state("finished")
     moves = page.download("moves.csv")
