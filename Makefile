@@ -4,7 +4,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-PACKAGES := slotwise islands strategies kinematics
+# The tests start hundreds of Pythons, and each would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 # A file's tests share their servers, so they stay in one process. Many wait for a server, so three
 # processes keep two cores busy. Files start in the order that tests/conftest.py gives them.
 PYTEST := -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(TESTS)
@@ -26,14 +27,14 @@ demo: $(VENV)/.installed
 	$(BIN)/slotwise example runs/example --force
 	$(BIN)/slotwise optimize runs/example/warehouse.toml --out runs/demo --force --address local
 
-# One install, as a second would resolve all that the first did once more.
+# One install, as a second would resolve all that the first did once more. Most of what it brings is
+# never imported, so Python compiles only the rest, as it meets it.
 tools: | $(BIN)/pip
-	$(INSTALL) '.[test,lint]'
+	$(INSTALL) '.[test,lint]' --no-compile
 	@touch $(VENV)/.with-test $(VENV)/.with-lint $(VENV)/.installed
 
 # Without the kernels, each test process and each worker of Ray would compile its own.
 test: $(VENV)/.with-test
-	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/slotwise compile
 	$(BIN)/python $(PYTEST)
 
