@@ -1,4 +1,4 @@
-"""The hidden files through which the server and a run's process speak, in the run's own folder.
+"""The files through which the server and a run's process speak, in the run's own folder.
 
 So a server that is started later finds a run as the first one left it.
 """
@@ -14,6 +14,7 @@ from slotwise.storage.atomic import write_file
 
 STOP = ".page-stop"  # asks the run to stop
 LOG = ".page-log"  # what the process printed, which is nothing unless it crashed
+AFTER = "after-{}-cycles.csv"  # the rack as it stands after so many of the run's cycles
 
 
 class _Record(BaseModel):
@@ -68,6 +69,11 @@ class Ticks(_Record):
     name = ".page-ticks"
 
     cycles: int = 0
+
+
+def is_acted_on(run: Path) -> bool:
+    """Whether some of the run's moves have been made, as far as the page was told."""
+    return (Ticks.read(run) or Ticks()).cycles > 0 or any(run.glob(AFTER.format("*")))
 
 
 def life_lock(run: Path) -> filelock.BaseFileLock:

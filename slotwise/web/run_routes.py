@@ -21,11 +21,9 @@ from slotwise.studies.run_figures import compared, result_of
 from slotwise.web import workspace
 from slotwise.web.answers import answer
 from slotwise.web.reader import Reader
-from slotwise.web.run_records import Order, RunOptions, Ticks
+from slotwise.web.run_records import AFTER, Order, RunOptions, Ticks
 from slotwise.web.runs import Runs, command_for, run_folder
 
-# The rack as it stands after a night's moves, in the folder of the run that planned them.
-_AFTER = "after-{}-cycles.csv"
 # The report has a policy of its own within it. This one also keeps it from the page and its token.
 _REPORT_POLICY = (
     "sandbox allow-scripts allow-modals; default-src 'none'; script-src 'unsafe-inline'; "
@@ -118,7 +116,7 @@ def routes(reader: Reader, runs: Runs) -> APIRouter:
         folder = run_folder(run)
         workspace.check_all_named(folder / WAREHOUSE)
         cycles = max(0, (Ticks.read(folder) or Ticks()).cycles)
-        out = folder / _AFTER.format(cycles)
+        out = folder / AFTER.format(cycles)
         await reader.call(advance, str(folder), cycles, out, True)
         words = ["slotwise", "advance", run, "--cycles", str(cycles), "--out", out.as_posix()]
         return answer({"stock": out.as_posix(), "command": command_line(words)})
@@ -140,7 +138,7 @@ def _stocks_to_start_from(file: Path) -> list[dict[str, object]]:
         listed = WarehouseText(file).get(("search", "current"))
         if isinstance(listed, str):
             stocks[file.parent / listed] = {"file": listed, "is_listed": True}
-    for stock in workspace.runs_folder(file).glob(f"*/{_AFTER.format('*')}"):
+    for stock in workspace.runs_folder(file).glob(f"*/{AFTER.format('*')}"):
         after = (
             f"the rack after {stock.stem.split('-')[1]} of the cycles of run {stock.parent.name}"
         )

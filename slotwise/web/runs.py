@@ -18,7 +18,7 @@ from slotwise.storage.atomic import reporting_failure
 from slotwise.studies.run_figures import headline, stored_summary
 from slotwise.validation import flag
 from slotwise.web import workspace
-from slotwise.web.run_records import LOG, STOP, Order, Progress, life_lock
+from slotwise.web.run_records import LOG, STOP, Order, Progress, is_acted_on, life_lock
 
 # How long the server waits, on its way out, for a run to save.
 _SAVING_SECONDS = 60
@@ -81,6 +81,13 @@ class Runs:
         if order is None:
             raise bad_input(
                 run, None, "was not started from the page; repeat its command with --resume"
+            )
+        if is_acted_on(run):
+            raise bad_input(
+                run,
+                None,
+                "cannot be resumed, as some of its moves have been made, and it would plan others "
+                "in their place; start tomorrow's run from here instead",
             )
         self._check_inputs(order)
         self._launch(run, "resume")

@@ -97,6 +97,12 @@ def test_from_two_exports_to_tonights_moves_and_tomorrows(page, server, tmp_path
     assert moves == (tmp_path / "by command/moves.csv").read_bytes()
     assert page.tab.locator("#moves tbody tr").count() == moves.count(b"\n") - 1 > 0
     assert page.tab.frame_locator("iframe").locator("canvas").count()
+    page.tab.emulate_media(media="print")
+    printed = page.tab.inner_text("body")
+    assert page.tab.inner_text("#verdict .lead") in printed
+    assert page.tab.inner_text("#moves") in printed
+    assert "Downloads" not in printed
+    page.tab.emulate_media(media="screen")
 
     page.control("Cycle 2 is done").check()
     assert page.control("Cycle 1 is done").is_checked()
@@ -211,6 +217,19 @@ def test_a_run_is_stopped_resumed_and_resumed_again_after_a_crash(page, server):
     page.press("Stop, and keep the best so far")
     page.await_state("stopped on request")
     assert json.loads((run / "summary.json").read_text())["generations"] >= stopped_at
+
+
+def test_a_run_whose_moves_were_begun_does_not_plan_others_in_their_place(server):
+    folder = server.folder / "begun"
+    write_warehouse(folder, WAREHOUSE + '[search]\ncurrent = "stock.csv"\n')
+    (folder / "stock.csv").write_text("level,column,item\n3,4,A\n2,1,C\n3,1,B\n")
+    run = server.ask("POST", "runs", {"command": "optimize"}, file="begun/warehouse.toml")["folder"]
+    eventually(lambda: server.ask("GET", "run", run=run)["state"] == "finished")
+    server.ask("PUT", "ticks", {"cycles": 1}, run=run)
+    assert "moves have been made" in server.ask("POST", "resume", run=run)["error"]
+    assert "stock" in server.ask("POST", "advance", run=run)
+    server.ask("PUT", "ticks", {"cycles": 0}, run=run)
+    assert "moves have been made" in server.ask("POST", "resume", run=run)["error"]
 
 
 def test_names_that_hold_markup_stay_text_on_every_screen(page, server, tmp_path):
