@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import itertools
 import pickle
 import queue
 import threading
@@ -55,7 +56,7 @@ class IslandHost:
         """
         self._shared = {key: self._shared[key] for key in self._shared.keys() & bundle.live_keys}
         if bundle.references is not None:
-            outline, *buffers = ray.get(bundle.references)
+            outline, *buffers = itertools.chain(*ray.get(bundle.references))
             self._shared[bundle.key] = pickle.loads(outline, buffers=buffers)
         for number in bundle.forgotten:
             self._held.pop(number, None)

@@ -9,7 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Any
+from typing import IO, Any
 
 import psutil
 
@@ -30,6 +30,7 @@ from islands.pools.processes import (
 
 _LEAST_STORE_BYTES = 256 * 2**20
 _MOST_MAC_STORE_BYTES = 2 * 2**30
+_PIPE_BYTES = 2**20
 
 
 def store_bytes(table_bytes: int) -> int:
@@ -39,6 +40,15 @@ def store_bytes(table_bytes: int) -> int:
     """
     wanted = _LEAST_STORE_BYTES + 3 * table_bytes
     return min(wanted, _MOST_MAC_STORE_BYTES) if sys.platform == "darwin" else wanted
+
+
+def _widen(pipe: IO[bytes]) -> None:
+    """Lets a step's calls pass in one go, where the system allows it. Else both ends wake for each 64 KiB."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 class GatewayPool(RemotePool):
@@ -77,6 +87,8 @@ class GatewayPool(RemotePool):
         assert self._process.stdin and self._process.stdout
         self._incoming = self._process.stdout
         self._outgoing = self._process.stdin
+        _widen(self._incoming)
+        _widen(self._outgoing)
         self._channel = Channel(self._incoming, self._outgoing)
         patience = start_seconds(timeout) + 10
         self._deadline = threading.Timer(patience, self._give_up, [patience])

@@ -19,6 +19,8 @@ from islands.pools.pool import PoolError, Reply, pickled_apart
 
 # An errand may go on for so long after another job has asked for its core, as most end by then.
 _GRACE_SECONDS = 10.0
+# Each object costs Ray some milliseconds, so small arrays are stored together, in lots of this size.
+_LOT_BYTES = 2**23
 
 
 @dataclass
@@ -68,7 +70,10 @@ class RayPool(RemotePool):
         Empties `parts` as it goes, so that no large table is held twice for long.
         """
         self._held[key] = {}
-        self._references[key] = [ray.put(parts.pop(0)) for _ in range(len(parts))]
+        references = []
+        while parts:
+            references.append(ray.put(_next_lot(parts)))
+        self._references[key] = references
 
     def release(self, key: int) -> None:
         self._references.pop(key, None)
@@ -240,3 +245,11 @@ class RayPool(RemotePool):
                 if time.monotonic() > deadline:
                     raise TimeoutError(f"no answer from a worker in {self._timeout:g} s") from None
         raise PoolError("the run has ended")
+
+
+def _next_lot(parts: list[Any]) -> list[Any]:
+    """Takes the first parts out of the list: at least one, and as many as make a lot."""
+    lot: list[Any] = []
+    while parts and sum(map(len, lot)) < _LOT_BYTES:
+        lot.append(parts.pop(0))
+    return lot
