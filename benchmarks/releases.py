@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.common.processes import ROOT, Run, compile_bytecode, optimize
+from benchmarks.common.processes import ROOT, Run, address_flags, compile_bytecode, optimize
 from benchmarks.common.report import print_table, run_benchmarks
 from benchmarks.common.revisions import LAST_RELEASE, source_tree
 from benchmarks.common.warehouses import instance
@@ -25,6 +25,7 @@ class Case(NamedTuple):
     warehouse: str
     flags: tuple[object, ...] = ()
     from_today: bool = False
+    address: str = "inline"
 
 
 CASES = {
@@ -33,12 +34,15 @@ CASES = {
     "busiest": Case("totes", ("--objective", "busiest", "--generations", 6)),
     "times": Case("floor", ("--generations", 8)),
     "moves": Case("harness", ("--max-moves", 39), from_today=True),
+    "dense": Case("pickers", address="default"),
+    "threads": Case("huge", address="default"),
+    "ray": Case("huge", address="local"),
 }
 
 
 def _run(case: Case, tree: Path, seed: int) -> Run:
     warehouse = instance(case.warehouse)
-    flags = [*case.flags, "--seed", seed, "--address", "inline"]
+    flags = [*case.flags, "--seed", seed, *address_flags(case.address)]
     if case.from_today:
         flags += ["--current", warehouse.today]
     return optimize(warehouse.file, *flags, env={"PYTHONPATH": str(tree)})
