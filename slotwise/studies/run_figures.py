@@ -52,6 +52,7 @@ class RunResult(NamedTuple):
     files: list[str]
     cycles: list[ListedCycle] | None  # None for a run with no plan of moves
     unlisted_moves: int = 0
+    relieves_busiest: bool = False  # whether that is the aim, and not the least travel
 
 
 class Comparison(NamedTuple):
@@ -112,6 +113,7 @@ def result_of(run: Path) -> RunResult:
         ],
         files=[name for name in NAMES if (run / name).is_file()],
         cycles=None,
+        relieves_busiest=summary.objective == "busiest",
     )
     if not summary.has_move_plan:
         return result

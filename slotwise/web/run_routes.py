@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from slotwise.console.terminal import command_line
 from slotwise.errors import InputError, bad_input
+from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.report.page import REPORT
 from slotwise.runs.folder.run_files import NAMES, WAREHOUSE
 from slotwise.runs.putaway.folder import NAMES as RULE_NAMES
@@ -49,6 +50,17 @@ class Wish(BaseModel):
         return Order(command=self.command, file=file.as_posix(), options=options, started=now)
 
 
+def _faults(order: Order) -> dict[str, str]:
+    """What the command would say of each option that it refuses, by the option's name."""
+    faults = {}
+    for name, value in order.options.model_dump().items():
+        try:
+            SearchOptions.model_validate({}).overridden({name: value}, as_flags=True)
+        except InputError as error:
+            faults[name] = str(error).removeprefix("command line: ")
+    return faults
+
+
 def routes(reader: Reader, runs: Runs) -> APIRouter:
     router = APIRouter()
 
@@ -60,13 +72,16 @@ def routes(reader: Reader, runs: Runs) -> APIRouter:
     @router.post("/api/command")
     def command(file: str, wish: Wish) -> Response:
         path = workspace.warehouse_file(file)
-        return answer(
-            {"command": command_for(wish.order(path), workspace.runs_folder(path) / "NAME")}
-        )
+        order = wish.order(path)
+        out = workspace.runs_folder(path) / "NAME"
+        return answer({"command": command_for(order, out), "faults": _faults(order)})
 
     @router.post("/api/runs")
     def start(file: str, wish: Wish) -> Response:
-        return answer({"folder": runs.start(wish.order(workspace.warehouse_file(file))).as_posix()})
+        order = wish.order(workspace.warehouse_file(file))
+        if faults := _faults(order):
+            raise InputError("\n".join(faults.values()))
+        return answer({"folder": runs.start(order).as_posix()})
 
     @router.get("/api/run")
     def standing(run: str) -> Response:

@@ -15,7 +15,7 @@ const stepOf = (remark) => placeFor(remark).closest("section").id;
 
 function showRemarks() {
   for (const place of all("[data-remarks]")) fill(place);
-  for (const control of all("[aria-invalid]")) control.removeAttribute("aria-invalid");
+  for (const control of all("[aria-invalid]:not([data-option])")) control.removeAttribute("aria-invalid");
   for (const remark of state.review.remarks) {
     const place = placeFor(remark);
     const control = all("[data-key]").find((one) => one.dataset.key === remark.key && !one.closest("[hidden]:not(section)"));

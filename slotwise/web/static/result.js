@@ -94,6 +94,7 @@ function showResult(run, result) {
 
 function showMoves(run, result) {
   byId("plan-heading").textContent = `Moves for ${byId("warehouse-name").textContent}, planned ${startOf(run)}`;
+  byId("evening-out").hidden = !result.relieves_busiest;
   const bodies = result.cycles.map((cycle) => {
     const box = element("input", { type: "checkbox", "aria-label": `Cycle ${cycle.number} is done` });
     box.addEventListener("change", reporting(async () => {

@@ -50,14 +50,27 @@ async function showStocks() {
   await showCommand();
 }
 
+// Shows the command, and under each control what the command would refuse. Resolves to the first such control.
 async function showCommand() {
-  if (state.review) byId("command").textContent = (await ask("POST", "command", { file: state.file }, wish())).command;
+  if (!state.review) return;
+  const asked = wish();
+  const { command, faults } = await ask("POST", "command", { file: state.file }, asked);
+  if (JSON.stringify(asked) !== JSON.stringify(wish())) return;
+  byId("command").textContent = command;
+  for (const control of all("[data-option]")) {
+    const fault = faults[control.dataset.option];
+    fill(byId(`${control.id}-fault`), fault && message("error", fault));
+    control.ariaInvalid = fault ? "true" : null;
+  }
+  return all("[data-option]").find((control) => faults[control.dataset.option]);
 }
 
 byId("wish").addEventListener("input", reporting(showCommand));
 byId("wish").addEventListener("submit", reporting(async () => {
   for (const control of all("#wish [data-unsaved]")) control.dispatchEvent(new Event("change"));
   await saving;
+  const refused = await showCommand();
+  if (refused) return refused.focus();
   const { folder } = await ask("POST", "runs", { file: state.file }, wish());
   location.hash = linkTo("results", { run: folder });
 }, "run-trouble"));

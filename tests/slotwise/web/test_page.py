@@ -88,9 +88,19 @@ def test_from_two_exports_to_tonights_moves_and_tomorrows(page, server, tmp_path
     page.go_to("run")
     page.control("Minimise").select_option("travel")
     page.control("Lay out for").select_option("off")
+    page.type("Most moves tonight", "eight")
+    page.press("Start")
+    page.tab.locator("#max-moves[aria-invalid=true]:focus").wait_for()
+    assert "not 'eight'" in page.tab.inner_text("#max-moves-fault")
+    refused = {"command": "optimize", "time_limit": "-1"}
+    assert (
+        "--time-limit" in server.ask("POST", "runs", refused, file="plant/warehouse.toml")["error"]
+    )
+    assert not (server.folder / "plant/runs").exists()
     page.type("Most moves tonight", 8)
     page.press("Start")
     page.await_state("finished")
+    assert page.tab.locator("#evening-out").is_hidden()
     moves = page.download("moves.csv")
     command = shlex.split(page.tab.text_content("#run-command"))
     support.slotwise_json(*command[1:-1], tmp_path / "by command", cwd=server.folder)
