@@ -40,6 +40,8 @@ from strategies.bound.lagrangian import first_relaxation
 from strategies.bound.master import Terms, solve_master
 from strategies.bound.pricing import Precision, price_items
 from strategies.bound.volume import solve_wide_subproblems
+from strategies.districts.balancing import Claim
+from strategies.districts.exchange import Exchange
 from strategies.memetic.annealing import anneal
 from strategies.memetic.busiest import Busiest
 from strategies.memetic.evolution import Island, RelaxedSolution
@@ -81,6 +83,11 @@ def _warm_pricing(space: SearchSpace) -> None:
     price_items(
         sites, needs, first.site_prices, first.columns, first.multipliers, precision, stream_for(0)
     )
+    one = np.ones(1, np.float32)
+    exchange = Exchange([Claim(np.zeros(1, np.int32), one, one)], 0)
+    terms = Terms(*np.ones((5, 1)))
+    exchange.offers(terms)
+    exchange.settled(terms, [np.array([one, one])], 1.0)
 
 
 def _warm_wide(space: SearchSpace) -> None:

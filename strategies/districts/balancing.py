@@ -5,14 +5,12 @@ each has a share of it, and feels its own change of load as if the others change
 they never overshoot. After a few sweeps they trade loads, and the prices are averaged by the shares.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kinematics.arrays import NEVER, Floats, Ints
-from kinematics.demand import sum_by
 from strategies.bound.columns import Columns
 from strategies.bound.master import Terms, load_of, solve_master
 
@@ -70,46 +68,3 @@ def balance(
     columns, moved = solve_master(district_state.columns, terms, step_size, sweeps)
     answer = np.array([moved - prices, load_of(columns, len(prices) - 1)], np.float32)
     return district_state._replace(columns=columns), answer
-
-
-class Exchange:
-    """Shares out the sites among the districts that claim them, and joins the districts' answers.
-
-    `load` is that of all districts, by site and last on the cap, as of the latest answers.
-    """
-
-    def __init__(self, claims: Sequence[Claim], site_count: int) -> None:
-        self._sites = np.concatenate([claim.sites for claim in claims]).astype(np.intp)
-        self._borders = np.cumsum([len(claim.sites) for claim in claims])[:-1]
-        self._size = site_count + 1
-        interest = np.concatenate([claim.options + claim.load for claim in claims])
-        in_all = self._sum(interest)
-        self._share = interest / in_all[self._sites]
-        self._unclaimed = in_all == 0
-        self.load = self._sum(np.concatenate([claim.load for claim in claims]))
-
-    def offers(self, terms: Terms) -> list[Brief]:
-        """By district: the prices, trial prices and penalties of its sites."""
-        by_site = np.array([terms.prices, terms.trial_prices, terms.penalty], np.float32)
-        offers = by_site.take(self._sites, axis=1)
-        _, _, penalty = offers
-        penalty /= self._share
-        return np.split(offers, self._borders, axis=1)
-
-    def settled(self, terms: Terms, answers: Sequence[Brief], steps: float) -> Terms:
-        """The terms after a trade, from each district's answer to its offer.
-
-        `steps` is the sum of the sweeps' step sizes, by which an unclaimed site's price falls.
-        """
-        moved, loads = np.concatenate(answers, axis=1, dtype=np.float64)
-        moved *= self._share
-        idle = self._unclaimed * steps * (terms.trial_prices - terms.prices)
-        prices = terms.prices + self._sum(moved) + idle
-        prices = np.clip(prices, terms.lowest, terms.highest)
-        before = self.load
-        self.load = self._sum(loads)
-        pressure = terms.trial_prices - terms.prices + terms.penalty * (self.load - before)
-        return terms._replace(prices=prices, trial_prices=prices + pressure)
-
-    def _sum(self, values: NDArray[np.floating]) -> Floats:
-        return sum_by(self._sites, values.astype(np.float64, copy=False), self._size)

@@ -25,8 +25,9 @@ from strategies.bound.lagrangian import Relaxation
 from strategies.bound.master import Terms
 from strategies.bound.pricing import Precision, price_items
 from strategies.districts import balancing
-from strategies.districts.balancing import Brief, Claim, DistrictState, Exchange
+from strategies.districts.balancing import Brief, Claim, DistrictState
 from strategies.districts.division import Division
+from strategies.districts.exchange import Exchange
 from strategies.districts.levelling import Levels, first_levels, levelled
 
 _TRADES = 4  # in a round
