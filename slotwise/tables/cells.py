@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import re
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
@@ -12,6 +13,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from kinematics.arrays import Ints
+
+_OFFSET = re.compile(r"([+-])(\d\d):?(\d\d)")
 
 
 class Column(NamedTuple):
@@ -101,13 +104,24 @@ def encoded(values: pa.Array, by_day: bool) -> pa.DictionaryArray:
     if pa.types.is_null(values.type) or pa.types.is_string_view(values.type):
         values = values.cast(pa.string())
     if pa.types.is_timestamp(values.type):
-        local = pc.local_timestamp(values) if values.type.tz and by_day else values
+        local = on_the_local_clock(values) if by_day else values
         kind = pa.date32() if by_day else pa.timestamp("us", values.type.tz)
         values = local.cast(kind, safe=False)
     is_text = pa.types.is_string(values.type) or pa.types.is_large_string(values.type)
     if by_day and is_text:
         return _encoded_by_hour(values)
     return pc.dictionary_encode(values, null_encoding="encode")
+
+
+def on_the_local_clock(moments: pa.Array) -> pa.Array:
+    """Timestamps as the clocks of their time zone show them, and without that zone."""
+    kind = moments.type
+    # Older Arrow knows only zones with a name.
+    if offset := _OFFSET.fullmatch(kind.tz or ""):
+        sign, hours, minutes = offset.groups()
+        seconds = int(sign + hours) * 3600 + int(sign + minutes) * 60
+        return pc.add(moments.cast(pa.timestamp(kind.unit)), pa.scalar(seconds, pa.duration("s")))
+    return pc.local_timestamp(moments) if kind.tz else moments
 
 
 def _encoded_by_hour(values: pa.Array) -> pa.DictionaryArray:

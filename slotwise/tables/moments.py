@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from slotwise.tables.cells import Column, encoded
+from slotwise.tables.cells import Column, encoded, on_the_local_clock
 
 _MOMENT = (
     r"^\s*(?P<day>\S.*?)[T ]+(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)"
@@ -51,7 +51,7 @@ def split_column(column: Column) -> tuple[Column, Column]:
 
 
 def _of_timestamps(values: pa.Array) -> tuple[pa.DictionaryArray, pa.Array]:
-    local = pc.local_timestamp(values) if values.type.tz else values
+    local = on_the_local_clock(values)
     clock = local.cast(pa.time32("s"), safe=False)
     return encoded(local, by_day=True), clock.view(pa.int32())
 

@@ -123,10 +123,11 @@ def test_times_are_seconds_of_the_local_clock(tmp_path, monkeypatch, times, arro
     assert records.seconds.tolist() == [28_805, 172_740]
 
 
-def test_timestamps_are_seconds_of_the_local_clock():
-    utc = LOG["time"].cast(pa.timestamp("ns")).cast(pa.timestamp("ns", "+02:00"))
+@pytest.mark.parametrize(("zone", "hours"), [("+02:00", 2), ("-00:30", -0.5), ("Asia/Tokyo", 9)])
+def test_timestamps_are_seconds_of_the_local_clock(zone, hours):
+    utc = LOG["time"].cast(pa.timestamp("ns")).cast(pa.timestamp("ns", zone))
     records = store(log=LOG.set_column(0, "time", utc)).past.dated
-    assert records.seconds.tolist() == [36_005, 39_600, 93_601]
+    assert (records.seconds - hours * 3600).tolist() == [28_805, 32_400, 86_401]
 
 
 def test_a_log_may_have_more_items_than_the_rack_has_slots():
