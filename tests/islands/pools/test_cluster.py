@@ -34,6 +34,10 @@ from tests.slotwise.putaway.stores import putaway, rule_in, write_store
 from tests.support import WAREHOUSE, eventually, instance, outside_score, write_warehouse
 
 ENDLESS = ("--method", "paper", "--generations", 10**9)
+kills_a_node = pytest.mark.skipif(
+    importlib.metadata.version("ray").startswith("2.52."),
+    reason="of several nodes on one machine, this Ray may attach the driver to one that is killed",
+)
 
 
 @pytest.fixture(scope="module")
@@ -266,6 +270,7 @@ def pool(cluster):
         yield pool
 
 
+@kills_a_node
 @pytest.mark.parametrize("method", ["paper", "memetic"])
 def test_losing_a_worker_and_then_a_node_changes_nothing(cluster, pool, plant, method):
     options = SearchOptions(method=method, islands=4, migration_interval=2).with_defaults()
@@ -293,6 +298,7 @@ def test_losing_a_worker_and_then_a_node_changes_nothing(cluster, pool, plant, m
     eventually(lambda: pool.workers == 2 and worker_ids(pool) - before)
 
 
+@kills_a_node
 def test_columns_stay_with_the_workers_and_survive_their_loss(cluster, pool, monkeypatch):
     problem = support.random_problem(2, 6, 2, 9, 90, stations=18, items=7000, density=0.15)
     method = support.divided(problem, support.free_rack(problem), 2)

@@ -20,9 +20,10 @@ def test_the_published_schema_is_the_models():
 
 def test_the_published_schema_of_a_rule_is_the_models():
     published = json.loads((ROOT / "docs/putaway.schema.json").read_text())
-    assert PutawaySummary.model_json_schema() == published, (
-        "run: python -m slotwise.summary putaway > docs/putaway.schema.json"
-    )
+    schema = PutawaySummary.model_json_schema()
+    # Older pydantic repeats a constant as a list of one.
+    schema["properties"]["command"].pop("enum", None)
+    assert schema == published, "run: python -m slotwise.summary putaway > docs/putaway.schema.json"
 
 
 @pytest.mark.parametrize("file", STORED, ids=lambda file: f"{file.parts[-4]}-{file.parts[-2]}")
