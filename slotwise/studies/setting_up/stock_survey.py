@@ -16,7 +16,7 @@ from slotwise.tables import contents, headers
 from slotwise.tables.cells import folded_code, text_of
 from slotwise.tables.numbers import is_nothing, number_of
 from slotwise.tables.opening import open_table
-from slotwise.tables.steps.choosing import condition_text
+from slotwise.tables.steps.choosing import condition_text, values_condition
 from slotwise.tables.steps.reading import ReadingSteps
 from slotwise.tables.table import TOTAL_ROWS, Table
 
@@ -240,8 +240,7 @@ def _leave_outside(table: Table, role: str, outside: list[str], survey: StockSur
     rows = table.names(role).each(set(outside).__contains__, bool)
     condition = _telling_apart(table, role, set(outside)) if len(outside) > _MOST_LISTED else None
     if condition is None:
-        listed = ",".join(condition_text("", value, "") or "''" for value in outside)
-        condition = f"{table.headers[table.places[role]]}!={listed}"
+        condition = values_condition(table.headers[table.places[role]], outside, "!=")
     reason = f"leaves out places that seem to be outside the rack, such as {outside[-1]!r}"
     survey.guess("where", [*survey.hints.where, condition], reason)
     table.leave_out(rows, f"not {condition}")

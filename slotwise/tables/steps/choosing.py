@@ -98,9 +98,9 @@ def condition_text(header: str, value: str, sign: str = "=") -> str:
     return f"{header}{sign}{value}"
 
 
-def values_condition(header: str, values: Iterable[str]) -> str:
+def values_condition(header: str, values: Iterable[str], sign: str = "=") -> str:
     """A condition on several values. An empty one stands for an empty cell."""
-    return f"{header}=" + ",".join(condition_text("", value, "") or "''" for value in values)
+    return f"{header}{sign}" + ",".join(condition_text("", value, "") or "''" for value in values)
 
 
 def _unquoted(text: str) -> str:
