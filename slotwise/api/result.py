@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from slotwise.api.warehouse import Warehouse, covered
 from slotwise.runs.finishing import FinishedRun
-from slotwise.runs.folder.resuming import save_run
+from slotwise.runs.folder.checkpointing import save_run
 from slotwise.storage.places import PathLike
 
 

@@ -12,7 +12,8 @@ from slotwise.inputs.warehouse.checked import CheckedWarehouse
 from slotwise.runs import monitoring
 from slotwise.runs.context import RunContext
 from slotwise.runs.finishing import FinishedRun, finish_run
-from slotwise.runs.folder.resuming import Checkpointer, read_start
+from slotwise.runs.folder.checkpointing import Checkpointer
+from slotwise.runs.folder.resuming import read_start
 from slotwise.runs.forecasting import Forecast, tested_forecast
 from slotwise.runs.pools import pool_of_run
 from slotwise.runs.request import RunRequest

@@ -6,12 +6,13 @@ from typing import Any
 from islands.state import State
 from slotwise.inputs.settings.search_options import LOCAL_OPTIONS, STOP_OPTIONS
 from slotwise.runs.context import Observer
+from slotwise.runs.folder.checkpointing import CheckpointClock
 from slotwise.runs.folder.checkpoints import (
     Checkpoint,
     write_checkpoint,
 )
 from slotwise.runs.folder.fingerprint import digest
-from slotwise.runs.folder.resuming import CheckpointClock, Resumed
+from slotwise.runs.folder.resuming import Resumed
 from slotwise.runs.putaway.request import PutawayRequest
 from slotwise.storage.output import Output
 from strategies.putaway.backtests import Fold, Score

@@ -13,7 +13,7 @@ from slotwise.inputs.settings.search_options import SearchOptions
 from slotwise.inputs.warehouse.reading import read_warehouse
 from slotwise.runs import optimization
 from slotwise.runs.context import Observer, RunContext
-from slotwise.runs.folder import resuming
+from slotwise.runs.folder import checkpointing
 from slotwise.runs.folder.checkpoints import read_checkpoint, write_checkpoint
 from tests import support
 
@@ -51,7 +51,7 @@ def test_the_search_goes_on_beside_a_checkpoint_that_is_whole(plant, tmp_path, m
         return written
 
     with monkeypatch.context() as patch:
-        patch.setattr(resuming, "write_checkpoint", write_late)
+        patch.setattr(checkpointing, "write_checkpoint", write_late)
         whole = optimize(plant, tmp_path / "run", listener)
     assert read_checkpoint(tmp_path / "run", pytest.fail)[0].finished
     assert read_checkpoint(tmp_path / "copy", pytest.fail)[0].state.epoch == 0
@@ -65,7 +65,7 @@ def test_a_checkpoint_that_fails_in_the_background_is_reported(plant, tmp_path, 
             raise RunError("the disk is full")
         return write_checkpoint(folder, checkpoint, *others)
 
-    monkeypatch.setattr(resuming, "write_checkpoint", write_only_the_last)
+    monkeypatch.setattr(checkpointing, "write_checkpoint", write_only_the_last)
     listener = Listener()
     assert optimize(plant, tmp_path, listener, checkpoint_interval=1000).is_complete
     assert listener.troubles == ["no checkpoint was saved: the disk is full"]
@@ -85,7 +85,7 @@ def test_a_run_that_fails_keeps_its_folder_until_the_checkpoint_is_written(
         return write_checkpoint(*arguments)
 
     monkeypatch.setattr(optimization, "finish_run", fail)
-    monkeypatch.setattr(resuming, "write_checkpoint", write_late)
+    monkeypatch.setattr(checkpointing, "write_checkpoint", write_late)
     with pytest.raises(ZeroDivisionError):
         optimize(plant, tmp_path, Listener(), checkpoint_interval=1000)
     assert read_checkpoint(tmp_path, pytest.fail)
@@ -98,6 +98,6 @@ def test_an_inline_run_writes_in_its_own_thread(plant, tmp_path, monkeypatch):
         threads.add(threading.current_thread())
         return write_checkpoint(*arguments)
 
-    monkeypatch.setattr(resuming, "write_checkpoint", write)
+    monkeypatch.setattr(checkpointing, "write_checkpoint", write)
     optimize(plant, tmp_path, Listener(), address="inline", checkpoint_interval=0)
     assert threads == {threading.current_thread()}
